@@ -1,0 +1,172 @@
+"""A population's calls, map and phenotypes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._messages import listed
+from .calls import LETTERS
+from .errors import InputError
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Cross:
+    """Lines from two inbred parents, typed at markers. Functions return new crosses and change none.
+
+    Attributes
+    ----------
+    calls
+        Lines x markers: 0 missing, 1 AA, 2 AB, 3 BB, 4 not BB, 5 not AA.
+    markers
+        One row per column of `calls`, indexed by marker name, with columns `chr` and `cm`
+        (meiotic cM, NaN where unknown) and optionally `bp`.
+    lines
+        Unique line names. Default: "1", "2", ...
+    phenotypes
+        One row per line, in the same order.
+    metadata
+        What a reader keeps so that its writer can give the source back. No analysis depends on it.
+    """
+
+    calls: np.ndarray
+    markers: pd.DataFrame
+    lines: pd.Index = None
+    phenotypes: pd.DataFrame = None
+    metadata: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        calls = _checked_calls(self.calls)
+        n_lines, n_markers = calls.shape
+        lines = _names(range(1, n_lines + 1) if self.lines is None else self.lines, "line", n_lines)
+        phenotypes = pd.DataFrame(index=lines) if self.phenotypes is None else pd.DataFrame(self.phenotypes)
+        if len(phenotypes) != n_lines:
+            raise InputError(f"phenotypes has {len(phenotypes)} rows for {n_lines} lines; give one per line.")
+        object.__setattr__(self, "calls", calls)
+        object.__setattr__(self, "lines", lines)
+        object.__setattr__(self, "markers", _checked_markers(self.markers, n_markers))
+        object.__setattr__(self, "phenotypes", phenotypes.set_axis(lines))
+
+    def __repr__(self) -> str:
+        n_lines, n_markers = self.calls.shape
+        return f"<Cross: {n_lines} lines, {n_markers} markers, {len(self.chromosomes)} chromosomes>"
+
+    @property
+    def chromosomes(self) -> list[str]:
+        """Chromosome names, in order of first appearance."""
+        return list(self._columns)
+
+    @property
+    def genotypes(self) -> pd.DataFrame:
+        """The calls as letters: A, H, B, D (not BB), C (not AA) and -."""
+        return pd.DataFrame(np.array(LETTERS)[self.calls], index=self.lines, columns=self.markers.index)
+
+    def subset(
+        self, *, lines: Iterable[Any] | None = None, markers: Iterable[Any] | None = None, chr: Any = None
+    ) -> Cross:
+        """The named lines and markers, in the order named, on the chromosome or chromosomes `chr`."""
+        rows = np.arange(len(self.lines)) if lines is None else _locate(self.lines, lines, "line")
+        columns = np.arange(len(self.markers))
+        if markers is not None:
+            columns = _locate(self.markers.index, markers, "marker")
+        if chr is not None:
+            wanted = np.concatenate([self._columns_of(name) for name in _as_names(chr)])
+            columns = columns[np.isin(columns, wanted)]
+        return self._take(rows, columns)
+
+    def replace(self, **changes: Any) -> Cross:
+        """A cross with the given attributes in place of this one's."""
+        return replace(self, **changes)
+
+    def _take(self, rows: np.ndarray | None = None, columns: np.ndarray | None = None) -> Cross:
+        rows = np.arange(len(self.lines)) if rows is None else rows
+        columns = np.arange(len(self.markers)) if columns is None else columns
+        return self.replace(
+            calls=self.calls[np.ix_(rows, columns)],
+            markers=self.markers.iloc[columns],
+            lines=self.lines[rows],
+            phenotypes=self.phenotypes.iloc[rows],
+        )
+
+    @cached_property
+    def _columns(self) -> dict[str, np.ndarray]:
+        codes, names = pd.factorize(self.markers["chr"])
+        groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+        return dict(zip(names, groups, strict=True))
+
+    def _columns_of(self, chr: Any) -> np.ndarray:
+        if str(chr) not in self._columns:
+            raise InputError(f"There is no chromosome {str(chr)!r}; choose from {listed(self._columns, 30)}.")
+        return self._columns[str(chr)]
+
+    def _positions_of(self, chr: str) -> np.ndarray:
+        """A chromosome's cM positions, for analyses that need a whole and sorted map."""
+        columns = self._columns_of(chr)
+        cm, names = self.markers["cm"].to_numpy()[columns], self.markers.index
+        if np.isnan(cm).any():
+            raise InputError(
+                f"Chromosome {chr} has no cM position for {listed(names[columns[np.isnan(cm)]], 3)}. "
+                "Add the positions, or estimate them with `ril-exact map` (estimate_map)."
+            )
+        if (backwards := np.flatnonzero(np.diff(cm) < 0)).size:
+            i = backwards[0]
+            raise InputError(
+                f"The map of chromosome {chr} is not sorted: {names[columns[i + 1]]} at {cm[i + 1]:g} cM "
+                f"follows {names[columns[i]]} at {cm[i]:g} cM. Sort the markers or correct the position."
+            )
+        return cm
+
+
+def _checked_calls(given: Any) -> np.ndarray:
+    calls = np.asarray(given)
+    if calls.ndim != 2 or 0 in calls.shape:
+        raise InputError(f"calls must hold at least one line and one marker; its shape is {calls.shape}.")
+    if calls.dtype.kind not in "iu":
+        raise InputError(f"calls must hold integer codes (0 missing, 1 AA, 2 AB, 3 BB), not {calls.dtype}.")
+    if calls.min() < 0 or calls.max() >= len(LETTERS):
+        row, column = np.argwhere((calls < 0) | (calls >= len(LETTERS)))[0]
+        raise InputError(
+            f"calls[{row}, {column}] is {calls[row, column]}; "
+            "use 0 missing, 1 AA, 2 AB, 3 BB, 4 not BB or 5 not AA."
+        )
+    return np.require(calls, np.uint8, ["C", "W"])
+
+
+def _checked_markers(given: Any, count: int) -> pd.DataFrame:
+    if not isinstance(given, pd.DataFrame) or "chr" not in given:
+        raise InputError("markers must be a DataFrame indexed by marker name, with columns chr and cm.")
+    markers = given.set_axis(_names(given.index, "marker", count))
+    if (unplaced := markers["chr"].isna()).any():
+        raise InputError(f"No chromosome is given for {listed(markers.index[unplaced])}; name one.")
+    written = markers["cm"] if "cm" in markers else pd.Series(np.nan, markers.index)
+    cm = pd.to_numeric(written, errors="coerce").astype(float)
+    if (bad := written.notna() & ~np.isfinite(cm)).any():
+        raise InputError(f"The position of {listed(markers.index[bad])} is not a finite number; give cM.")
+    return markers.assign(chr=markers["chr"].astype(str), cm=cm)
+
+
+def _names(given: Iterable[Any], noun: str, count: int) -> pd.Index:
+    names = pd.Index(given if isinstance(given, pd.Index) else list(given)).astype(str).rename(noun)
+    if len(names) != count:
+        raise InputError(f"calls has {count} {noun}s but {len(names)} are named; name each once.")
+    if names.has_duplicates:
+        repeated = listed(names[names.duplicated()].unique())
+        raise InputError(f"Duplicate {noun} name: {repeated}. Rename or remove one of each.")
+    return names
+
+
+def _as_names(given: Any) -> list[str]:
+    return [str(given)] if isinstance(given, str) or not np.iterable(given) else [str(x) for x in given]
+
+
+def _locate(known: pd.Index, wanted: Iterable[Any], noun: str) -> np.ndarray:
+    names = pd.Index(_as_names(wanted))
+    found = known.get_indexer(names)
+    if (found < 0).any():
+        raise InputError(f"Unknown {noun}: {listed(names[found < 0])}. Names are like {listed(known[:3])}.")
+    return found
