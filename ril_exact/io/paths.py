@@ -1,0 +1,16 @@
+"""File names as callers give them."""
+
+import os
+from pathlib import Path
+
+from ..errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+
+def as_path(given: FilePath) -> Path:
+    """The path, with ~ expanded."""
+    name = os.fspath(given) if isinstance(given, os.PathLike) else given
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise InputError(f"path must be a file name, not {given!r:.60}.")
+    return Path(os.path.expanduser(name))  # noqa: PTH111  Path.expanduser rejects names like ~draft.csv.
