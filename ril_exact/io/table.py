@@ -1,0 +1,194 @@
+"""Delimited text as a stream of rows. Every table format reads through this module."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+from .._messages import counted, note
+from ..errors import InputError
+from .paths import FilePath, as_path
+from .text import read_lines
+
+_SEPARATORS = "\t;,"  # The first wins a tie, since commas may be decimal marks.
+_UNQUOTED = "\0"  # Joins the cells of a row that had quotes; text never holds it.
+_PADDING = " \t\xa0"
+_SAMPLE_LINES = 50
+_SAMPLE_CHARACTERS = 4_000_000
+_NEEDS_QUOTES = re.compile(r"""[,;\t\r\n"'#]""")  # R takes an apostrophe for a quote.
+
+_Lines = Iterator[tuple[int, str]]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """Cells kept as one string, so that a wide row need never be split.
+
+    `number` is the line of the file on which the row starts. Quotes are gone from `text`,
+    and no cell holds `separator`.
+    """
+
+    number: int
+    text: str
+    separator: str
+
+    def __len__(self) -> int:
+        return self.text.count(self.separator) + 1
+
+    def cells(self) -> list[str]:
+        """All cells, without padding."""
+        return [cell.strip() for cell in self.text.split(self.separator)]
+
+    def split(self, count: int) -> tuple[list[str], "Row"]:
+        """The first `count` cells, and the others (at least one) as a row."""
+        *first, rest = self.text.split(self.separator, count)
+        return [cell.strip() for cell in first], Row(self.number, rest, self.separator)
+
+    def trimmed(self) -> "Row":
+        """The row without its trailing empty cells."""
+        return Row(self.number, self.text.rstrip(self.separator + _PADDING), self.separator)
+
+
+class Table:
+    """A header, and an iterator over the rows below it, each as wide as the header."""
+
+    def __init__(self, path: Path, lines: _Lines) -> None:
+        self.path = path
+        sample = _sample(lines)
+        self.separator = _take_declared_separator(sample) or _commonest_separator(sample)
+        self._width = _usual_width(sample, self.separator)
+        self._rows = self._parse(chain(sample, lines))
+        self.header = self._find_header()
+        self._width = len(self.header)
+
+    def __iter__(self) -> "Table":
+        return self
+
+    def __next__(self) -> Row:
+        row = next(self._rows)
+        count = len(row)
+        if count == self._width:
+            return row
+        trimmed = row.trimmed()
+        if len(trimmed) <= self._width < count:
+            return Row(row.number, trimmed.text + row.separator * (self._width - len(trimmed)), row.separator)
+        first = row.cells()[0]
+        raise self.error(
+            row.number,
+            f"this row{f' ({first:.40})' if first else ''} has {counted(count, 'cell')} but the header in "
+            f"row {self.header.number} has {self._width:,}. Give it one cell per column, with - for a "
+            f"missing value and quotes around any cell that holds {self.separator!r}.",
+        )
+
+    def error(self, number: int, message: str) -> InputError:
+        """An error about the row with this number."""
+        return InputError(f"{self.path}, row {number}: {message}")
+
+    def _find_header(self) -> Row:
+        titles = []
+        for row in self._rows:
+            header = row.trimmed()
+            is_lone_cell = self._width > 2 and sum(map(bool, header.cells())) == 1
+            if not is_lone_cell and 2 * len(header) > self._width:
+                break
+            titles.append(row.number)
+        else:
+            raise InputError(f"{self.path} is empty or holds no table. Check that it was saved whole.")
+        if len(header) == 1 and re.search(r"[\s|]", header.text.strip()):
+            raise self.error(header.number, "no columns found. Separate them by commas, semicolons or tabs.")
+        if titles:
+            note(f"{self.path}: skipped {counted(len(titles), 'row')} above the header in row {row.number}.")
+        return header
+
+    def _parse(self, lines: _Lines) -> Iterator[Row]:
+        for number, text in lines:
+            if self._is_comment(Row(number, text, self.separator)):
+                continue
+            if '"' in text:
+                row = Row(number, _UNQUOTED.join(self._unquote(number, text, lines)), _UNQUOTED)
+            else:
+                row = Row(number, text, self.separator)
+            if row.trimmed().text.strip():
+                yield row
+
+    def _is_comment(self, row: Row) -> bool:
+        if not _starts_like_comment(row.text):
+            return False
+        filled = len(row.trimmed())
+        if row.text.lstrip().startswith("# "):
+            return filled == 1 or filled != self._width
+        # "#12" is a fair name for a line, so what looks like a row is data, even if ragged.
+        return filled == 1 or 2 * len(row) <= self._width
+
+    def _unquote(self, number: int, text: str, following: _Lines) -> list[str]:
+        unclosed = self.error(number, 'a quote (") is opened and not closed. Close or remove it.')
+
+        def continued() -> Iterator[str]:
+            yield text + "\n"
+            for _, more in following:
+                yield more + "\n"
+            raise unclosed
+
+        try:
+            return next(csv.reader(continued(), delimiter=self.separator, skipinitialspace=True))
+        except csv.Error:
+            raise unclosed from None
+
+
+@contextmanager
+def open_table(path: FilePath) -> Iterator[Table]:
+    """Open delimited text, passing over titles, comments, empty rows and trailing empty columns."""
+    source = as_path(path)
+    with closing(read_lines(source)) as lines:
+        yield Table(source, lines)
+
+
+def join_cells(cells: Iterable[str]) -> str:
+    """Cells as comma-separated text, quoted where this reader or R's needs it."""
+    return ",".join('"' + c.replace('"', '""') + '"' if _NEEDS_QUOTES.search(c) else c for c in cells)
+
+
+def _starts_like_comment(text: str) -> bool:
+    return text.lstrip(" ").startswith("#")
+
+
+def _sample(lines: _Lines) -> list[tuple[int, str]]:
+    sample, filled, size = [], 0, 0
+    for number, text in lines:
+        sample.append((number, text))
+        filled += bool(text.strip(_SEPARATORS + _PADDING)) and not _starts_like_comment(text)
+        size += len(text)
+        if filled >= _SAMPLE_LINES or (size > _SAMPLE_CHARACTERS and filled > 4):
+            break
+    return sample
+
+
+def _take_declared_separator(sample: list[tuple[int, str]]) -> str | None:
+    """Remove and obey Excel's first line "sep=;"."""
+    if sample and (declared := re.fullmatch(r'"?sep=([^"\w ])"?[,;\s]*', sample[0][1], re.IGNORECASE)):
+        del sample[0]
+        return declared[1]
+    return None
+
+
+def _outlines(sample: list[tuple[int, str]]) -> list[str]:
+    """The lines that show the table's shape, with quoted text masked."""
+    masked = (re.sub(r'"[^"]+"', "x", text.replace('""', "")) for _, text in sample)
+    return [text for text in masked if not _starts_like_comment(text)]
+
+
+def _commonest_separator(sample: list[tuple[int, str]]) -> str:
+    # Tabs beside another separator are padding.
+    text = "\n".join(_outlines(sample))
+    counts = {separator: text.count(separator) for separator in _SEPARATORS}
+    counts["\t"] -= text.count(",\t") + text.count(";\t") + text.count("\t,") + text.count("\t;")
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else ","
+
+
+def _usual_width(sample: list[tuple[int, str]], separator: str) -> int:
+    widths = sorted(len(Row(0, text, separator).trimmed()) for text in _outlines(sample))
+    # The second widest, so that one overlong row is reported and not taken for the rule.
+    return min(widths[-2:], default=1)
