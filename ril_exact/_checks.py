@@ -1,6 +1,7 @@
 """Checks on numeric arguments, with one wording for the whole package."""
 
 import math
+import secrets
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any
@@ -38,3 +39,8 @@ def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
 
 def stahl_parameters(m: Any, p: Any) -> tuple[int, float]:
     return whole_number("m", m, 0, MAX_M), number("p", p, 0, 1)
+
+
+def checked_seed(seed: Any) -> int:
+    """The seed, or a fresh one for None."""
+    return secrets.randbits(64) if seed is None else whole_number("seed", seed, 0)

@@ -1,0 +1,131 @@
+"""One chromosome's data as the engine needs them, and the loop over a cross's chromosomes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ._emissions import emission_table
+from ._messages import listed, note
+from ._parallel import run_tasks
+from .calls import LETTERS
+from .chain.engine import Engine, NotPositiveError
+from .chain.kernels import Observations
+from .chain.ranks import chain_of, ranks
+from .cross import Cross
+from .errors import InputError, NumericalError
+from .model import Model
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, eq=False)
+class Chromosome:
+    """Small enough to send to another process. `cm` may hold NaN or be unsorted unless checked."""
+
+    name: str
+    calls: np.ndarray
+    lines: pd.Index
+    markers: pd.Index
+    cm: np.ndarray
+
+    @classmethod
+    def of(cls, cross: Cross, name: str) -> Chromosome:
+        columns = cross._columns_of(name)
+        whole = len(columns) == len(cross.markers)
+        calls = cross.calls if whole else cross.calls.take(columns, axis=1)
+        return cls(name, calls, cross.lines, cross.markers.index[columns], cross.markers["cm"].to_numpy()[columns])
+
+    def take(self, order: np.ndarray) -> Chromosome:
+        return replace(self, calls=self.calls.take(order, axis=1), markers=self.markers[order], cm=self.cm[order])
+
+    def without_map(self) -> Chromosome:
+        return replace(self, cm=np.full(len(self.cm), np.nan))
+
+    @cached_property
+    def columns(self) -> np.ndarray:
+        """Each marker's column, or -1 where no line is typed."""
+        return np.where(self.calls.max(axis=0) > 0, np.arange(len(self.markers)), -1)
+
+    @property
+    def sites(self) -> tuple[np.ndarray, np.ndarray]:
+        """Columns, and the gaps between them in Morgans."""
+        return self.columns, np.diff(self.cm) / 100
+
+    def engine(self, model: Model, rank: int | None = None) -> Engine:
+        return Engine(chain_of(model, rank), Observations(self.calls, emission_table(model)))
+
+    def solve(self, model: Model, compute: Callable[[Engine], Result]) -> Result:
+        """`compute` on the model's chain, or on a finer one where that gives a line no probability."""
+        ladder = ranks(model)
+        for rank in ladder:
+            try:
+                return compute(self.engine(model, rank))
+            except NotPositiveError as failure:
+                row = failure.row
+            self._raise_for_conflict(model, row)
+            place = f"line {self.lines[row]} on chromosome {self.name}"
+            if rank != ladder[-1]:
+                note(f"The calls of {place} are too unlikely for rank {rank}; using a higher rank there.")
+        raise NumericalError(
+            f"The calls of {place} are too unlikely under this model to be evaluated. "
+            "Raise the error rate or p, check the map, or leave that line out."
+        )
+
+    def _raise_for_conflict(self, model: Model, row: int) -> None:
+        possible = emission_table(model)[self.calls[row]][:, :: 2 if model._inbred else 1] > 0
+        starts = np.flatnonzero(np.diff(self.cm, prepend=np.nan) != 0)
+        conflicts = np.flatnonzero(~np.logical_and.reduceat(possible, starts).any(axis=1))
+        if conflicts.size:
+            position = self.cm[starts[conflicts[0]]]
+            tied = np.flatnonzero((self.cm == position) & ~possible.all(axis=1))
+            # One marker for each kind of call is enough to show the conflict.
+            shown = tied[np.sort(np.unique(self.calls[row, tied], return_index=True)[1])]
+            calls = listed(f"{self.markers[i]} = {LETTERS[self.calls[row, i]]}" for i in shown)
+            raise InputError(
+                f"Line {self.lines[row]} has calls that conflict at {position:g} cM on chromosome {self.name} "
+                f"({calls}), which error rate 0 rules out. Use a positive error rate or separate the markers."
+            )
+
+
+def each_chromosome(
+    function: Callable[[Chromosome], Result],
+    cross: Cross,
+    *,
+    jobs: int | None,
+    progress: bool,
+    label: str,
+    needs_map: bool = True,
+) -> Iterator[tuple[np.ndarray, Result]]:
+    """Each chromosome's columns in the cross, and the function's result for it."""
+    if needs_map:
+        for name in cross.chromosomes:
+            cross._positions_of(name)
+    columns = list(cross._columns.values())
+    tasks = (Chromosome.of(cross, name) for name in cross.chromosomes)
+    results = run_tasks(function, tasks, list(map(len, columns)), jobs=jobs, progress=progress, label=label)
+    return zip(columns, results, strict=True)
+
+
+def join_markers(parts: Iterator[tuple[np.ndarray, np.ndarray]], count: int, axis: int) -> np.ndarray:
+    """Put chromosomes' arrays together, with `count` markers along `axis`."""
+    whole = None
+    for columns, part in parts:
+        if len(columns) == count:
+            whole = part
+            continue
+        if whole is None:
+            whole = np.empty((*part.shape[:axis], count, *part.shape[axis + 1 :]), part.dtype)
+        whole[(slice(None),) * axis + (as_slice(columns),)] = part
+    assert whole is not None
+    return whole
+
+
+def as_slice(columns: np.ndarray) -> slice | np.ndarray:
+    """Rising columns as a slice where they are consecutive, which copies several times faster."""
+    return slice(columns[0], columns[-1] + 1) if columns[-1] - columns[0] + 1 == len(columns) else columns

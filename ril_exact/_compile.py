@@ -1,0 +1,64 @@
+"""Compile kernels on first use, through a disk cache that can only save time."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+from ._messages import note
+
+# Kernels allocate nothing, so they go without reference counts, on which threads would contend.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_first_call = threading.Lock()
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """Mark a function that only kernels call."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+class _Announcer(event.Listener):
+    announced = False
+
+    def on_start(self, _: Any) -> None:
+        if not self.announced:
+            self.announced = True
+            note("Compiling for this processor; this takes some seconds, on first use only.")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+_announcer = _Announcer()
+
+
+class Kernel:
+    """A compiled function that releases the GIL."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._compiled: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._compiled is None:
+            with _first_call, event.install_listener("numba:compile", _announcer):
+                self._compiled = self._compiled or self._compile(tuple(map(numba.typeof, arguments)))
+        return self._compiled(*arguments)
+
+    def _compile(self, signature: tuple[Any, ...]) -> Any:
+        # Numba raises many kinds of error for a cache that is damaged or has no writable folder.
+        with suppress(Exception):
+            compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(self._function)
+            try:
+                compiled.compile(signature)
+            except Exception:
+                compiled.recompile()  # empties the cache's index
+                compiled.compile(signature)
+            return compiled
+        compiled = numba.njit(nogil=True, **_OPTIONS)(self._function)
+        compiled.compile(signature)
+        return compiled

@@ -1,0 +1,20 @@
+"""The probability of each call given the true genotype."""
+
+import numpy as np
+
+from .calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
+from .model import Model
+
+
+def emission_table(model: Model) -> np.ndarray:
+    """Call codes x (AA, AB, BB), under R/qtl's error model."""
+    error = model._error_rate
+    if model._inbred:
+        table = np.where(ADMITS, 1 - error, error)
+        table[H] = 1.0
+    else:
+        table = np.empty(ADMITS.shape)
+        table[[A, H, B]] = np.where(ADMITS[[A, H, B]], 1 - error, error / 2)
+        table[[NOT_B, NOT_A]] = np.where(ADMITS[[NOT_B, NOT_A]], 1 - error / 2, error)
+    table[MISSING] = 1.0
+    return table

@@ -1,0 +1,59 @@
+"""Complete a model from the data that it is to be used on."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ._messages import counted, note
+from .calls import NOT_A, NOT_B, A, B, H, count_calls
+from .cross import Cross
+from .errors import InputError
+from .model import Model, describe_generation
+
+# Later generations differ from this one by less than any real error rate.
+_LATEST_GUESS = 12
+
+
+def heterozygosity(cross: Cross) -> float:
+    """The share of heterozygotes among the calls that could have shown one."""
+    if cross.calls.max() <= B and not any(H in row for row in cross.calls):
+        return 0.0
+    counts = count_calls(cross.calls).sum(axis=0)
+    dominant = counts[NOT_B] + counts[NOT_A]
+    if not dominant:
+        return float(counts[H] / counts[[A, H, B]].sum())
+    is_dominant = cross.calls.max(axis=0) > B
+    if is_dominant.all():  # the dominant class has probability (1 + heterozygosity) / 2
+        return max(0.0, float(2 * dominant / counts[A:].sum() - 1))
+    counts = count_calls(cross.calls[:, ~is_dominant]).sum(axis=0)
+    return float(counts[H] / max(counts[[A, H, B]].sum(), 1))
+
+
+def likely_generation(heterozygous: float) -> float:
+    """The generation whose heterozygosity, 2**(1 - t), is nearest in ratio."""
+    return int(np.clip(round(1 - math.log2(heterozygous)), 2, _LATEST_GUESS)) if heterozygous else math.inf
+
+
+def settle(cross: Any, model: Any) -> Model:
+    """The model, with a generation. Checks the two arguments that every analysis takes."""
+    if not isinstance(cross, Cross):
+        raise InputError(f"Expected a Cross, not {type(cross).__name__}; read_cross makes one from a file.")
+    model = checked_model(model)
+    if model.generation is None:
+        share = heterozygosity(cross)
+        model = model.replace(generation=likely_generation(share))
+        seen = f"{100 * share:.3g}% of calls are heterozygous" if share else "no call is heterozygous"
+        note(f"Generation taken as {describe_generation(model._generation)}: {seen}.")
+    elif model._inbred and (dropped := sum(np.count_nonzero(row == H) for row in cross.calls)):
+        note(
+            f"Fully inbred lines have no heterozygotes, so the likelihood leaves out "
+            f"{counted(dropped, 'heterozygous call')}. Give a finite generation to use them."
+        )
+    return model
+
+
+def checked_model(model: Any) -> Model:
+    if model is not None and not isinstance(model, Model):
+        raise InputError(f"model must be a Model, such as Model(generation=6), not {model!r}.")
+    return model or Model()

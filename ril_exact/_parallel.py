@@ -1,0 +1,134 @@
+"""Share work among cores: tasks (chromosomes) through joblib, and within a task by threads."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from ._checks import whole_number
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_running = threading.local()
+
+
+class _Run:
+    """What the tasks of one call share: cores, a progress bar and a signal to stop."""
+
+    def __init__(self, jobs: int, bar: Any = None) -> None:
+        self.jobs, self.bar = jobs, bar
+        self.active = 0
+        self.stopped = False
+        self.shown: dict[int, float] = {}
+        self.lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # In another process the scheduler owns the cores, and nobody sees a bar.
+        return _Run, (1,)
+
+    def perform(self, function: Callable[[Any], Result], task: Any, index: int, size: float) -> Result:
+        outer = getattr(_running, "task", None)
+        _running.task = self, index, size
+        with self.lock:
+            self.active += 1
+        try:
+            return function(task)
+        finally:
+            _running.task = outer
+            with self.lock:
+                self.active -= 1
+
+    def show(self, index: int, done: float) -> None:
+        if self.bar is not None:
+            with self.lock:
+                gained = max(done - self.shown.get(index, 0.0), 0.0)
+                self.shown[index] = self.shown.get(index, 0.0) + gained
+                self.bar.update(min(gained, self.bar.total - self.bar.n))
+
+
+def run_tasks(
+    function: Callable[[Task], Result],
+    tasks: Iterable[Task],
+    sizes: Sequence[float],
+    *,
+    jobs: int | None,
+    progress: bool,
+    label: str,
+) -> Iterator[Result]:
+    """Results in the tasks' order. An enclosing `joblib.parallel_config` chooses the backend."""
+    jobs = _free_cores() if jobs is None else whole_number("jobs", jobs, 1)
+    with _progress_bar(progress, label, sum(sizes)) as bar:
+        run = _Run(jobs, bar)
+        calls = ((function, task, i, sizes[i]) for i, task in enumerate(tasks))
+        if len(sizes) == 1:
+            results: Iterable[Result] = (run.perform(*call) for call in calls)
+        else:
+            from joblib import Parallel, delayed
+
+            parallel = Parallel(n_jobs=jobs, prefer="threads", return_as="generator", batch_size=1)
+            results = parallel(delayed(run.perform)(*call) for call in calls)
+        try:
+            for index, result in enumerate(results):
+                run.show(index, sizes[index])
+                yield result
+        finally:
+            run.stopped = True
+
+
+def checkpoint(fraction: float | None = None) -> None:
+    """Report how far the current task is, and end it if its caller has failed or been interrupted."""
+    if task := getattr(_running, "task", None):
+        run, index, size = task
+        if run.stopped:
+            raise CancelledError
+        if fraction is not None:
+            run.show(index, fraction * size)
+
+
+def share(work: Callable[[int, int], None], items: int, worthwhile: bool) -> None:
+    """Call `work(first, last)` on parts of range(items), on the cores that other tasks leave free."""
+    checkpoint()
+    parts = min(_free_cores(), items) if worthwhile else 1
+    if parts <= 1:
+        return work(0, items)
+    mine, *others = pairwise(items * part // parts for part in range(parts + 1))
+    futures = [_pool(os.getpid()).submit(work, *part) for part in others]
+    work(*mine)
+    for future in futures:
+        future.result()
+
+
+def _free_cores() -> int:
+    if task := getattr(_running, "task", None):
+        return max(1, task[0].jobs // max(task[0].active, 1))
+    return _cores()
+
+
+@cache
+def _cores() -> int:
+    from joblib import cpu_count  # heeds affinity and container quotas
+
+    return int(cpu_count())
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(_cores(), thread_name_prefix="ril-exact")
+
+
+@contextmanager
+def _progress_bar(wanted: bool, label: str, total: float) -> Iterator[Any]:
+    if not wanted:
+        yield None
+        return
+    from tqdm import tqdm
+
+    layout = "{desc}: {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
+    with tqdm(total=total, desc=label, bar_format=layout, delay=1, leave=False) as bar:
+        yield bar

@@ -1,0 +1,42 @@
+"""Untyped positions on a grid between and beyond the markers."""
+
+import numpy as np
+import pandas as pd
+
+from ._checks import number
+from .cross import Cross
+from .errors import InputError
+
+_SAME_PLACE = 1e-9  # cM
+_MOST_CELLS = 2e9
+
+
+def with_pseudomarkers(cross: Cross, step: float, off_end: float) -> tuple[Cross, pd.DataFrame]:
+    """The cross with an untyped marker every `step` cM from each chromosome's first, and its map."""
+    step, off_end = number("step", step, 0), number("off_end", off_end, 0)
+    positions = cross.markers[["chr", "cm"]].assign(pseudomarker=False).rename_axis("position")
+    if not step and not off_end:
+        return cross, positions
+    maps = {name: cross._positions_of(name) for name in cross.chromosomes}
+    if step and sum(np.ptp(cm) + 2 * off_end for cm in maps.values()) / step * len(cross.lines) > _MOST_CELLS:
+        raise InputError(f"step={step:g} cM gives too many positions to hold. Use a larger step.")
+    parts = []
+    for name, cm in maps.items():
+        grid = _grid(cm, step, off_end)
+        names = [f"c{name}.loc{place:.12g}" for place in grid]
+        added = pd.DataFrame({"chr": name, "cm": grid, "pseudomarker": True}, index=names)
+        parts.append(pd.concat([positions.iloc[cross._columns_of(name)], added]).sort_values("cm", kind="stable"))
+    positions = pd.concat(parts).rename_axis("position")
+    real = ~positions["pseudomarker"].to_numpy(bool)
+    calls = np.zeros((len(cross.lines), len(positions)), np.uint8)
+    calls[:, real] = cross.calls[:, np.concatenate(list(cross._columns.values()))]
+    return cross.replace(calls=calls, markers=positions), positions
+
+
+def _grid(cm: np.ndarray, step: float, off_end: float) -> np.ndarray:
+    if step:
+        before, after = (int((length + _SAME_PLACE) / step) for length in (off_end, np.ptp(cm) + off_end))
+        grid = np.round(cm[0] + step * np.arange(-before, after + 1), 9)
+    else:
+        grid = np.array([cm[0] - off_end, cm[-1] + off_end])
+    return grid[np.searchsorted(cm, grid - _SAME_PLACE) == np.searchsorted(cm, grid + _SAME_PLACE, "right")]

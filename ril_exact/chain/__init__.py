@@ -1,0 +1,1 @@
+"""Hidden chains along a chromosome, and the compiled passes over them."""

@@ -1,0 +1,81 @@
+"""The hidden chain that the engine runs, in a form that makes its symmetries exact."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import factorial
+
+import numpy as np
+
+_SERIES_TERMS = 18  # 1/19! is below rounding, for a step of norm at most 1
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """A reversible hidden chain with `rank` states for each homozygote.
+
+    A state vector is laid out as [AA, BB, even heterozygous, odd heterozygous]. Exchanging the
+    parents splits the generator in two: `even` acts on [(AA + BB)/sqrt 2, even heterozygous] and
+    `odd` on [(AA - BB)/sqrt 2, odd heterozygous], as columns, per Morgan.
+
+    States are signed combinations of true states. A genotype's probability is the first entry of
+    its block times the square root of its prior. A backward vector is `signature` times the
+    forward vector of the reversed chromosome, so one set of matrices serves both directions.
+    """
+
+    even: np.ndarray
+    odd: np.ndarray
+    signature: np.ndarray
+    rank: int
+    heterozygosity: float
+
+    @property
+    def size(self) -> int:
+        return len(self.signature)
+
+    @cached_property
+    def shape(self) -> tuple[int, int, int]:
+        """States for one homozygote, then even and odd heterozygous states."""
+        return self.rank, len(self.even) - self.rank, len(self.odd) - self.rank
+
+    @cached_property
+    def start(self) -> np.ndarray:
+        """The stationary state, which is also the backward vector past the last marker."""
+        state = np.zeros(self.size)
+        state[[0, self.rank]] = np.sqrt((1 - self.heterozygosity) / 2)
+        if self.heterozygosity:
+            state[2 * self.rank] = np.sqrt(self.heterozygosity)
+        return state
+
+    @cached_property
+    def genotype_of_state(self) -> np.ndarray:
+        """0 for AA, 1 for AB, 2 for BB."""
+        return np.repeat([0, 2, 1], [self.rank, self.rank, self.size - 2 * self.rank])
+
+    @cached_property
+    def generator(self) -> np.ndarray:
+        """The generator on whole state vectors."""
+        rank, n_even = self.rank, len(self.even)
+        identity = np.eye(self.size)
+        aa, bb, het_even, het_odd = np.split(identity, [rank, 2 * rank, rank + n_even])
+        to_even = np.vstack([(aa + bb) / np.sqrt(2), het_even])
+        to_odd = np.vstack([(aa - bb) / np.sqrt(2), het_odd])
+        return to_even.T @ self.even @ to_even + to_odd.T @ self.odd @ to_odd
+
+    @cached_property
+    def series(self) -> tuple[tuple[np.ndarray, float], ...]:
+        """For each parity, the Taylor terms of expm1(generator / norm), and that norm."""
+        return _taylor_terms(self.even), _taylor_terms(self.odd)
+
+    def clocks(self, morgans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How long the even and the odd generator run across each interval."""
+        return morgans, morgans
+
+    def clock_rates(self, morgans: np.ndarray) -> tuple[np.ndarray | float, np.ndarray | float]:
+        """Derivatives of `clocks` in the interval's length."""
+        return 1.0, 1.0
+
+
+def _taylor_terms(generator: np.ndarray) -> tuple[np.ndarray, float]:
+    norm = max(float(np.linalg.norm(generator, 2)), 1.0)
+    terms = [np.linalg.matrix_power(generator / norm, n) / factorial(n) for n in range(1, _SERIES_TERMS + 1)]
+    return np.array(terms), norm

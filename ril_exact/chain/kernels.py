@@ -1,0 +1,175 @@
+"""The compiled forward-backward pass, and the transitions that it runs on.
+
+Each kernel does items `first` to `last` of a job, so that threads can share one.
+"""
+
+from math import ceil, log2
+from typing import NamedTuple
+
+import numpy as np
+
+from .._compile import Kernel
+from .lanes import LANES, entry, greater, lesser, load, splat, store, total
+from .steps import (
+    LOGLIK,
+    WEIGHTS,
+    Layout,
+    add_logs,
+    copy_rows,
+    cross_interval,
+    gather_weights,
+    joint,
+    observe,
+    run_forward,
+    slopes,
+)
+
+
+class ChainArrays(NamedTuple):
+    """A chain for the kernels. Matrices are transposed, with padded rows."""
+
+    even: np.ndarray
+    odd: np.ndarray
+    signature: np.ndarray
+    start: np.ndarray
+
+
+class Observations(NamedTuple):
+    """`table[codes[line, marker]]` is a call's probability given AA, AB and BB."""
+
+    codes: np.ndarray
+    table: np.ndarray
+
+
+class Sites(NamedTuple):
+    """Windows x sites of marker columns (-1 for no marker), and each interval's transitions."""
+
+    columns: np.ndarray
+    apart: np.ndarray
+    even: np.ndarray
+    odd: np.ndarray
+    clock_rates: np.ndarray
+
+
+class Edges(NamedTuple):
+    """Window w runs from state `forward[left[w]]` to `backward[right[w]]`, each blocks x size x LANES."""
+
+    forward: np.ndarray
+    left: np.ndarray
+    backward: np.ndarray
+    right: np.ndarray
+
+
+class Results(NamedTuple):
+    """Outputs by (window, block). One that is empty is not computed."""
+
+    loglik: np.ndarray  # x LANES
+    exits: np.ndarray  # x size x LANES: the state at which the last pass ended
+    slopes: np.ndarray  # x intervals x 2: the sum of lines' derivatives, and of their squares
+    counts: np.ndarray  # x codes x 3: expected numbers of each call from each genotype
+    lowest: np.ndarray  # x LANES: the lowest posterior before clipping at 0
+    posterior: np.ndarray  # sites x 3 x blocks x LANES, for a single window
+
+
+@Kernel
+def fill_transitions(
+    terms: np.ndarray, norm: float, clocks: np.ndarray, out: np.ndarray, work: np.ndarray, first: int, last: int
+) -> None:
+    """expm1(generator x clock) by Taylor series and squaring, which is accurate however short the clock."""
+    _, columns, rows = out.shape
+    vectors = terms.shape[1] // LANES
+    flat = work.reshape(work.size)
+    other = vectors * LANES
+    for interval in range(first, last):
+        step = clocks[interval] * norm
+        squarings = ceil(log2(step)) if step > 1 else 0
+        step /= 2.0**squarings
+        needed, bound = 1, step / 2
+        while bound > 1e-17 and needed < len(terms):
+            needed += 1
+            bound *= step / (needed + 1)
+        for vector in range(vectors):
+            value = splat(0.0)
+            for term in range(needed - 1, -1, -1):
+                value = (value + load(terms, term * vectors + vector)) * step
+            store(work, vector, value)
+        for _ in range(squarings):
+            for i in range(columns):
+                target = flat[other + i * rows : other + (i + 1) * rows]
+                for j in range(rows):
+                    target[j] = 2 * entry(flat, i * rows + j)
+                for k in range(columns):
+                    factor = entry(flat, i * rows + k)
+                    for j in range(rows):
+                        target[j] += factor * entry(flat, k * rows + j)
+            copy_rows(work, vectors, work, 0, vectors)
+        for i in range(columns):
+            for j in range(rows):
+                out[interval, i, j] = entry(flat, i * rows + j)
+
+
+@Kernel
+def sweep(
+    layout: Layout,
+    chain: ChainArrays,
+    data: Observations,
+    sites: Sites,
+    edges: Edges,
+    out: Results,
+    work: np.ndarray,
+    first: int,
+    last: int,
+) -> None:
+    """Forward, and backward if any result needs it, over windows x blocks of lines."""
+    size, current = layout.size, layout.current
+    blocks, count = edges.forward.shape[1], sites.columns.shape[1]
+    both_ways = out.slopes.size + out.counts.size + out.posterior.size > 0
+    for item in range(first, last):
+        window, block = item // blocks, item % blocks
+        copy_rows(edges.forward, (edges.left[window] * blocks + block) * size, work, current, size)
+        run_forward(layout, chain, data, sites, window, block, work, both_ways)
+        stored = layout.stored + ((count - 1) * size if both_ways else 0)
+        copy_rows(work, current, work, stored, size)
+        copy_rows(edges.backward, (edges.right[window] * blocks + block) * size, work, current, size)
+        aa, ab, bb = joint(layout, chain, work, stored, current)
+        add_logs(work, aa + ab + bb)
+        store(out.loglik, item, load(work, LOGLIK))
+
+        lowest = splat(0.0)
+        for site in range(count - 1 if both_ways else -1, -1, -1):
+            stored = layout.stored + site * size
+            interval = window * (count - 1) + site
+            if site < count - 1 and sites.apart[interval]:
+                cross_interval(layout, sites.even, sites.odd, interval, work, current)
+            aa, ab, bb = joint(layout, chain, work, stored, current)
+            scale = 1.0 / (aa + ab + bb)
+            if out.slopes.size and site < count - 1:
+                even, odd = slopes(layout, chain, work, stored, current)
+                slope = (even * sites.clock_rates[0, interval] + odd * sites.clock_rates[1, interval]) * scale
+                out.slopes[window, block, site, 0] = total(slope)
+                out.slopes[window, block, site, 1] = total(slope * slope)
+            aa, ab, bb = aa * scale, ab * scale, bb * scale
+            lowest = lesser(lesser(lowest, aa), lesser(ab, bb))
+            aa, ab, bb = greater(aa, 0.0), greater(ab, 0.0), greater(bb, 0.0)
+            scale = 1.0 / (aa + ab + bb)
+            aa, ab, bb = lesser(aa * scale, 1.0), lesser(ab * scale, 1.0), lesser(bb * scale, 1.0)
+            if out.posterior.size:
+                store(out.posterior, 3 * site * blocks + block, aa)
+                store(out.posterior, (3 * site + 1) * blocks + block, ab)
+                store(out.posterior, (3 * site + 2) * blocks + block, bb)
+            column = sites.columns[window, site]
+            if column < 0:
+                continue
+            if out.counts.size:
+                store(work, WEIGHTS, aa)
+                store(work, WEIGHTS + 1, ab)
+                store(work, WEIGHTS + 2, bb)
+                for lane in range(min(LANES, len(data.codes) - block * LANES)):
+                    code = data.codes[block * LANES + lane, column]
+                    for genotype in range(3):
+                        out.counts[window, block, code, genotype] += work[WEIGHTS + genotype, lane]
+            gather_weights(data.codes, data.table, block, column, work)
+            observe(layout, chain, work, current)
+        store(out.lowest, item, lowest)
+        if out.exits.size:
+            copy_rows(work, current if both_ways else stored, out.exits, item * size, size)

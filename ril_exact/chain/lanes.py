@@ -1,0 +1,151 @@
+"""A Numba vector type that holds one number for each line of a block.
+
+Explicit vectors keep sums in registers, which Numba's loop vectoriser does not, and they compile
+faster. LLVM splits them to fit whatever SIMD width the processor has.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 16
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INDEX = ir.IntType(32)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="ril_exact.Lanes")
+
+
+_lanes = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, LANES), order))
+
+
+def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+    if kind == _lanes:
+        return value
+    number = context.cast(builder, value, kind, types.float64)
+    first = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), number, _INDEX(0))
+    return _shuffled(builder, first, [0] * LANES)
+
+
+def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]], inbounds=True)
+
+
+def _holds_rows(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """Row `row` of a contiguous array that is taken as rows of LANES numbers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_row_address(context, builder, signature, arguments), align=8)
+
+    return (_lanes(array, types.intp), generate) if _holds_rows(array) else None
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _row_address(context, builder, signature, arguments), align=8)
+        return context.get_dummy_value()
+
+    return (types.none(array, types.intp, _lanes), generate) if _holds_rows(array) else None
+
+
+@intrinsic
+def entry(_: Any, array: Any, offset: Any) -> Any:
+    """The number at a flat offset, without Numba's test for negative indices."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.load(builder.gep(data, [arguments[1]], inbounds=True))
+
+    return (types.float64(array, types.intp), generate) if _holds_rows(array) else None
+
+
+@intrinsic
+def splat(_: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _as_vector(context, builder, arguments[0], signature.args[0])
+
+    return _lanes(value), generate
+
+
+def _elementwise(combine: Callable[..., Any]) -> Any:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            pairs = zip(arguments, signature.args, strict=True)
+            return combine(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
+
+        return _lanes(left, right), generate
+
+    return apply
+
+
+def _reduction(combine: Callable[..., Any]) -> Any:
+    @intrinsic
+    def apply(_: Any, vector: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            value, half = arguments[0], LANES // 2
+            while half:
+                value = combine(builder, value, _shuffled(builder, value, [i ^ half for i in range(LANES)]))
+                half //= 2
+            return builder.extract_element(value, _INDEX(0))
+
+        return types.float64(_lanes), generate
+
+    return apply
+
+
+def _llvm_function(name: str) -> Callable[..., Any]:
+    def call(builder: Any, *operands: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(operands))
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+        return builder.call(function, operands)
+
+    return call
+
+
+def _define_operator(instruction: str, *operators: Any) -> None:
+    # "contract" lets a product and a sum fuse, and allows no other reordering.
+    apply = _elementwise(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
+
+    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba compares it with the lambda's signature
+        return (lambda left, right: apply(left, right)) if _lanes in (left, right) else None
+
+    for symbol in operators:
+        overload(symbol)(choose)
+
+
+_define_operator("fadd", operator.add, operator.iadd)
+_define_operator("fsub", operator.sub)
+_define_operator("fmul", operator.mul, operator.imul)
+_define_operator("fdiv", operator.truediv)
+
+# These pass over NaN, so one failed line does not hide the others.
+lesser = _elementwise(_llvm_function("minnum"))
+greater = _elementwise(_llvm_function("maxnum"))
+least = _reduction(_llvm_function("minnum"))
+total = _reduction(lambda builder, a, b: builder.fadd(a, b))

@@ -1,0 +1,149 @@
+"""Build a line's hidden chain one generation at a time, keeping the directions that matter.
+
+Each step is Samal and Martin's substitution rule on operators: with u, v the strands that two
+meioses copy and S' the line that further selfing gives, S = u where u = v and u S' elsewhere.
+A balanced projection within each genotype then brings the states back to the rank asked for.
+"""
+
+import numpy as np
+from scipy.linalg import expm
+
+from .chain import Chain
+from .meiosis import map_scales, stahl_generator
+
+# Marker spacings, in Morgans, of the simulated chromosomes that the projection is fitted to.
+_SPACINGS = (0.002, 0.005, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32)
+_SPACING_ODDS = np.array([1, 2, 3, 4, 4, 4, 2, 0.5])
+_STEPS = 48
+# Every third chromosome switches genotype far more often than a real line and counts for less:
+# the leading directions then suit ordinary lines, and the later ones errors and wrong orders.
+_TEMPERING = (0.9, 0.9, 0.5)
+_WEIGHTS = (1.0, 1.0, 0.15)
+_NEGLIGIBLE = 1e-15
+
+_F1 = Chain(even=np.zeros((1, 1)), odd=np.zeros((0, 0)), signature=np.ones(1), rank=0, heterozygosity=1.0)
+_TWO_STATE = Chain(
+    even=np.zeros((1, 1)), odd=np.full((1, 1), -4.0), signature=np.ones(2), rank=1, heterozygosity=0.0
+)
+
+
+def build_chain(generation: float, m: int, p: float, sex_ratio: float, rank: int, seed: int = 0) -> Chain:
+    """The chain of F_generation lines, with at most `rank` states for each homozygote."""
+    meioses = [stahl_generator(m, p) * scale for scale in map_scales(sex_ratio)]
+    # The innermost chain of an inbred line only has weight 2**-depth, so any will do.
+    depth = 10 + rank if m == 0 else 6 + rank // 3
+    chain, levels = (_TWO_STATE, depth) if np.isinf(generation) else (_F1, int(generation) - 1)
+    for level in range(levels, 0, -1):
+        # Later generations weigh half as much each, and so need fewer states.
+        kept = rank if level == 1 else max(4, round(1.4 * rank * 0.87 ** (level - 2)))
+        chain = _Generation(chain, meioses).reduced(kept, np.random.default_rng([seed, level]))
+    return chain
+
+
+def is_stable(chain: Chain) -> bool:
+    """Whether no state grows, across a gap or along a run of one genotype."""
+    genotype = chain.genotype_of_state
+    runs = [chain.generator[np.ix_(genotype == g, genotype == g)] for g in np.unique(genotype)]
+    decaying = [*runs, chain.odd]
+    return bool(
+        all(np.linalg.eigvals(block).real.max() < 0 for block in decaying)
+        and np.linalg.eigvals(chain.even).real.max() < 1e-9
+    )
+
+
+class _Generation:
+    """Two meioses in front of an inner chain. Vectors are columns over (female, male, inner) states."""
+
+    def __init__(self, inner: Chain, meioses: list[np.ndarray]) -> None:
+        self.inner = inner
+        self.factors = [meioses[0].T, meioses[1].T, inner.generator]
+        n = len(meioses[0])
+        phases = n // 2
+        index = np.arange(n * n * inner.size).reshape(2, phases, 2, phases, inner.size)
+        u = np.repeat([1, -1], phases)[:, None, None]
+        v = u.transpose(1, 0, 2)
+        self.spin = np.where(u == v, u, u * (1 - inner.genotype_of_state)).ravel()
+        self.start = np.tile(inner.start, n * n) / n
+        self.swapped = index[::-1, :, ::-1].ravel()
+        # Read backwards, a meiosis counts its phases down.
+        self.reflected = index[:, ::-1, :, ::-1].ravel()
+        self.signs = np.tile(inner.signature, n * n)[:, None]
+
+    def reduced(self, rank: int, rng: np.random.Generator) -> Chain:
+        homozygous, heterozygous = self._filter_states(18 + rank, rng)
+        aa, aa_signs = self._basis(homozygous, rank, rng, self.start * (self.spin == 1))
+        bb = aa[self.swapped]
+        even, odd = [(aa + bb) / np.sqrt(2)], [(aa - bb) / np.sqrt(2)]
+        even_signs, odd_signs = [aa_signs], [aa_signs]
+        if self.inner.heterozygosity:
+            mirrored, stationary = heterozygous[self.swapped], self.start * (self.spin == 0)
+            basis, signs = self._basis(heterozygous + mirrored, (rank + 1) // 2, rng, stationary)
+            even.append(basis)
+            even_signs.append(signs)
+            basis, signs = self._basis(heterozygous - mirrored, (rank + 1) // 3, rng)
+            odd.append(basis)
+            odd_signs.append(signs)
+        return Chain(
+            even=self._projected(np.hstack(even), np.concatenate(even_signs)),
+            odd=self._projected(np.hstack(odd), np.concatenate(odd_signs)),
+            signature=np.concatenate([aa_signs, *even_signs, *odd_signs[1:]]),
+            rank=len(aa_signs),
+            heterozygosity=self.inner.heterozygosity / 2,
+        )
+
+    def _backward(self, vectors: np.ndarray) -> np.ndarray:
+        return self.signs * vectors[self.reflected]
+
+    def _along(self, axis: int, matrix: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+        before = len(self.factors[0]) ** axis
+        return (matrix @ vectors.reshape(before, len(matrix), -1)).reshape(vectors.shape)
+
+    def _projected(self, basis: np.ndarray, signs: np.ndarray) -> np.ndarray:
+        moved = sum(self._along(axis, factor, basis) for axis, factor in enumerate(self.factors))
+        form = self._backward(basis).T @ moved
+        return signs[:, None] * (form + form.T) / 2
+
+    def _filter_states(self, walkers: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Forward vectors met on simulated chromosomes: homozygous (all as AA) and heterozygous."""
+        moves = [[expm(factor * spacing) for factor in self.factors] for spacing in _SPACINGS]
+        spins = np.array([1, -1, 0] if self.inner.heterozygosity else [1, -1])
+        masks = (self.spin == spins[:, None]).astype(float)
+        tempering, weights = np.resize(_TEMPERING, walkers), np.resize(_WEIGHTS, walkers)
+        boost = np.ones((len(spins), walkers))
+        if self.inner.heterozygosity:  # late generations would otherwise show too few heterozygotes
+            boost[2, weights < 1] = max(1.0, 0.25 / self.inner.heterozygosity)
+        state = np.tile(self.start[:, None], walkers)
+        homozygous, heterozygous = [], []
+        for choice in rng.choice(len(moves), _STEPS, p=_SPACING_ODDS / _SPACING_ODDS.sum()):
+            for axis, move in enumerate(moves[choice]):
+                state = self._along(axis, move, state)
+            odds = (boost * np.maximum((masks * self.start) @ state, 1e-300)) ** tempering
+            drawn = (rng.random(walkers) * odds.sum(axis=0) > odds.cumsum(axis=0)[:-1]).sum(axis=0)
+            state *= masks[drawn].T
+            state *= weights / np.linalg.norm(state, axis=0)
+            homozygous += [state[:, drawn == 0], state[:, drawn == 1][self.swapped]]
+            heterozygous.append(state[:, drawn == 2])
+        return np.hstack(homozygous), np.hstack(heterozygous)
+
+    def _basis(
+        self, states: np.ndarray, size: int, rng: np.random.Generator, first: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Directions that carry most of forward x backward, orthonormal in that product, and their signs.
+
+        Keeping the stationary state as `first` conserves probability exactly.
+        """
+        kept = np.zeros((len(states), 0)) if first is None else first[:, None] / np.linalg.norm(first)
+        states = states - kept @ (kept.T @ states)
+        sketch = states @ rng.standard_normal((states.shape[1], min(2 * size + 10, states.shape[1])))
+        span = np.linalg.qr(sketch)[0]
+        directions, weights, _ = np.linalg.svd(span.T @ states, full_matrices=False)
+        factor = span @ (directions * weights)
+        values, vectors = np.linalg.eigh(factor.T @ self._backward(factor))
+        best = np.argsort(-abs(values))[: size - kept.shape[1]]
+        best = best[abs(values[best]) > _NEGLIGIBLE * states.shape[1]]
+        basis = factor @ (vectors[:, best] / np.sqrt(abs(values[best])))
+        # A second pass removes the rounding that the weakest directions have picked up.
+        basis -= kept @ (kept.T @ basis)
+        values, vectors = np.linalg.eigh(basis.T @ self._backward(basis))
+        basis = basis @ (vectors / np.sqrt(abs(values)))
+        return np.hstack([kept, basis]), np.concatenate([np.ones(kept.shape[1]), np.sign(values)])

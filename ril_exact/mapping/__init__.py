@@ -1,0 +1,1 @@
+"""Distances, orders and linkage groups."""

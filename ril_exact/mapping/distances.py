@@ -1,0 +1,155 @@
+"""Maximum-likelihood distances for markers in a given order."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._chromosome import Chromosome, each_chromosome
+from .._generation import settle
+from .._messages import listed, note
+from ..calls import A, B
+from ..chain.engine import Engine, NotPositiveError, Slopes
+from ..cross import Cross
+from ..model import Model
+from .optimiser import maximise
+
+TOLERANCE = 1e-6
+_TIED = 1e-9  # Morgans
+_UNLINKED_CM = 100
+
+
+class Fit(NamedTuple):
+    """Gaps in Morgans, and the log-likelihood that they give."""
+
+    gaps: np.ndarray
+    loglik: float
+
+    @property
+    def cm(self) -> np.ndarray:
+        return 100 * np.concatenate([[0.0], np.cumsum(self.gaps)])
+
+    @property
+    def length_cm(self) -> float:
+        return 100 * float(self.gaps.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class MapEstimate:
+    """The `cross` on its fitted map, and each of its `chromosomes` with `markers`, `length_cm` and `loglik`."""
+
+    cross: Cross
+    chromosomes: pd.DataFrame
+    model: Model
+
+    @property
+    def markers(self) -> pd.DataFrame:
+        """Each marker's `chr` and `cm`."""
+        return self.cross.markers
+
+
+def estimate_map(
+    cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
+) -> MapEstimate:
+    """Fit distances in meiotic cM, keeping the markers' order. Each chromosome starts at 0.
+
+    The cross needs no positions. Markers with no calls are put between their neighbours.
+    """
+    model = settle(cross, model)
+    task = partial(fit_chromosome, model)
+    parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label="Fitting", needs_map=False)
+    estimate = map_estimate(cross, [fit for _, fit in parts], model)
+    note_unlinked(estimate.cross)
+    return estimate
+
+
+def map_estimate(cross: Cross, fits: list[Fit], model: Model) -> MapEstimate:
+    cm = np.empty(len(cross.markers))
+    for columns, fit in zip(cross._columns.values(), fits, strict=True):
+        cm[columns] = fit.cm
+    summary = pd.DataFrame(
+        [(len(fit.gaps) + 1, fit.length_cm, fit.loglik) for fit in fits],
+        index=pd.Index(cross.chromosomes, name="chr"),
+        columns=["markers", "length_cm", "loglik"],
+    )
+    return MapEstimate(cross.replace(markers=cross.markers.assign(cm=cm)), summary, model)
+
+
+def note_unlinked(cross: Cross) -> None:
+    names = cross.markers.index
+    breaks = [
+        f"{names[columns[i]]} and {names[columns[i + 1]]} (chromosome {name})"
+        for name, columns in cross._columns.items()
+        for i in np.flatnonzero(np.diff(cross._positions_of(name)) > _UNLINKED_CM)
+    ]
+    if breaks:
+        note(
+            f"Little or no linkage between {listed(breaks, 3)}: such a distance is arbitrary. "
+            "Check those markers' chromosome and whether A and B are swapped."
+        )
+
+
+def fit_chromosome(model: Model, chromosome: Chromosome) -> Fit:
+    """The best distances from two-point estimates, or from the chromosome's own map if that is better."""
+    columns, given = chromosome.sites
+    known = given if (given >= 0).all() else None
+    return chromosome.solve(model, lambda engine: fit_order(engine, chromosome.calls, columns, known))
+
+
+def fit_order(engine: Engine, calls: np.ndarray, columns: np.ndarray, known: np.ndarray | None = None) -> Fit:
+    """Fit markers `columns` (-1 if untyped) from scratch; `known` gaps are a floor for the result."""
+    typed = np.flatnonzero(columns >= 0)
+    if len(typed) < 2:
+        gaps = np.zeros(len(columns) - 1)
+        return Fit(gaps, engine.loglik(columns, gaps).sum())
+    fit = refit(engine, columns[typed], two_point_gaps(calls, columns[typed]))
+    if known is not None:
+        start = np.diff(np.cumsum([0, *known])[typed])
+        if _loglik_or_least(engine, columns[typed], start) > fit.loglik + TOLERANCE:
+            fit = max(fit, refit(engine, columns[typed], start), key=lambda candidate: candidate.loglik)
+    if len(typed) == len(columns):
+        return fit
+    gaps = np.diff(np.interp(np.arange(len(columns)), typed, fit.cm / 100))
+    return Fit(gaps, engine.loglik(columns, gaps).sum())
+
+
+def refit(engine: Engine, columns: np.ndarray, start: np.ndarray, tolerance: float = TOLERANCE) -> Fit:
+    """The nearest maximum to the gaps `start`."""
+    started = False
+
+    def evaluate(_: np.ndarray, gaps: np.ndarray) -> Slopes:
+        nonlocal started
+        try:
+            slopes = engine.slopes(columns, gaps[0])
+        except NotPositiveError:
+            if not started:
+                raise
+            slopes = Slopes(np.array(-np.inf), np.zeros(len(start)), np.zeros(len(start)))  # a step too far
+        started = True
+        return Slopes(*(np.asarray(part)[None] for part in slopes))
+
+    if not len(start):
+        return Fit(start, engine.loglik(columns, start).sum())
+    optimum = maximise(evaluate, start[None], tolerance)
+    if not optimum.converged:
+        note("The distances were still changing when the fit stopped; check the order and the error rate.")
+    gaps = optimum.gaps[0]
+    return Fit(np.where(gaps < _TIED, 0.0, gaps), float(optimum.loglik[0]))
+
+
+def two_point_gaps(calls: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Rough gaps from the share of lines whose homozygous calls differ between neighbours."""
+    ordered = calls.take(columns, axis=1)
+    spins = (ordered == A).view(np.int8) - (ordered == B).view(np.int8)
+    products = spins[:, 1:] * spins[:, :-1]
+    differing = ((products < 0).sum(axis=0) + 0.25) / (np.count_nonzero(products, axis=0) + 2)
+    return -np.log1p(-2 * np.minimum(differing, 0.45)) / 4
+
+
+def _loglik_or_least(engine: Engine, columns: np.ndarray, gaps: np.ndarray) -> float:
+    try:
+        return float(engine.loglik(columns, gaps).sum())
+    except NotPositiveError:
+        return -np.inf

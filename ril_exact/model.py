@@ -1,0 +1,104 @@
+"""What is assumed about the lines, their meioses and the genotyping."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
+
+from ._checks import number, one_of, stahl_parameters, whole_number
+from .errors import InputError
+
+ACCURACIES = ("standard", "high")
+DEFAULT_ERROR_RATE = 1e-4
+MAX_GENERATION = 30
+_LEAST_ERROR_RATE = 1e-50  # R/qtl's floor; far smaller ones would underflow
+
+
+@dataclass(frozen=True)
+class Model:
+    """A model of selfed lines.
+
+    Parameters
+    ----------
+    generation
+        t for F_t lines, from 2, or `math.inf` for fully inbred ones. None takes it from the
+        data's heterozygosity.
+    m, p
+        Stahl interference: its strength (0 for none), and the share of crossovers that escape it.
+    error_rate
+        Probability that a call is wrong, as in R/qtl. None means 0.0001, except in functions that
+        say they estimate it.
+    sex_ratio
+        Female map length over male map length. Positions are on the mean of the two.
+    accuracy
+        "standard" or "high": how closely the exact model is evaluated.
+    markov
+        Use the adjacent-pair Markov model, which has no interference and ignores `m`, `p` and `accuracy`.
+    """
+
+    generation: float | None = None
+    m: int = 4
+    p: float = 0.1
+    error_rate: float | None = None
+    _: KW_ONLY
+    sex_ratio: float = 1.0
+    accuracy: str = "standard"
+    markov: bool = False
+
+    def __post_init__(self) -> None:
+        m, p = stahl_parameters(self.m, self.p)
+        checked = {
+            "generation": _checked_generation(self.generation),
+            "m": m,
+            "p": p,
+            "error_rate": _checked_error_rate(self.error_rate),
+            "sex_ratio": number("sex_ratio", self.sex_ratio, 0.05, 20),
+            "accuracy": one_of("accuracy", self.accuracy, ACCURACIES),
+        }
+        if self.markov not in (True, False):
+            raise InputError(f"markov must be True or False, not {self.markov!r}.")
+        if self.markov and self.sex_ratio != 1:
+            raise InputError("The Markov model has one map for both sexes; leave out sex_ratio or markov.")
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    def replace(self, **changes: Any) -> Model:
+        """A model with the given parameters in place of this one's."""
+        return replace(self, **changes)
+
+    @property
+    def _generation(self) -> float:
+        return math.inf if self.generation is None else self.generation
+
+    @property
+    def _inbred(self) -> bool:
+        return self._generation == math.inf
+
+    @property
+    def _error_rate(self) -> float:
+        return DEFAULT_ERROR_RATE if self.error_rate is None else self.error_rate
+
+
+def describe_generation(generation: float) -> str:
+    return "fully inbred" if generation == math.inf else f"F{generation:g}"
+
+
+def _checked_generation(given: Any) -> float | None:
+    if given is None:
+        return None
+    if isinstance(given, float | str) and given in (math.inf, "inf"):
+        return math.inf
+    try:
+        return whole_number("generation", given, 2, MAX_GENERATION)
+    except InputError as error:
+        raise InputError(f"{error} Use 2 for F2, and inf for fully inbred lines.") from None
+
+
+def _checked_error_rate(given: Any) -> float | None:
+    if given is None:
+        return None
+    rate = number("error_rate", given, 0, 0.5)
+    if rate == 0.5:
+        raise InputError("error_rate must be below 0.5, where calls tell nothing; 0.01 means 1%.")
+    return max(rate, _LEAST_ERROR_RATE) if rate else 0.0

@@ -1,0 +1,111 @@
+"""Posterior genotype probabilities, and the calls that they cast doubt on."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from ._chromosome import Chromosome, each_chromosome, join_markers
+from ._emissions import emission_table
+from ._generation import settle
+from ._pseudomarkers import with_pseudomarkers
+from .calls import ADMITS, GENOTYPES
+from .chain.engine import Engine
+from .cross import Cross, _locate
+from .errors import InputError
+from .model import Model
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Probabilities:
+    """Genotype probabilities given all of a line's calls.
+
+    Attributes
+    ----------
+    values
+        Lines x positions x (AA, AB, BB).
+    positions
+        Indexed by name, with columns `chr`, `cm` and `pseudomarker`.
+    """
+
+    genotypes: ClassVar[tuple[str, ...]] = GENOTYPES
+    values: np.ndarray
+    lines: pd.Index
+    positions: pd.DataFrame
+    model: Model
+
+    def __repr__(self) -> str:
+        return f"<Probabilities: {len(self.lines)} lines, {len(self.positions)} positions>"
+
+    def at(self, position: Any) -> pd.DataFrame:
+        """Lines x genotypes at one marker or pseudomarker."""
+        index = _locate(self.positions.index, [position], "position")[0]
+        return pd.DataFrame(self.values[:, index], index=self.lines, columns=list(GENOTYPES))
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per line and position: `line`, `chr`, `position`, `cm`, `AA`, `AB`, `BB`."""
+        places = self.positions.reset_index()[["chr", "position", "cm"]]
+        table = places.iloc[np.tile(np.arange(len(places)), len(self.lines))].reset_index(drop=True)
+        table.insert(0, "line", self.lines.repeat(len(places)))
+        table[list(GENOTYPES)] = self.values.reshape(-1, 3)
+        return table
+
+
+def genotype_probabilities(
+    cross: Cross,
+    model: Model | None = None,
+    *,
+    step: float = 0,
+    off_end: float = 0,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> Probabilities:
+    """Probabilities at the markers, and at pseudomarkers every `step` cM up to `off_end` cM past the ends."""
+    model = settle(cross, model)
+    cross, positions = with_pseudomarkers(cross, step, off_end)
+    parts = each_chromosome(partial(posterior, model), cross, jobs=jobs, progress=progress, label="Probabilities")
+    values = join_markers(parts, len(positions), axis=0)
+    return Probabilities(values.transpose(2, 0, 1), cross.lines, positions, model)
+
+
+def error_lods(
+    cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
+) -> pd.DataFrame:
+    """Lines x markers of log10(posterior odds / prior odds) that a call is wrong; NaN where there is none.
+
+    Above 4 is usually taken as a likely error. The line's other calls may be wrong too, at the
+    model's error rate.
+    """
+    model = settle(cross, model)
+    if model._error_rate == 0:
+        raise InputError("At error rate 0 no call can be wrong. Give a positive error rate.")
+    parts = each_chromosome(partial(_error_lods, model), cross, jobs=jobs, progress=progress, label="Error LODs")
+    table = pd.DataFrame(join_markers(parts, len(cross.markers), axis=0).T, cross.lines, cross.markers.index)
+    table.attrs["model"] = model
+    return table
+
+
+def posterior(model: Model, chromosome: Chromosome) -> np.ndarray:
+    """Markers x genotypes x lines."""
+    return chromosome.solve(model, lambda engine: engine.posterior(*chromosome.sites))
+
+
+def _error_lods(model: Model, chromosome: Chromosome) -> np.ndarray:
+    error = model._error_rate
+    informative = np.ptp(emission_table(model), axis=1) > 0
+    informative &= ADMITS[:, ::2].any(axis=1) | (not model._inbred)
+    tiny = np.finfo(float).tiny
+
+    def compute(engine: Engine) -> np.ndarray:
+        lods = np.empty(chromosome.calls.shape[::-1])
+        for lines, span, tile in engine.posterior_tiles(*chromosome.sites):
+            calls = chromosome.calls[lines, span].T
+            admitted = ADMITS[calls].transpose(0, 2, 1)
+            # Both sums are taken, since 1 - right would lose a small probability of error.
+            right, wrong = (np.log10(np.maximum((tile * mask).sum(axis=1), tiny)) for mask in (admitted, ~admitted))
+            lods[span, lines] = np.where(informative[calls], wrong - right + np.log10((1 - error) / error), np.nan)
+        return lods
+
+    return chromosome.solve(model, compute)

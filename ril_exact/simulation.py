@@ -1,0 +1,96 @@
+"""Simulated populations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ._checks import checked_seed, number, whole_number
+from ._generation import checked_model
+from ._meioses import self_lines
+from ._random import generator_for
+from .calls import MISSING, A, B
+from .cross import Cross
+from .errors import InputError
+from .model import Model
+
+_LONGEST_CM = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """The `cross` as observed, with errors and gaps, and the `truth` behind it."""
+
+    cross: Cross
+    truth: Cross
+    model: Model
+
+
+def simulate(
+    model: Model | None = None,
+    *,
+    lines: int = 200,
+    markers: int | pd.DataFrame = 50,
+    chromosomes: int = 1,
+    length_cm: float = 100,
+    missing: float = 0,
+    seed: int | None = None,
+) -> Simulation:
+    """Self lines from an F1, meiosis by meiosis, and genotype them at the model's error rate.
+
+    A model with no generation gives fully inbred lines. A Markov model gives that approximation's
+    own lines, which no meiosis would.
+
+    Parameters
+    ----------
+    markers
+        How many to space evenly on each of `chromosomes` of `length_cm`; or a map, laid out as
+        `Cross.markers`, in which case those two are not used.
+    missing
+        Probability that a call is missing.
+    """
+    model = checked_model(model)
+    model = model.replace(generation=model._generation)
+    lines, missing, seed = whole_number("lines", lines, 1), number("missing", missing, 0, 1), checked_seed(seed)
+    if not isinstance(markers, pd.DataFrame):
+        markers = _even_map(markers, chromosomes, length_cm)
+    names = pd.Index([f"L{i + 1}" for i in range(lines)])
+    truth = Cross(calls=np.zeros((lines, len(markers)), np.uint8), markers=markers, lines=names)
+    for name, columns in truth._columns.items():
+        cm = truth._positions_of(name)
+        if np.ptp(cm) > _LONGEST_CM:
+            raise InputError(f"Chromosome {name} is {np.ptp(cm):g} cM long. Give positions in cM, not bp.")
+        truth.calls[:, columns] = _true_calls(model, (cm - cm[0]) / 100, lines, generator_for(seed, name))
+    observed = _observe(truth.calls, model, missing, np.random.default_rng(seed))
+    return Simulation(truth.replace(calls=observed), truth, model)
+
+
+def _even_map(markers: int, chromosomes: int, length_cm: float) -> pd.DataFrame:
+    count, chromosomes = whole_number("markers", markers, 1), whole_number("chromosomes", chromosomes, 1)
+    cm = np.linspace(0, number("length_cm", length_cm, 0, _LONGEST_CM), count)
+    table = {"chr": np.repeat(np.arange(1, chromosomes + 1), count), "cm": np.tile(cm, chromosomes)}
+    return pd.DataFrame(table, index=[f"m{i + 1}" for i in range(count * chromosomes)])
+
+
+def _true_calls(model: Model, morgans: np.ndarray, lines: int, rng: np.random.Generator) -> np.ndarray:
+    if not model.markov:
+        return self_lines(morgans, lines, model._generation, model.m, model.p, model.sex_ratio, rng)
+    from .chain.engine import Engine  # spares real meioses the import of Numba
+    from .chain.kernels import Observations
+    from .chain.markov import markov_chain
+
+    nothing = Observations(np.zeros((lines, 1), np.uint8), np.ones((1, 3)))
+    engine = Engine(markov_chain(model._generation), nothing)
+    return engine.draws(np.full(len(morgans), -1), np.diff(morgans), 1, rng)[0].T
+
+
+def _observe(truth: np.ndarray, model: Model, missing: float, rng: np.random.Generator) -> np.ndarray:
+    calls = truth.copy()
+    for row in calls:
+        wrong = np.flatnonzero(rng.random(len(row)) < model._error_rate)
+        if model._inbred:
+            row[wrong] = A + B - row[wrong]
+        else:
+            row[wrong] = A + (row[wrong] - A + rng.integers(1, 3, len(wrong))) % 3
+        row[rng.random(len(row)) < missing] = MISSING
+    return calls
