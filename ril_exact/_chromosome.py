@@ -14,9 +14,10 @@ from ._emissions import emission_table
 from ._messages import listed, note
 from ._parallel import run_tasks
 from .calls import LETTERS
-from .chain.engine import Engine, NotPositiveError
+from .chain.chain import Chain
+from .chain.engine import NotPositiveError
 from .chain.kernels import Observations
-from .chain.ranks import chain_of, ranks
+from .chain.solver import MARKOV, Solver
 from .cross import Cross
 from .errors import InputError, NumericalError
 from .model import Model
@@ -39,10 +40,14 @@ class Chromosome:
         columns = cross._columns_of(name)
         whole = len(columns) == len(cross.markers)
         calls = cross.calls if whole else cross.calls.take(columns, axis=1)
-        return cls(name, calls, cross.lines, cross.markers.index[columns], cross.markers["cm"].to_numpy()[columns])
+        return cls(
+            name, calls, cross.lines, cross.markers.index[columns], cross.markers["cm"].to_numpy()[columns]
+        )
 
     def take(self, order: np.ndarray) -> Chromosome:
-        return replace(self, calls=self.calls.take(order, axis=1), markers=self.markers[order], cm=self.cm[order])
+        return replace(
+            self, calls=self.calls.take(order, axis=1), markers=self.markers[order], cm=self.cm[order]
+        )
 
     def without_map(self) -> Chromosome:
         return replace(self, cm=np.full(len(self.cm), np.nan))
@@ -57,33 +62,37 @@ class Chromosome:
         """Columns, and the gaps between them in Morgans."""
         return self.columns, np.diff(self.cm) / 100
 
-    def engine(self, model: Model, rank: int | None = None) -> Engine:
-        return Engine(chain_of(model, rank), Observations(self.calls, emission_table(model)))
+    def solver(self, model: Model, chain: Chain | None = None) -> Solver:
+        if model._error_rate == 0:
+            self._check_ties(model)
+        return Solver(model, Observations(self.calls, emission_table(model)), chain)
 
-    def solve(self, model: Model, compute: Callable[[Engine], Result]) -> Result:
-        """`compute` on the model's chain, or on a finer one where that gives a line no probability."""
-        ladder = ranks(model)
-        for rank in ladder:
-            try:
-                return compute(self.engine(model, rank))
-            except NotPositiveError as failure:
-                row = failure.row
-            self._raise_for_conflict(model, row)
-            place = f"line {self.lines[row]} on chromosome {self.name}"
-            if rank != ladder[-1]:
-                note(f"The calls of {place} are too unlikely for rank {rank}; using a higher rank there.")
-        raise NumericalError(
-            f"The calls of {place} are too unlikely under this model to be evaluated. "
-            "Raise the error rate or p, check the map, or leave that line out."
-        )
+    def solve(self, model: Model, compute: Callable[[Solver], Result], chain: Chain | None = None) -> Result:
+        """`compute` on these data, telling the user of any line that the model could not take."""
+        solver = self.solver(model, chain)
+        try:
+            result = solver.run(compute)
+        except NotPositiveError as failure:
+            raise NumericalError(
+                f"The calls of line {listed(self.lines[failure.rows])} on chromosome {self.name} are too "
+                "unlikely to be evaluated. Raise the error rate, check the map, or leave that line out."
+            ) from None
+        if not model.markov and (erratic := solver.levels == MARKOV).any():
+            note(
+                f"On chromosome {self.name}, line {listed(self.lines[erratic])} switches genotype too often for "
+                "the exact model to be evaluated, and got the Markov model. Raise the error rate or check the line."
+            )
+        return result
 
-    def _raise_for_conflict(self, model: Model, row: int) -> None:
-        possible = emission_table(model)[self.calls[row]][:, :: 2 if model._inbred else 1] > 0
+    def _check_ties(self, model: Model) -> None:
+        """Without errors, calls at one position must admit a common genotype."""
+        bits = np.array([1, 0 if model._inbred else 2, 4], np.uint8)
+        admitted = ((emission_table(model) > 0) @ bits)[self.calls]
         starts = np.flatnonzero(np.diff(self.cm, prepend=np.nan) != 0)
-        conflicts = np.flatnonzero(~np.logical_and.reduceat(possible, starts).any(axis=1))
+        conflicts = np.argwhere(np.bitwise_and.reduceat(admitted, starts, axis=1) == 0)
         if conflicts.size:
-            position = self.cm[starts[conflicts[0]]]
-            tied = np.flatnonzero((self.cm == position) & ~possible.all(axis=1))
+            row, position = conflicts[0, 0], self.cm[starts[conflicts[0, 1]]]
+            tied = np.flatnonzero((self.cm == position) & (admitted[row] != bits.sum()))
             # One marker for each kind of call is enough to show the conflict.
             shown = tied[np.sort(np.unique(self.calls[row, tied], return_index=True)[1])]
             calls = listed(f"{self.markers[i]} = {LETTERS[self.calls[row, i]]}" for i in shown)

@@ -25,7 +25,9 @@ def with_pseudomarkers(cross: Cross, step: float, off_end: float) -> tuple[Cross
         grid = _grid(cm, step, off_end)
         names = [f"c{name}.loc{place:.12g}" for place in grid]
         added = pd.DataFrame({"chr": name, "cm": grid, "pseudomarker": True}, index=names)
-        parts.append(pd.concat([positions.iloc[cross._columns_of(name)], added]).sort_values("cm", kind="stable"))
+        parts.append(
+            pd.concat([positions.iloc[cross._columns_of(name)], added]).sort_values("cm", kind="stable")
+        )
     positions = pd.concat(parts).rename_axis("position")
     real = ~positions["pseudomarker"].to_numpy(bool)
     calls = np.zeros((len(cross.lines), len(positions)), np.uint8)

@@ -13,7 +13,7 @@ from ._messages import listed, note
 from ._pseudomarkers import with_pseudomarkers
 from ._random import generator_for
 from .calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
-from .chain.engine import Engine
+from .chain.solver import Solver
 from .cross import Cross
 from .errors import InputError
 from .model import Model
@@ -122,7 +122,7 @@ def draw_genotypes(
 def _draws(model: Model, count: int, correct: bool, seed: int, chromosome: Chromosome) -> np.ndarray:
     """Draws x markers x lines."""
     drawn = chromosome.solve(
-        model, lambda engine: engine.draws(*chromosome.sites, count, generator_for(seed, chromosome.name))
+        model, lambda solver: solver.draws(*chromosome.sites, count, generator_for(seed, chromosome.name))
     )
     if not correct:
         for draw in drawn:
@@ -132,25 +132,37 @@ def _draws(model: Model, count: int, correct: bool, seed: int, chromosome: Chrom
 
 def _keeping(observed: np.ndarray, proposed: np.ndarray) -> np.ndarray:
     """The proposed calls where the observed ones admit them."""
-    is_open = (observed == MISSING) | ((observed == NOT_B) & (proposed != B)) | ((observed == NOT_A) & (proposed != A))
+    is_open = (
+        (observed == MISSING)
+        | ((observed == NOT_B) & (proposed != B))
+        | ((observed == NOT_A) & (proposed != A))
+    )
     return observed + is_open * (proposed - observed)
 
 
 def _impute(
-    model: Model, method: str, threshold: float, correct: bool, probability: bool, seed: int, chromosome: Chromosome
+    model: Model,
+    method: str,
+    threshold: float,
+    correct: bool,
+    probability: bool,
+    seed: int,
+    chromosome: Chromosome,
 ) -> tuple[np.ndarray, np.ndarray]:
     calls = chromosome.calls
     whole = None
     if method == "sequence":
-        whole = chromosome.solve(model, lambda engine: engine.best_sequences(*chromosome.sites))
+        whole = chromosome.solve(model, lambda solver: solver.best_sequences(*chromosome.sites))
     elif method == "draw":
         whole = _draws(model, 1, True, seed, chromosome)[0].T
 
-    def compute(engine: Engine) -> tuple[np.ndarray, np.ndarray]:
+    def compute(solver: Solver) -> tuple[np.ndarray, np.ndarray]:
         filled, chances = np.empty_like(calls), np.empty(calls.shape if probability else 0)
-        for lines, span, tile in engine.posterior_tiles(*chromosome.sites):
+        for lines, span, tile in solver.posterior_tiles(*chromosome.sites):
             observed = np.ascontiguousarray(calls[lines, span].T)
-            proposed = _most_probable(tile, None if correct else observed) if whole is None else whole[lines, span].T
+            proposed = (
+                _most_probable(tile, None if correct else observed) if whole is None else whole[lines, span].T
+            )
             if not correct:
                 proposed = _keeping(observed, proposed)
             if threshold:

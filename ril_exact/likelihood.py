@@ -7,10 +7,9 @@ import pandas as pd
 
 from ._chromosome import Chromosome, each_chromosome
 from ._generation import settle
-from .chain.engine import NotPositiveError
-from .chain.ranks import ranks
+from .chain.ranks import finer_chain_of
+from .chain.solver import Solver
 from .cross import Cross
-from .errors import NumericalError
 from .model import Model
 
 
@@ -22,7 +21,9 @@ def loglik(
     `attrs["model"]` is the model used, with its generation.
     """
     model = settle(cross, model)
-    parts = each_chromosome(partial(line_logliks, model), cross, jobs=jobs, progress=progress, label="Likelihood")
+    parts = each_chromosome(
+        partial(line_logliks, model), cross, jobs=jobs, progress=progress, label="Likelihood"
+    )
     values = np.column_stack([part for _, part in parts])
     table = pd.DataFrame(values, index=cross.lines, columns=pd.Index(cross.chromosomes, name="chr"))
     table.attrs["model"] = model
@@ -46,27 +47,21 @@ def numerical_error(
 
 
 def line_logliks(model: Model, chromosome: Chromosome) -> np.ndarray:
-    return chromosome.solve(model, lambda engine: engine.loglik(*chromosome.sites))
+    return chromosome.solve(model, lambda solver: solver.loglik(*chromosome.sites))
 
 
 def _errors(model: Model, chromosome: Chromosome) -> dict[str, float]:
     sites = chromosome.sites
-    rank, logliks, posterior = chromosome.solve(
-        model, lambda engine: (engine.chain.rank, engine.loglik(*sites), engine.posterior(*sites))
-    )
-    ladder = ranks(model)
-    finer = chromosome.engine(model, next((r for r in ladder[1:] if r > rank), ladder[-1] + 16))
-    try:
-        error = logliks - finer.loglik(*sites)
-        worst = max(abs(tile - posterior[span, :, lines]).max() for lines, span, tile in finer.posterior_tiles(*sites))
-    except NotPositiveError as failure:
-        raise NumericalError(
-            f"Line {chromosome.lines[failure.row]} on chromosome {chromosome.name} is too unlikely under "
-            "this model to be evaluated reliably. Raise the error rate or p, or check the map."
-        ) from None
+
+    def compute(solver: Solver) -> tuple[np.ndarray, np.ndarray]:
+        return solver.loglik(*sites), solver.posterior(*sites)
+
+    logliks, posterior = chromosome.solve(model, compute)
+    finer_logliks, finer_posterior = chromosome.solve(model, compute, finer_chain_of(model))
+    error = logliks - finer_logliks
     return {
         "loglik_mean": abs(error).mean(),
         "loglik_max": abs(error).max(),
         "loglik_total": abs(error.sum()),
-        "probability_max": worst,
+        "probability_max": abs(posterior - finer_posterior).max(),
     }

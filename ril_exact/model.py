@@ -67,6 +67,9 @@ class Model:
         """A model with the given parameters in place of this one's."""
         return replace(self, **changes)
 
+    def _as_markov(self) -> Model:
+        return self.replace(markov=True, sex_ratio=1)
+
     @property
     def _generation(self) -> float:
         return math.inf if self.generation is None else self.generation

@@ -12,7 +12,7 @@ from ._emissions import emission_table
 from ._generation import settle
 from ._pseudomarkers import with_pseudomarkers
 from .calls import ADMITS, GENOTYPES
-from .chain.engine import Engine
+from .chain.solver import Solver
 from .cross import Cross, _locate
 from .errors import InputError
 from .model import Model
@@ -65,7 +65,9 @@ def genotype_probabilities(
     """Probabilities at the markers, and at pseudomarkers every `step` cM up to `off_end` cM past the ends."""
     model = settle(cross, model)
     cross, positions = with_pseudomarkers(cross, step, off_end)
-    parts = each_chromosome(partial(posterior, model), cross, jobs=jobs, progress=progress, label="Probabilities")
+    parts = each_chromosome(
+        partial(posterior, model), cross, jobs=jobs, progress=progress, label="Probabilities"
+    )
     values = join_markers(parts, len(positions), axis=0)
     return Probabilities(values.transpose(2, 0, 1), cross.lines, positions, model)
 
@@ -81,7 +83,9 @@ def error_lods(
     model = settle(cross, model)
     if model._error_rate == 0:
         raise InputError("At error rate 0 no call can be wrong. Give a positive error rate.")
-    parts = each_chromosome(partial(_error_lods, model), cross, jobs=jobs, progress=progress, label="Error LODs")
+    parts = each_chromosome(
+        partial(_error_lods, model), cross, jobs=jobs, progress=progress, label="Error LODs"
+    )
     table = pd.DataFrame(join_markers(parts, len(cross.markers), axis=0).T, cross.lines, cross.markers.index)
     table.attrs["model"] = model
     return table
@@ -89,7 +93,7 @@ def error_lods(
 
 def posterior(model: Model, chromosome: Chromosome) -> np.ndarray:
     """Markers x genotypes x lines."""
-    return chromosome.solve(model, lambda engine: engine.posterior(*chromosome.sites))
+    return chromosome.solve(model, lambda solver: solver.posterior(*chromosome.sites))
 
 
 def _error_lods(model: Model, chromosome: Chromosome) -> np.ndarray:
@@ -98,14 +102,18 @@ def _error_lods(model: Model, chromosome: Chromosome) -> np.ndarray:
     informative &= ADMITS[:, ::2].any(axis=1) | (not model._inbred)
     tiny = np.finfo(float).tiny
 
-    def compute(engine: Engine) -> np.ndarray:
+    def compute(solver: Solver) -> np.ndarray:
         lods = np.empty(chromosome.calls.shape[::-1])
-        for lines, span, tile in engine.posterior_tiles(*chromosome.sites):
+        for lines, span, tile in solver.posterior_tiles(*chromosome.sites):
             calls = chromosome.calls[lines, span].T
             admitted = ADMITS[calls].transpose(0, 2, 1)
             # Both sums are taken, since 1 - right would lose a small probability of error.
-            right, wrong = (np.log10(np.maximum((tile * mask).sum(axis=1), tiny)) for mask in (admitted, ~admitted))
-            lods[span, lines] = np.where(informative[calls], wrong - right + np.log10((1 - error) / error), np.nan)
+            right, wrong = (
+                np.log10(np.maximum((tile * mask).sum(axis=1), tiny)) for mask in (admitted, ~admitted)
+            )
+            lods[span, lines] = np.where(
+                informative[calls], wrong - right + np.log10((1 - error) / error), np.nan
+            )
         return lods
 
     return chromosome.solve(model, compute)

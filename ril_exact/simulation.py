@@ -51,7 +51,11 @@ def simulate(
     """
     model = checked_model(model)
     model = model.replace(generation=model._generation)
-    lines, missing, seed = whole_number("lines", lines, 1), number("missing", missing, 0, 1), checked_seed(seed)
+    lines, missing, seed = (
+        whole_number("lines", lines, 1),
+        number("missing", missing, 0, 1),
+        checked_seed(seed),
+    )
     if not isinstance(markers, pd.DataFrame):
         markers = _even_map(markers, chromosomes, length_cm)
     names = pd.Index([f"L{i + 1}" for i in range(lines)])

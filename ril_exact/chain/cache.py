@@ -12,7 +12,8 @@ from platformdirs import user_cache_path
 
 from .._messages import note
 from ..errors import NumericalError
-from .chain import Chain
+from ..model import describe_generation
+from .chain import Chain, Recipe
 
 # Raise this when the file's layout changes, or when the builder gives other numbers.
 _FORMAT_VERSION = 1
@@ -24,35 +25,38 @@ def cache_folder() -> Path:
     return Path(os.environ.get("RIL_EXACT_CACHE") or user_cache_path("ril-exact", appauthor=False))
 
 
-def reduced_chain(generation: float, m: int, p: float, sex_ratio: float, rank: int) -> Chain:
+def reduced_chain(
+    generation: float, m: int, p: float, sex_ratio: float, rank: int, sturdy: bool = False
+) -> Chain:
     if m == 0 or p == 1:  # both mean no interference
         m, p = 0, 0.0
     with _building:
-        return _fetch(float(generation), m, p, max(sex_ratio, 1 / sex_ratio), rank)
+        return _fetch(Recipe(float(generation), m, p, max(sex_ratio, 1 / sex_ratio), rank, sturdy))
 
 
 @lru_cache(maxsize=128)
-def _fetch(generation: float, m: int, p: float, sex_ratio: float, rank: int) -> Chain:
-    key = repr((_FORMAT_VERSION, generation, m, p, sex_ratio, rank))
+def _fetch(recipe: Recipe) -> Chain:
+    key = repr((_FORMAT_VERSION, *recipe))
     path = cache_folder() / f"chain-{hashlib.sha256(key.encode()).hexdigest()[:24]}.npz"
     chain = _read(path, key)
     if chain is None:
-        chain = _build(generation, m, p, sex_ratio, rank)
+        chain = _build(recipe)
         _write(path, key, chain)
     return chain
 
 
-def _build(generation: float, m: int, p: float, sex_ratio: float, rank: int) -> Chain:
+def _build(recipe: Recipe) -> Chain:
     from threadpoolctl import threadpool_limits
 
     from .reduction import build_chain, is_stable  # imports SciPy, which a warm start can spare
 
-    lines = "inbred lines" if np.isinf(generation) else f"F{generation:g}"
-    described = f"{lines}, m={m}, p={p:g}, rank {rank}"
+    described = (
+        f"{describe_generation(recipe.generation)} lines, m={recipe.m}, p={recipe.p:g}, rank {recipe.rank}"
+    )
     note(f"Building the chain for {described}; it is kept for later runs.")
     with threadpool_limits(1):  # the same rounding whatever the number of cores
         for seed in range(_ATTEMPTS):
-            chain = build_chain(generation, m, p, sex_ratio, rank, seed)
+            chain = build_chain(recipe, seed)
             if is_stable(chain):
                 return chain
     raise NumericalError(f"No stable chain was found for {described}. Use a lower m or a higher p.")

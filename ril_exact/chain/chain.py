@@ -3,10 +3,22 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import factorial
+from typing import NamedTuple
 
 import numpy as np
 
 _SERIES_TERMS = 18  # 1/19! is below rounding, for a step of norm at most 1
+
+
+class Recipe(NamedTuple):
+    """All that a reduced chain depends on. A `sturdy` one is fitted to erratic lines, not ordinary ones."""
+
+    generation: float
+    m: int
+    p: float
+    sex_ratio: float
+    rank: int
+    sturdy: bool = False
 
 
 @dataclass(frozen=True, eq=False)

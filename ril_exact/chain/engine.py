@@ -26,11 +26,11 @@ _scratch = threading.local()
 
 
 class NotPositiveError(ArithmeticError):
-    """The reduced chain gives a line, known by its row, no positive probability."""
+    """The reduced chain gives the lines in these rows no positive probability."""
 
-    def __init__(self, row: int) -> None:
-        super().__init__(row)
-        self.row = row
+    def __init__(self, rows: np.ndarray) -> None:
+        super().__init__(rows)
+        self.rows = rows
 
 
 class Slopes(NamedTuple):
@@ -87,7 +87,9 @@ class Engine:
             counts, edges.backward[:] = counts + out.counts[0].sum(axis=0), out.exits
         return counts
 
-    def posterior_tiles(self, columns: np.ndarray, gaps: np.ndarray) -> Iterator[tuple[slice, slice, np.ndarray]]:
+    def posterior_tiles(
+        self, columns: np.ndarray, gaps: np.ndarray
+    ) -> Iterator[tuple[slice, slice, np.ndarray]]:
         """Slices of lines and of sites, with their posteriors as sites x genotypes x lines."""
         done = 0
         for span, sites, edges in self._right_to_left(columns, gaps):
@@ -112,7 +114,9 @@ class Engine:
             whole[span, :, lines] = tile
         return whole
 
-    def draws(self, columns: np.ndarray, gaps: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    def draws(
+        self, columns: np.ndarray, gaps: np.ndarray, count: int, rng: np.random.Generator
+    ) -> np.ndarray:
         """Joint posterior draws of call codes, as draws x sites x lines."""
         lanes = self._blocks * LANES
         keys = rng.integers(2**64, size=(count, lanes), dtype=np.uint64)
@@ -133,7 +137,13 @@ class Engine:
         for first in range(0, self.n_lines, 4 * LANES):
             lines = slice(first, first + 4 * LANES)
             arguments = (self._of_lines(lines), sites, best[lines])
-            self._run(search_sequences, arguments, len(best[lines]), len(columns), len(columns) + self.chain.size + 4)
+            self._run(
+                search_sequences,
+                arguments,
+                len(best[lines]),
+                len(columns),
+                len(columns) + self.chain.size + 4,
+            )
             checkpoint(first / self.n_lines)
         _raise_for(best[:, 0] == 0)
         return best
@@ -151,11 +161,11 @@ class Engine:
             states[i] = state[0]
         return states
 
-    def window_slopes(self, columns: np.ndarray, gaps: np.ndarray, edges: Edges) -> Slopes:
+    def window_slopes(self, columns: np.ndarray, gaps: np.ndarray, edges: Edges, strict: bool) -> Slopes:
         """Slopes of many windows at once, each given the states at its edges.
 
         Backward states are the `states` of the reversed chromosome. Log-likelihoods compare only
-        between windows with the same edges, and are -inf where the chain fails.
+        between windows with the same edges, and are -inf where the chain fails, unless `strict`.
         """
         site_bytes = 8 * (self._arrays.even.size + self._arrays.odd.size + 2 * self._blocks)
         batch = max(1, _TILE_BYTES // 4 // (columns.shape[1] * site_bytes))
@@ -164,7 +174,10 @@ class Engine:
             part = slice(first, first + batch)
             sides = edges._replace(left=edges.left[part], right=edges.right[part])
             out = self._sweep(self._sites(columns[part], gaps[part]), sides, slopes=True)
-            failed = ~np.isfinite(out.loglik).all(axis=(1, 2))
+            finite = np.isfinite(out.loglik)
+            if strict:
+                _raise_for(~finite.all(axis=0).ravel()[: self.n_lines])
+            failed = ~finite.all(axis=(1, 2))
             out.loglik[failed], out.slopes[failed] = -np.inf, 0.0
             loglik[part], sums[part] = out.loglik.sum(axis=(1, 2)), out.slopes.sum(axis=1)
         return Slopes(loglik, sums[..., 0], sums[..., 1])
@@ -187,7 +200,9 @@ class Engine:
         morgans = np.ascontiguousarray(gaps, float).ravel()
         rates = np.empty((2, len(morgans)))
         rates[0], rates[1] = self.chain.clock_rates(morgans)
-        even, odd = (self._transitions(parity, clock) for parity, clock in enumerate(self.chain.clocks(morgans)))
+        even, odd = (
+            self._transitions(parity, clock) for parity, clock in enumerate(self.chain.clocks(morgans))
+        )
         return Sites(np.ascontiguousarray(columns, np.intp), morgans > 0, even, odd, rates)
 
     def _transitions(self, parity: int, clocks: np.ndarray) -> np.ndarray:
@@ -225,14 +240,22 @@ class Engine:
         )
         stored = length if slopes or counts or posterior else 1
         passes = 1 + (stored > 1) + slopes
-        self._run(sweep, (self._of_lines(lines), sites, edges, out), windows * blocks, length * passes, stored * size)
+        self._run(
+            sweep,
+            (self._of_lines(lines), sites, edges, out),
+            windows * blocks,
+            length * passes,
+            stored * size,
+        )
         return out
 
     def _run(self, kernel: Kernel, arguments: tuple[Any, ...], items: int, steps: int, rows: int) -> None:
         """Run a kernel on `items`, each of about `steps` matrix products and with `rows` of storage."""
 
         def work(first: int, last: int) -> None:
-            kernel(self._layout, self._arrays, *arguments, _work_rows(self._layout.stored + rows), first, last)
+            kernel(
+                self._layout, self._arrays, *arguments, _work_rows(self._layout.stored + rows), first, last
+            )
 
         share(work, items, items * steps * self._site_cost > _THREAD_COST)
 
@@ -245,13 +268,15 @@ class Engine:
 
 def _raise_for(failed: np.ndarray, first_row: int = 0) -> None:
     if failed.any():
-        raise NotPositiveError(first_row + int(failed.argmax()))
+        raise NotPositiveError(first_row + np.flatnonzero(failed))
 
 
 def _segment(columns: np.ndarray, gaps: np.ndarray, start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
     """Sites `start` to `stop` as one window, led by an untyped stand-in for the site before."""
     lead = gaps[start - 1 : start] if start else [0.0]
-    return np.concatenate([[-1], columns[start:stop]])[None], np.concatenate([lead, gaps[start : stop - 1]])[None]
+    return np.concatenate([[-1], columns[start:stop]])[None], np.concatenate([lead, gaps[start : stop - 1]])[
+        None
+    ]
 
 
 def _edges(forward: np.ndarray, backward: np.ndarray) -> Edges:

@@ -73,7 +73,13 @@ class Results(NamedTuple):
 
 @Kernel
 def fill_transitions(
-    terms: np.ndarray, norm: float, clocks: np.ndarray, out: np.ndarray, work: np.ndarray, first: int, last: int
+    terms: np.ndarray,
+    norm: float,
+    clocks: np.ndarray,
+    out: np.ndarray,
+    work: np.ndarray,
+    first: int,
+    last: int,
 ) -> None:
     """expm1(generator x clock) by Taylor series and squaring, which is accurate however short the clock."""
     _, columns, rows = out.shape

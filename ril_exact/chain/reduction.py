@@ -8,17 +8,18 @@ A balanced projection within each genotype then brings the states back to the ra
 import numpy as np
 from scipy.linalg import expm
 
-from .chain import Chain
+from .chain import Chain, Recipe
 from .meiosis import map_scales, stahl_generator
 
 # Marker spacings, in Morgans, of the simulated chromosomes that the projection is fitted to.
 _SPACINGS = (0.002, 0.005, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32)
 _SPACING_ODDS = np.array([1, 2, 3, 4, 4, 4, 2, 0.5])
 _STEPS = 48
-# Every third chromosome switches genotype far more often than a real line and counts for less:
-# the leading directions then suit ordinary lines, and the later ones errors and wrong orders.
-_TEMPERING = (0.9, 0.9, 0.5)
-_WEIGHTS = (1.0, 1.0, 0.15)
+# Simulated lines come in three kinds, each with a power on its odds of switching and a weight.
+# Some switch far more often than a real line and count for less: the leading directions then suit
+# ordinary lines, and the later ones errors and wrong orders.
+_USUAL_LINES = (0.9, 0.9, 0.35), (1.0, 1.0, 0.15)
+_ERRATIC_LINES = (0.6, 0.25, 0.1), (1.0, 0.9, 0.9)
 _NEGLIGIBLE = 1e-15
 
 _F1 = Chain(even=np.zeros((1, 1)), odd=np.zeros((0, 0)), signature=np.ones(1), rank=0, heterozygosity=1.0)
@@ -27,16 +28,17 @@ _TWO_STATE = Chain(
 )
 
 
-def build_chain(generation: float, m: int, p: float, sex_ratio: float, rank: int, seed: int = 0) -> Chain:
-    """The chain of F_generation lines, with at most `rank` states for each homozygote."""
+def build_chain(recipe: Recipe, seed: int = 0) -> Chain:
+    """A chain with at most `recipe.rank` states for each homozygote."""
+    generation, m, p, sex_ratio, rank, sturdy = recipe
     meioses = [stahl_generator(m, p) * scale for scale in map_scales(sex_ratio)]
     # The innermost chain of an inbred line only has weight 2**-depth, so any will do.
     depth = 10 + rank if m == 0 else 6 + rank // 3
     chain, levels = (_TWO_STATE, depth) if np.isinf(generation) else (_F1, int(generation) - 1)
     for level in range(levels, 0, -1):
         # Later generations weigh half as much each, and so need fewer states.
-        kept = rank if level == 1 else max(4, round(1.4 * rank * 0.87 ** (level - 2)))
-        chain = _Generation(chain, meioses).reduced(kept, np.random.default_rng([seed, level]))
+        kept = rank if level == 1 else max(4, round((rank + 6) * 0.87 ** (level - 2)))
+        chain = _Generation(chain, meioses, sturdy).reduced(kept, np.random.default_rng([seed, level]))
     return chain
 
 
@@ -54,8 +56,9 @@ def is_stable(chain: Chain) -> bool:
 class _Generation:
     """Two meioses in front of an inner chain. Vectors are columns over (female, male, inner) states."""
 
-    def __init__(self, inner: Chain, meioses: list[np.ndarray]) -> None:
+    def __init__(self, inner: Chain, meioses: list[np.ndarray], sturdy: bool) -> None:
         self.inner = inner
+        self.kinds = _ERRATIC_LINES if sturdy else _USUAL_LINES
         self.factors = [meioses[0].T, meioses[1].T, inner.generator]
         n = len(meioses[0])
         phases = n // 2
@@ -108,7 +111,7 @@ class _Generation:
         moves = [[expm(factor * spacing) for factor in self.factors] for spacing in _SPACINGS]
         spins = np.array([1, -1, 0] if self.inner.heterozygosity else [1, -1])
         masks = (self.spin == spins[:, None]).astype(float)
-        tempering, weights = np.resize(_TEMPERING, walkers), np.resize(_WEIGHTS, walkers)
+        tempering, weights = (np.resize(values, walkers) for values in self.kinds)
         boost = np.ones((len(spins), walkers))
         if self.inner.heterozygosity:  # late generations would otherwise show too few heterozygotes
             boost[2, weights < 1] = max(1.0, 0.25 / self.inner.heterozygosity)
@@ -133,11 +136,13 @@ class _Generation:
         Keeping the stationary state as `first` conserves probability exactly.
         """
         kept = np.zeros((len(states), 0)) if first is None else first[:, None] / np.linalg.norm(first)
-        states = states - kept @ (kept.T @ states)
+        live = states.any(axis=1) | kept.any(axis=1)  # the other rows belong to other genotypes
+        states = states[live]
+        states -= kept[live] @ (kept[live].T @ states)
         sketch = states @ rng.standard_normal((states.shape[1], min(2 * size + 10, states.shape[1])))
         span = np.linalg.qr(sketch)[0]
-        directions, weights, _ = np.linalg.svd(span.T @ states, full_matrices=False)
-        factor = span @ (directions * weights)
+        factor = np.zeros((len(live), span.shape[1]))
+        factor[live] = span @ np.linalg.qr(states.T @ span, mode="r").T
         values, vectors = np.linalg.eigh(factor.T @ self._backward(factor))
         best = np.argsort(-abs(values))[: size - kept.shape[1]]
         best = best[abs(values[best]) > _NEGLIGIBLE * states.shape[1]]

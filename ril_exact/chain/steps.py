@@ -117,10 +117,18 @@ def slopes(layout: Layout, chain: Any, work: np.ndarray, forward: int, backward:
         odd += (aa - bb) * sign * load(work, layout.odd_change + i)
     first = 2 * rank
     for i in range(layout.het_even):
-        even += load(work, forward + first + i) * entry(signs, first + i) * load(work, layout.even_change + rank + i)
+        even += (
+            load(work, forward + first + i)
+            * entry(signs, first + i)
+            * load(work, layout.even_change + rank + i)
+        )
     first += layout.het_even
     for i in range(layout.het_odd):
-        odd += load(work, forward + first + i) * entry(signs, first + i) * load(work, layout.odd_change + rank + i)
+        odd += (
+            load(work, forward + first + i)
+            * entry(signs, first + i)
+            * load(work, layout.odd_change + rank + i)
+        )
     return even, odd
 
 

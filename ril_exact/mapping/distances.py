@@ -1,6 +1,6 @@
 """Maximum-likelihood distances for markers in a given order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -11,14 +11,18 @@ from .._chromosome import Chromosome, each_chromosome
 from .._generation import settle
 from .._messages import listed, note
 from ..calls import A, B
-from ..chain.engine import Engine, NotPositiveError, Slopes
+from ..chain.engine import NotPositiveError, Slopes
+from ..chain.solver import Solver
 from ..cross import Cross
+from ..likelihood import line_logliks
 from ..model import Model
 from .optimiser import maximise
 
 TOLERANCE = 1e-6
 _TIED = 1e-9  # Morgans
 _UNLINKED_CM = 100
+# Beyond this, a line is blocking the way to the maximum and needs a sturdier chain.
+_FAILED_STEPS = 2
 
 
 class Fit(NamedTuple):
@@ -95,43 +99,52 @@ def fit_chromosome(model: Model, chromosome: Chromosome) -> Fit:
     """The best distances from two-point estimates, or from the chromosome's own map if that is better."""
     columns, given = chromosome.sites
     known = given if (given >= 0).all() else None
-    return chromosome.solve(model, lambda engine: fit_order(engine, chromosome.calls, columns, known))
+    solver = chromosome.without_map().solver(model)
+    return rescored(
+        model, chromosome, solver.run(lambda _: fit_order(solver, chromosome.calls, columns, known))
+    )
 
 
-def fit_order(engine: Engine, calls: np.ndarray, columns: np.ndarray, known: np.ndarray | None = None) -> Fit:
+def rescored(model: Model, chromosome: Chromosome, fit: Fit) -> Fit:
+    """With the likelihood that `loglik` gives, whichever chains the search went through."""
+    return Fit(fit.gaps, float(line_logliks(model, replace(chromosome, cm=fit.cm)).sum()))
+
+
+def fit_order(solver: Solver, calls: np.ndarray, columns: np.ndarray, known: np.ndarray | None = None) -> Fit:
     """Fit markers `columns` (-1 if untyped) from scratch; `known` gaps are a floor for the result."""
     typed = np.flatnonzero(columns >= 0)
     if len(typed) < 2:
         gaps = np.zeros(len(columns) - 1)
-        return Fit(gaps, engine.loglik(columns, gaps).sum())
-    fit = refit(engine, columns[typed], two_point_gaps(calls, columns[typed]))
+        return Fit(gaps, solver.loglik(columns, gaps).sum())
+    fit = refit(solver, columns[typed], two_point_gaps(calls, columns[typed]))
     if known is not None:
         start = np.diff(np.cumsum([0, *known])[typed])
-        if _loglik_or_least(engine, columns[typed], start) > fit.loglik + TOLERANCE:
-            fit = max(fit, refit(engine, columns[typed], start), key=lambda candidate: candidate.loglik)
+        if _loglik_or_least(solver, columns[typed], start) > fit.loglik + TOLERANCE:
+            fit = max(fit, refit(solver, columns[typed], start), key=lambda candidate: candidate.loglik)
     if len(typed) == len(columns):
         return fit
     gaps = np.diff(np.interp(np.arange(len(columns)), typed, fit.cm / 100))
-    return Fit(gaps, engine.loglik(columns, gaps).sum())
+    return Fit(gaps, solver.loglik(columns, gaps).sum())
 
 
-def refit(engine: Engine, columns: np.ndarray, start: np.ndarray, tolerance: float = TOLERANCE) -> Fit:
+def refit(solver: Solver, columns: np.ndarray, start: np.ndarray, tolerance: float = TOLERANCE) -> Fit:
     """The nearest maximum to the gaps `start`."""
-    started = False
+    passes = failures = 0
 
     def evaluate(_: np.ndarray, gaps: np.ndarray) -> Slopes:
-        nonlocal started
+        nonlocal passes, failures
+        passes += 1
         try:
-            slopes = engine.slopes(columns, gaps[0])
+            slopes = solver.slopes(columns, gaps[0])
         except NotPositiveError:
-            if not started:
+            failures += 1
+            if passes == 1 or failures > _FAILED_STEPS:
                 raise
             slopes = Slopes(np.array(-np.inf), np.zeros(len(start)), np.zeros(len(start)))  # a step too far
-        started = True
         return Slopes(*(np.asarray(part)[None] for part in slopes))
 
     if not len(start):
-        return Fit(start, engine.loglik(columns, start).sum())
+        return Fit(start, solver.loglik(columns, start).sum())
     optimum = maximise(evaluate, start[None], tolerance)
     if not optimum.converged:
         note("The distances were still changing when the fit stopped; check the order and the error rate.")
@@ -145,11 +158,13 @@ def two_point_gaps(calls: np.ndarray, columns: np.ndarray) -> np.ndarray:
     spins = (ordered == A).view(np.int8) - (ordered == B).view(np.int8)
     products = spins[:, 1:] * spins[:, :-1]
     differing = ((products < 0).sum(axis=0) + 0.25) / (np.count_nonzero(products, axis=0) + 2)
-    return -np.log1p(-2 * np.minimum(differing, 0.45)) / 4
+    # Equal gaps around a marker that could go either way are a saddle, on which a search would rest.
+    uneven = 1 + 0.1 * np.sin(2.0 * np.arange(len(differing)))
+    return -np.log1p(-2 * np.minimum(differing, 0.45)) / 4 * uneven
 
 
-def _loglik_or_least(engine: Engine, columns: np.ndarray, gaps: np.ndarray) -> float:
+def _loglik_or_least(solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> float:
     try:
-        return float(engine.loglik(columns, gaps).sum())
+        return float(solver.loglik(columns, gaps).sum())
     except NotPositiveError:
         return -np.inf

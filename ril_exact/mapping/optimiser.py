@@ -36,7 +36,9 @@ class _Points(NamedTuple):
     promised: np.ndarray  # what separate Newton steps in the lengths would gain
 
 
-def maximise(evaluate: Callable[[np.ndarray, np.ndarray], Slopes], start: np.ndarray, tolerance: float) -> Optimum:
+def maximise(
+    evaluate: Callable[[np.ndarray, np.ndarray], Slopes], start: np.ndarray, tolerance: float
+) -> Optimum:
     """Climb from `start` (problems x intervals) until about `tolerance` of log-likelihood is left to gain.
 
     `evaluate(problems, gaps)` gives the slopes of those problems at those lengths.
@@ -49,7 +51,9 @@ def maximise(evaluate: Callable[[np.ndarray, np.ndarray], Slopes], start: np.nda
     for _ in range(_MOST_PASSES):
         direction = _direction(here, history)
         rise = _dot(direction, here.gradient)
-        going = (np.maximum(here.promised, rise) > tolerance) & (stalls < _PATIENCE) & np.isfinite(here.loglik)
+        going = (
+            (np.maximum(here.promised, rise) > tolerance) & (stalls < _PATIENCE) & np.isfinite(here.loglik)
+        )
         if not going.any():
             return Optimum(_length(angles), logliks, converged=True)
         if not going.all():
@@ -86,7 +90,9 @@ def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.einsum("ij,ij->i", a, b)
 
 
-def _probe(evaluate: Callable[[np.ndarray, np.ndarray], Slopes], problems: np.ndarray, angle: np.ndarray) -> _Points:
+def _probe(
+    evaluate: Callable[[np.ndarray, np.ndarray], Slopes], problems: np.ndarray, angle: np.ndarray
+) -> _Points:
     length = _length(angle)
     loglik, slope, information = evaluate(problems, length)
     information = information + 1e-9
@@ -94,7 +100,9 @@ def _probe(evaluate: Callable[[np.ndarray, np.ndarray], Slopes], problems: np.nd
     promised = (newton * (slope - information * newton / 2)).sum(axis=1)
     gradient = slope * _REACH * np.sin(2 * angle) / 2 * np.exp(2 * length)
     # Downwards, this form is exact for a count of crossovers, where Newton's step would hit 0.
-    aim = np.where(slope > 0, length + newton, length**2 / (length - np.minimum(slope, 0) / information + 1e-300))
+    aim = np.where(
+        slope > 0, length + newton, length**2 / (length - np.minimum(slope, 0) / information + 1e-300)
+    )
     turn = np.minimum(abs(_angle(aim) - _angle(length)), _LARGEST_TURN)
     return _Points(angle, loglik, gradient, turn / np.maximum(abs(gradient), 1e-12), promised)
 

@@ -10,11 +10,12 @@ import pandas as pd
 from .._chromosome import Chromosome
 from .._generation import settle
 from .._messages import listed
-from .._parallel import run_tasks
+from .._parallel import checkpoint, run_tasks
+from ..chain.solver import Solver
 from ..cross import Cross
 from ..errors import InputError
 from ..model import Model
-from .distances import Fit, fit_chromosome
+from .distances import Fit, fit_order
 
 LN10 = float(np.log(10))
 
@@ -39,14 +40,13 @@ def compare_orders(
     if any(isinstance(order, str) or not np.iterable(order) for order in orders):
         raise InputError('orders must be a list of lists of marker names, such as [["m1", "m3", "m2"]].')
     chromosome = one_chromosome(cross, chr)
-    candidates = [chromosome] + [
-        chromosome.take(_permutation(chromosome, order, i + 1)) for i, order in enumerate(orders)
-    ]
-    table = pd.DataFrame({"order": [tuple(candidate.markers) for candidate in candidates]})
-    sizes = [1] * len(candidates)
-    for prefix, used in (("", model), ("markov_", model.replace(markov=True, sex_ratio=1))):
-        task = partial(fit_either_way, used)
-        fits = list(run_tasks(task, candidates, sizes, jobs=jobs, progress=progress, label="Comparing"))
+    candidates = [np.arange(len(chromosome.markers))]
+    candidates += [_permutation(chromosome, order, i + 1) for i, order in enumerate(orders)]
+    table = pd.DataFrame({"order": [tuple(chromosome.markers[order]) for order in candidates]})
+    models = [model, model._as_markov()]
+    task = partial(_fit_orders, chromosome, candidates)
+    results = run_tasks(task, models, [5, 1], jobs=jobs, progress=progress, label="Comparing")
+    for prefix, fits in zip(("", "markov_"), results, strict=True):
         table[f"{prefix}lod"] = [(fit.loglik - fits[0].loglik) / LN10 for fit in fits]
         table[f"{prefix}length_cm"] = [fit.length_cm for fit in fits]
         table[f"{prefix}loglik"] = [fit.loglik for fit in fits]
@@ -54,11 +54,22 @@ def compare_orders(
     return table
 
 
-def fit_either_way(model: Model, chromosome: Chromosome) -> Fit:
+def _fit_orders(chromosome: Chromosome, orders: list[np.ndarray], model: Model) -> list[Fit]:
+    # One solver for all, so that each line has the same chain in every order.
+    def compute(solver: Solver) -> list[Fit]:
+        fits = []
+        for order in orders:
+            fits.append(fit_either_way(solver, chromosome, order))
+            checkpoint(len(fits) / len(orders))
+        return fits
+
+    return chromosome.without_map().solve(model, compute)
+
+
+def fit_either_way(solver: Solver, chromosome: Chromosome, order: np.ndarray) -> Fit:
     """A fit that is the same for an order and its reverse, and owes nothing to old positions."""
-    order = np.arange(len(chromosome.markers))
-    direction = 1 if chromosome.markers[0] <= chromosome.markers[-1] else -1
-    fit = fit_chromosome(model, chromosome.take(order[::direction]).without_map())
+    direction = 1 if order[0] <= order[-1] else -1
+    fit = fit_order(solver, chromosome.calls, chromosome.columns[order[::direction]])
     return Fit(fit.gaps[::direction], fit.loglik)
 
 
