@@ -79,8 +79,8 @@ class Chromosome:
             ) from None
         if not model.markov and (erratic := solver.levels == MARKOV).any():
             note(
-                f"On chromosome {self.name}, line {listed(self.lines[erratic])} switches genotype too often for "
-                "the exact model to be evaluated, and got the Markov model. Raise the error rate or check the line."
+                f"On chromosome {self.name}, the Markov model stood in for {listed(self.lines[erratic])}: "
+                "too many switches of genotype. Raise the error rate or check for a mixed sample."
             )
         return result
 
@@ -97,8 +97,9 @@ class Chromosome:
             shown = tied[np.sort(np.unique(self.calls[row, tied], return_index=True)[1])]
             calls = listed(f"{self.markers[i]} = {LETTERS[self.calls[row, i]]}" for i in shown)
             raise InputError(
-                f"Line {self.lines[row]} has calls that conflict at {position:g} cM on chromosome {self.name} "
-                f"({calls}), which error rate 0 rules out. Use a positive error rate or separate the markers."
+                f"Line {self.lines[row]} has calls that conflict at {position:g} cM on chromosome "
+                f"{self.name} ({calls}), which error rate 0 rules out. "
+                "Raise the error rate or separate the markers."
             )
 
 

@@ -12,7 +12,7 @@ from numba.extending import register_jitable
 from ._messages import note
 
 # Kernels allocate nothing, so they go without reference counts, on which threads would contend.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _first_call = threading.Lock()
 
 

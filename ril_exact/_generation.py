@@ -45,7 +45,7 @@ def settle(cross: Any, model: Any) -> Model:
         model = model.replace(generation=likely_generation(share))
         seen = f"{100 * share:.3g}% of calls are heterozygous" if share else "no call is heterozygous"
         note(f"Generation taken as {describe_generation(model._generation)}: {seen}.")
-    elif model._inbred and (dropped := sum(np.count_nonzero(row == H) for row in cross.calls)):
+    elif model._inbred and (dropped := sum(int(np.count_nonzero(row == H)) for row in cross.calls)):
         note(
             f"Fully inbred lines have no heterozygotes, so the likelihood leaves out "
             f"{counted(dropped, 'heterozygous call')}. Give a finite generation to use them."

@@ -87,8 +87,8 @@ def impute(
             chances[:, place] = chance
     if untyped.any() and threshold <= 0.5:
         note(
-            f"Lines with no call on a whole chromosome are filled by a guess there: {listed(cross.lines[untyped])}. "
-            "A threshold above 0.5 leaves such gaps open."
+            "Lines with no call on a whole chromosome are filled by a guess there: "
+            f"{listed(cross.lines[untyped])}. A threshold above 0.5 leaves such gaps open."
         )
     table = pd.DataFrame(chances, cross.lines, cross.markers.index, copy=False) if probability else None
     return Imputation(cross.replace(calls=calls), table, model)

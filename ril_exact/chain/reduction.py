@@ -141,8 +141,8 @@ class _Generation:
         states -= kept[live] @ (kept[live].T @ states)
         sketch = states @ rng.standard_normal((states.shape[1], min(2 * size + 10, states.shape[1])))
         span = np.linalg.qr(sketch)[0]
-        factor = np.zeros((len(live), span.shape[1]))
-        factor[live] = span @ np.linalg.qr(states.T @ span, mode="r").T
+        factor = np.zeros((len(kept), span.shape[1]))
+        factor[live] = span @ np.linalg.qr(states.T @ span).R.T
         values, vectors = np.linalg.eigh(factor.T @ self._backward(factor))
         best = np.argsort(-abs(values))[: size - kept.shape[1]]
         best = best[abs(values[best]) > _NEGLIGIBLE * states.shape[1]]

@@ -42,7 +42,7 @@ class Fit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MapEstimate:
-    """The `cross` on its fitted map, and each of its `chromosomes` with `markers`, `length_cm` and `loglik`."""
+    """The `cross` on its fitted map, and its `chromosomes` with `markers`, `length_cm` and `loglik`."""
 
     cross: Cross
     chromosomes: pd.DataFrame

@@ -1,0 +1,66 @@
+"""The `ril-exact` command: argument parsing and printing. Numerical libraries load inside commands."""
+
+import io
+import logging
+import os
+import sys
+
+import click
+
+from .. import __version__
+from .._messages import logger
+from ..errors import RilExactError
+from . import genotypes, maps, theory
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="ril-exact")
+def _group() -> None:
+    """Exact multi-locus likelihoods for recombinant inbred lines made by selfing.
+
+    Tables go to standard output as CSV; messages go to standard error.
+    """
+
+
+for _module in (genotypes, maps, theory):
+    for _command in _module.COMMANDS:
+        _group.add_command(_command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command. Exit status: 0 done, 1 bad input, 2 bad usage, 130 interrupted."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
+    handler = logging.StreamHandler()
+    logger.addHandler(handler)
+    try:
+        status = _run(arguments)
+    finally:
+        logger.removeHandler(handler)
+    sys.exit(status)
+
+
+def _run(arguments: list[str] | None) -> int:
+    try:
+        status = _group.main(arguments, prog_name="ril-exact", standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except RilExactError as error:
+        return _fail(str(error))
+    except MemoryError:
+        return _fail("Out of memory. Use fewer --jobs, a larger --step, or one chromosome at a time (--chr).")
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Interrupted.", err=True)
+        return 130
+    except OSError as error:
+        # Python flushes standard output again at exit, which would fail the same way.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1 if isinstance(error, BrokenPipeError) else _fail(f"Could not finish writing: {error}.")
+    return status if isinstance(status, int) else 0
+
+
+def _fail(message: str) -> int:
+    click.echo(f"Error: {message}", err=True)
+    return 1

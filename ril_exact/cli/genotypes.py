@@ -1,0 +1,104 @@
+"""Commands that work on a given map."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+import ril_exact as rx
+
+from .._messages import counted, note
+from .options import analysis, chromosomes_option, cross_output, output_option, seed_option
+from .output import print_parts, print_table
+
+_ROWS_AT_ONCE = 500_000
+
+
+@click.command()
+@click.option("--per-line", is_flag=True, help="One row per line and chromosome.")
+@analysis
+@chromosomes_option
+def loglik(cross: rx.Cross, model: rx.Model, run: dict[str, Any], per_line: bool) -> None:
+    """Natural-log likelihood on the file's map."""
+    table = rx.loglik(cross, model, **run)
+    print_table((table.stack() if per_line else table.sum()).rename("loglik").reset_index())
+
+
+@click.command()
+@cross_output
+@click.option(
+    "--method",
+    type=click.Choice(["marginal", "sequence", "draw"]),
+    default="marginal",
+    show_default=True,
+    help="The best call at each marker, the best whole chromosome, or a posterior draw.",
+)
+@click.option(
+    "--threshold", default=0.0, help="Least probability for a new call.  [default: 0, fill every gap]"
+)
+@click.option("--correct", is_flag=True, help="Let observed calls change too.")
+@output_option("--probability", help="Also write each call's probability, as lines x markers.")
+@seed_option
+@analysis
+def impute(
+    cross: rx.Cross,
+    model: rx.Model,
+    run: dict[str, Any],
+    output: str,
+    probability: str | None,
+    **options: Any,
+) -> None:
+    """Fill missing genotypes, keeping ids, phenotypes and map."""
+    result = rx.impute(cross, model, probability=probability is not None, **options, **run)
+    rx.write_cross(result.cross, output)
+    if result.probability is not None:
+        print_table(result.probability.reset_index(allow_duplicates=True), probability)
+    gaps = left = changed = 0
+    for before, after in zip(cross.calls, result.cross.calls, strict=True):
+        gaps += int((before == 0).sum())
+        left += int((after == 0).sum())
+        changed += int(((before != after) & (before > 0)).sum())
+    note(f"Filled {gaps - left:,} of {counted(gaps, 'gap')} and changed {counted(changed, 'call')}: {output}")
+
+
+@click.command()
+@output_option("-o", "--output", help="Write the table here.  [default: standard output]")
+@click.option("--step", default=0.0, help="cM between pseudomarkers.  [default: none]")
+@click.option("--off-end", default=0.0, help="cM of pseudomarkers past the end markers.")
+@analysis
+@chromosomes_option
+def probs(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str | None, **grid: Any) -> None:
+    """Genotype probabilities at markers and pseudomarkers."""
+    result = rx.genotype_probabilities(cross, model, **grid, **run)
+    count = max(1, _ROWS_AT_ONCE // len(result.positions))
+    batches = (slice(first, first + count) for first in range(0, len(result.lines), count))
+    parts = (replace(result, values=result.values[rows], lines=result.lines[rows]) for rows in batches)
+    print_parts((part.to_frame() for part in parts), output)
+
+
+@click.command("error-lods")
+@click.option("--cutoff", default=4.0, show_default=True, help="List calls whose error LOD is above this.")
+@analysis
+@chromosomes_option
+def error_lods(cross: rx.Cross, model: rx.Model, run: dict[str, Any], cutoff: float) -> None:
+    """Calls that are likely to be wrong, worst first."""
+    import pandas as pd
+
+    lods = rx.error_lods(cross, model, **run).to_numpy()
+    rows, columns = (lods > cutoff).nonzero()
+    markers = cross.markers.iloc[columns]
+    table = {"line": cross.lines[rows], "chr": markers["chr"].array, "marker": markers.index}
+    print_table(pd.DataFrame({**table, "lod": lods[rows, columns]}).sort_values("lod", ascending=False))
+
+
+@click.command("numerical-error")
+@analysis
+@chromosomes_option
+def numerical_error(cross: rx.Cross, model: rx.Model, run: dict[str, Any]) -> None:
+    """Estimate the numerical error on these data."""
+    print_table(rx.numerical_error(cross, model, **run).reset_index())
+
+
+COMMANDS = [loglik, impute, probs, error_lods, numerical_error]

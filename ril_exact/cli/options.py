@@ -1,0 +1,154 @@
+"""Options that several commands share, and the objects that they stand for."""
+
+import csv
+import sys
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+import ril_exact
+
+from ..errors import InputError
+from ..model import ACCURACIES, Model
+
+Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
+
+_READS = "ril_exact.reads"
+_WRITES = "ril_exact.writes"
+
+
+def _stacked(command: Command, *decorators: Decorator) -> Command:
+    for decorator in reversed(decorators):
+        command = decorator(command)
+    return command
+
+
+def _generation(context: click.Context, parameter: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    try:
+        value = float(text.upper().removeprefix("F"))
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is no generation. Use 6 for F6, or inf.") from None
+    return int(value) if value.is_integer() else value
+
+
+def names(text: str) -> list[str]:
+    """Comma-separated names, quoted as in CSV where they hold a comma."""
+    return [name.strip() for name in next(csv.reader([text.replace("\n", ",")]), []) if name.strip()]
+
+
+def numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(cell) for cell in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not a list of numbers such as 0,10,20.") from None
+
+
+def _reads(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
+    if path is not None:
+        context.meta.setdefault(_READS, []).append(path)
+    return path
+
+
+def _writes(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
+    if path is not None:
+        context.meta.setdefault(_WRITES, []).append(path)
+    return path
+
+
+def input_option(*flags: str, help: str) -> Decorator:
+    return click.option(*flags, metavar="FILE", callback=_reads, help=help)
+
+
+def output_option(*flags: str, help: str, required: bool = False) -> Decorator:
+    return click.option(*flags, metavar="FILE", required=required, callback=_writes, help=help)
+
+
+def check_outputs() -> None:
+    """Refuse, before any work, an output that cannot be written or would replace a file of this run."""
+    from ..io.atomic import check_writable
+
+    meta = click.get_current_context().meta
+    taken = [Path(path).resolve() for path in meta.get(_READS, [])]
+    for path in meta.get(_WRITES, []):
+        check_writable(path)
+        target = Path(path).resolve()
+        if target in taken and (target.is_file() or not target.exists()):
+            raise InputError(f"{path} is already an input or output of this command. Choose another name.")
+        taken.append(target)
+
+
+seed_option = click.option("--seed", type=int, help="Makes random results repeatable.")
+cross_output = output_option("-o", "--output", required=True, help="Where to write the cross.")
+
+
+def model_options(command: Command) -> Command:
+    """Pass `model`."""
+    fields = ("generation", "m", "p", "error_rate", "sex_ratio", "accuracy", "markov")
+
+    @wraps(command)
+    def run(**options: Any) -> None:
+        given = {name: value for name in fields if (value := options.pop(name)) is not None}
+        command(model=Model(**given), **options)
+
+    return _stacked(
+        run,
+        click.option(
+            "--generation",
+            metavar="T|inf",
+            callback=_generation,
+            help="6 for F6, inf for fully inbred.  [default: from the heterozygosity]",
+        ),
+        click.option("--m", type=int, help="Strength of interference; 0 for none.  [default: 4]"),
+        click.option("--p", type=float, help="Share of crossovers that escape it.  [default: 0.1]"),
+        click.option("--error-rate", type=float, help="Probability of a wrong call.  [default: 0.0001]"),
+        click.option("--sex-ratio", type=float, help="Female over male map length.  [default: 1]"),
+        click.option("--accuracy", type=click.Choice(ACCURACIES), help="[default: standard]"),
+        click.option("--markov", is_flag=True, default=None, help="Use the adjacent-pair approximation."),
+    )
+
+
+def cross_options(command: Command) -> Command:
+    """Pass `cross`, read from the FILE argument."""
+
+    @wraps(command)
+    def run(file: str, **options: Any) -> None:
+        check_outputs()
+        command(cross=ril_exact.read_cross(file), **options)
+
+    return click.argument("file", callback=_reads)(run)
+
+
+def chromosomes_option(command: Command) -> Command:
+    """Narrow `cross` to the chromosomes asked for."""
+
+    @wraps(command)
+    def run(cross: "ril_exact.Cross", chr: str | None, **options: Any) -> None:
+        command(cross=cross if chr is None else cross.subset(chr=names(chr) or chr), **options)
+
+    return click.option("--chr", metavar="C[,C...]", help="Only these chromosomes.")(run)
+
+
+def run_options(command: Command) -> Command:
+    """Pass `run`, the keywords `jobs` and `progress`."""
+
+    @wraps(command)
+    def run(jobs: int | None, progress: bool | None, **options: Any) -> None:
+        shown = sys.stderr.isatty() if progress is None else progress
+        command(run={"jobs": jobs, "progress": shown}, **options)
+
+    return _stacked(
+        run,
+        click.option("--jobs", type=click.IntRange(1), help="Cores to use.  [default: all]"),
+        click.option("--progress/--no-progress", default=None, help="[default: in a terminal]"),
+    )
+
+
+def analysis(command: Command) -> Command:
+    """Pass `cross`, `model` and `run`."""
+    return _stacked(command, model_options, run_options, cross_options)

@@ -1,0 +1,30 @@
+"""Tables as CSV at full precision."""
+
+import sys
+from collections.abc import Iterable
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def print_table(table: "pd.DataFrame", path: str | None = None) -> None:
+    """To standard output, or to a file that appears only when whole."""
+    print_parts([table], path)
+
+
+def print_parts(parts: Iterable["pd.DataFrame"], path: str | None = None) -> None:
+    """One table that comes in pieces."""
+    from ..io.atomic import atomic_write
+
+    with nullcontext(sys.stdout) if path is None else atomic_write(path) as stream:
+        for index, part in enumerate(parts):
+            part.to_csv(stream, index=False, header=index == 0, lineterminator="\n")
+
+
+def joined(names: Iterable[str]) -> str:
+    """Names in one cell, as `--order` takes them."""
+    from ..io.table import join_cells
+
+    return join_cells(names)
