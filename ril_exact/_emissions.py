@@ -12,6 +12,7 @@ def emission_table(model: Model) -> np.ndarray:
     if model._inbred:
         table = np.where(ADMITS, 1 - error, error)
         table[H] = 1.0
+        table[:, 1] = table[:, ::2].min(axis=1)  # unused, but must not be the largest weight of a tied run
     else:
         table = np.empty(ADMITS.shape)
         table[[A, H, B]] = np.where(ADMITS[[A, H, B]], 1 - error, error / 2)

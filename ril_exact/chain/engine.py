@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -132,8 +133,8 @@ class Engine:
 
     def best_sequences(self, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
         """The most probable call codes that a beam search finds, as lines x sites."""
-        best = np.zeros((self.n_lines, len(columns)), np.uint8)
-        sites = self._sites(columns[None], gaps[None])
+        best = np.zeros((self.n_lines, len(columns) + 1), np.uint8)
+        sites = self._sites(*_segment(columns, gaps, 0, len(columns)))
         for first in range(0, self.n_lines, 4 * LANES):
             lines = slice(first, first + 4 * LANES)
             arguments = (self._of_lines(lines), sites, best[lines])
@@ -142,11 +143,11 @@ class Engine:
                 arguments,
                 len(best[lines]),
                 len(columns),
-                len(columns) + self.chain.size + 4,
+                len(columns) + self.chain.size + 5,
             )
             checkpoint(first / self.n_lines)
         _raise_for(best[:, 0] == 0)
-        return best
+        return best[:, 1:]
 
     def states(self, columns: np.ndarray, gaps: np.ndarray, stops: np.ndarray) -> np.ndarray:
         """Forward states after the first `stops[i]` sites, for rising stops; see `window_slopes`."""
@@ -185,7 +186,11 @@ class Engine:
     def _segments(self, columns: np.ndarray, gaps: np.ndarray) -> list[tuple[slice, tuple[np.ndarray, ...]]]:
         count = len(columns)
         length = max(1, _SEGMENT_BYTES // (self.chain.size * LANES * 8))
-        spans = [slice(start, min(start + length, count)) for start in range(0, count, length)]
+        cuts = [0, count]
+        if count > length:
+            untied = np.append(np.flatnonzero(gaps > 0) + 1, count)
+            cuts = [0, *np.unique([*untied[np.searchsorted(untied, range(length, count, length))], count])]
+        spans = [slice(start, stop) for start, stop in pairwise(cuts)]
         return [(span, _segment(columns, gaps, span.start, span.stop)) for span in spans]
 
     def _right_to_left(self, columns: np.ndarray, gaps: np.ndarray) -> Iterator[tuple[slice, Sites, Edges]]:
@@ -203,7 +208,7 @@ class Engine:
         even, odd = (
             self._transitions(parity, clock) for parity, clock in enumerate(self.chain.clocks(morgans))
         )
-        return Sites(np.ascontiguousarray(columns, np.intp), morgans > 0, even, odd, rates)
+        return Sites(np.ascontiguousarray(columns, np.intp), _pooled(gaps), morgans > 0, even, odd, rates)
 
     def _transitions(self, parity: int, clocks: np.ndarray) -> np.ndarray:
         terms, (matrices, norm) = self._terms[parity], self.chain.series[parity]
@@ -229,6 +234,8 @@ class Engine:
         counts: bool = False,
         posterior: bool = False,
     ) -> Results:
+        if slopes:  # a derivative asks what parting two tied markers would do
+            sites = sites._replace(pooled=np.ones_like(sites.pooled))
         (windows, length), blocks, size = sites.columns.shape, edges.forward.shape[1], self.chain.size
         out = Results(
             loglik=np.empty((windows, blocks, LANES)),
@@ -277,6 +284,17 @@ def _segment(columns: np.ndarray, gaps: np.ndarray, start: int, stop: int) -> tu
     return np.concatenate([[-1], columns[start:stop]])[None], np.concatenate([lead, gaps[start : stop - 1]])[
         None
     ]
+
+
+def _pooled(gaps: np.ndarray) -> np.ndarray:
+    """The length of each run of tied sites at its first site, and 0 at the others."""
+    leads = np.ones((len(gaps), gaps.shape[1] + 1), bool)
+    leads[:, 1:] = gaps > 0
+    leads[:, 1:2] = True  # the first site may stand for a marker that another window observes
+    pooled = leads.astype(np.intp)
+    if not leads.all():
+        pooled[leads] = np.diff(np.flatnonzero(leads), append=leads.size)
+    return pooled
 
 
 def _edges(forward: np.ndarray, backward: np.ndarray) -> Edges:

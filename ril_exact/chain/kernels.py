@@ -17,7 +17,7 @@ from .steps import (
     add_logs,
     copy_rows,
     cross_interval,
-    gather_weights,
+    fetch_weights,
     joint,
     observe,
     run_forward,
@@ -42,9 +42,13 @@ class Observations(NamedTuple):
 
 
 class Sites(NamedTuple):
-    """Windows x sites of marker columns (-1 for no marker), and each interval's transitions."""
+    """Windows x sites of marker columns (-1 for no marker), and each interval's transitions.
+
+    A site observes `pooled` markers, from its own onwards: all of a tied run at its first site.
+    """
 
     columns: np.ndarray
+    pooled: np.ndarray
     apart: np.ndarray
     even: np.ndarray
     odd: np.ndarray
@@ -164,9 +168,7 @@ def sweep(
                 store(out.posterior, (3 * site + 1) * blocks + block, ab)
                 store(out.posterior, (3 * site + 2) * blocks + block, bb)
             column = sites.columns[window, site]
-            if column < 0:
-                continue
-            if out.counts.size:
+            if out.counts.size and column >= 0:
                 store(work, WEIGHTS, aa)
                 store(work, WEIGHTS + 1, ab)
                 store(work, WEIGHTS + 2, bb)
@@ -174,8 +176,8 @@ def sweep(
                     code = data.codes[block * LANES + lane, column]
                     for genotype in range(3):
                         out.counts[window, block, code, genotype] += work[WEIGHTS + genotype, lane]
-            gather_weights(data.codes, data.table, block, column, work)
-            observe(layout, chain, work, current)
+            if fetch_weights(data, sites, window, site, block, work):
+                observe(layout, chain, work, current)
         store(out.lowest, item, lowest)
         if out.exits.size:
             copy_rows(work, current if both_ways else stored, out.exits, item * size, size)

@@ -4,6 +4,8 @@ Reduced states are signed, so neither can walk the hidden states. Both walk the 
 carry the state vector that each sequence implies.
 """
 
+from math import exp
+
 import numpy as np
 
 from .._compile import Kernel, helper
@@ -19,6 +21,7 @@ from .steps import (
     cross_interval,
     joint,
     observe,
+    pooled_log_weights,
     predicted,
     run_forward,
 )
@@ -131,9 +134,10 @@ def search_sequences(
             for i in range(size):
                 store(work, current + i, splat(0.0))
             store(work, new_score, splat(0.0))
-            column, rescale, top = sites.columns[0, site], 1 / top, 0.0
+            logs = pooled_log_weights(data, sites, 0, site, line)
+            rescale, top = 1 / top, 0.0
             for genotype in range(0, 3, stride):
-                weight = rescale * (data.table[data.codes[line, column], genotype] if column >= 0 else 1.0)
+                weight = rescale * exp(logs[genotype] - max(logs))
                 group = genotype // stride
                 begin = 0 if genotype == 0 else rank if genotype == 2 else 2 * rank
                 end = size if genotype == 1 else begin + rank

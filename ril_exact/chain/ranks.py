@@ -11,7 +11,8 @@ _STURDY_RANK = 48
 def chain_of(model: Model, extra_rank: int = 0) -> Chain:
     if model.markov:
         return markov_chain(model._generation)
-    return reduced_chain(model._generation, model.m, model.p, model.sex_ratio, _rank(model) + extra_rank)
+    rank = _rank(model) + extra_rank + (0 if model.sex_ratio == 1 else 4)
+    return reduced_chain(model._generation, model.m, model.p, model.sex_ratio, rank)
 
 
 def finer_chain_of(model: Model) -> Chain:
@@ -31,5 +32,5 @@ def _rank(model: Model) -> int:
     if high:
         return 32 if model._inbred else 48
     # The fewer the meioses and the stronger the interference, the longer a line's memory.
-    rank = 12 if generation >= 6 else 16 if generation >= 4 else 28
+    rank = 12 if generation >= 8 else 16 if generation >= 5 else 20 if generation == 4 else 28
     return rank + (0 if model.m <= 5 else 4 if model.m <= 8 else 8)

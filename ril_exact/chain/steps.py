@@ -5,13 +5,13 @@ They are kept by genotype, and only their change is computed by parity. A genoty
 have made very unlikely thus keeps its relative accuracy across tied and close markers.
 """
 
-from math import log, sqrt
+from math import exp, log, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._compile import helper
-from .lanes import LANES, entry, least, load, splat, store
+from .lanes import LANES, entry, least, lesser, load, splat, store
 
 ROW_GROUP = 4  # matrices are padded to a multiple of this many rows
 _HALF_ROOT = sqrt(0.5)
@@ -157,7 +157,7 @@ def predicted(layout: Layout, chain: Any, work: np.ndarray, at: int) -> tuple[An
 
 
 @helper
-def gather_weights(codes: np.ndarray, table: np.ndarray, block: int, column: int, work: np.ndarray) -> None:
+def _gather_weights(codes: np.ndarray, table: np.ndarray, block: int, column: int, work: np.ndarray) -> None:
     """Fetch a marker's emission weights. Lanes past the last line count as untyped."""
     first = block * LANES
     count = min(LANES, len(codes) - first)
@@ -169,6 +169,51 @@ def gather_weights(codes: np.ndarray, table: np.ndarray, block: int, column: int
         work[WEIGHTS, lane] = entry(table, row)
         work[WEIGHTS + 1, lane] = entry(table, row + 1)
         work[WEIGHTS + 2, lane] = entry(table, row + 2)
+
+
+@helper
+def pooled_log_weights(
+    data: Any, sites: Any, window: int, site: int, line: int
+) -> tuple[float, float, float]:
+    """The logs of one line's weights for all the calls observed at a site."""
+    aa = ab = bb = 0.0
+    for tied in range(site, site + sites.pooled[window, site]):
+        column = sites.columns[window, tied]
+        if column >= 0:
+            row = 3 * np.intp(data.codes[line, column])
+            aa += log(entry(data.table, row))
+            ab += log(entry(data.table, row + 1))
+            bb += log(entry(data.table, row + 2))
+    return aa, ab, bb
+
+
+@helper
+def fetch_weights(data: Any, sites: Any, window: int, site: int, block: int, work: np.ndarray) -> bool:
+    """Put a site's weights in `work`, and say whether it has any.
+
+    Tied markers are observed together: one by one, a genotype that the first of them speak
+    against could underflow before the rest speak for it.
+    """
+    aa = ab = bb = splat(1.0)
+    typed = 0
+    for tied in range(site, site + sites.pooled[window, site]):
+        column = sites.columns[window, tied]
+        if column >= 0:
+            _gather_weights(data.codes, data.table, block, column, work)
+            aa, ab, bb = aa * load(work, WEIGHTS), ab * load(work, WEIGHTS + 1), bb * load(work, WEIGHTS + 2)
+            typed += 1
+    if typed > 1:
+        store(work, WEIGHTS, aa)
+        store(work, WEIGHTS + 1, ab)
+        store(work, WEIGHTS + 2, bb)
+        if least(lesser(lesser(aa, ab), bb)) < 1e-150:
+            for lane in range(min(LANES, len(data.codes) - block * LANES)):
+                logs = pooled_log_weights(data, sites, window, site, block * LANES + lane)
+                top = max(logs)
+                work[LOGLIK, lane] += top
+                for genotype in range(3):
+                    work[WEIGHTS + genotype, lane] = exp(logs[genotype] - top)
+    return typed > 0
 
 
 @helper
@@ -210,9 +255,7 @@ def run_forward(
         interval = window * (count - 1) + site - 1
         if site and sites.apart[interval]:
             cross_interval(layout, sites.even, sites.odd, interval, work, layout.current)
-        column = sites.columns[window, site]
-        if column >= 0:
-            gather_weights(data.codes, data.table, block, column, work)
+        if fetch_weights(data, sites, window, site, block, work):
             product *= observe(layout, chain, work, layout.current)
             if least(product) < 1e-100:
                 add_logs(work, product)

@@ -35,10 +35,9 @@ each_accuracy = pytest.mark.parametrize("accuracy", ["standard", "high"])
 
 
 @pytest.fixture
-def assert_mean_error(record_property):
+def assert_mean_error():
     def check(found, expected, limit):
         error = np.abs(found - expected).mean()
-        record_property("mean_error", error)
         assert error <= limit
 
     return check
@@ -83,13 +82,12 @@ def test_default_inbred_model_is_close_to_high_accuracy(assert_mean_error):
 
 
 @for_models(INBRED_M0, high(INBRED_M0), INBRED, high(INBRED), INBRED_M0.replace(sex_ratio=3))
-def test_engine_matches_the_schwinger_dyson_solver(model, record_property):
+def test_engine_matches_the_schwinger_dyson_solver(model):
     cm = np.array([0, 3, 11, 12, 30, 42, 47, 70, 95, 100.0])
     male = cm * 2 / (1 + model.sex_ratio)
     expected = sd.probabilities(male * model.sex_ratio, male_cm=male, m=model.m, p=model.p)
     found = logliks(cross_of(list(expected.index), cm), model.replace(error_rate=0))
     error = expected @ np.abs(found - np.log(expected))
-    record_property("mean_error", error)
     assert error <= error_limit(model)
 
 

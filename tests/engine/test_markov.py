@@ -19,11 +19,10 @@ from ril_exact import Model, genotype_probabilities
 
 @pytest.mark.parametrize("generation", [2, 3, 6, 12, 30, inf])
 @pytest.mark.parametrize("length_cm", [20, 200, 5000])
-def test_matches_the_textbook_hmm(generation, length_cm, record_property):
+def test_matches_the_textbook_hmm(generation, length_cm):
     model = Model(generation, error_rate=0.01, markov=True)
     cross = population(model, markers=40, length_cm=length_cm, dominant=0.1)
     found, expected = logliks(cross, model), oracle_logliks(cross, model)
-    record_property("max_error", abs(found - expected).max())
     assert_allclose(found, expected, rtol=0, atol=1e-9)
     assert_allclose(posteriors(cross, model), oracle_posteriors(cross, model), rtol=0, atol=1e-9)
 

@@ -36,30 +36,26 @@ def rqtl(cross, tmp_path_factory):
 
 
 @pytest.mark.parametrize(("name", "step"), [("markers", 0), ("grid", 2.5)])
-def test_probabilities_match_calc_genoprob(cross, rqtl, name, step, record_property):
+def test_probabilities_match_calc_genoprob(cross, rqtl, name, step):
     found = genotype_probabilities(cross, INBRED_MARKOV, step=step).values[..., ::2].ravel("F")
-    record_property("max_error", abs(found - rqtl[name]).max())
     assert_allclose(found, rqtl[name], rtol=0, atol=1e-8)
 
 
-def test_loglik_matches_est_map_on_its_map(cross, rqtl, record_property):
+def test_loglik_matches_est_map_on_its_map(cross, rqtl):
     error = abs(logliks(with_map(cross, rqtl["map"]), INBRED_MARKOV).sum() - rqtl["loglik"][0])
-    record_property("max_error", error)
     assert error <= 1e-8
 
 
-def test_fitted_map_matches_est_map(cross, rqtl, record_property):
+def test_fitted_map_matches_est_map(cross, rqtl):
     fit = estimate_map(with_map(cross, np.nan), INBRED_MARKOV)
     found, expected = np.diff(positions(fit.cross)), np.diff(rqtl["map"])
-    record_property("max_error", abs(found - expected).max())
     assert fit.chromosomes.loc["1", "loglik"] == pytest.approx(rqtl["loglik"][0], abs=1e-5)
     assert_allclose(found, expected, rtol=0, atol=0.02)
 
 
-def test_error_lods_match_calc_errorlod(cross, rqtl, record_property):
+def test_error_lods_match_calc_errorlod(cross, rqtl):
     # R/qtl takes a line's other calls at error rate 1e-12, and the call's own rate cancels.
     found = error_lods(cross, INBRED_MARKOV.replace(error_rate=1e-12)).to_numpy().ravel("F")
     expected = np.where(rqtl["errorlod"] == -99, np.nan, rqtl["errorlod"])
     assert_array_equal(np.isnan(found), np.isnan(expected))
-    record_property("max_error", np.nanmax(abs(found - expected)))
     assert_allclose(found, expected, rtol=0, atol=1e-6)

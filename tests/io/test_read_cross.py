@@ -31,7 +31,7 @@ def each_row(change):
 SAME_CROSS = {
     "plain": PLAIN,
     **{name: PLAIN.encode(name) for name in ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]},
-    "gzip": gzip.compress(PLAIN.encode("utf-16")),
+    "gzip": gzip.compress(PLAIN.encode("utf-16"), mtime=0),
     "crlf": PLAIN.replace("\n", "\r\n"),
     "cr": PLAIN.replace("\n", "\r").rstrip(),
     "tabs": PLAIN.replace(",", "\t"),
@@ -143,7 +143,7 @@ def test_cyrillic_code_page(read):
         ("", "is empty"),
         (bytes(range(256)), "binary"),
         (b"PK\x03\x04", "workbook"),
-        (gzip.compress(PLAIN.encode())[:-12], "incomplete gzip"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:-12], "incomplete gzip"),
         (PLAIN.encode("utf-16")[:-1], "damaged"),
     ],
 )
