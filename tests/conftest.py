@@ -1,5 +1,7 @@
+import importlib.util
 import logging
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -18,6 +20,23 @@ def shared():
     if not folder.is_dir():
         pytest.skip(f"{folder} is absent")
     return folder
+
+
+def unavailable(reason):
+    """Skip a test that needs R, unless this run must have it."""
+    required = os.environ.get("CI") or os.environ.get("RIL_EXACT_REQUIRE_R")
+    (pytest.fail if required else pytest.skip)(f"{reason}; `make test` sets it up")
+
+
+@pytest.fixture(scope="session")
+def rscript():
+    return shutil.which("Rscript") or unavailable("R is not installed")
+
+
+@pytest.fixture(scope="session")
+def with_rpy2(rscript):
+    if not importlib.util.find_spec("rpy2"):
+        unavailable("rpy2 is not installed")
 
 
 @pytest.fixture

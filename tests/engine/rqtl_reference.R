@@ -1,5 +1,4 @@
 # Usage: Rscript rqtl_reference.R FOLDER. Reads FOLDER/cross.csv and writes R/qtl's results as doubles.
-if (!requireNamespace("qtl", quietly = TRUE)) quit(status = 77)
 setwd(commandArgs(trailingOnly = TRUE))
 keep <- function(name, values) writeBin(as.double(values), paste0(name, ".bin"))
 

@@ -1,6 +1,5 @@
 """The Markov model against R/qtl itself, on a riself cross."""
 
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -11,8 +10,6 @@ from support import INBRED, INBRED_MARKOV, logliks, population, positions, with_
 
 from ril_exact import error_lods, estimate_map, genotype_probabilities, write_cross
 
-NO_QTL = 77
-
 
 @pytest.fixture(scope="module")
 def cross():
@@ -21,16 +18,12 @@ def cross():
 
 
 @pytest.fixture(scope="module")
-def rqtl(cross, tmp_path_factory):
+def rqtl(rscript, cross, tmp_path_factory):
     """R/qtl's results by name, flattened column by column."""
-    if not shutil.which("Rscript"):
-        pytest.skip("R is not installed")
     folder = tmp_path_factory.mktemp("rqtl")
     write_cross(cross, folder / "cross.csv")
     script = Path(__file__).with_name("rqtl_reference.R")
-    run = subprocess.run(["Rscript", script, folder], capture_output=True, text=True)
-    if run.returncode == NO_QTL:
-        pytest.skip("R/qtl is not installed")
+    run = subprocess.run([rscript, script, folder], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     return {path.stem: np.fromfile(path) for path in folder.glob("*.bin")}
 

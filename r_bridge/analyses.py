@@ -1,0 +1,117 @@
+"""What each of the R package's functions asks for, in R/qtl's codes and array layouts."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import ril_exact as rx
+from ril_exact._checks import number
+from ril_exact.calls import MISSING, A, B, H
+
+from .codes import to_codes
+from .request import Request
+from .wire import named
+
+# R/qtl's conventions for error LODs: the rate at the other markers, and its marks for none and tiny.
+_NO_ERRORS, _NO_CALL, _LOWEST_LOD = 1e-12, -99.0, -12.0
+# `makeqtl` and others can stop at tied markers; this is `jittermap`'s step.
+_LEAST_GAP_CM = 1e-6
+
+
+def genoprob(request: Request) -> Any:
+    values = rx.genotype_probabilities(request.cross, request.model).values
+    if request.kind == "riself":
+        # Selfed on, a heterozygote would become either homozygote.
+        values = values[:, :, ::2] + values[:, :, 1:2] / 2 if not request.model._inbred else values[:, :, ::2]
+    parts = request.by_chromosome(values)
+    if request.options.get("layout") == "qtl2":
+        return {name: part.transpose(0, 2, 1) for name, part in parts.items()}
+    return parts
+
+
+def draws(request: Request) -> Any:
+    drawn = rx.draw_genotypes(request.cross, request.model, correct=True, **request.options).values
+    return _coded(request, _without_heterozygotes(request, drawn))
+
+
+def impute(request: Request) -> Any:
+    options = request.options
+    least = number("min.prob", options.pop("min_prob", 0), 0, 1)
+    result = rx.impute(request.cross, request.model, probability=least > 0, **options)
+    calls = result.cross.calls
+    if result.probability is None:
+        return _coded(request, _without_heterozygotes(request, calls))
+    fallback = MISSING if options.get("correct") else request.cross.calls
+    return _coded(request, np.where(result.probability.to_numpy() < least, fallback, calls))
+
+
+def errorlod(request: Request) -> Any:
+    lods = rx.error_lods(request.cross, request.model.replace(error_rate=_NO_ERRORS)).to_numpy()
+    return request.by_chromosome(np.where(np.isnan(lods), _NO_CALL, np.maximum(lods, _LOWEST_LOD)))
+
+
+def estimate_map(request: Request) -> Any:
+    estimate = rx.estimate_map(request.cross, request.model)
+    return {
+        name: {"cm": untied(estimate.cross._positions_of(name)), "loglik": loglik}
+        for name, loglik in estimate.chromosomes["loglik"].items()
+    }
+
+
+def compare(request: Request) -> Any:
+    order = request.cross.markers.index[np.atleast_1d(request.options["order"]) - 1]
+    table = rx.compare_orders(request.cross, [order], request.model)
+    return {name: table[name].to_numpy() for name in ("lod", "length_cm")}
+
+
+def loglik(request: Request) -> Any:
+    return rx.loglik(request.cross, request.model).to_numpy()
+
+
+def sd(request: Request) -> Any:
+    given = request.fields["options"] or {}
+    vectors = {
+        name: _labelled(value)
+        for name, value in given.items()
+        if name not in ("m", "p") and value is not None
+    }
+    probabilities = rx.sd.probabilities(**{**request.options, **vectors})
+    return named(probabilities, probabilities.index)
+
+
+def untied(cm: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0.0], np.cumsum(np.maximum(np.diff(cm), _LEAST_GAP_CM))])
+
+
+def _labelled(vector: Any) -> Any:
+    return pd.Series(np.asarray(vector), vector.names) if vector.names else np.asarray(vector)
+
+
+def _coded(request: Request, calls: np.ndarray) -> Any:
+    return {name: to_codes(part, request.kind) for name, part in request.by_chromosome(calls).items()}
+
+
+def _without_heterozygotes(request: Request, calls: np.ndarray) -> np.ndarray:
+    """For a riself cross under a finite generation: fix each line's heterozygous stretches by a coin."""
+    if request.kind != "riself" or request.model._inbred:
+        return calls
+    rng = np.random.default_rng(request.options.get("seed", 0))
+    fixed = calls.copy()
+    for part in request.by_chromosome(fixed).values():
+        coins = rng.choice(np.array([A, B], np.uint8), (len(part), 1, *part.shape[2:]))
+        np.copyto(part, coins, where=part == H)
+    return fixed
+
+
+ANALYSES: dict[str, Callable[[Request], Any]] = {
+    "genoprob": genoprob,
+    "draws": draws,
+    "impute": impute,
+    "errorlod": errorlod,
+    "map": estimate_map,
+    "compare": compare,
+    "loglik": loglik,
+    "sd": sd,
+}

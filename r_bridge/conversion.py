@@ -1,0 +1,131 @@
+"""R/qtl cross objects to `Cross` and back."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ril_exact import Cross, InputError, Model
+from ril_exact._generation import heterozygosity, likely_generation
+from ril_exact.calls import H
+
+from . import embedded
+from .codes import to_calls, to_codes
+from .columns import from_series, to_series
+from .request import plain, unique_names
+
+_METADATA_KEY = "r_cross"
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """The R object that a cross came from, serialised, and how it looked in Python then."""
+
+    frozen: bytes
+    cross: Cross
+    generation: float
+
+
+def from_r(r_cross: Any) -> Cross:
+    """A `Cross` from an rpy2 object that holds an R/qtl `riself` or selfing `bcsft` cross.
+
+    Factors become categoricals and NA becomes missing. What a `Cross` has no place for, such as
+    attributes and stored probabilities, travels in its metadata and returns with `to_r`.
+    """
+    if not isinstance(r_cross, embedded.rinterface.Sexp):
+        raise InputError(f"Expected an R/qtl cross from rpy2, not {type(r_cross).__name__}.")
+    parts = embedded.receive(embedded.call("describe", r_cross))
+    kind, geno = plain(parts["type"]), parts["geno"]
+    count = len(next(iter(geno.values()))["data"])
+    lines = unique_names(parts["ids"].tolist() or [str(i + 1) for i in range(count)])
+    markers = pd.concat(
+        pd.DataFrame({"chr": name, "cm": np.array(chromosome["map"])}, index=chromosome["markers"].tolist())
+        for name, chromosome in geno.items()
+    )
+    phenotypes = pd.DataFrame(dict(enumerate(map(to_series, parts["pheno"]))), index=range(count))
+    cross = Cross(
+        calls=np.hstack([to_calls(part["data"], kind, lines, part["markers"]) for part in geno.values()]),
+        markers=markers,
+        lines=pd.Index(lines),
+        phenotypes=phenotypes.set_axis(parts["headings"].tolist(), axis=1),
+    )
+    frozen = bytes(embedded.from_words(embedded.call("freeze", r_cross)))
+    # Copies, so that a change made in place is still seen as a change.
+    then = cross.replace(calls=cross.calls.copy(), markers=markers.copy(), phenotypes=cross.phenotypes.copy())
+    return cross.replace(metadata={_METADATA_KEY: _Origin(frozen, then, plain(parts["generation"]))})
+
+
+def to_r(cross: Cross, *, generation: float | None = None) -> Any:
+    """An R/qtl cross: `riself` for fully inbred lines, else `bcsft`.
+
+    The generation defaults to that of the R cross this one came from, or to the likeliest. Whatever
+    is unchanged since `from_r` comes back identical; a changed chromosome loses its stored results.
+    """
+    if not isinstance(cross, Cross):
+        raise InputError(f"to_r takes a Cross, not {type(cross).__name__}.")
+    origin: _Origin | None = cross.metadata.get(_METADATA_KEY)
+    generation = _generation(cross, origin, generation)
+    kind = "riself" if generation == math.inf else "bcsft"
+    same_scheme = origin is not None and origin.generation == generation
+    geno = {
+        name: {
+            "unchanged": origin is not None and same_scheme and _same_chromosome(cross, origin.cross, name),
+            "data": to_codes(cross.calls[:, columns], kind),
+            "map": cross._positions_of(name),
+            "markers": cross.markers.index[columns].to_numpy(object),
+        }
+        for name, columns in cross._columns.items()
+    }
+    parts = {"type": kind, "generation": float(generation), "same_scheme": same_scheme, "geno": geno}
+    frozen = embedded.to_words(bytearray(origin.frozen)) if origin else embedded.rinterface.NULL
+    return embedded.call("build", embedded.send(parts | _phenotypes(cross, origin)), frozen)
+
+
+def _generation(cross: Cross, origin: _Origin | None, given: float | None) -> float:
+    has_heterozygotes = H in cross.calls
+    if given is not None:
+        model = Model(given)
+        if model._inbred and has_heterozygotes:
+            raise InputError(
+                "A riself cross cannot hold this cross's heterozygotes. Give a finite generation."
+            )
+        return model._generation
+    if origin and not (has_heterozygotes and origin.generation == math.inf):
+        return origin.generation
+    return likely_generation(heterozygosity(cross))
+
+
+def _same_chromosome(now: Cross, then: Cross, name: str) -> bool:
+    if name not in then._columns or not now.lines.equals(then.lines):
+        return False
+    new, old = now._columns[name], then._columns[name]
+    same_map = now.markers["cm"].iloc[new].equals(then.markers["cm"].iloc[old])
+    return bool(same_map and np.array_equal(now.calls[:, new], then.calls[:, old]))
+
+
+def _phenotypes(cross: Cross, origin: _Origin | None) -> dict[str, Any]:
+    rows = None if origin is None else origin.cross.lines.get_indexer(cross.lines)
+    before = origin.cross.phenotypes.iloc[rows] if origin and rows is not None and rows.min() >= 0 else None
+    headings, columns = [], []
+    for heading, series in cross.phenotypes.items():
+        same = (
+            [] if before is None else [i for i, (_, old) in enumerate(before.items()) if _same(old, series)]
+        )
+        headings.append(str(heading))
+        columns.append({"kind": "unchanged", "values": same[0] + 1} if same else from_series(series))
+    # R/qtl keeps line names only as a phenotype.
+    if before is None and "id" not in map(str.lower, headings):
+        headings.append("id")
+        columns.append(from_series(cross.lines.to_series()))
+    return {
+        "n_lines": len(cross.lines),
+        "rows": None if before is None or rows is None else rows + 1,
+        "headings": np.array(headings, object),
+        "pheno": columns,
+    }
+
+
+def _same(old: pd.Series, new: pd.Series) -> bool:
+    return bool(old.name == new.name and old.equals(new))
