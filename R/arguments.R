@@ -1,0 +1,39 @@
+# Checks of arguments that several functions share. The model's ranges are checked in Python.
+
+fail <- function(...) stop(..., call. = FALSE)
+
+check_number <- function(x, name, finite = TRUE) {
+  is_number <- is.numeric(x) && length(x) == 1 && !is.na(x)
+  if (!is_number || x < 0 || (finite && !is.finite(x))) fail(name, " must be one number, 0 or more.")
+}
+
+check_flag <- function(x, name) {
+  if (!isTRUE(x) && !isFALSE(x)) fail(name, " must be TRUE or FALSE.")
+}
+
+# A method must take dots, which would otherwise swallow a misspelt argument.
+check_no_dots <- function(...) {
+  if (...length() > 0) {
+    given <- sub("^list", "", deparse1(substitute(list(...))))
+    fail("Unused argument ", given, ". See ?exact_calc_genoprob for those that this kind of cross takes.")
+  }
+}
+
+# With R/qtl's floor.
+error_rate <- function(error.prob) {
+  check_number(error.prob, "The error probability")
+  if (error.prob >= 0.5) fail("The error probability must be below 0.5; 0.01 means 1%.")
+  max(error.prob, 1e-50)
+}
+
+# The name to record. Interference is the model's own, so no map function is applied.
+noted_map_function <- function(map.function) {
+  map.function <- match.arg(map.function, c("haldane", "kosambi", "c-f", "morgan"))
+  if (map.function != "haldane") {
+    warning(
+      "The map function \"", map.function, "\" has no effect: m and p set the crossover interference.",
+      call. = FALSE
+    )
+  }
+  map.function
+}

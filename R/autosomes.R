@@ -1,0 +1,43 @@
+# Selfing plants have no sex chromosome, but read.cross() takes a linkage group named X for one.
+
+# R/qtl's scans would expect two genotypes on a chromosome of class "X", so the class goes too.
+with_autosomes <- function(cross) {
+  for (i in seq_along(cross$geno)) {
+    name <- names(cross$geno)[i]
+    if (inherits(cross$geno[[i]], "X")) {
+      if (inherits(cross, "bcsft")) cross$geno[[i]]$data <- autosomal_codes(cross, i)
+      class(cross$geno[[i]]) <- "A"
+      message("Taking chromosome ", name, " as an autosome.")
+    }
+    if (inherits(cross, "riself") && name == "X") warn_of_lost_homozygotes(cross$geno[[i]]$data)
+  }
+  cross
+}
+
+# read.cross() recodes X to 1 and 2 by sex, and invents a sex if the file has none.
+autosomal_codes <- function(cross, i) {
+  data <- cross$geno[[i]]$data
+  sex <- getsex(cross)$sex
+  if (is.null(sex) || any(data > 2, na.rm = TRUE)) return(data)
+  if (!isTRUE(all(sex == 1))) {
+    fail(
+      "read.cross() recoded chromosome ", names(cross$geno)[i], " as a sex chromosome, which loses ",
+      "genotypes. Read the file again with convertXdata = FALSE, or rename the chromosome in it."
+    )
+  }
+  # A group without heterozygotes makes every line a male, whose 2 is BB.
+  data[which(data == 2)] <- 3L
+  data
+}
+
+# On X, convert2riself() keeps the H of an A/H/B file as BB and blanks the B.
+warn_of_lost_homozygotes <- function(data) {
+  counts <- tabulate(as.integer(data), 2)
+  if (counts[2] < counts[1] / 4 && sum(is.na(data)) > counts[1] / 2) {
+    warning(
+      "Chromosome X has few BB calls and many missing: R/qtl drops the B calls of a chromosome named X ",
+      "when it converts an A/H/B file to riself. Rename the chromosome in the file and read it again.",
+      call. = FALSE
+    )
+  }
+}

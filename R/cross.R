@@ -1,0 +1,93 @@
+# Which R/qtl crosses the model fits.
+
+# The cross, checked, cut to `chr` if that is given, with every chromosome an autosome.
+selfed_cross <- function(cross, chr) {
+  if (inherits(cross, "cross2")) {
+    fail("Only exact_calc_genoprob() takes an R/qtl2 cross. Read the data with qtl::read.cross().")
+  }
+  if (!inherits(cross, "cross")) fail("cross must be an R/qtl cross, as from qtl::read.cross().")
+  type <- cross_type(cross)
+  if (!type %in% c("riself", "bcsft")) refuse_type(type)
+  if (type == "bcsft") check_scheme(attr(cross, "scheme"))
+  if (!missing(chr)) cross <- with_chromosomes(cross, chr)
+  if (length(cross$geno) == 0) fail("The cross has no chromosomes.")
+  for (i in seq_along(cross$geno)) {
+    check_chromosome(cross$geno[[i]]$data, cross$geno[[i]]$map, names(cross$geno)[i], nrow(cross$pheno))
+  }
+  with_autosomes(cross)
+}
+
+# Given only unknown names, subset() would warn and keep every chromosome.
+with_chromosomes <- function(cross, chr) {
+  unknown <- if (!is.logical(chr)) setdiff(sub("^-", "", chr), names(cross$geno))
+  if (length(unknown) > 0) {
+    fail("The cross has no chromosome ", unknown[1], ". It has ", toString(names(cross$geno), 200), ".")
+  }
+  subset(cross, chr = chr)
+}
+
+cross_type <- function(cross) c(setdiff(class(cross), c("cross", "list")), "unknown")[1]
+
+line_ids <- function(cross) {
+  ids <- as.character(getid(cross))
+  numbers <- as.character(seq_len(nind(cross)))
+  if (length(ids) == 0) numbers else ifelse(is.na(ids), numbers, ids)
+}
+
+genotype_names <- function(type, alleles) {
+  if (length(alleles) < 2) alleles <- c("A", "B")
+  all <- paste0(alleles[c(1, 1, 2)], alleles[c(1, 2, 2)])
+  if (type == "riself") all[-2] else all
+}
+
+refuse_type <- function(type) {
+  remedy <- switch(type,
+    bc = paste(
+      "read.cross() takes any file with two genotypes for a backcross. If these are selfed inbred lines,",
+      "use convert2riself(cross) or read.cross(..., crosstype = \"riself\"), then estimate the map again."
+    ),
+    f2 = paste(
+      "read.cross() takes any A/H/B file for an F2. For lines selfed to generation t (2 for a true F2), use",
+      "convert2bcsft(cross, F.gen = t, estimate.map = FALSE) or read.cross(..., F.gen = t).",
+      "For fully inbred lines, convert2riself(cross) drops the heterozygous calls."
+    ),
+    risib = "Sib-mated lines follow a different model; use R/qtl's own functions.",
+    "Other designs follow different models; use R/qtl's own functions."
+  )
+  fail("rilexact takes selfed lines from two parents (riself or bcsft), not type \"", type, "\". ", remedy)
+}
+
+check_scheme <- function(scheme) {
+  if (!is.numeric(scheme) || length(scheme) != 2 || anyNA(scheme)) {
+    fail("This bcsft cross does not give its generation. Set attr(cross, \"scheme\") <- c(0, t) for F_t.")
+  }
+  if (scheme[1] != 0 || scheme[2] < 2) {
+    fail(
+      "rilexact takes selfing only (BC.gen = 0, F.gen of 2 or more), and this cross has BC.gen = ",
+      scheme[1], ", F.gen = ", scheme[2], ". Use R/qtl's own functions."
+    )
+  }
+}
+
+check_chromosome <- function(data, map, name, lines) {
+  # A matrix of nothing but NA is logical.
+  if (!is.matrix(data) || !(is.numeric(data) || all(is.na(data))) || !identical(nrow(data), lines)) {
+    fail("The genotypes of chromosome ", name, " must be a numeric matrix with one row for each line.")
+  }
+  check_positions(map, name)
+  if (!identical(colnames(data), names(map))) {
+    fail("The genotypes and the map of chromosome ", name, " must name the same markers in the same order.")
+  }
+}
+
+check_positions <- function(map, name) {
+  if (!is.numeric(map) || is.matrix(map) || is.null(names(map)) || !all(is.finite(map))) {
+    fail("The map of chromosome ", name, " must be a named vector of positions in cM, none missing.")
+  }
+  if (is.unsorted(map)) {
+    fail(
+      "The map of chromosome ", name, " goes backwards at ", names(map)[which(diff(map) < 0)[1] + 1],
+      ". Put the markers in order of position, or correct the positions."
+    )
+  }
+}

@@ -1,0 +1,24 @@
+exact_compareorder <- function(cross, chr, order, error.prob = 1e-4,
+                               map.function = c("haldane", "kosambi", "c-f", "morgan"),
+                               maxit = 4000, tol = 1e-6, sex.sp = TRUE,
+                               m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE) {
+  cross <- selfed_cross(cross, chr)
+  if (!missing(chr) && length(cross$geno) > 1) {
+    warning("Comparing orders on one chromosome only: ", names(cross$geno)[1], ".", call. = FALSE)
+  }
+  cross$geno <- cross$geno[1]
+  order <- marker_order(order, nmar(cross))
+  noted_map_function(map.function)
+  model <- model_request(cross, error.prob, m, p, generation, accuracy, markov)
+  result <- ask("compare", cross_request(cross), model, list(order = order))
+  data.frame(LOD = result$lod, length = result$length_cm, row.names = c("orig", "new"))
+}
+
+marker_order <- function(order, markers) {
+  # A row of ripple() ends in one or two scores.
+  if ((length(order) - markers) %in% 1:2) order <- order[seq_len(markers)]
+  if (!is.numeric(order) || length(order) != markers || !setequal(order, seq_len(markers))) {
+    fail("order must be a permutation of 1 to ", markers, ", the chromosome's markers.")
+  }
+  as.integer(order)
+}

@@ -1,0 +1,27 @@
+exact_fill_geno <- function(cross, method = c("imp", "argmax", "no_dbl_XO", "maxmarginal"),
+                            error.prob = 1e-4, map.function = c("haldane", "kosambi", "c-f", "morgan"),
+                            min.prob = 0.95,
+                            m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
+                            correct = TRUE) {
+  cross <- clean(selfed_cross(cross))
+  method <- match.arg(method)
+  check_flag(correct, "correct")
+  check_number(min.prob, "min.prob")
+  noted_map_function(map.function)
+  model <- model_request(cross, error.prob, m, p, generation, accuracy, markov)
+  # This rule uses no model.
+  if (method == "no_dbl_XO") return(fill.geno(cross, method = method))
+
+  options <- switch(method,
+    imp = list(method = "draw", seed = next_seed()),
+    argmax = list(method = "sequence"),
+    maxmarginal = list(method = "marginal", min_prob = min.prob)
+  )
+  calls <- ask("impute", cross_request(cross), model, c(options, correct = correct))
+  for (i in seq_along(calls)) {
+    # R/qtl returns doubles from the other two methods.
+    if (method != "maxmarginal") storage.mode(calls[[i]]) <- "double"
+    cross$geno[[i]]$data[] <- calls[[i]]
+  }
+  cross
+}

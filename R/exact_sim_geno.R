@@ -1,0 +1,15 @@
+exact_sim_geno <- function(cross, n.draws = 16, step = 0, off.end = 0, error.prob = 1e-4,
+                           map.function = c("haldane", "kosambi", "c-f", "morgan"),
+                           stepwidth = c("fixed", "variable", "max"),
+                           m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE) {
+  cross <- selfed_cross(cross)
+  check_number(n.draws, "n.draws")
+  if (n.draws < 1 || n.draws %% 1 != 0) fail("n.draws must be a whole number, 1 or more.")
+  stepwidth <- match.arg(stepwidth)
+  map.function <- noted_map_function(map.function)
+  model <- model_request(cross, error.prob, m, p, generation, accuracy, markov)
+  store_on_grid(
+    cross, "draws", "draws", model, list(draws = n.draws, seed = next_seed()), list(NULL),
+    step, off.end, map.function, stepwidth
+  )
+}

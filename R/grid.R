@@ -1,0 +1,33 @@
+# Results at markers and pseudomarkers, stored as R/qtl stores them.
+
+# Runs `entry` on R/qtl's grid and puts each chromosome's array in `slot`.
+# `layers` holds the dimnames that follow those of lines and positions.
+store_on_grid <- function(cross, slot, entry, model, options, layers, step, off.end, map.function, stepwidth) {
+  grids <- lay_grids(cross, step, off.end, stepwidth)
+  values <- ask(entry, cross_request(cross, grids), model, options)
+  for (i in seq_along(grids)) {
+    cross$geno[[i]][[slot]] <- structure(
+      values[[i]],
+      dimnames = c(list(NULL, names(grids[[i]]$map)), layers),
+      map = grids[[i]]$map, error.prob = model$error_rate, step = step, off.end = grids[[i]]$off.end,
+      map.function = map.function, stepwidth = stepwidth
+    )
+  }
+  cross
+}
+
+# For each chromosome: the `map` with pseudomarkers, where the markers are `at`, and the `off.end` used.
+lay_grids <- function(cross, step, off.end, stepwidth) {
+  check_number(step, "step")
+  check_number(off.end, "off.end")
+  lapply(cross$geno, function(chromosome) {
+    map <- chromosome$map
+    if (length(map) == 1) off.end <- max(off.end, 5)
+    # Stand-in names, since a marker's own may be repeated or be a pseudomarker's.
+    names(map) <- paste0("m", seq_along(map))
+    grid <- create.map(map, step, off.end, stepwidth)
+    at <- match(names(map), names(grid))
+    names(grid)[at] <- names(chromosome$map)
+    list(map = grid, at = at, off.end = off.end)
+  })
+}

@@ -1,0 +1,61 @@
+# Requests to the Python side (r_bridge/entry.py), and its answers.
+
+# The value of one entry point. Its notes become messages and its error an R error.
+ask <- function(entry, cross = NULL, model = NULL, options = NULL) {
+  request <- list(entry = entry, version = own_version(), cross = cross, model = model, options = options)
+  response <- unserialize(transport()(serialize(request, NULL, xdr = FALSE, version = 2)))
+  for (note in response$notes) message(note)
+  if (!is.null(response$error)) {
+    if (startsWith(response$error, "version mismatch")) fail(response$error, "\n", python_remedy())
+    fail(response$error)
+  }
+  response$value
+}
+
+# An R/qtl cross, at its markers or on `grids` from lay_grids().
+cross_request <- function(cross, grids = NULL) {
+  geno <- lapply(seq_along(cross$geno), function(i) {
+    chromosome <- cross$geno[[i]]
+    grid <- if (is.null(grids)) list(map = chromosome$map) else grids[[i]]
+    chromosome_request(chromosome$data, grid$map, grid$at)
+  })
+  names(geno) <- enc2utf8(names(cross$geno))
+  list(type = cross_type(cross), lines = enc2utf8(line_ids(cross)), geno = geno)
+}
+
+# `at` places the columns of `data` in `map`; NULL if they are the same.
+chromosome_request <- function(data, map, at = NULL) {
+  list(data = only_attributes(data, "dim"), map = plain_vector(map), at = at)
+}
+
+model_request <- function(cross, error.prob, m, p, generation, accuracy, markov) {
+  check_number(m, "m")
+  check_number(p, "p")
+  check_flag(markov, "markov")
+  if (is.null(generation)) {
+    generation <- if (inherits(cross, "bcsft")) attr(cross, "scheme")[[2]] else Inf
+  }
+  check_number(generation, "generation", finite = FALSE)
+  if (!is.character(accuracy) || length(accuracy) != 1) fail("accuracy must be \"standard\" or \"high\".")
+  list(
+    generation = generation, m = m, p = p, error_rate = error_rate(error.prob),
+    accuracy = enc2utf8(accuracy), markov = markov
+  )
+}
+
+# Taken from R's generator, so that set.seed() governs Python's draws.
+next_seed <- function() sample.int(.Machine$integer.max, 1)
+
+# Python reads no attributes but names and dimensions.
+plain_vector <- function(x) {
+  x <- only_attributes(x, "names")
+  if (!is.null(names(x))) names(x) <- enc2utf8(names(x))
+  x
+}
+
+only_attributes <- function(x, kept) {
+  attributes(x) <- attributes(x)[intersect(kept, names(attributes(x)))]
+  x
+}
+
+own_version <- function() unname(getNamespaceVersion("rilexact"))

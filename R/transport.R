@@ -1,0 +1,49 @@
+# Finding the Python side. A transport takes a raw vector to it and brings one back.
+
+session <- new.env(parent = emptyenv())
+
+ril_exact_available <- function() {
+  tryCatch(identical(ask("version"), own_version()), error = function(fault) FALSE)
+}
+
+# The rpy2 session supplies its own.
+transport <- function() {
+  supplied <- getOption("rilexact.transport")
+  if (!is.null(supplied)) return(supplied)
+  if (is.null(session$transport)) session$transport <- reticulate_transport()
+  session$transport
+}
+
+reticulate_transport <- function() {
+  # Otherwise a reticulate that finds no Python offers Miniconda, which lacks ril-exact too.
+  if (!nzchar(Sys.getenv("RETICULATE_MINICONDA_ENABLED"))) {
+    Sys.setenv(RETICULATE_MINICONDA_ENABLED = "FALSE")
+    on.exit(Sys.unsetenv("RETICULATE_MINICONDA_ENABLED"))
+  }
+  # Read first, because starting Python may set it.
+  if (!reticulate::py_available()) session$chosen <- Sys.getenv("RETICULATE_PYTHON")
+  tryCatch({
+    if (!reticulate::py_available() && !nzchar(chosen_python()) && file.exists(own_python())) {
+      reticulate::use_virtualenv(own_environment(), required = TRUE)
+    }
+    reticulate::import("r_bridge.entry")$call
+  }, error = function(fault) {
+    fail("The Python side of rilexact did not load: ", trimws(conditionMessage(fault)), "\n", python_remedy())
+  })
+}
+
+chosen_python <- function() {
+  if (is.null(session$chosen)) Sys.getenv("RETICULATE_PYTHON") else session$chosen
+}
+
+python_remedy <- function() {
+  if (!is.null(getOption("rilexact.transport"))) {
+    return("Start the session again, without loading a separately installed rilexact first.")
+  }
+  if (!nzchar(chosen_python())) return("Run rilexact::install_ril_exact(), then restart R.")
+  paste0(
+    "RETICULATE_PYTHON is set. Either unset it and run rilexact::install_ril_exact(), or run\n  ",
+    shQuote(chosen_python()), " -m pip install ", shQuote(python_sources()),
+    "\nin a terminal. Then restart R."
+  )
+}
