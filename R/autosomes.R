@@ -17,7 +17,8 @@ with_autosomes <- function(cross) {
 # read.cross() recodes X to 1 and 2 by sex, and invents a sex if the file has none.
 autosomal_codes <- function(cross, i) {
   data <- cross$geno[[i]]$data
-  sex <- getsex(cross)$sex
+  # The recoding was done while the cross was an F2; getsex() gives nothing for a bcsft.
+  sex <- getsex(structure(cross, class = c("f2", "cross")))$sex
   if (is.null(sex) || any(data > 2, na.rm = TRUE)) return(data)
   if (!isTRUE(all(sex == 1))) {
     fail(

@@ -2,7 +2,8 @@
 
 # Runs `entry` on R/qtl's grid and puts each chromosome's array in `slot`.
 # `layers` holds the dimnames that follow those of lines and positions.
-store_on_grid <- function(cross, slot, entry, model, options, layers, step, off.end, map.function, stepwidth) {
+store_on_grid <- function(cross, slot, entry, model, options, layers,
+                          step, off.end, map.function, stepwidth) {
   grids <- lay_grids(cross, step, off.end, stepwidth)
   values <- ask(entry, cross_request(cross, grids), model, options)
   for (i in seq_along(grids)) {
