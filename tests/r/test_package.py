@@ -1,0 +1,137 @@
+"""The R package as a user gets it: built, checked, and run through reticulate outside the checkout."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+import ril_exact
+
+ROOT = Path(__file__).resolve().parents[2]
+CALL = "rilexact::sd_probabilities(rf = 0.1)"
+
+
+def run(*command, cwd, **variables):
+    """A variable given as None is unset."""
+    environment = {**os.environ, "RETICULATE_PYTHON": sys.executable, "LANGUAGE": "en", **variables}
+    return subprocess.run(
+        command,
+        cwd=cwd,
+        env={name: str(value) for name, value in environment.items() if value is not None},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+
+
+def succeeded(result):
+    assert result.returncode == 0, result.stdout
+    return result.stdout
+
+
+def failed(result):
+    assert result.returncode != 0, result.stdout
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def r_cmd(rscript):
+    return Path(rscript).with_name("R"), "CMD"
+
+
+@pytest.fixture(scope="module")
+def tarball(r_cmd, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("build")
+    succeeded(run(*r_cmd, "build", ROOT, cwd=folder))
+    # By name, so that the two halves' versions cannot drift apart.
+    return folder / f"rilexact_{ril_exact.__version__}.tar.gz"
+
+
+@pytest.fixture(scope="module")
+def library(r_cmd, tarball, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("library")
+    succeeded(run(*r_cmd, "INSTALL", f"--library={folder}", tarball, cwd=folder))
+    return folder
+
+
+@pytest.fixture
+def r(rscript, library, tmp_path):
+    """Runs Rscript with the package installed and an empty data folder."""
+    libraries = os.pathsep.join(filter(None, [str(library), os.environ.get("R_LIBS")]))
+    return lambda *arguments, **variables: run(
+        rscript, *arguments, cwd=tmp_path, R_LIBS=libraries, R_USER_DATA_DIR=tmp_path, **variables
+    )
+
+
+def test_check_is_clean_and_runs_testthat(r_cmd, tarball, tmp_path):
+    # The check lists the packages of every configured repository, so leave it an empty local one.
+    index = tmp_path / "src/contrib/PACKAGES"
+    index.parent.mkdir(parents=True)
+    index.touch()
+    profile = tmp_path / "profile.R"
+    profile.write_text(f'options(repos = c(CRAN = "{tmp_path.as_uri()}"))\n')
+    result = run(*r_cmd, "check", "--no-manual", tarball, cwd=tmp_path, R_PROFILE_USER=profile)
+
+    tests = "".join(path.read_text() for path in tmp_path.glob("rilexact.Rcheck/tests/testthat.Rout*"))
+    assert re.search(r"FAIL 0 \| WARN 0 \| SKIP 0 \| PASS [1-9]", tests), result.stdout + tests
+    assert re.search(r"^Status: (OK|\d+ NOTEs?)$", succeeded(result), re.MULTILINE), result.stdout
+    # A note is all that an undefined variable gets.
+    assert "checking R code for possible problems ... OK" in result.stdout
+
+
+def test_every_function_has_an_example_and_is_in_the_manual():
+    manual = (ROOT / "docs/r.md").read_text()
+    for name in re.findall(r"^export\((.*)\)", (ROOT / "NAMESPACE").read_text(), re.MULTILINE):
+        assert f"{name}(" in (ROOT / f"man/{name}.Rd").read_text().partition("\\examples")[2], name
+        assert f"`{name}" in manual, name
+
+
+def test_example_finds_the_qtl(r):
+    output = succeeded(r(ROOT / "examples/qtl_scan.R"))
+    assert re.search(r"^5@3\d\.\d .*\*\*\*", output, re.MULTILINE), output
+
+
+def test_installed_package_carries_the_python_sources(library):
+    carried = library / "rilexact/python"
+    patterns = ["ril_exact/**/*.py", "r_bridge/**/*.py", "R/*.R", "man/*.Rd"]
+    for pattern in [*patterns, "pyproject.toml", "README.md", "LICENSE", "DESCRIPTION", "NAMESPACE"]:
+        names = [{path.relative_to(root) for path in root.glob(pattern)} for root in (carried, ROOT)]
+        assert names[0] == names[1]
+
+
+def test_python_without_ril_exact_gets_the_pip_command(r, library, tmp_path):
+    venv.create(tmp_path / "bare", symlinks=True)
+    python = tmp_path / "bare/bin/python"
+    output = failed(r("-e", f"print(rilexact::ril_exact_available()); {CALL}", RETICULATE_PYTHON=python))
+    assert "[1] FALSE" in output
+    assert f"'{python}' -m pip install '{library}/rilexact/python'" in output
+
+
+def test_own_environment_is_used_unless_another_is_chosen(r, tmp_path):
+    own = tmp_path / "R/rilexact/venv"
+    venv.create(own, symlinks=True)
+    code = f"try({CALL}); cat(reticulate::import('sys')$prefix)"
+    output = succeeded(r("-e", code, RETICULATE_PYTHON=None))
+    assert "Run rilexact::install_ril_exact(), then restart R." in output
+    assert output.endswith(str(own))
+    assert "0.41666667" in succeeded(r("-e", CALL))
+
+
+def test_mismatched_python_side_says_what_to_run(r, tmp_path):
+    old = tmp_path / "old/ril_exact"
+    shutil.copytree(ROOT / "ril_exact", old, ignore=shutil.ignore_patterns("__pycache__"))
+    with (old / "__init__.py").open("a") as file:
+        file.write('__version__ = "0.0.1"\n')
+    output = failed(r("-e", f"print(rilexact::ril_exact_available()); {CALL}", PYTHONPATH=old.parent))
+    assert "[1] FALSE" in output
+    assert re.search(r"version mismatch.*0\.0\.1.*install_ril_exact\(\)", output, re.DOTALL), output
+
+
+def test_installer_names_an_unusable_python(r):
+    output = failed(r("-e", "rilexact::install_ril_exact(python = 'no-such-python')"))
+    assert "no Python 3.11 or later at no-such-python" in output
