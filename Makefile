@@ -8,12 +8,16 @@ demo: $(VENV)/.installed
 	$(BIN)/python examples/demo.py
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
+	tools/setup_r.sh qtl reticulate testthat lintr
+	tools/setup_rpy2.sh $(BIN)/python
+	RIL_EXACT_REQUIRE_R=1 $(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	tools/setup_r.sh lintr
+	Rscript tools/lint.R
 
 clean:
 	rm -rf $(VENV) .*_cache
