@@ -88,7 +88,7 @@ def impute(
     if untyped.any() and threshold <= 0.5:
         note(
             "Lines with no call on a whole chromosome are filled by a guess there: "
-            f"{listed(cross.lines[untyped])}. A threshold above 0.5 leaves such gaps open."
+            f"{listed(cross.lines[untyped])}."
         )
     table = pd.DataFrame(chances, cross.lines, cross.markers.index, copy=False) if probability else None
     return Imputation(cross.replace(calls=calls), table, model)

@@ -135,3 +135,24 @@ def test_mismatched_python_side_says_what_to_run(r, tmp_path):
 def test_installer_names_an_unusable_python(r):
     output = failed(r("-e", "rilexact::install_ril_exact(python = 'no-such-python')"))
     assert "no Python 3.11 or later at no-such-python" in output
+
+
+def test_both_routes_give_identical_numbers(rscript, with_rpy2, library, tmp_path):
+    (tmp_path / "both.R").write_text("""
+        library(qtl)
+        library(rilexact)
+        data(multitrait)
+        f6 <- read.cross("csv", file = "f6.csv", F.gen = 6, estimate.map = FALSE)
+        results <- lapply(list(multitrait, f6), function(cross) {
+          set.seed(1)
+          cross <- exact_sim_geno(exact_calc_genoprob(cross, step = 2, off.end = 5), n.draws = 2)
+          list(exact_calc_errorlod(exact_argmax_geno(cross)), exact_est_map(cross), exact_loglik(cross))
+        })
+        saveRDS(results, commandArgs(TRUE))
+    """)
+    ril_exact.write_cross(
+        ril_exact.simulate(ril_exact.Model(6), missing=0.2, seed=1).cross, tmp_path / "f6.csv"
+    )
+    succeeded(run(rscript, "both.R", "a.rds", cwd=tmp_path, R_LIBS=library))
+    succeeded(run(sys.executable, "-m", "ril_exact", "r", "both.R", "b.rds", cwd=tmp_path))
+    succeeded(run(rscript, "-e", "stopifnot(identical(readRDS('a.rds'), readRDS('b.rds')))", cwd=tmp_path))
