@@ -13,6 +13,12 @@ _MODULES = {
     "io": ["read_cross", "write_cross"],
     "likelihood": ["loglik", "numerical_error"],
     "mapping.distances": ["MapEstimate", "estimate_map"],
+    "mapping.ordering": ["order_markers"],
+    "mapping.building": ["Build", "build_map"],
+    "mapping.diagnostics": ["drop_one_marker", "marker_support", "try_positions"],
+    "mapping.placing": ["Placement", "place_markers"],
+    "mapping.rippling": ["ripple"],
+    "plots.maps": ["plot_map", "plot_recombination"],
     "mapping.orders": ["compare_orders"],
     "model": ["Model"],
     "probabilities": ["Probabilities", "error_lods", "genotype_probabilities"],
@@ -48,10 +54,21 @@ if TYPE_CHECKING:
     from .io import write_cross as write_cross
     from .likelihood import loglik as loglik
     from .likelihood import numerical_error as numerical_error
+    from .mapping.building import Build as Build
+    from .mapping.building import build_map as build_map
+    from .mapping.diagnostics import drop_one_marker as drop_one_marker
+    from .mapping.diagnostics import marker_support as marker_support
+    from .mapping.diagnostics import try_positions as try_positions
     from .mapping.distances import MapEstimate as MapEstimate
     from .mapping.distances import estimate_map as estimate_map
+    from .mapping.ordering import order_markers as order_markers
     from .mapping.orders import compare_orders as compare_orders
+    from .mapping.placing import Placement as Placement
+    from .mapping.placing import place_markers as place_markers
+    from .mapping.rippling import ripple as ripple
     from .model import Model as Model
+    from .plots.maps import plot_map as plot_map
+    from .plots.maps import plot_recombination as plot_recombination
     from .probabilities import Probabilities as Probabilities
     from .probabilities import error_lods as error_lods
     from .probabilities import genotype_probabilities as genotype_probabilities

@@ -36,9 +36,10 @@ class Chromosome:
     cm: np.ndarray
 
     @classmethod
-    def of(cls, cross: Cross, name: str) -> Chromosome:
-        columns = cross._columns_of(name)
-        whole = len(columns) == len(cross.markers)
+    def of(cls, cross: Cross, name: str, columns: np.ndarray | None = None) -> Chromosome:
+        """With the markers that the cross has there, or with those in `columns`."""
+        whole = columns is None and len(cross._columns_of(name)) == len(cross.markers)
+        columns = cross._columns_of(name) if columns is None else columns
         calls = cross.calls if whole else cross.calls.take(columns, axis=1)
         return cls(
             name, calls, cross.lines, cross.markers.index[columns], cross.markers["cm"].to_numpy()[columns]

@@ -19,3 +19,9 @@ def emission_table(model: Model) -> np.ndarray:
         table[[NOT_B, NOT_A]] = np.where(ADMITS[[NOT_B, NOT_A]], 1 - error / 2, error)
     table[MISSING] = 1.0
     return table
+
+
+def error_rate_from(counts: np.ndarray, model: Model) -> float:
+    """The share of wrong calls, from expected counts of codes x genotypes. Dominant calls are left out."""
+    scored = [A, B] if model._inbred else [A, H, B]
+    return float(counts[scored][~ADMITS[scored]].sum() / max(counts[scored].sum(), 1.0))

@@ -37,8 +37,7 @@ def likely_generation(heterozygous: float) -> float:
 
 def settle(cross: Any, model: Any) -> Model:
     """The model, with a generation. Checks the two arguments that every analysis takes."""
-    if not isinstance(cross, Cross):
-        raise InputError(f"Expected a Cross, not {type(cross).__name__}; read_cross makes one from a file.")
+    check_cross(cross)
     model = checked_model(model)
     if model.generation is None:
         share = heterozygosity(cross)
@@ -51,6 +50,11 @@ def settle(cross: Any, model: Any) -> Model:
             f"{counted(dropped, 'heterozygous call')}. Give a finite generation to use them."
         )
     return model
+
+
+def check_cross(cross: Any) -> None:
+    if not isinstance(cross, Cross):
+        raise InputError(f"Expected a Cross, not {type(cross).__name__}; read_cross makes one from a file.")
 
 
 def checked_model(model: Any) -> Model:

@@ -12,6 +12,16 @@ ADMITS = np.array([[1, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [0, 1,
 SWAPPED = np.array([MISSING, B, H, A, NOT_A, NOT_B], dtype=np.uint8)
 
 
-def count_calls(calls: np.ndarray) -> np.ndarray:
-    """Lines x codes: how often each line has each call. Works row by row to spare memory."""
-    return np.array([np.bincount(row, minlength=len(LETTERS)) for row in calls]).reshape(-1, len(LETTERS))
+def count_calls(calls: np.ndarray, by: str = "line") -> np.ndarray:
+    """How often each line, or each marker, has each code. Works a few rows at a time to spare memory."""
+    counts = np.zeros((calls.shape[by == "marker"], len(LETTERS)), np.int64)
+    height = max(1, min(255, 2**22 // calls.shape[1]))
+    for first in range(0, len(calls), height):
+        rows = calls[first : first + height]
+        for code in range(rows.max() + 1):
+            matches = (rows == code).view(np.uint8)
+            if by == "marker":
+                counts[:, code] += matches.sum(axis=0, dtype=np.uint8)
+            else:
+                counts[first : first + height, code] = matches.sum(axis=1, dtype=np.uint32)
+    return counts

@@ -43,7 +43,10 @@ class Slopes(NamedTuple):
 
 
 class Engine:
-    """Passes over sites, given as marker `columns` (-1 for an untyped place) and `gaps` in Morgans."""
+    """Passes over sites, given as marker `columns` (-1 for an untyped place) and `gaps` in Morgans.
+
+    `columns` may have a second axis, padded with -1, for several markers at each site.
+    """
 
     def __init__(self, chain: Chain, data: Observations) -> None:
         self.chain, self.data = chain, data
@@ -94,7 +97,7 @@ class Engine:
         """Slices of lines and of sites, with their posteriors as sites x genotypes x lines."""
         done = 0
         for span, sites, edges in self._right_to_left(columns, gaps):
-            width = max(8, _TILE_BYTES // (sites.columns.size * 3 * LANES * 8))
+            width = max(8, _TILE_BYTES // (sites.pooled.size * 3 * LANES * 8))
             for first in range(0, self._blocks, width):
                 blocks = slice(first, first + width)
                 lines = slice(first * LANES, min((first + width) * LANES, self.n_lines))
@@ -102,7 +105,7 @@ class Engine:
                 out = self._sweep(sites, part, lines, exits=True, posterior=True)
                 count = len(self._checked(out, lines))
                 edges.backward[:, blocks] = out.exits
-                yield lines, span, out.posterior.reshape(sites.columns.size, 3, -1)[1:, :, :count]
+                yield lines, span, out.posterior.reshape(sites.pooled.size, 3, -1)[1:, :, :count]
                 done += count * (span.stop - span.start)
                 checkpoint(done / (self.n_lines * len(columns)))
 
@@ -125,7 +128,7 @@ class Engine:
         backward = np.repeat(self._stationary, count, axis=0)
         for span, sites, edges in self._right_to_left(columns, gaps):
             arguments = (self.data, sites, edges.forward[0], backward, keys, span.start, drawn, failed)
-            length = sites.columns.size
+            length = sites.pooled.size
             self._run(draw_sequences, arguments, self._blocks, length * count, length * self.chain.size)
             checkpoint(1 - span.start / len(columns))
         _raise_for(failed[: self.n_lines])
@@ -208,7 +211,14 @@ class Engine:
         even, odd = (
             self._transitions(parity, clock) for parity, clock in enumerate(self.chain.clocks(morgans))
         )
-        return Sites(np.ascontiguousarray(columns, np.intp), _pooled(gaps), morgans > 0, even, odd, rates)
+        return Sites(
+            np.ascontiguousarray(np.atleast_3d(columns), np.intp),
+            _pooled(gaps),
+            morgans > 0,
+            even,
+            odd,
+            rates,
+        )
 
     def _transitions(self, parity: int, clocks: np.ndarray) -> np.ndarray:
         terms, (matrices, norm) = self._terms[parity], self.chain.series[parity]
@@ -236,7 +246,7 @@ class Engine:
     ) -> Results:
         if slopes:  # a derivative asks what parting two tied markers would do
             sites = sites._replace(pooled=np.ones_like(sites.pooled))
-        (windows, length), blocks, size = sites.columns.shape, edges.forward.shape[1], self.chain.size
+        (windows, length), blocks, size = sites.pooled.shape, edges.forward.shape[1], self.chain.size
         out = Results(
             loglik=np.empty((windows, blocks, LANES)),
             exits=np.empty((windows * exits, blocks, size, LANES)),
@@ -281,9 +291,9 @@ def _raise_for(failed: np.ndarray, first_row: int = 0) -> None:
 def _segment(columns: np.ndarray, gaps: np.ndarray, start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
     """Sites `start` to `stop` as one window, led by an untyped stand-in for the site before."""
     lead = gaps[start - 1 : start] if start else [0.0]
-    return np.concatenate([[-1], columns[start:stop]])[None], np.concatenate([lead, gaps[start : stop - 1]])[
-        None
-    ]
+    return np.concatenate([np.full_like(columns[:1], -1), columns[start:stop]])[None], np.concatenate(
+        [lead, gaps[start : stop - 1]]
+    )[None]
 
 
 def _pooled(gaps: np.ndarray) -> np.ndarray:

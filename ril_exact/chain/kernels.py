@@ -42,9 +42,9 @@ class Observations(NamedTuple):
 
 
 class Sites(NamedTuple):
-    """Windows x sites of marker columns (-1 for no marker), and each interval's transitions.
+    """Windows x sites x members of marker columns (padded with -1), and each interval's transitions.
 
-    A site observes `pooled` markers, from its own onwards: all of a tied run at its first site.
+    A site observes the markers of `pooled` sites, from itself onwards: a whole tied run at its first.
     """
 
     columns: np.ndarray
@@ -167,15 +167,18 @@ def sweep(
                 store(out.posterior, 3 * site * blocks + block, aa)
                 store(out.posterior, (3 * site + 1) * blocks + block, ab)
                 store(out.posterior, (3 * site + 2) * blocks + block, bb)
-            column = sites.columns[window, site]
-            if out.counts.size and column >= 0:
+            if out.counts.size:
                 store(work, WEIGHTS, aa)
                 store(work, WEIGHTS + 1, ab)
                 store(work, WEIGHTS + 2, bb)
-                for lane in range(min(LANES, len(data.codes) - block * LANES)):
-                    code = data.codes[block * LANES + lane, column]
-                    for genotype in range(3):
-                        out.counts[window, block, code, genotype] += work[WEIGHTS + genotype, lane]
+                for member in range(sites.columns.shape[2]):
+                    column = sites.columns[window, site, member]
+                    if column < 0:
+                        break
+                    for lane in range(min(LANES, len(data.codes) - block * LANES)):
+                        code = data.codes[block * LANES + lane, column]
+                        for genotype in range(3):
+                            out.counts[window, block, code, genotype] += work[WEIGHTS + genotype, lane]
             if fetch_weights(data, sites, window, site, block, work):
                 observe(layout, chain, work, current)
         store(out.lowest, item, lowest)

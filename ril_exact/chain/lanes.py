@@ -19,6 +19,7 @@ LANES = 16
 intrinsic: Any = extending.intrinsic
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_BITS = ir.VectorType(ir.IntType(64), LANES)
 _INDEX = ir.IntType(32)
 
 
@@ -131,6 +132,28 @@ def _llvm_function(name: str) -> Callable[..., Any]:
     return call
 
 
+def _from_bits(extract: Callable[..., Any]) -> Any:
+    @intrinsic
+    def apply(_: Any, vector: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return extract(builder, builder.bitcast(arguments[0], _BITS))
+
+        return _lanes(_lanes), generate
+
+    return apply
+
+
+def _bits(value: int) -> Any:
+    return ir.Constant(_BITS, [value] * LANES)
+
+
+# A positive number is mantissa x 2**exponent. With these, a long product needs a single logarithm.
+exponent = _from_bits(lambda b, bits: b.sitofp(b.sub(b.lshr(bits, _bits(52)), _bits(1023)), _VECTOR))
+mantissa = _from_bits(
+    lambda b, bits: b.bitcast(b.or_(b.and_(bits, _bits(2**52 - 1)), _bits(1023 << 52)), _VECTOR)
+)
+
+
 def _define_operator(instruction: str, *operators: Any) -> None:
     # "contract" lets a product and a sum fuse, and allows no other reordering.
     apply = _elementwise(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
@@ -151,4 +174,5 @@ _define_operator("fdiv", operator.truediv)
 lesser = _elementwise(_llvm_function("minnum"))
 greater = _elementwise(_llvm_function("maxnum"))
 least = _reduction(_llvm_function("minnum"))
+product = _reduction(lambda builder, a, b: builder.fmul(a, b))
 total = _reduction(lambda builder, a, b: builder.fadd(a, b))

@@ -92,7 +92,7 @@ class Solver:
         )
 
         def score(windows: np.ndarray, inside: np.ndarray, new_gaps: np.ndarray, strict: bool) -> Slopes:
-            flanked = np.full((len(inside), inside.shape[1] + 2), -1)
+            flanked = np.full((len(inside), inside.shape[1] + 2, *inside.shape[2:]), -1)
             flanked[:, 1:-1] = inside
             edges = [Edges(forward, left[windows], backward, right[windows]) for forward, backward in states]
             return _added(

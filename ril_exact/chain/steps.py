@@ -178,8 +178,10 @@ def pooled_log_weights(
     """The logs of one line's weights for all the calls observed at a site."""
     aa = ab = bb = 0.0
     for tied in range(site, site + sites.pooled[window, site]):
-        column = sites.columns[window, tied]
-        if column >= 0:
+        for member in range(sites.columns.shape[2]):
+            column = sites.columns[window, tied, member]
+            if column < 0:
+                break
             row = 3 * np.intp(data.codes[line, column])
             aa += log(entry(data.table, row))
             ab += log(entry(data.table, row + 1))
@@ -197,8 +199,10 @@ def fetch_weights(data: Any, sites: Any, window: int, site: int, block: int, wor
     aa = ab = bb = splat(1.0)
     typed = 0
     for tied in range(site, site + sites.pooled[window, site]):
-        column = sites.columns[window, tied]
-        if column >= 0:
+        for member in range(sites.columns.shape[2]):
+            column = sites.columns[window, tied, member]
+            if column < 0:
+                break
             _gather_weights(data.codes, data.table, block, column, work)
             aa, ab, bb = aa * load(work, WEIGHTS), ab * load(work, WEIGHTS + 1), bb * load(work, WEIGHTS + 2)
             typed += 1

@@ -8,7 +8,7 @@ import click
 
 import ril_exact as rx
 
-from .options import analysis, cross_output, names
+from .options import analysis, chromosomes_option, cross_output, names
 from .output import joined, print_table
 
 _one_chromosome = click.option("--chr", help="The chromosome, if the file has several.")
@@ -43,4 +43,53 @@ def compare_orders(
     print_table(table.assign(order=table["order"].map(joined)))
 
 
-COMMANDS = [estimate_map, compare_orders]
+@click.command()
+@_one_chromosome
+@click.option("--window", default=4, show_default=True, help="Neighbouring markers to permute.")
+@click.option("--top", default=20, show_default=True, help="Other orders to list; 0 for all.")
+@analysis
+def ripple(cross: rx.Cross, model: rx.Model, run: dict[str, Any], top: int, **options: Any) -> None:
+    """Rank every order within a sliding window."""
+    table = rx.ripple(cross, model, top=top or None, **options, **run)
+    print_table(table.assign(order=table["order"].map(joined), moved=table["moved"].map(joined)))
+
+
+@click.command()
+@analysis
+@chromosomes_option
+def support(cross: rx.Cross, model: rx.Model, run: dict[str, Any]) -> None:
+    """Each marker's LOD against its best other place."""
+    print_table(rx.marker_support(cross, model, **run).reset_index())
+
+
+@click.command("drop-one")
+@analysis
+@chromosomes_option
+def drop_one(cross: rx.Cross, model: rx.Model, run: dict[str, Any]) -> None:
+    """What leaving out each marker does to likelihood and length."""
+    print_table(rx.drop_one_marker(cross, model, **run).reset_index())
+
+
+@click.command("try-positions")
+@click.option("--marker", required=True, help="The marker to try.")
+@click.option("--chr", metavar="C[,C...]", help="Only these chromosomes.")
+@analysis
+def try_positions(
+    cross: rx.Cross, model: rx.Model, run: dict[str, Any], marker: str, chr: str | None
+) -> None:
+    """A marker's LOD in every interval of the map."""
+    print_table(rx.try_positions(cross, marker, model, chr=chr and names(chr), **run))
+
+
+@click.command()
+@cross_output
+@click.option("--markers", metavar="M1,M2,...", help="[default: those with no position or on chromosome un]")
+@analysis
+def place(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, markers: str | None) -> None:
+    """Put new markers on the file's map, which stays as it is."""
+    placement = rx.place_markers(cross, model, markers=markers and names(markers), **run)
+    rx.write_cross(placement.cross, output)
+    print_table(placement.markers.reset_index())
+
+
+COMMANDS = [estimate_map, compare_orders, ripple, support, drop_one, try_positions, place]

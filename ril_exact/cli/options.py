@@ -2,7 +2,7 @@
 
 import csv
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -69,13 +69,13 @@ def output_option(*flags: str, help: str, required: bool = False) -> Decorator:
     return click.option(*flags, metavar="FILE", required=required, callback=_writes, help=help)
 
 
-def check_outputs() -> None:
+def check_outputs(more: Sequence[str] = ()) -> None:
     """Refuse, before any work, an output that cannot be written or would replace a file of this run."""
     from ..io.atomic import check_writable
 
     meta = click.get_current_context().meta
     taken = [Path(path).resolve() for path in meta.get(_READS, [])]
-    for path in meta.get(_WRITES, []):
+    for path in [*meta.get(_WRITES, []), *more]:
         check_writable(path)
         target = Path(path).resolve()
         if target in taken and (target.is_file() or not target.exists()):
@@ -111,6 +111,14 @@ def model_options(command: Command) -> Command:
         click.option("--accuracy", type=click.Choice(ACCURACIES), help="[default: standard]"),
         click.option("--markov", is_flag=True, default=None, help="Use the adjacent-pair approximation."),
     )
+
+
+def estimates_error_rate(command: click.Command) -> click.Command:
+    """Correct the help of a command in which an error rate left out is estimated."""
+    option = next(parameter for parameter in command.params if parameter.name == "error_rate")
+    assert isinstance(option, click.Option)
+    option.help = "Probability of a wrong call.  [default: estimated]"
+    return command
 
 
 def cross_options(command: Command) -> Command:

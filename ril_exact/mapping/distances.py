@@ -16,10 +16,13 @@ from ..chain.solver import Solver
 from ..cross import Cross
 from ..likelihood import line_logliks
 from ..model import Model
-from .optimiser import maximise
+from .optimiser import MOST_PASSES, maximise
 
 TOLERANCE = 1e-6
+LN10 = float(np.log(10))
 _TIED = 1e-9  # Morgans
+MERGED = 1e-6  # Morgans, far below what any population resolves
+_REOPENINGS = 12
 _UNLINKED_CM = 100
 # Beyond this, a line is blocking the way to the maximum and needs a sturdier chain.
 _FAILED_STEPS = 2
@@ -127,29 +130,70 @@ def fit_order(solver: Solver, calls: np.ndarray, columns: np.ndarray, known: np.
     return Fit(gaps, solver.loglik(columns, gaps).sum())
 
 
-def refit(solver: Solver, columns: np.ndarray, start: np.ndarray, tolerance: float = TOLERANCE) -> Fit:
-    """The nearest maximum to the gaps `start`."""
-    passes = failures = 0
+def refit(
+    solver: Solver,
+    columns: np.ndarray,
+    start: np.ndarray,
+    tolerance: float = TOLERANCE,
+    passes: int = MOST_PASSES,
+) -> Fit:
+    """The nearest maximum to the gaps `start`, or as near as a few `passes` get."""
+    calls = failures = 0
 
     def evaluate(_: np.ndarray, gaps: np.ndarray) -> Slopes:
-        nonlocal passes, failures
-        passes += 1
+        nonlocal calls, failures
+        calls += 1
         try:
             slopes = solver.slopes(columns, gaps[0])
         except NotPositiveError:
             failures += 1
-            if passes == 1 or failures > _FAILED_STEPS:
+            if calls == 1 or failures > _FAILED_STEPS:
                 raise
             slopes = Slopes(np.array(-np.inf), np.zeros(len(start)), np.zeros(len(start)))  # a step too far
         return Slopes(*(np.asarray(part)[None] for part in slopes))
 
     if not len(start):
         return Fit(start, solver.loglik(columns, start).sum())
-    optimum = maximise(evaluate, start[None], tolerance)
-    if not optimum.converged:
+    optimum = maximise(evaluate, start[None], tolerance, passes)
+    if not optimum.converged and passes == MOST_PASSES:
         note("The distances were still changing when the fit stopped; check the order and the error rate.")
     gaps = optimum.gaps[0]
     return Fit(np.where(gaps < _TIED, 0.0, gaps), float(optimum.loglik[0]))
+
+
+def refit_in_bins(solver: Solver, columns: np.ndarray, gaps: np.ndarray, tolerance: float = TOLERANCE) -> Fit:
+    """`refit` with tied markers as one site, parting them where the slope says so. Quick on dense maps."""
+    fit = Fit(np.where(gaps < MERGED, 0.0, gaps), -np.inf)
+    for attempt in range(_REOPENINGS):
+        gaps = fit.gaps
+        if attempt:
+            _, slope, information = solver.slopes(columns, gaps)
+            step = np.where(gaps == 0, np.maximum(slope, 0) / (information + 1e-9), 0.0)
+            parting = slope * step / 2 > tolerance
+            if not parting.any():
+                break
+            gaps = gaps + parting * step / 2
+        typed = np.flatnonzero(columns >= 0)
+        bins = padded_groups(np.cumsum([0, *(gaps > 0)])[typed], columns[typed], int((gaps > 0).sum()) + 1)
+        binned = refit(solver, bins, gaps[gaps > 0], tolerance)
+        if binned.loglik < fit.loglik:
+            break
+        gained, gaps = binned.loglik - fit.loglik, gaps.copy()
+        gaps[gaps > 0] = binned.gaps
+        fit = Fit(gaps, binned.loglik)
+        if gained < tolerance:
+            break
+    return fit
+
+
+def padded_groups(labels: np.ndarray, members: np.ndarray, count: int) -> np.ndarray:
+    """A row for each label from 0 to `count`, listing its members and then -1."""
+    order = np.argsort(labels, kind="stable")
+    labels = labels[order]
+    rank = np.arange(len(labels)) - np.searchsorted(labels, labels)
+    groups = np.full((count, rank.max(initial=0) + 1), -1)
+    groups[labels, rank] = members[order]
+    return groups
 
 
 def two_point_gaps(calls: np.ndarray, columns: np.ndarray) -> np.ndarray:

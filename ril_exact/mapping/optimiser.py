@@ -18,7 +18,7 @@ _REACH = -np.expm1(-2 * LONGEST_GAP)
 _START_RANGE = (1e-6, 1.0)
 _LARGEST_TURN = 0.25
 _MEMORY = 8
-_MOST_PASSES = 2000
+MOST_PASSES = 2000
 _PATIENCE = 8
 
 
@@ -37,7 +37,10 @@ class _Points(NamedTuple):
 
 
 def maximise(
-    evaluate: Callable[[np.ndarray, np.ndarray], Slopes], start: np.ndarray, tolerance: float
+    evaluate: Callable[[np.ndarray, np.ndarray], Slopes],
+    start: np.ndarray,
+    tolerance: float,
+    passes: int = MOST_PASSES,
 ) -> Optimum:
     """Climb from `start` (problems x intervals) until about `tolerance` of log-likelihood is left to gain.
 
@@ -48,7 +51,7 @@ def maximise(
     angles, logliks = here.angle.copy(), here.loglik.copy()
     history: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
     step, stalls = np.ones(len(start)), np.zeros(len(start), int)
-    for _ in range(_MOST_PASSES):
+    for _ in range(passes):
         direction = _direction(here, history)
         rise = _dot(direction, here.gradient)
         going = (

@@ -15,9 +15,7 @@ from ..chain.solver import Solver
 from ..cross import Cross
 from ..errors import InputError
 from ..model import Model
-from .distances import Fit, fit_order
-
-LN10 = float(np.log(10))
+from .distances import LN10, Fit, fit_order
 
 
 def compare_orders(

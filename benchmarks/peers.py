@@ -1,0 +1,57 @@
+"""The programs that the benchmarks run beside ril-exact."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+_MSTMAP_SETTINGS = """population_type DH
+population_name benchmark
+distance_function kosambi
+cut_off_p_value 2.0
+no_map_dist 15.0
+no_map_size 0
+missing_threshold 1.00
+estimation_before_clustering no
+detect_bad_data {detect}
+objective_function COUNT
+number_of_loci {markers}
+number_of_individual {lines}
+"""
+
+
+def mstmap(cross, detect_bad_data):
+    """Marker names in MSTmap's order, its map's length in meiotic cM, and the seconds that it took.
+
+    Inbred lines are given as doubled haploids, in one group. It runs in a process of its own, since
+    it prints from C++.
+    """
+    lines, markers = cross.calls.shape
+    text = _MSTMAP_SETTINGS.format(detect="yes" if detect_bad_data else "no", markers=markers, lines=lines)
+    text += "\n" + "\t".join(["locus_name", *cross.lines]) + "\n"
+    for name, calls in zip(cross.markers.index, np.array(list("UAUB"))[cross.calls.T], strict=True):
+        text += "\t".join([name, *calls]) + "\n"
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "in.txt").write_text(text)
+        run = subprocess.run(
+            [sys.executable, __file__], cwd=folder, capture_output=True, text=True, check=True
+        )
+        rows = [line.split("\t") for line in Path(folder, "output.txt").read_text().splitlines()]
+    placed = [(row[0], float(row[1])) for row in rows if len(row) == 2 and row[0] in cross.markers.index]
+    names, cm = zip(*placed, strict=True)
+    # Its Kosambi distances treat the share of recombinant lines as one meiosis's.
+    recombinant = np.minimum(np.tanh(np.diff(cm) / 50) / 2, 0.49)
+    return list(names), float(-25 * np.log1p(-2 * recombinant).sum()), float(run.stderr.split()[-1])
+
+
+if __name__ == "__main__":
+    from mstmap import PyMSTmap
+
+    program = PyMSTmap()
+    program.set_output_file("output.txt")
+    started = time.perf_counter()
+    program.run_from_file("in.txt", quiet=True)
+    print(time.perf_counter() - started, file=sys.stderr)

@@ -1,0 +1,81 @@
+"""Commands that order markers."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import ril_exact as rx
+
+from .._messages import note
+from ..errors import InputError
+from .options import analysis, check_outputs, cross_output, estimates_error_rate, output_option
+from .output import print_table
+
+_seed = click.option("--seed", default=0, show_default=True, help="Of the search.")
+_BUILD_FILES = ("cross.csv", "markers.csv", "set_aside.csv", "map.png", "recombination.png")
+
+
+@estimates_error_rate
+@click.command()
+@cross_output
+@output_option("--report", help="Also write each marker's position, bin and status.")
+@_seed
+@analysis
+def order(
+    cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, report: str | None, seed: int
+) -> None:
+    """Order each chromosome from scratch and fit its map."""
+    estimate = rx.order_markers(cross, model, seed=seed, **run)
+    rx.write_cross(estimate.cross, output)
+    if report is not None:
+        print_table(estimate.markers.reset_index(), report)
+    print_table(estimate.chromosomes.reset_index())
+
+
+@estimates_error_rate
+@click.command()
+@click.option("-o", "--output", metavar="DIR", required=True, help="Folder for the cross, tables and plots.")
+@click.option(
+    "--lod", type=float, help="Two-point LOD that joins a group.  [default: by the number of markers]"
+)
+@click.option("--min-markers", default=3, show_default=True, help="Smaller groups are set aside.")
+@click.option("--screen/--no-screen", default=True, help="Set aside parents, duplicates and bad markers.")
+@_seed
+@analysis
+def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **options: Any) -> None:
+    """From raw calls to a map: screen, group, order and plot."""
+    from matplotlib.figure import Figure
+
+    from ..io.atomic import atomic_write
+
+    folder = Path(output)
+    _check_folder(folder)
+    result = rx.build_map(cross, model, **options, **run)
+    folder.mkdir(parents=True, exist_ok=True)
+    cross_path, markers_path, aside_path, map_path, pairs_path = (str(folder / name) for name in _BUILD_FILES)
+    rx.write_cross(result.cross, cross_path)
+    print_table(result.markers.reset_index(), markers_path)
+    print_table(result.set_aside, aside_path)
+    for plot, path, size in ((rx.plot_map, map_path, (9, 6)), (rx.plot_recombination, pairs_path, (9, 8))):
+        figure = Figure(figsize=size, layout="constrained")
+        plot(result.cross, ax=figure.subplots())
+        with atomic_write(path, "wb") as stream:
+            figure.savefig(stream, format="png", dpi=150)
+    note(f"Wrote {', '.join(_BUILD_FILES)} in {folder}")
+    print_table(result.chromosomes.reset_index())
+
+
+def _check_folder(folder: Path) -> None:
+    """Before the long work, and without making the folder, in case that work fails."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"Cannot write in {folder}: {nearest} is a file. Give a folder.")
+    check_outputs(
+        [str(nearest / name) for name in _BUILD_FILES] if nearest == folder else [str(nearest / ".new")]
+    )
+
+
+COMMANDS = [order, build]

@@ -1,0 +1,187 @@
+"""Questions about single markers: how firmly each is placed, and what it does to the map."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._chromosome import Chromosome, each_chromosome
+from .._generation import settle
+from .._parallel import checkpoint, run_tasks
+from ..chain.insertion import insertion_logliks
+from ..chain.solver import Solver
+from ..cross import Cross, _as_names, _locate
+from ..errors import InputError
+from ..model import Model
+from .distances import LN10, MERGED, Fit, fit_order
+from .reinsertion import unlinked_logliks
+from .windows import FLANK, OPEN_GAP, TOLERANCE, Windows, around
+
+_RIVALS = 4  # other places that are refitted for a marker's support
+_END_GAP = 0.05  # Morgans
+
+
+def drop_one_marker(
+    cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
+) -> pd.DataFrame:
+    """For each marker: `chr`, fitted `cm`, the `lod` for taking it off as unlinked, and `shortening_cm`.
+
+    A positive LOD says that the marker does not belong where it is. Distances near it are refitted.
+    """
+    return _by_marker(_drop_each, cross, model, jobs, progress, "Dropping")
+
+
+def marker_support(
+    cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
+) -> pd.DataFrame:
+    """For each marker: `chr`, fitted `cm`, and the `lod` of its place against the best other one.
+
+    That lies on the same chromosome between `left` and `right`, missing past an end. A negative LOD says
+    that it is better. Passing only markers that are tied with this one is not another place.
+    """
+    return _by_marker(_support_each, cross, model, jobs, progress, "Support")
+
+
+def try_positions(
+    cross: Cross,
+    marker: str,
+    model: Model | None = None,
+    *,
+    chr: Any = None,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """One marker in each interval of the other markers' order, with nearby distances refitted.
+
+    Columns: `chr`, `left`, `right`, `cm` (from the chromosome's first other marker), `lod` against
+    the marker being unlinked, and the chromosome's `length_cm`.
+    """
+    model = settle(cross, model)
+    (column,) = _locate(cross.markers.index, [marker], "marker")
+    tasks = []
+    for name in cross.chromosomes if chr is None else _as_names(chr):
+        if (others := np.setdiff1d(cross._columns_of(name), column)).size:
+            tasks.append(Chromosome.of(cross, name, np.append(others, column)).without_map())
+    if not tasks:
+        raise InputError(f"There is no other marker to try {marker} against. Choose another chromosome.")
+    sizes = [len(task.markers) for task in tasks]
+    parts = run_tasks(
+        partial(_solved, _try_last, model), tasks, sizes, jobs=jobs, progress=progress, label="Trying"
+    )
+    table = pd.concat(list(parts), ignore_index=True)
+    table.attrs["model"] = model
+    return table
+
+
+_Question = Callable[[Solver, Chromosome], pd.DataFrame]
+
+
+def _solved(question: _Question, model: Model, chromosome: Chromosome) -> pd.DataFrame:
+    table = chromosome.without_map().solve(model, lambda solver: question(solver, chromosome))
+    table.insert(0, "chr", chromosome.name)
+    return table
+
+
+def _by_marker(
+    question: _Question, cross: Cross, model: Model | None, jobs: int | None, progress: bool, label: str
+) -> pd.DataFrame:
+    model = settle(cross, model)
+    task = partial(_solved, question, model)
+    parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label=label, needs_map=False)
+    table = pd.concat([part for _, part in parts]).loc[cross.markers.index]
+    table.attrs["model"] = model
+    return table
+
+
+def _without_each(solver: Solver, columns: np.ndarray, fit: Fit) -> tuple[np.ndarray, list[np.ndarray]]:
+    """For each marker left out: the change in log-likelihood, and the other markers' gaps."""
+    every = np.arange(len(columns))
+    starts, width = around(every, 1, 2 * FLANK, len(columns))
+    windows = Windows(solver, columns, fit.gaps, starts, width)
+    sites = starts[:, None] + np.arange(width)
+    optimum = windows.rearranged(every, sites[sites != every[:, None]].reshape(len(every), -1), TOLERANCE)
+    padded = np.pad(fit.gaps, 1)
+    gaps = [
+        np.concatenate([padded[:start], inside, padded[start + width + 1 :]])[1:-1]
+        for start, inside in zip(starts, optimum.gaps, strict=True)
+    ]
+    return optimum.loglik - windows.current().loglik, gaps
+
+
+def _drop_each(solver: Solver, chromosome: Chromosome) -> pd.DataFrame:
+    columns = chromosome.columns
+    fit = fit_order(solver, chromosome.calls, columns)
+    table = pd.DataFrame({"cm": fit.cm, "lod": 0.0, "shortening_cm": 0.0}, index=chromosome.markers)
+    if len(columns) > 1:
+        changes, gaps = _without_each(solver, columns, fit)
+        table["lod"] = (changes + unlinked_logliks(solver, columns)) / LN10
+        table["shortening_cm"] = [fit.length_cm - 100 * rest.sum() for rest in gaps]
+    return table
+
+
+def _inserted(
+    solver: Solver, columns: np.ndarray, gaps: np.ndarray, column: int, slots: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A marker put before each of the sites `slots`: changes in log-likelihood, its places, and lengths."""
+    starts, width = around(slots, 0, FLANK + 1, len(columns))
+    windows = Windows(solver, columns, gaps, starts, width)
+    current = windows.current()
+    every, at = np.arange(len(slots)), slots - starts
+    inside = np.array(
+        [np.insert(columns[start : start + width], i, column) for start, i in zip(starts, at, strict=True)]
+    )
+    start_gaps = np.array([np.insert(row, i, row[i]) for row, i in zip(current.gaps, at, strict=True)])
+    for side in (at, at + 1):
+        start_gaps[every, side] = start_gaps[every, side] / 2 + _END_GAP / 2
+    optimum = windows.refit(every, inside, np.maximum(start_gaps, OPEN_GAP), TOLERANCE)
+    reached = optimum.gaps.cumsum(axis=1)[every, at]
+    places = np.where(slots == 0, -optimum.gaps[:, 1], windows.places(starts - 1) + reached)
+    return (
+        optimum.loglik - current.loglik,
+        places,
+        gaps.sum() + optimum.gaps.sum(axis=1) - current.gaps.sum(axis=1),
+    )
+
+
+def _try_last(solver: Solver, chromosome: Chromosome) -> pd.DataFrame:
+    columns, names = chromosome.columns, list(chromosome.markers[:-1])
+    fit = fit_order(solver, chromosome.calls, columns[:-1])
+    changes, places, lengths = _inserted(solver, columns[:-1], fit.gaps, columns[-1], np.arange(len(columns)))
+    lods = (changes - unlinked_logliks(solver, columns[-1:])) / LN10
+    table = {"left": [None, *names], "right": [*names, None], "cm": 100 * places, "lod": lods}
+    return pd.DataFrame(table | {"length_cm": 100 * lengths})
+
+
+def _support_each(solver: Solver, chromosome: Chromosome) -> pd.DataFrame:
+    columns, count = chromosome.columns, len(chromosome.markers)
+    fit = fit_order(solver, chromosome.calls, columns)
+    rows: list[tuple[Any, ...]] = [(np.nan, None, None)] * count
+    bins = np.cumsum([0, *(fit.gaps >= MERGED)])
+    for marker, gaps in enumerate(_without_each(solver, columns, fit)[1] if count > 2 else []):
+        others = np.delete(np.arange(count), marker)
+        own = np.flatnonzero(bins == bins[marker])
+        slots = np.setdiff1d(np.arange(count), own)
+        if count - len(own) == 1 or len(own) == count:  # the only other order is this one reversed
+            continue
+        screened = _screened(solver, columns[others], gaps, columns[marker])[slots]
+        slots = np.append(marker, slots[np.argsort(-screened, kind="stable")[:_RIVALS]])
+        changes = _inserted(solver, columns[others], gaps, columns[marker], slots)[0]
+        best, names = 1 + changes[1:].argmax(), [None, *chromosome.markers[others], None]
+        rows[marker] = ((changes[0] - changes[best]) / LN10, *names[slots[best] : slots[best] + 2])
+        checkpoint(marker / count)
+    table = pd.DataFrame(rows, index=chromosome.markers, columns=["lod", "left", "right"])
+    table.insert(0, "cm", fit.cm)
+    return table
+
+
+def _screened(solver: Solver, columns: np.ndarray, gaps: np.ndarray, column: int) -> np.ndarray:
+    """A marker's fit in the middle of each interval, with no distance refitted."""
+    spaced = np.full(2 * len(columns) + 1, -1)
+    spaced[1::2] = columns
+    halves = np.concatenate([[_END_GAP], np.repeat(gaps / 2, 2), [_END_GAP]])
+    posterior = solver.posterior(spaced, halves)[::2]
+    return insertion_logliks(
+        solver.data, posterior, np.array([column]), np.zeros(1, np.intp), len(posterior)
+    )[0]

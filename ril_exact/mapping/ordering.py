@@ -1,0 +1,193 @@
+"""Order each chromosome's markers from scratch."""
+
+import zlib
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._checks import checked_seed
+from .._chromosome import Chromosome
+from .._generation import settle
+from .._messages import counted, listed, note
+from .._parallel import run_tasks
+from .._random import generator_for
+from ..chain.solver import Solver
+from ..cross import Cross
+from ..model import Model
+from .arrangement import Arrangement
+from .distances import MERGED, Fit, MapEstimate, map_estimate, note_unlinked, refit_in_bins, rescored
+from .joint import fit_rates
+from .polishing import is_dense, polish
+from .reinsertion import LINKED_LOD, linkage_lods, scan
+from .search import Found, Search
+
+_TOLERANCE, _DENSE_TOLERANCE = 1e-5, 1e-3  # nats
+_POLISHING_ROUNDS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    """A chromosome with its markers in an order that owes nothing to the file's."""
+
+    chromosome: Chromosome
+    bp: np.ndarray
+    informative: np.ndarray
+    found: Found | None = None
+
+    @property
+    def searched(self) -> Chromosome:
+        return self.chromosome.take(np.flatnonzero(self.informative))
+
+
+class _Ordered(NamedTuple):
+    markers: pd.Index
+    status: np.ndarray
+    fit: Fit
+
+
+def order_markers(
+    cross: Cross,
+    model: Model | None = None,
+    *,
+    seed: int | None = 0,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> MapEstimate:
+    """Find each chromosome's likeliest order and map, ignoring the cross's own.
+
+    A model with no error rate gets the maximum-likelihood one. The result's markers gain `bin`, shared
+    by those that the data cannot tell apart, and `status`: "placed", "unlinked" or "uninformative".
+    A `bp` column orients each chromosome and orders each bin.
+    """
+    model, seed = settle(cross, model), checked_seed(seed)
+    tasks = [_task(cross, name) for name in cross.chromosomes]
+    run = partial(run_tasks, sizes=[len(task.bp) for task in tasks], jobs=jobs, progress=progress)
+    tasks = list(run(partial(_explore, model, seed), tasks, label="Searching"))
+    if model.error_rate is None:
+        model = _with_error_rate(model, tasks, jobs)
+        note(f"Error rate estimated as {model.error_rate:.2g}.")
+    results: list[_Ordered] = list(run(partial(_finish, model, seed), tasks, label="Polishing"))
+    ordered = cross.subset(markers=np.concatenate([result.markers for result in results]))
+    markers = ordered.markers.assign(
+        bin=np.concatenate([np.cumsum([1, *(result.fit.gaps >= MERGED)]) for result in results]),
+        status=np.concatenate([result.status for result in results]),
+    )
+    estimate = map_estimate(ordered.replace(markers=markers), [result.fit for result in results], model)
+    _note_doubts(estimate.cross)
+    return estimate
+
+
+def is_informative(calls: np.ndarray) -> np.ndarray:
+    """Whether each marker has two different calls."""
+    return (calls - np.uint8(1)).min(axis=0) < calls.max(axis=0).astype(
+        int
+    ) - 1  # a missing call wraps to 255
+
+
+def units_of(calls: np.ndarray) -> np.ndarray:
+    """A number for each marker, shared by those with the same calls, in order of first appearance."""
+    return pd.factorize(np.array([column.tobytes() for column in calls.T], object))[0]
+
+
+def _task(cross: Cross, name: str) -> _Task:
+    chromosome = Chromosome.of(cross, name).without_map()
+    # By a hash, since names often sort in the order of an earlier map.
+    order = np.lexsort((chromosome.markers, [zlib.crc32(marker.encode()) for marker in chromosome.markers]))
+    bp = cross.markers.reindex(columns=["bp"])["bp"].to_numpy(float)[cross._columns_of(name)]
+    chromosome = chromosome.take(order)
+    return _Task(chromosome, bp[order], is_informative(chromosome.calls))
+
+
+def _explore(model: Model, seed: int, task: _Task) -> _Task:
+    if not task.informative.any():
+        return task
+    chromosome = task.searched
+    return replace(
+        task,
+        found=Search(
+            chromosome, units_of(chromosome.calls), model, generator_for(seed, chromosome.name)
+        ).run(),
+    )
+
+
+def _with_error_rate(model: Model, tasks: list[_Task], jobs: int | None) -> Model:
+    chromosomes, rates = [], []
+    for task in tasks:
+        if task.found is not None:
+            arrangement = task.found.arrangement
+            order = _marker_order(arrangement, task.found.ranks[arrangement.unit_of])
+            chromosomes.append(
+                replace(task.searched.take(order), cm=100 * arrangement.places[arrangement.unit_of[order]])
+            )
+            rates += [task.found.error_rate] * len(order)
+    if all(len(chromosome.markers) < 3 for chromosome in chromosomes):  # errors and crossovers look alike
+        return model.replace(error_rate=model._error_rate)
+    return fit_rates(chromosomes, model.replace(error_rate=np.mean(rates)), ["error_rate"], 0.02, jobs).model
+
+
+def _marker_order(arrangement: Arrangement, tie_breaker: np.ndarray) -> np.ndarray:
+    return np.lexsort((tie_breaker, arrangement.places[arrangement.unit_of]))
+
+
+def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
+    chromosome = task.chromosome
+    status = np.full(len(task.bp), "uninformative", object)
+    order, gaps, tolerance = np.empty(0, int), np.empty(0), _TOLERANCE
+    if (found := task.found) is not None:
+        # Error rate 0 is for the final fit: here two markers may be tried at one place.
+        solver = task.searched.solver(model.replace(error_rate=model._error_rate or 1e-12))
+        rng = generator_for(seed, chromosome.name)
+        arrangement = solver.run(
+            lambda _: polish(solver, found.arrangement, rng, 10 * _TOLERANCE, _POLISHING_ROUNDS)
+        )
+        linked = solver.run(lambda _: _is_linked(solver, arrangement))
+        status[task.informative] = np.where(linked[arrangement.unit_of], "placed", "unlinked")
+        order, gaps = _oriented(task, arrangement, found.ranks[arrangement.unit_of])
+        tolerance = _DENSE_TOLERANCE if is_dense(solver, arrangement) else _TOLERANCE
+    # Markers with no calls go with the last one placed; those with only one kind of call go far beyond.
+    empty = chromosome.columns < 0
+    monomorphic = np.flatnonzero(~task.informative & ~empty)
+    order = np.concatenate([order, np.flatnonzero(empty), monomorphic])
+    gaps = np.pad(gaps, (0, len(order) - 1 - len(gaps)))
+    gaps[len(gaps) - len(monomorphic) * (len(monomorphic) < len(order)) :] = 1.0
+    ordered = chromosome.take(order)
+    fit = ordered.solver(model).run(lambda solver: refit_in_bins(solver, ordered.columns, gaps, tolerance))
+    return _Ordered(ordered.markers, status[order], rescored(model, ordered, fit))
+
+
+def _is_linked(solver: Solver, arrangement: Arrangement) -> np.ndarray:
+    count = len(arrangement.places)
+    linked = np.ones(count, bool)
+    # Neighbours go in different folds, so that each keeps the other's support.
+    by_place = np.argsort(arrangement.places, kind="stable")
+    for units in (by_place[fold::8] for fold in range(min(8, count) if count > 1 else 0)):
+        logliks = scan(solver, arrangement, units, nearby=True).logliks.max(axis=1)
+        linked[units] = linkage_lods(solver, arrangement.members(units), logliks) >= LINKED_LOD
+    return linked
+
+
+def _oriented(task: _Task, arrangement: Arrangement, ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The informative markers' order and gaps: by physical position where known, else smaller name first."""
+    markers = np.flatnonzero(task.informative)
+    places, bp = arrangement.places[arrangement.unit_of], task.bp[markers]
+    known = ~np.isnan(bp)
+    trend = np.dot(*(pd.Series(values[known]).rank() - (known.sum() + 1) / 2 for values in (places, bp)))
+    first, last = task.chromosome.markers[markers[_marker_order(arrangement, ranks)[[0, -1]]]]
+    direction = np.sign(trend) or (1 if first <= last else -1)
+    order = np.lexsort((direction * ranks, bp, direction * places))
+    return markers[order], abs(np.diff(places[order]))
+
+
+def _note_doubts(cross: Cross) -> None:
+    status = cross.markers["status"]
+    for kind, meaning in (
+        ("unlinked", "not clearly linked to the rest"),
+        ("uninformative", "without two different calls"),
+    ):
+        if (names := status.index[status == kind]).size:
+            note(f"{counted(len(names), f'{kind} marker')}, {meaning}, in arbitrary places: {listed(names)}.")
+    if (status == "placed").any():
+        note_unlinked(cross._take(columns=np.flatnonzero(status == "placed")))

@@ -1,0 +1,110 @@
+"""Put new markers on a map that stays as it is."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from .._chromosome import Chromosome
+from .._generation import settle
+from .._messages import counted, listed, note
+from .._parallel import run_tasks
+from ..chain.insertion import insertion_logliks
+from ..chain.solver import Solver
+from ..cross import Cross, _locate
+from ..errors import InputError
+from ..model import Model
+from .reinsertion import LINKED_LOD, linkage_lods
+
+UNPLACED = "un"  # R/qtl's name for the chromosome of markers that have none
+_STEP_CM, _BEYOND_CM = 0.25, 50.0
+_BATCH = 1000  # markers
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """The `cross` with the new markers in place, and a table of those `markers`.
+
+    Its columns are `chr`, `cm`, `lod` against being unlinked, `lod_elsewhere` for the best other
+    chromosome, and `status`. Markers with a LOD under 3 are "unlinked", and go on chromosome "un".
+    """
+
+    cross: Cross
+    markers: pd.DataFrame
+    model: Model
+
+
+def place_markers(
+    cross: Cross,
+    model: Model | None = None,
+    *,
+    markers: Iterable[str] | None = None,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> Placement:
+    """Put each of `markers` at its likeliest position, to 0.25 cM, on the map of all the others.
+
+    By default they are the markers with no position or on chromosome "un".
+    """
+    model = settle(cross, model)
+    is_new = (cross.markers["cm"].isna() | (cross.markers["chr"] == UNPLACED)).to_numpy(copy=True)
+    if markers is not None:
+        is_new = np.isin(np.arange(len(is_new)), _locate(cross.markers.index, markers, "marker"))
+    if is_new.all() or not is_new.any():
+        raise InputError(
+            'Give some markers a map, and either name the new ones or put them on chromosome "un".'
+        )
+    new, old = np.flatnonzero(is_new), np.flatnonzero(~is_new & (cross.markers["chr"] != UNPLACED))
+    framework = cross._take(columns=old)
+    for name in framework.chromosomes:
+        framework._positions_of(name)
+    tasks = (
+        Chromosome.of(cross, name, np.append(old[columns], new))
+        for name, columns in framework._columns.items()
+    )
+    sizes = list(map(len, framework._columns.values()))
+    task = partial(_best_places, model, len(new))
+    found = np.array(list(run_tasks(task, tasks, sizes, jobs=jobs, progress=progress, label="Placing")))
+    lods, best = np.sort(found[:, 1], axis=0), found[:, 1].argmax(axis=0)
+    linked = lods[-1] >= LINKED_LOD
+    table = pd.DataFrame(
+        {
+            "chr": np.where(linked, np.array(framework.chromosomes)[best], UNPLACED),
+            "cm": np.where(linked, found[best, 0, np.arange(len(new))], 0.0),
+            "lod": lods[-1],
+            "lod_elsewhere": lods[-2] if len(lods) > 1 else np.nan,
+            "status": np.where(linked, "placed", "unlinked"),
+        },
+        index=cross.markers.index[new],
+    )
+    if not linked.all():
+        note(f'{counted((~linked).sum(), "unlinked marker")} put on "un": {listed(table.index[~linked])}.')
+    placed = cross.markers.copy()
+    placed.loc[table.index, ["chr", "cm"]] = table[["chr", "cm"]]
+    rank = pd.Index([*framework.chromosomes, UNPLACED]).get_indexer(placed["chr"])
+    return Placement(
+        cross.replace(markers=placed)._take(columns=np.lexsort((placed["cm"], rank))), table, model
+    )
+
+
+def _best_places(model: Model, count: int, chromosome: Chromosome) -> np.ndarray:
+    """Positions and LODs of the chromosome's last `count` markers, on the map of those before."""
+    cm, columns = chromosome.cm[:-count], chromosome.columns
+    beyond = np.geomspace(_STEP_CM, _BEYOND_CM, 30)
+    grid = np.concatenate([cm, np.arange(cm[0], cm[-1], _STEP_CM), cm[0] - beyond, cm[-1] + beyond])
+    order = np.argsort(grid, kind="stable")
+    sites = np.append(columns[:-count], np.full(len(grid) - len(cm), -1))[order]
+
+    def compute(solver: Solver) -> np.ndarray:
+        posterior = solver.posterior(sites, np.diff(grid[order]) / 100)
+        found = []
+        for new in np.array_split(columns[-count:], 1 + count // _BATCH):
+            logliks = insertion_logliks(solver.data, posterior, new, np.zeros(len(new), np.intp), len(grid))
+            found.append(
+                [grid[order][logliks.argmax(axis=1)], linkage_lods(solver, new, logliks.max(axis=1))]
+            )
+        return np.hstack(found)
+
+    return replace(chromosome, cm=np.append(cm, np.full(count, np.nan))).solve(model, compute)

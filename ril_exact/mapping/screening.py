@@ -1,0 +1,81 @@
+"""Lines and markers that would spoil a map, judged from the calls alone."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtr
+
+from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
+from ..cross import Cross
+
+_PARENT_SHARE = 0.97  # of homozygous calls from one parent
+_PARENT_MARKERS = 30  # with fewer, a real line may look like a parent
+_DUPLICATE_SHARE, _DUPLICATE_MARKERS = 0.98, 50
+_FEW_CALLS = 0.4  # of the median
+_RARE_ALLELE = 0.1
+_CHUNK = 4096
+
+
+def suspect_lines(cross: Cross) -> pd.Series:
+    """The reason for each line that looks like a parent, a duplicate, an outcross or a failed sample."""
+    counts = count_calls(cross.calls)
+    reasons = _common_reasons(counts, len(cross.markers))
+    homozygous = counts[:, A] + counts[:, B]
+    for call, parent in ((A, "A"), (B, "B")):
+        share = counts[:, call] / np.maximum(homozygous, 1)
+        for row in np.flatnonzero((share >= _PARENT_SHARE) & (homozygous >= _PARENT_MARKERS)):
+            reasons.setdefault(row, f"looks like parent {parent}: {share[row]:.1%} of homozygous calls")
+    alike = _similarity(cross.calls)
+    kept = np.zeros(len(cross.lines), bool)
+    for row in np.argsort(counts[:, MISSING], kind="stable"):  # the better typed of a pair stays
+        twin = int(np.argmax(alike[row] * kept))
+        if kept[twin] and alike[row, twin] >= _DUPLICATE_SHARE:
+            reasons.setdefault(row, f"duplicate of {cross.lines[twin]}: {alike[row, twin]:.1%} identical")
+        kept[row] = row not in reasons
+    return _labelled(reasons, cross.lines)
+
+
+def suspect_markers(cross: Cross) -> pd.Series:
+    """The reason for each marker that is uninformative, mostly missing, too heterozygous or distorted."""
+    counts = count_calls(cross.calls, by="marker")
+    reasons = _common_reasons(counts, len(cross.lines))
+    for column in np.flatnonzero((counts[:, A:] > 0).sum(axis=1) == 1):
+        reasons[column] = "uninformative: all calls are the same"
+    # A dominant call stands in for the homozygote that it admits.
+    a, b = counts[:, A] + counts[:, NOT_B], counts[:, B] + counts[:, NOT_A]
+    rare = np.minimum(a, b)
+    for column in np.flatnonzero((rare < _RARE_ALLELE * (a + b)) & (bdtr(rare, a + b, 0.5) < 1e-6)):
+        reasons.setdefault(column, f"very distorted: {a[column]} A to {b[column]} B")
+    return _labelled(reasons, cross.markers.index)
+
+
+def _common_reasons(counts: np.ndarray, possible: int) -> dict[Any, str]:
+    typed = possible - counts[:, MISSING]
+    reasons = {
+        i: f"too few calls: {typed[i]} of {possible}"
+        for i in np.flatnonzero((typed < _FEW_CALLS * np.median(typed)) | (typed == 0))
+    }
+    share = counts[:, H] / np.maximum(typed, 1)
+    usual = float(np.median(share))
+    for i in np.flatnonzero((share > min(0.35 + 1.5 * usual, 0.95)) & (typed >= 20)):
+        reasons.setdefault(i, f"too heterozygous: {share[i]:.0%}, where {usual:.0%} is usual")
+    return reasons
+
+
+def _similarity(calls: np.ndarray) -> np.ndarray:
+    """Lines x lines: the share of identical calls, or 0 where too few are shared."""
+    stride = max(1, calls.shape[1] // 20_000)  # more markers would tell nothing new
+    same, shared = np.zeros((2, len(calls), len(calls)), np.float32)
+    for first in range(0, calls.shape[1], _CHUNK * stride):
+        chunk = calls[:, first : first + _CHUNK * stride : stride]
+        indicators = [(chunk == call).astype(np.float32) for call in (A, H, B)]
+        same += sum(indicator @ indicator.T for indicator in indicators)
+        typed = np.sum(indicators, axis=0)
+        shared += typed @ typed.T
+    return same / np.maximum(shared, 1) * (shared >= _DUPLICATE_MARKERS)
+
+
+def _labelled(reasons: dict[Any, str], names: pd.Index) -> pd.Series:
+    rows = sorted(reasons)
+    return pd.Series([reasons[row] for row in rows], names[rows], dtype=object, name="reason")

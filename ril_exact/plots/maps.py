@@ -1,0 +1,46 @@
+"""Pictures of a map."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._generation import check_cross
+from ..cross import Cross
+from ..mapping.pairwise import count_pairs
+from .axes import BLUE, GREY, axes_or_new, name_ticks
+
+_MOST_MARKERS = 1200  # about a figure's pixels
+
+
+def plot_map(cross: Cross, *, ax: Axes | None = None) -> Axes:
+    """Each chromosome as a bar, with a tick at each marker."""
+    check_cross(cross)
+    ax = axes_or_new(ax)
+    for x, name in enumerate(cross.chromosomes):
+        cm = np.unique(cross._positions_of(name))
+        ax.vlines(x, cm[0], cm[-1], color=GREY)
+        ax.hlines(cm, x - 0.25, x + 0.25, color=BLUE, linewidth=0.6)
+    name_ticks(ax.xaxis, range(len(cross.chromosomes)), cross.chromosomes)
+    ax.set(xlabel="Chromosome", ylabel="Position (cM)", xlim=(-0.7, len(cross.chromosomes) - 0.3))
+    ax.yaxis.set_inverted(True)
+    return ax
+
+
+def plot_recombination(cross: Cross, *, ax: Axes | None = None) -> Axes:
+    """The share of recombinant lines for pairs of markers, thinned evenly to at most 1200.
+
+    A good order shows one dark band along the diagonal. Values well above a half show swapped alleles.
+    """
+    check_cross(cross)
+    ax = axes_or_new(ax, 7, 6)
+    stride = -(-len(cross.markers) // _MOST_MARKERS)
+    parts = [columns[::stride] for columns in cross._columns.values()]
+    calls = cross.calls[:, np.concatenate(parts)]
+    image = ax.imshow(count_pairs(calls, calls).recombinant, vmin=0, vmax=1, cmap="RdBu", origin="lower")
+    ax.figure.colorbar(image, ax=ax, label="Share of recombinant lines", shrink=0.8)
+    bounds = np.cumsum([0, *map(len, parts)]) - 0.5
+    for draw in (ax.hlines, ax.vlines):
+        draw(bounds[1:-1], bounds[0], bounds[-1], color=GREY, linewidth=0.4)
+    for axis in (ax.xaxis, ax.yaxis):
+        name_ticks(axis, (bounds[1:] + bounds[:-1]) / 2, cross.chromosomes)
+        axis.set_label_text("Chromosome")
+    return ax
