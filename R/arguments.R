@@ -7,6 +7,11 @@ check_number <- function(x, name, finite = TRUE) {
   if (!is_number || x < 0 || (finite && !is.finite(x))) fail(name, " must be one number, 0 or more.")
 }
 
+check_count <- function(x, name, least) {
+  is_number <- is.numeric(x) && length(x) == 1 && is.finite(x)
+  if (!is_number || x < least || x %% 1 != 0) fail(name, " must be a whole number, ", least, " or more.")
+}
+
 check_flag <- function(x, name) {
   if (!isTRUE(x) && !isFALSE(x)) fail(name, " must be TRUE or FALSE.")
 }

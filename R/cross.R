@@ -26,6 +26,18 @@ with_chromosomes <- function(cross, chr) {
   subset(cross, chr = chr)
 }
 
+# Whether `chr` selects each chromosome; all if it is missing.
+chosen_chromosomes <- function(cross, chr) {
+  chosen <- names(if (missing(chr)) cross$geno else with_chromosomes(cross, chr)$geno)
+  if (length(chosen) == 0) fail("chr selects no chromosome.")
+  names(cross$geno) %in% chosen
+}
+
+# For each chromosome, its markers' numbers in the whole cross.
+marker_numbers <- function(cross) {
+  unname(split(seq_len(sum(nmar(cross))), rep(seq_along(cross$geno), nmar(cross))))
+}
+
 cross_type <- function(cross) c(setdiff(class(cross), c("cross", "list")), "unknown")[1]
 
 line_ids <- function(cross) {

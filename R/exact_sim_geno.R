@@ -3,8 +3,7 @@ exact_sim_geno <- function(cross, n.draws = 16, step = 0, off.end = 0, error.pro
                            stepwidth = c("fixed", "variable", "max"),
                            m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE) {
   cross <- selfed_cross(cross)
-  check_number(n.draws, "n.draws")
-  if (n.draws < 1 || n.draws %% 1 != 0) fail("n.draws must be a whole number, 1 or more.")
+  check_count(n.draws, "n.draws", 1)
   stepwidth <- match.arg(stepwidth)
   map.function <- noted_map_function(map.function)
   model <- model_request(cross, error.prob, m, p, generation, accuracy, markov)

@@ -1,7 +1,9 @@
 ours <- list(
   calc.genoprob = getS3method("exact_calc_genoprob", "default"), sim.geno = exact_sim_geno,
   argmax.geno = exact_argmax_geno, fill.geno = exact_fill_geno, calc.errorlod = exact_calc_errorlod,
-  est.map = exact_est_map, compareorder = exact_compareorder
+  est.map = exact_est_map, compareorder = exact_compareorder, ripple = exact_ripple,
+  orderMarkers = exact_order_markers, droponemarker = exact_droponemarker,
+  tryallpositions = exact_tryallpositions
 )
 
 test_that("each function starts with R/qtl's arguments and defaults", {
@@ -9,6 +11,8 @@ test_that("each function starts with R/qtl's arguments and defaults", {
   for (name in names(ours)) {
     expected <- as.list(formals(getExportedValue("qtl", name)))
     expected[names(model)] <- model
+    if (name == "ripple") expected$method <- quote(c("likelihood", "countxo"))
+    if (name == "orderMarkers") expected["error.prob"] <- list(NULL)
     expect_identical(as.list(formals(ours[[name]]))[seq_along(expected)], expected)
   }
 })

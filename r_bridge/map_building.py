@@ -1,0 +1,93 @@
+"""What the R package's ordering functions ask for. Markers travel as numbers from 1, as in R."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import ril_exact as rx
+
+from .analyses import untied
+from .request import Request
+
+# `tryallpositions` tries a marker midway to a point this far beyond each end.
+_BEYOND_CM = 10.0
+
+
+def ripple(request: Request) -> Any:
+    table = rx.ripple(request.cross, request.model, **request.options)
+    names = request.cross.markers.index
+    orders = np.array([names.get_indexer(list(order)) + 1 for order in table["order"]])
+    # R/qtl turns each order so that the first marker comes before the last.
+    backwards = orders.argmin(axis=1) > orders.argmax(axis=1)
+    orders[backwards] = orders[backwards, ::-1]
+    return np.column_stack([orders, table["lod"], table["length_cm"]])
+
+
+def order(request: Request) -> Any:
+    cross = request.cross
+    estimate = rx.order_markers(cross, request.model, **request.options)
+    return {
+        name: {
+            "order": _markers(cross, name).get_indexer(_markers(estimate.cross, name)) + 1,
+            "cm": _from_old_start(cross, name, estimate.cross._positions_of(name)),
+            "loglik": estimate.chromosomes.loc[name, "loglik"],
+        }
+        for name in cross.chromosomes
+    }
+
+
+def drop_one(request: Request) -> Any:
+    cross = request.cross
+    table = rx.drop_one_marker(cross, request.model)
+    cm = table["cm"].to_numpy()
+    return {
+        "pos": np.concatenate([_from_old_start(cross, name, cm[at]) for name, at in cross._columns.items()]),
+        "LOD": table["lod"].to_numpy(),
+        "Ldiff": table["shortening_cm"].to_numpy(),
+    }
+
+
+def try_positions(request: Request) -> Any:
+    cross, options = request.cross, request.options
+    column = options["marker"] - 1
+    names = [cross.chromosomes[number - 1] for number in np.atleast_1d(options["chr"])]
+    others = {name: cross._positions_of(name)[cross._columns_of(name) != column] for name in names}
+    # A marker alone on its chromosome has nowhere else to go there.
+    results: dict[str, Any] = {name: {"pos": 0.0, "lod": 0.0, "length": 0.0} for name in names}
+    if tried := [name for name in names if others[name].size]:
+        table = rx.try_positions(cross, cross.markers.index[column], request.model, chr=tried)
+        for name in tried:
+            pos = _trial_positions(others[name], is_own=column in cross._columns_of(name))
+            rows = table[table["chr"] == name].iloc[: len(pos)]
+            results[name] = {
+                "pos": pos,
+                "lod": rows["lod"].to_numpy(),
+                "length": rows["length_cm"].to_numpy(),
+            }
+    return results
+
+
+def _trial_positions(cm: np.ndarray, is_own: bool) -> np.ndarray:
+    """R/qtl's label for each interval of the cross's own map. A lone marker's two sides count as one."""
+    if len(cm) == 1:
+        return np.zeros(1) if is_own else cm + _BEYOND_CM
+    bounds = np.concatenate([cm[:1] - _BEYOND_CM, cm, cm[-1:] + _BEYOND_CM])
+    return (bounds[:-1] + bounds[1:]) / 2
+
+
+def _markers(cross: rx.Cross, name: str) -> pd.Index:
+    return cross.markers.index[cross._columns_of(name)]
+
+
+def _from_old_start(cross: rx.Cross, name: str, cm: np.ndarray) -> np.ndarray:
+    return cross._positions_of(name)[0] + untied(cm)
+
+
+MAP_BUILDING: dict[str, Callable[[Request], Any]] = {
+    "ripple": ripple,
+    "order": order,
+    "drop_one": drop_one,
+    "try_positions": try_positions,
+}
