@@ -10,8 +10,9 @@ import numpy as np
 from ril_exact.errors import InputError
 
 from . import wire
-from .versions import remedy
+from .versions import export_r_folders, remedy
 
+export_r_folders()
 try:
     from rpy2 import rinterface, robjects
     from rpy2.rinterface_lib.embedded import RRuntimeError

@@ -1,4 +1,4 @@
-"""Which rpy2 fits the installed R. As a program, it prints that as a pip requirement."""
+"""The installed R, and which rpy2 fits it. As a program, it prints that as a pip requirement."""
 
 import os
 import re
@@ -26,6 +26,15 @@ def r_version() -> tuple[int, ...] | None:
     found = re.search(r"R version (\d+)\.(\d+)\.(\d+)", banner.stdout + banner.stderr)
     # A development build has no number, and is new.
     return tuple(map(int, found.groups())) if found else _FIRST_NEW_R
+
+
+def export_r_folders() -> None:
+    """Set what R's start-up script sets and an embedded R lacks. Debian keeps these outside R_HOME."""
+    program = r_program()
+    if program is None or "R_SHARE_DIR" in os.environ or os.name != "posix":
+        return
+    script = Path(program).read_text(errors="replace")
+    os.environ.update(re.findall(r"^(R_(?:SHARE|INCLUDE|DOC)_DIR)=(/\S+)$", script, re.MULTILINE))
 
 
 def fitting_rpy2(version: tuple[int, ...]) -> str:

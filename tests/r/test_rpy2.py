@@ -55,6 +55,10 @@ def test_a_script_runs_as_under_rscript(script, tmp_path):
     assert (tmp_path / "Rplots.pdf").read_bytes().rstrip().endswith(b"%%EOF")
 
 
+def test_r_finds_its_own_files(script):
+    assert script("stopifnot(dir.exists(file.path(R.home('share'), 'Rd')))").returncode == 0
+
+
 def test_a_python_error_stops_the_script(script):
     run = script("data(multitrait); exact_loglik(multitrait, p = 2); cat('went on')")
     assert (run.returncode, run.stdout) == (1, "")
