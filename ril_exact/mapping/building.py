@@ -15,7 +15,7 @@ from ..model import Model
 from .distances import MapEstimate
 from .grouping import default_lod, linkage_groups
 from .ordering import order_markers, units_of
-from .screening import suspect_lines, suspect_markers
+from .screening import suspect_lines, suspect_markers, suspect_parents
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,8 @@ def build_map(
     cross = _without(cross, "marker", reasons, aside)
     if (swapped := cross.markers.index[cross.markers["swapped"]]).size:
         note(f"Exchanged A and B at {counted(len(swapped), 'marker')}: {listed(swapped)}.")
+    if screen:  # swapped and unlinked markers can disguise a parent
+        cross = _without(cross, "line", suspect_parents(cross), aside)
     note(f"{counted(len(cross.chromosomes), 'linkage group')} at LOD {lod:.3g}.")
     estimate = order_markers(cross, model, seed=seed, jobs=jobs, progress=progress)
     return Build(

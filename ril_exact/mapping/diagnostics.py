@@ -39,7 +39,8 @@ def marker_support(
     """For each marker: `chr`, fitted `cm`, and the `lod` of its place against the best other one.
 
     That lies on the same chromosome between `left` and `right`, missing past an end. A negative LOD says
-    that it is better. Passing only markers that are tied with this one is not another place.
+    that it is better. Passing only markers that are tied with this one, or have no calls, is not another
+    place. The LOD is missing where there is none, and for a marker with no calls.
     """
     return _by_marker(_support_each, cross, model, jobs, progress, "Support")
 
@@ -155,24 +156,28 @@ def _try_last(solver: Solver, chromosome: Chromosome) -> pd.DataFrame:
 
 
 def _support_each(solver: Solver, chromosome: Chromosome) -> pd.DataFrame:
-    columns, count = chromosome.columns, len(chromosome.markers)
-    fit = fit_order(solver, chromosome.calls, columns)
-    rows: list[tuple[Any, ...]] = [(np.nan, None, None)] * count
+    whole = fit_order(solver, chromosome.calls, chromosome.columns)
+    # Passing a marker with no calls costs nothing, which would leave its neighbours no support.
+    columns = np.flatnonzero(chromosome.columns >= 0)
+    count, fit = len(columns), Fit(np.diff(whole.cm[columns]) / 100, whole.loglik)
+    rows: list[tuple[Any, ...]] = [(np.nan, None, None)] * len(chromosome.markers)
     bins = np.cumsum([0, *(fit.gaps >= MERGED)])
     for marker, gaps in enumerate(_without_each(solver, columns, fit)[1] if count > 2 else []):
-        others = np.delete(np.arange(count), marker)
+        others = np.delete(columns, marker)
         own = np.flatnonzero(bins == bins[marker])
         slots = np.setdiff1d(np.arange(count), own)
-        if count - len(own) == 1 or len(own) == count:  # the only other order is this one reversed
+        if len(own) == 1 and bins[-1] == 1:  # past the only other bin lies this order reversed
+            slots = slots[slots != count - 1 - marker]
+        if not slots.size:
             continue
-        screened = _screened(solver, columns[others], gaps, columns[marker])[slots]
+        screened = _screened(solver, others, gaps, columns[marker])[slots]
         slots = np.append(marker, slots[np.argsort(-screened, kind="stable")[:_RIVALS]])
-        changes = _inserted(solver, columns[others], gaps, columns[marker], slots)[0]
+        changes = _inserted(solver, others, gaps, columns[marker], slots)[0]
         best, names = 1 + changes[1:].argmax(), [None, *chromosome.markers[others], None]
-        rows[marker] = ((changes[0] - changes[best]) / LN10, *names[slots[best] : slots[best] + 2])
+        rows[columns[marker]] = ((changes[0] - changes[best]) / LN10, *names[slots[best] : slots[best] + 2])
         checkpoint(marker / count)
     table = pd.DataFrame(rows, index=chromosome.markers, columns=["lod", "left", "right"])
-    table.insert(0, "cm", fit.cm)
+    table.insert(0, "cm", whole.cm)
     return table
 
 

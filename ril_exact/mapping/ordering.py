@@ -152,7 +152,7 @@ def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
     monomorphic = np.flatnonzero(~task.informative & ~empty)
     order = np.concatenate([order, np.flatnonzero(empty), monomorphic])
     gaps = np.pad(gaps, (0, len(order) - 1 - len(gaps)))
-    gaps[len(gaps) - len(monomorphic) * (len(monomorphic) < len(order)) :] = 1.0
+    gaps[max(len(gaps) - len(monomorphic), 0) :] = 1.0
     ordered = chromosome.take(order)
     fit = ordered.solver(model).run(lambda solver: refit_in_bins(solver, ordered.columns, gaps, tolerance))
     return _Ordered(ordered.markers, status[order], rescored(model, ordered, fit))

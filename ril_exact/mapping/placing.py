@@ -52,11 +52,11 @@ def place_markers(
     is_new = (cross.markers["cm"].isna() | (cross.markers["chr"] == UNPLACED)).to_numpy(copy=True)
     if markers is not None:
         is_new = np.isin(np.arange(len(is_new)), _locate(cross.markers.index, markers, "marker"))
-    if is_new.all() or not is_new.any():
+    new, old = np.flatnonzero(is_new), np.flatnonzero(~is_new & (cross.markers["chr"] != UNPLACED))
+    if not new.size or not old.size:
         raise InputError(
             'Give some markers a map, and either name the new ones or put them on chromosome "un".'
         )
-    new, old = np.flatnonzero(is_new), np.flatnonzero(~is_new & (cross.markers["chr"] != UNPLACED))
     framework = cross._take(columns=old)
     for name in framework.chromosomes:
         framework._positions_of(name)
@@ -92,7 +92,7 @@ def place_markers(
 def _best_places(model: Model, count: int, chromosome: Chromosome) -> np.ndarray:
     """Positions and LODs of the chromosome's last `count` markers, on the map of those before."""
     cm, columns = chromosome.cm[:-count], chromosome.columns
-    beyond = np.geomspace(_STEP_CM, _BEYOND_CM, 30)
+    beyond = np.arange(_STEP_CM, _BEYOND_CM + _STEP_CM, _STEP_CM)
     grid = np.concatenate([cm, np.arange(cm[0], cm[-1], _STEP_CM), cm[0] - beyond, cm[-1] + beyond])
     order = np.argsort(grid, kind="stable")
     sites = np.append(columns[:-count], np.full(len(grid) - len(cm), -1))[order]

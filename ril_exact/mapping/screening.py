@@ -11,6 +11,7 @@ from ..cross import Cross
 
 _PARENT_SHARE = 0.97  # of homozygous calls from one parent
 _PARENT_MARKERS = 30  # with fewer, a real line may look like a parent
+_PARENT_HETEROZYGOSITY = 0.2  # an F2 line's few homozygous stretches may all come from one parent
 _DUPLICATE_SHARE, _DUPLICATE_MARKERS = 0.98, 50
 _FEW_CALLS = 0.4  # of the median
 _RARE_ALLELE = 0.1
@@ -20,12 +21,7 @@ _CHUNK = 4096
 def suspect_lines(cross: Cross) -> pd.Series:
     """The reason for each line that looks like a parent, a duplicate, an outcross or a failed sample."""
     counts = count_calls(cross.calls)
-    reasons = _common_reasons(counts, len(cross.markers))
-    homozygous = counts[:, A] + counts[:, B]
-    for call, parent in ((A, "A"), (B, "B")):
-        share = counts[:, call] / np.maximum(homozygous, 1)
-        for row in np.flatnonzero((share >= _PARENT_SHARE) & (homozygous >= _PARENT_MARKERS)):
-            reasons.setdefault(row, f"looks like parent {parent}: {share[row]:.1%} of homozygous calls")
+    reasons = _parent_reasons(counts) | _common_reasons(counts, len(cross.markers))
     alike = _similarity(cross.calls)
     kept = np.zeros(len(cross.lines), bool)
     for row in np.argsort(counts[:, MISSING], kind="stable"):  # the better typed of a pair stays
@@ -34,6 +30,11 @@ def suspect_lines(cross: Cross) -> pd.Series:
             reasons.setdefault(row, f"duplicate of {cross.lines[twin]}: {alike[row, twin]:.1%} identical")
         kept[row] = row not in reasons
     return _labelled(reasons, cross.lines)
+
+
+def suspect_parents(cross: Cross) -> pd.Series:
+    """The reason for each line that looks like a parent."""
+    return _labelled(_parent_reasons(count_calls(cross.calls)), cross.lines)
 
 
 def suspect_markers(cross: Cross) -> pd.Series:
@@ -48,6 +49,17 @@ def suspect_markers(cross: Cross) -> pd.Series:
     for column in np.flatnonzero((rare < _RARE_ALLELE * (a + b)) & (bdtr(rare, a + b, 0.5) < 1e-6)):
         reasons.setdefault(column, f"very distorted: {a[column]} A to {b[column]} B")
     return _labelled(reasons, cross.markers.index)
+
+
+def _parent_reasons(counts: np.ndarray) -> dict[Any, str]:
+    homozygous = counts[:, A] + counts[:, B]
+    inbred = counts[:, H] <= _PARENT_HETEROZYGOSITY * (homozygous + counts[:, H])
+    reasons = {}
+    for call, parent in ((A, "A"), (B, "B")):
+        share = counts[:, call] / np.maximum(homozygous, 1)
+        for row in np.flatnonzero((share >= _PARENT_SHARE) & (homozygous >= _PARENT_MARKERS) & inbred):
+            reasons[row] = f"looks like parent {parent}: {share[row]:.1%} of homozygous calls"
+    return reasons
 
 
 def _common_reasons(counts: np.ndarray, possible: int) -> dict[Any, str]:
