@@ -68,7 +68,6 @@ def order_markers(
     tasks = list(run(partial(_explore, model, seed), tasks, label="Searching"))
     if model.error_rate is None:
         model = _with_error_rate(model, tasks, jobs)
-        note(f"Error rate estimated as {model.error_rate:.2g}.")
     results: list[_Ordered] = list(run(partial(_finish, model, seed), tasks, label="Polishing"))
     ordered = cross.subset(markers=np.concatenate([result.markers for result in results]))
     markers = ordered.markers.assign(
@@ -123,9 +122,12 @@ def _with_error_rate(model: Model, tasks: list[_Task], jobs: int | None) -> Mode
                 replace(task.searched.take(order), cm=100 * arrangement.places[arrangement.unit_of[order]])
             )
             rates += [task.found.error_rate] * len(order)
-    if all(len(chromosome.markers) < 3 for chromosome in chromosomes):  # errors and crossovers look alike
+    if all(len(chromosome.markers) < 3 for chromosome in chromosomes):
+        note(f"Too few markers to tell errors from crossovers; error rate taken as {model._error_rate:g}.")
         return model.replace(error_rate=model._error_rate)
-    return fit_rates(chromosomes, model.replace(error_rate=np.mean(rates)), ["error_rate"], 0.02, jobs).model
+    model = fit_rates(chromosomes, model.replace(error_rate=np.mean(rates)), ["error_rate"], 0.02, jobs).model
+    note(f"Error rate estimated as {model.error_rate:.2g}.")
+    return model
 
 
 def _marker_order(arrangement: Arrangement, tie_breaker: np.ndarray) -> np.ndarray:
