@@ -4,7 +4,9 @@ import numpy as np
 
 import ril_exact as rx
 
-truth = rx.simulate(rx.Model(error_rate=0.01), lines=150, markers=30, chromosomes=3, missing=0.15, seed=1).cross
+truth = rx.simulate(
+    rx.Model(error_rate=0.01), lines=150, markers=30, chromosomes=3, missing=0.15, seed=1
+).cross
 calls = truth.calls.copy()
 calls[:, [4, 50]] = np.choose(calls[:, [4, 50]], [0, 3, 2, 1])
 calls[0] = 1

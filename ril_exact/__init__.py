@@ -7,21 +7,34 @@ __version__ = "0.1.0"
 
 # Names are imported on first use, so that the command starts without any numerical library.
 _MODULES = {
+    "comparison.comparing": ["compare_models"],
+    "comparison.fitting": ["ModelFit", "fit_model"],
+    "comparison.hmm": ["HmmExport", "grid_hmm", "markov_hmm"],
+    "comparison.result": ["Comparison"],
     "cross": ["Cross"],
     "errors": ["InputError", "NumericalError", "RilExactError"],
     "imputation": ["Draws", "Imputation", "draw_genotypes", "impute"],
     "io": ["read_cross", "write_cross"],
+    "io.model_json": ["read_model", "write_model"],
     "likelihood": ["loglik", "numerical_error"],
-    "mapping.distances": ["MapEstimate", "estimate_map"],
-    "mapping.ordering": ["order_markers"],
     "mapping.building": ["Build", "build_map"],
     "mapping.diagnostics": ["drop_one_marker", "marker_support", "try_positions"],
+    "mapping.distances": ["MapEstimate", "estimate_map"],
+    "mapping.ordering": ["order_markers"],
+    "mapping.orders": ["compare_orders"],
     "mapping.placing": ["Placement", "place_markers"],
     "mapping.rippling": ["ripple"],
-    "plots.maps": ["plot_map", "plot_recombination"],
-    "mapping.orders": ["compare_orders"],
     "model": ["Model"],
+    "plots.comparison": [
+        "plot_calibration",
+        "plot_coincidence",
+        "plot_interference_profile",
+        "plot_likelihood_gain",
+    ],
+    "plots.genotypes": ["plot_genotypes"],
+    "plots.maps": ["plot_map", "plot_recombination"],
     "probabilities": ["Probabilities", "error_lods", "genotype_probabilities"],
+    "report": ["write_report"],
     "simulation": ["Simulation", "simulate"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
@@ -42,6 +55,13 @@ def __dir__() -> list[str]:
 
 if TYPE_CHECKING:
     from . import sd as sd
+    from .comparison.comparing import compare_models as compare_models
+    from .comparison.fitting import ModelFit as ModelFit
+    from .comparison.fitting import fit_model as fit_model
+    from .comparison.hmm import HmmExport as HmmExport
+    from .comparison.hmm import grid_hmm as grid_hmm
+    from .comparison.hmm import markov_hmm as markov_hmm
+    from .comparison.result import Comparison as Comparison
     from .cross import Cross as Cross
     from .errors import InputError as InputError
     from .errors import NumericalError as NumericalError
@@ -52,6 +72,8 @@ if TYPE_CHECKING:
     from .imputation import impute as impute
     from .io import read_cross as read_cross
     from .io import write_cross as write_cross
+    from .io.model_json import read_model as read_model
+    from .io.model_json import write_model as write_model
     from .likelihood import loglik as loglik
     from .likelihood import numerical_error as numerical_error
     from .mapping.building import Build as Build
@@ -67,10 +89,16 @@ if TYPE_CHECKING:
     from .mapping.placing import place_markers as place_markers
     from .mapping.rippling import ripple as ripple
     from .model import Model as Model
+    from .plots.comparison import plot_calibration as plot_calibration
+    from .plots.comparison import plot_coincidence as plot_coincidence
+    from .plots.comparison import plot_interference_profile as plot_interference_profile
+    from .plots.comparison import plot_likelihood_gain as plot_likelihood_gain
+    from .plots.genotypes import plot_genotypes as plot_genotypes
     from .plots.maps import plot_map as plot_map
     from .plots.maps import plot_recombination as plot_recombination
     from .probabilities import Probabilities as Probabilities
     from .probabilities import error_lods as error_lods
     from .probabilities import genotype_probabilities as genotype_probabilities
+    from .report import write_report as write_report
     from .simulation import Simulation as Simulation
     from .simulation import simulate as simulate

@@ -50,6 +50,12 @@ class Chromosome:
             self, calls=self.calls.take(order, axis=1), markers=self.markers[order], cm=self.cm[order]
         )
 
+    def of_lines(self, rows: np.ndarray) -> Chromosome:
+        return replace(self, calls=self.calls[rows], lines=self.lines[rows])
+
+    def without_calls(self, hidden: np.ndarray) -> Chromosome:
+        return replace(self, calls=self.calls * ~hidden)
+
     def without_map(self) -> Chromosome:
         return replace(self, cm=np.full(len(self.cm), np.nan))
 

@@ -7,7 +7,7 @@ from .model import Model
 
 
 def emission_table(model: Model) -> np.ndarray:
-    """Call codes x (AA, AB, BB), under R/qtl's error model."""
+    """Call codes x (AA, AB, BB), under R/qtl's error model and the model's additions to it."""
     error = model._error_rate
     if model._inbred:
         table = np.where(ADMITS, 1 - error, error)
@@ -17,7 +17,13 @@ def emission_table(model: Model) -> np.ndarray:
         table = np.empty(ADMITS.shape)
         table[[A, H, B]] = np.where(ADMITS[[A, H, B]], 1 - error, error / 2)
         table[[NOT_B, NOT_A]] = np.where(ADMITS[[NOT_B, NOT_A]], 1 - error / 2, error)
+        as_either_homozygote = (ADMITS[:, 0].astype(float) + ADMITS[:, 2]) / 2
+        table[:, 1] += model.het_miscall_rate * (as_either_homozygote - table[:, 1])
     table[MISSING] = 1.0
+    if model.missing_rate is not None:
+        blanked = 0.0 if model._inbred else table[H].copy()
+        table *= 1 - model.missing_rate
+        table[MISSING] = model.missing_rate + (1 - model.missing_rate) * blanked
     return table
 
 

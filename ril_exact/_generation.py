@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._messages import counted, note
-from .calls import NOT_A, NOT_B, A, B, H, count_calls
+from .calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
 from .cross import Cross
 from .errors import InputError
 from .model import Model, describe_generation
@@ -15,9 +15,14 @@ from .model import Model, describe_generation
 _LATEST_GUESS = 12
 
 
+def has_heterozygotes(cross: Cross) -> bool:
+    """Whether any call is heterozygous or dominant."""
+    return bool(cross.calls.max() > B or any(H in row for row in cross.calls))
+
+
 def heterozygosity(cross: Cross) -> float:
     """The share of heterozygotes among the calls that could have shown one."""
-    if cross.calls.max() <= B and not any(H in row for row in cross.calls):
+    if not has_heterozygotes(cross):
         return 0.0
     counts = count_calls(cross.calls).sum(axis=0)
     dominant = counts[NOT_B] + counts[NOT_A]
@@ -39,6 +44,8 @@ def settle(cross: Any, model: Any) -> Model:
     """The model, with a generation. Checks the two arguments that every analysis takes."""
     check_cross(cross)
     model = checked_model(model)
+    if model.hets_blanked:
+        return _with_missing_rate(cross, model)
     if model.generation is None:
         share = heterozygosity(cross)
         model = model.replace(generation=likely_generation(share))
@@ -50,6 +57,25 @@ def settle(cross: Any, model: Any) -> Model:
             f"{counted(dropped, 'heterozygous call')}. Give a finite generation to use them."
         )
     return model
+
+
+def _with_missing_rate(cross: Cross, model: Model) -> Model:
+    if model.generation is None:
+        raise InputError(
+            "With heterozygotes blanked, give the generation, or estimate it with `ril-exact fit`."
+        )
+    counts = count_calls(cross.calls, by="marker")
+    if counts[:, H].any():
+        marker = cross.markers.index[counts[:, H].argmax()]
+        raise InputError(
+            f"Marker {marker} has heterozygous calls, so they were not blanked. Leave out hets_blanked."
+        )
+    if model.missing_rate is not None:
+        return model
+    typed = counts[counts[:, MISSING] < len(cross.lines)]
+    blanked = 2.0 ** (1 - model.generation) * (1 - model.het_miscall_rate)
+    missing = typed[:, MISSING].sum() / max(typed.sum(), 1)
+    return model.replace(missing_rate=np.clip((missing - blanked) / (1 - blanked), 1e-3, 0.99))
 
 
 def check_cross(cross: Any) -> None:

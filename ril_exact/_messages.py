@@ -1,7 +1,8 @@
 """Notes to the user, and the wording that they share with errors."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 logger = logging.getLogger("ril_exact")
 
@@ -10,6 +11,20 @@ def note(message: str) -> None:
     """Tell the user what was assumed or set aside."""
     # Warning level, so that it shows in a program that never configured logging.
     logger.warning(message)
+
+
+@contextmanager
+def quietly(*openings: str) -> Iterator[None]:
+    """Drop the notes that start with any of these, for work that would repeat them many times."""
+
+    def is_wanted(record: logging.LogRecord) -> bool:
+        return not record.getMessage().startswith(openings)
+
+    logger.addFilter(is_wanted)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_wanted)
 
 
 def listed(names: Iterable[object], most: int = 6) -> str:

@@ -103,6 +103,32 @@ def share(work: Callable[[int, int], None], items: int, worthwhile: bool) -> Non
         future.result()
 
 
+class _BlasLimit:
+    """The limit is for the whole process, so the first thread in sets it and the last one out lifts it."""
+
+    def __init__(self) -> None:
+        self._lock, self._users = threading.Lock(), 0
+        self._limit: Any = None
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        from threadpoolctl import threadpool_limits
+
+        with self._lock:
+            self._limit = self._limit if self._users else threadpool_limits(1)
+            self._users += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._limit.restore_original_limits()
+
+
+one_blas_thread = _BlasLimit()
+
+
 def _free_cores() -> int:
     if task := getattr(_running, "task", None):
         return max(1, task[0].jobs // max(task[0].active, 1))
@@ -120,6 +146,17 @@ def _cores() -> int:
 def _pool(process: int) -> ThreadPoolExecutor:
     """One for each process, since threads do not survive a fork."""
     return ThreadPoolExecutor(_cores(), thread_name_prefix="ril-exact")
+
+
+@contextmanager
+def counter(wanted: bool, label: str, unit: str) -> Iterator[Callable[[], object]]:
+    """Progress for work of unknown length: call the result after each step."""
+    from tqdm import tqdm
+
+    with tqdm(
+        desc=label, bar_format=f"{{desc}}: {{n}} {unit}, {{elapsed}}", disable=not wanted, leave=False
+    ) as bar:
+        yield bar.update
 
 
 @contextmanager

@@ -35,6 +35,12 @@ class Model:
         "standard" or "high": how closely the exact model is evaluated.
     markov
         Use the adjacent-pair Markov model, which has no interference and ignores `m`, `p` and `accuracy`.
+    het_miscall_rate
+        Probability that a heterozygote is called as either homozygote, before any other error.
+    hets_blanked
+        Heterozygous calls were set to missing, so a gap hints at a heterozygote.
+    missing_rate
+        With `hets_blanked`, the probability that any other call is missing. None takes it from the data.
     """
 
     generation: float | None = None
@@ -45,6 +51,9 @@ class Model:
     sex_ratio: float = 1.0
     accuracy: str = "standard"
     markov: bool = False
+    het_miscall_rate: float = 0.0
+    hets_blanked: bool = False
+    missing_rate: float | None = None
 
     def __post_init__(self) -> None:
         m, p = stahl_parameters(self.m, self.p)
@@ -55,9 +64,15 @@ class Model:
             "error_rate": _checked_error_rate(self.error_rate),
             "sex_ratio": number("sex_ratio", self.sex_ratio, 0.05, 20),
             "accuracy": one_of("accuracy", self.accuracy, ACCURACIES),
+            "markov": _checked_flag("markov", self.markov),
+            "het_miscall_rate": number("het_miscall_rate", self.het_miscall_rate, 0, 1),
+            "hets_blanked": _checked_flag("hets_blanked", self.hets_blanked),
+            "missing_rate": None
+            if self.missing_rate is None
+            else number("missing_rate", self.missing_rate, 1e-9, 0.999),
         }
-        if self.markov not in (True, False):
-            raise InputError(f"markov must be True or False, not {self.markov!r}.")
+        if self.missing_rate is not None and not self.hets_blanked:
+            raise InputError("missing_rate only applies with hets_blanked; leave it out, or set that too.")
         if self.markov and self.sex_ratio != 1:
             raise InputError("The Markov model has one map for both sexes; leave out sex_ratio or markov.")
         for name, value in checked.items():
@@ -85,6 +100,12 @@ class Model:
 
 def describe_generation(generation: float) -> str:
     return "fully inbred" if generation == math.inf else f"F{generation:g}"
+
+
+def _checked_flag(name: str, given: Any) -> bool:
+    if given not in (True, False):
+        raise InputError(f"{name} must be True or False, not {given!r}.")
+    return bool(given)
 
 
 def _checked_generation(given: Any) -> float | None:

@@ -11,7 +11,7 @@ from ._chromosome import Chromosome, each_chromosome, join_markers
 from ._emissions import emission_table
 from ._generation import settle
 from ._pseudomarkers import with_pseudomarkers
-from .calls import ADMITS, GENOTYPES
+from .calls import ADMITS, GENOTYPES, MISSING
 from .chain.solver import Solver
 from .cross import Cross, _locate
 from .errors import InputError
@@ -100,6 +100,7 @@ def _error_lods(model: Model, chromosome: Chromosome) -> np.ndarray:
     error = model._error_rate
     informative = np.ptp(emission_table(model), axis=1) > 0
     informative &= ADMITS[:, ::2].any(axis=1) | (not model._inbred)
+    informative[MISSING] = False
     tiny = np.finfo(float).tiny
 
     def compute(solver: Solver) -> np.ndarray:

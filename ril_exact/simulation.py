@@ -9,7 +9,7 @@ from ._checks import checked_seed, number, whole_number
 from ._generation import checked_model
 from ._meioses import self_lines
 from ._random import generator_for
-from .calls import MISSING, A, B
+from .calls import MISSING, A, B, H
 from .cross import Cross
 from .errors import InputError
 from .model import Model
@@ -90,11 +90,14 @@ def _true_calls(model: Model, morgans: np.ndarray, lines: int, rng: np.random.Ge
 
 def _observe(truth: np.ndarray, model: Model, missing: float, rng: np.random.Generator) -> np.ndarray:
     calls = truth.copy()
-    for row in calls:
+    for row, true_row in zip(calls, truth, strict=True):
         wrong = np.flatnonzero(rng.random(len(row)) < model._error_rate)
         if model._inbred:
             row[wrong] = A + B - row[wrong]
         else:
             row[wrong] = A + (row[wrong] - A + rng.integers(1, 3, len(wrong))) % 3
-        row[rng.random(len(row)) < missing] = MISSING
+        if model.het_miscall_rate:
+            miscalled = np.flatnonzero((true_row == H) & (rng.random(len(row)) < model.het_miscall_rate))
+            row[miscalled] = rng.choice([A, B], len(miscalled))
+        row[(rng.random(len(row)) < missing) | (model.hets_blanked & (row == H))] = MISSING
     return calls

@@ -11,6 +11,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from .._messages import note
+from .._parallel import one_blas_thread
 from ..errors import NumericalError
 from ..model import describe_generation
 from .chain import Chain, Recipe
@@ -18,7 +19,7 @@ from .chain import Chain, Recipe
 # Raise this when the file's layout changes, or when the builder gives other numbers.
 _FORMAT_VERSION = 1
 _ATTEMPTS = 6
-_building = threading.Lock()
+_locks: dict[Recipe, threading.Lock] = {}
 
 
 def cache_folder() -> Path:
@@ -30,11 +31,12 @@ def reduced_chain(
 ) -> Chain:
     if m == 0 or p == 1:  # both mean no interference
         m, p = 0, 0.0
-    with _building:
-        return _fetch(Recipe(float(generation), m, p, max(sex_ratio, 1 / sex_ratio), rank, sturdy))
+    recipe = Recipe(float(generation), m, p, max(sex_ratio, 1 / sex_ratio), rank, sturdy)
+    with _locks.setdefault(recipe, threading.Lock()):
+        return _fetch(recipe)
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=512)
 def _fetch(recipe: Recipe) -> Chain:
     key = repr((_FORMAT_VERSION, *recipe))
     path = cache_folder() / f"chain-{hashlib.sha256(key.encode()).hexdigest()[:24]}.npz"
@@ -46,15 +48,13 @@ def _fetch(recipe: Recipe) -> Chain:
 
 
 def _build(recipe: Recipe) -> Chain:
-    from threadpoolctl import threadpool_limits
-
     from .reduction import build_chain, is_stable  # imports SciPy, which a warm start can spare
 
     described = (
         f"{describe_generation(recipe.generation)} lines, m={recipe.m}, p={recipe.p:g}, rank {recipe.rank}"
     )
     note(f"Building the chain for {described}; it is kept for later runs.")
-    with threadpool_limits(1):  # the same rounding whatever the number of cores
+    with one_blas_thread():  # the same rounding whatever the number of cores
         for seed in range(_ATTEMPTS):
             chain = build_chain(recipe, seed)
             if is_stable(chain):

@@ -5,6 +5,8 @@ meioses copy and S' the line that further selfing gives, S = u where u = v and u
 A balanced projection within each genotype then brings the states back to the rank asked for.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy.linalg import expm
 
@@ -20,7 +22,7 @@ _STEPS = 48
 # ordinary lines, and the later ones errors and wrong orders.
 _USUAL_LINES = (0.9, 0.9, 0.35), (1.0, 1.0, 0.15)
 _ERRATIC_LINES = (0.6, 0.25, 0.1), (1.0, 0.9, 0.9)
-_NEGLIGIBLE = 1e-15
+_NEGLIGIBLE = {np.float64: 1e-15, np.float32: 1e-10}
 
 _F1 = Chain(even=np.zeros((1, 1)), odd=np.zeros((0, 0)), signature=np.ones(1), rank=0, heterozygosity=1.0)
 _TWO_STATE = Chain(
@@ -33,12 +35,13 @@ def build_chain(recipe: Recipe, seed: int = 0) -> Chain:
     generation, m, p, sex_ratio, rank, sturdy = recipe
     meioses = [stahl_generator(m, p) * scale for scale in map_scales(sex_ratio)]
     # The innermost chain of an inbred line only has weight 2**-depth, so any will do.
-    depth = 10 + rank if m == 0 else 6 + rank // 3
+    depth = 10 + rank if m == 0 else min(6 + rank // 3, 10 if rank <= 24 else 20)
     chain, levels = (_TWO_STATE, depth) if np.isinf(generation) else (_F1, int(generation) - 1)
     for level in range(levels, 0, -1):
-        # Later generations weigh half as much each, and so need fewer states.
+        # Later generations weigh half as much each, and so need fewer states and less fitting.
         kept = rank if level == 1 else max(4, round((rank + 6) * 0.87 ** (level - 2)))
-        chain = _Generation(chain, meioses, sturdy).reduced(kept, np.random.default_rng([seed, level]))
+        steps = _STEPS if level <= 3 or m == 0 else _STEPS // 2
+        chain = _Generation(chain, meioses, sturdy).reduced(kept, steps, np.random.default_rng([seed, level]))
     return chain
 
 
@@ -58,6 +61,8 @@ class _Generation:
 
     def __init__(self, inner: Chain, meioses: list[np.ndarray], sturdy: bool) -> None:
         self.inner = inner
+        # Simulated vectors only choose directions. With many states, those are far coarser than rounding.
+        self.precision: Any = np.float32 if len(meioses[0]) ** 2 * inner.size > 2000 else np.float64
         self.kinds = _ERRATIC_LINES if sturdy else _USUAL_LINES
         self.factors = [meioses[0].T, meioses[1].T, inner.generator]
         n = len(meioses[0])
@@ -72,18 +77,19 @@ class _Generation:
         self.reflected = index[:, ::-1, :, ::-1].ravel()
         self.signs = np.tile(inner.signature, n * n)[:, None]
 
-    def reduced(self, rank: int, rng: np.random.Generator) -> Chain:
-        homozygous, heterozygous = self._filter_states(18 + rank, rng)
-        aa, aa_signs = self._basis(homozygous, rank, rng, self.start * (self.spin == 1))
+    def reduced(self, rank: int, steps: int, rng: np.random.Generator) -> Chain:
+        homozygous, heterozygous = self._filter_states(18 + rank, steps, rng)
+        aa, aa_signs = self._basis(homozygous, 1, rank, rng)
         bb = aa[self.swapped]
         even, odd = [(aa + bb) / np.sqrt(2)], [(aa - bb) / np.sqrt(2)]
         even_signs, odd_signs = [aa_signs], [aa_signs]
         if self.inner.heterozygosity:
-            mirrored, stationary = heterozygous[self.swapped], self.start * (self.spin == 0)
-            basis, signs = self._basis(heterozygous + mirrored, (rank + 1) // 2, rng, stationary)
+            states = np.flatnonzero(self.spin == 0)
+            mirrored = heterozygous.take(np.searchsorted(states, self.swapped[states]), axis=1)
+            basis, signs = self._basis(heterozygous + mirrored, 0, (rank + 1) // 2, rng)
             even.append(basis)
             even_signs.append(signs)
-            basis, signs = self._basis(heterozygous - mirrored, (rank + 1) // 3, rng)
+            basis, signs = self._basis(heterozygous - mirrored, 0, (rank + 1) // 3, rng, even=False)
             odd.append(basis)
             odd_signs.append(signs)
         return Chain(
@@ -106,46 +112,66 @@ class _Generation:
         form = self._backward(basis).T @ moved
         return signs[:, None] * (form + form.T) / 2
 
-    def _filter_states(self, walkers: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Forward vectors met on simulated chromosomes: homozygous (all as AA) and heterozygous."""
-        moves = [[expm(factor * spacing) for factor in self.factors] for spacing in _SPACINGS]
-        spins = np.array([1, -1, 0] if self.inner.heterozygosity else [1, -1])
-        masks = (self.spin == spins[:, None]).astype(float)
+    def _filter_states(
+        self, walkers: int, steps: int, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Forward vectors met on simulated chromosomes, as rows over one genotype's states.
+
+        First the homozygous ones, all as AA, then the heterozygous ones.
+        """
+        moves = [
+            [expm(factor * spacing).astype(self.precision) for factor in self.factors]
+            for spacing in _SPACINGS
+        ]
+        aa = np.flatnonzero(self.spin == 1)
+        blocks = [aa, self.swapped[aa], np.flatnonzero(self.spin == 0)][
+            : 3 if self.inner.heterozygosity else 2
+        ]
+        readout = np.column_stack([self.start * (self.spin == spin) for spin in (1, -1, 0)][: len(blocks)])
+        readout = readout.astype(self.precision)
         tempering, weights = (np.resize(values, walkers) for values in self.kinds)
-        boost = np.ones((len(spins), walkers))
+        boost = np.ones((len(blocks), walkers))
         if self.inner.heterozygosity:  # late generations would otherwise show too few heterozygotes
             boost[2, weights < 1] = max(1.0, 0.25 / self.inner.heterozygosity)
-        state = np.tile(self.start[:, None], walkers)
-        homozygous, heterozygous = [], []
-        for choice in rng.choice(len(moves), _STEPS, p=_SPACING_ODDS / _SPACING_ODDS.sum()):
-            for axis, move in enumerate(moves[choice]):
-                state = self._along(axis, move, state)
-            odds = (boost * np.maximum((masks * self.start) @ state, 1e-300)) ** tempering
+        n, size = len(self.factors[0]), self.inner.size
+        state = np.tile(self.start.astype(self.precision), (walkers, 1))
+        spare = np.empty_like(state)
+        seen: list[list[np.ndarray]] = [[], [], []]
+        for choice in rng.choice(len(moves), steps, p=_SPACING_ODDS / _SPACING_ODDS.sum()):
+            female, male, inner = moves[choice]
+            np.matmul(female, state.reshape(walkers, n, -1), out=spare.reshape(walkers, n, -1))
+            np.matmul(male, spare.reshape(-1, n, size), out=state.reshape(-1, n, size))
+            np.matmul(state.reshape(-1, size), inner.T, out=spare.reshape(-1, size))
+            odds = (boost * np.maximum((spare @ readout).T, 1e-30)) ** tempering
             drawn = (rng.random(walkers) * odds.sum(axis=0) > odds.cumsum(axis=0)[:-1]).sum(axis=0)
-            state *= masks[drawn].T
-            state *= weights / np.linalg.norm(state, axis=0)
-            homozygous += [state[:, drawn == 0], state[:, drawn == 1][self.swapped]]
-            heterozygous.append(state[:, drawn == 2])
-        return np.hstack(homozygous), np.hstack(heterozygous)
+            state[:] = 0
+            for walker, genotype in enumerate(drawn):
+                kept = spare[walker].take(blocks[genotype])
+                kept *= float(weights[walker] / np.linalg.norm(kept))
+                state[walker].put(blocks[genotype], kept)
+                seen[genotype].append(kept)
+        return np.array(seen[0] + seen[1]), np.array(seen[2])
 
     def _basis(
-        self, states: np.ndarray, size: int, rng: np.random.Generator, first: np.ndarray | None = None
+        self, states: np.ndarray, spin: int, size: int, rng: np.random.Generator, even: bool = True
     ) -> tuple[np.ndarray, np.ndarray]:
         """Directions that carry most of forward x backward, orthonormal in that product, and their signs.
 
-        Keeping the stationary state as `first` conserves probability exactly.
+        The first is the stationary state, which conserves probability exactly; the odd part has none.
         """
-        kept = np.zeros((len(states), 0)) if first is None else first[:, None] / np.linalg.norm(first)
-        live = states.any(axis=1) | kept.any(axis=1)  # the other rows belong to other genotypes
-        states = states[live]
-        states -= kept[live] @ (kept[live].T @ states)
-        sketch = states @ rng.standard_normal((states.shape[1], min(2 * size + 10, states.shape[1])))
-        span = np.linalg.qr(sketch)[0]
+        live = self.spin == spin
+        kept = (self.start * live / np.linalg.norm(self.start[live]))[:, None][:, : int(even)]
+        first = kept[live].astype(states.dtype)
+        states -= states @ first @ first.T
+        sketch = (
+            rng.standard_normal((min(2 * size + 10, len(states)), len(states))).astype(states.dtype) @ states
+        )
+        span = np.linalg.qr(sketch.T).Q
         factor = np.zeros((len(kept), span.shape[1]))
-        factor[live] = span @ np.linalg.qr(states.T @ span).R.T
+        factor[live] = span @ np.linalg.qr(states @ span).R.T
         values, vectors = np.linalg.eigh(factor.T @ self._backward(factor))
         best = np.argsort(-abs(values))[: size - kept.shape[1]]
-        best = best[abs(values[best]) > _NEGLIGIBLE * states.shape[1]]
+        best = best[abs(values[best]) > _NEGLIGIBLE[self.precision] * len(states)]
         basis = factor @ (vectors[:, best] / np.sqrt(abs(values[best])))
         # A second pass removes the rounding that the weakest directions have picked up.
         basis -= kept @ (kept.T @ basis)

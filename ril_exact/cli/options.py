@@ -3,6 +3,7 @@
 import csv
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import fields
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -83,21 +84,31 @@ def check_outputs(more: Sequence[str] = ()) -> None:
         taken.append(target)
 
 
+def was_given(name: str) -> bool:
+    return click.get_current_context().params[name] is not None
+
+
+def input_file() -> str:
+    return str(click.get_current_context().params["file"])
+
+
 seed_option = click.option("--seed", type=int, help="Makes random results repeatable.")
 cross_output = output_option("-o", "--output", required=True, help="Where to write the cross.")
 
 
 def model_options(command: Command) -> Command:
     """Pass `model`."""
-    fields = ("generation", "m", "p", "error_rate", "sex_ratio", "accuracy", "markov")
 
     @wraps(command)
-    def run(**options: Any) -> None:
-        given = {name: value for name in fields if (value := options.pop(name)) is not None}
-        command(model=Model(**given), **options)
+    def run(model: str | None, **options: Any) -> None:
+        given = {
+            field.name: value for field in fields(Model) if (value := options.pop(field.name)) is not None
+        }
+        command(model=(Model() if model is None else ril_exact.read_model(model)).replace(**given), **options)
 
     return _stacked(
         run,
+        input_option("--model", help="A model saved by `fit`. The options below override it."),
         click.option(
             "--generation",
             metavar="T|inf",
@@ -110,6 +121,13 @@ def model_options(command: Command) -> Command:
         click.option("--sex-ratio", type=float, help="Female over male map length.  [default: 1]"),
         click.option("--accuracy", type=click.Choice(ACCURACIES), help="[default: standard]"),
         click.option("--markov", is_flag=True, default=None, help="Use the adjacent-pair approximation."),
+        click.option(
+            "--het-miscall-rate", type=float, help="Of a heterozygote as a homozygote.  [default: 0]"
+        ),
+        click.option("--hets-blanked", is_flag=True, default=None, help="Heterozygotes were set to missing."),
+        click.option(
+            "--missing-rate", type=float, help="Of other calls, in that case.  [default: from the data]"
+        ),
     )
 
 

@@ -14,7 +14,7 @@ from ..chain.solver import Solver
 from ..model import Model
 from .distances import Fit, refit_in_bins
 
-RATE_LIMITS = {"error_rate": (1e-6, 0.3)}
+RATE_LIMITS = {"error_rate": (1e-6, 0.3), "het_miscall_rate": (1e-6, 0.95), "missing_rate": (1e-6, 0.99)}
 
 
 class Joint(NamedTuple):
@@ -46,7 +46,8 @@ def fit_rates(
     if not names:
         return best
     # A square root makes the curvature about 1 for a count of rare events.
-    scale = 2 * np.sqrt(best.counts.sum() + 1)
+    chances = [best.counts[:, 1].sum() if name == "het_miscall_rate" else best.counts.sum() for name in names]
+    scale = 2 * np.sqrt(np.add(chances, 1))
     limits = np.array([RATE_LIMITS[name] for name in names])
 
     def objective(roots: np.ndarray) -> tuple[float, np.ndarray]:
@@ -66,7 +67,14 @@ def fit_rates(
         "maxfun": 30,
         "maxls": 5,
     }
-    minimize(objective, start, jac=True, method="L-BFGS-B", bounds=scale * np.sqrt(limits), options=options)
+    minimize(
+        objective,
+        start,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=scale[:, None] * np.sqrt(limits),
+        options=options,
+    )
     return best
 
 

@@ -1,0 +1,213 @@
+"""The Markov model, Samal and Martin's and the fitted exact model, side by side on one population."""
+
+import time
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import checked_seed, number
+from .._generation import check_cross, checked_model, has_heterozygotes
+from .._messages import quietly
+from .._parallel import counter
+from ..cross import Cross
+from ..errors import InputError
+from ..likelihood import loglik
+from ..mapping.distances import estimate_map
+from ..mapping.joint import Joint, fit_rates, refit_maps
+from ..model import Model
+from ..probabilities import genotype_probabilities
+from .coincidence import coincidence_table
+from .disagreement import disagreements
+from .fitting import fit_with_surface
+from .hmm import baum_welch_predictions, markov_hmm
+from .result import Comparison
+from .surface import DROP, GENERATIONS, TOLERANCE, Surface
+from .validation import (
+    FOLDS,
+    MaskedScore,
+    choose_masks,
+    expected_calls,
+    held_out_loglik,
+    masked_calls,
+    score_masked,
+    standard_error_of_sum,
+)
+
+_CHECKED_MARKERS, _CHECKED_LINES = 30, 50
+
+
+def compare_models(
+    cross: Cross,
+    model: Model | None = None,
+    *,
+    fixed: Iterable[str] = (),
+    het_miscalls: bool = False,
+    mask: float = 0.1,
+    baum_welch: bool = False,
+    seed: int | None = 0,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> Comparison:
+    """Fit each model with its own map and error rate, and score it on held-out lines and masked calls.
+
+    `model`, `fixed` and `het_miscalls` are as in `fit_model`.
+
+    Parameters
+    ----------
+    mask
+        The share of calls that is hidden and then predicted.
+    baum_welch
+        Add an HMM trained by hmmlearn as a baseline.
+    """
+    check_cross(cross)
+    given, mask, seed = checked_model(model), number("mask", mask, 0.001, 0.9), checked_seed(seed)
+    if given.markov:
+        raise InputError("The comparison fits the Markov model anyway. Leave out markov (--markov).")
+    if len(cross.lines) < 2 * FOLDS:
+        raise InputError(
+            f"Holding lines out takes at least {2 * FOLDS}, not {len(cross.lines)}. Use fit instead."
+        )
+    fit, surface = fit_with_surface(cross, given, fixed, het_miscalls, jobs, progress)
+    rng = np.random.default_rng(seed)
+    folds, masks = (
+        rng.permutation(len(cross.lines)) % FOLDS,
+        choose_masks(surface.best.chromosomes, mask, rng),
+    )
+    actual = np.concatenate(
+        [part.calls[hidden] for part, hidden in zip(surface.best.chromosomes, masks, strict=True)]
+    )
+    if not actual.size:
+        raise InputError("No A, H or B call was masked. Raise mask (--mask), or check the genotype codes.")
+
+    joints, held_out, scores, rows = {}, {}, {}, {}
+    generations = (
+        () if given.generation is not None or (fit.model._inbred and not given.hets_blanked) else GENERATIONS
+    )
+    with (
+        counter(progress, "Comparing", "steps") as tick,
+        quietly("Building", "On chromosome", "Little or no linkage", "Fully inbred lines have"),
+    ):
+        for name, start in (
+            ("markov", fit.model._as_markov()),
+            ("haldane", fit.model.replace(m=0, p=0)),
+            ("exact", None),
+        ):
+            own = (
+                surface
+                if start is None
+                else Surface(surface.best.chromosomes, start, surface.rates, jobs, tick)
+            )
+            own.explore_generations(generations if given.hets_blanked else generations[:-1])
+            joint = joints[name] = refit_maps(own.best.chromosomes, own.best.model, 1e-6, jobs)
+            contenders = [other for other in own.points.values() if other.loglik > own.best.loglik - 2 * DROP]
+            held_out[name] = held_out_loglik(contenders, own.rates, folds, jobs)
+            scores[name] = score_masked(expected_calls(joint, masks, own.rates, jobs), actual)
+            shape = fit.parameters.index.drop(["m", "p"] if start else [], errors="ignore")
+            rows[name] = _fit_columns(joint, len(shape)) | {"seconds": _seconds(cross, joint.model, jobs)}
+            tick()
+        scores |= _baseline_scores(cross, joints["markov"], masks, actual, baum_welch, seed, jobs)
+        calls, orders = disagreements(joints["exact"], joints["markov"], jobs)
+        fitted = {name: joint.model for name, joint in joints.items()}
+        difference = _hmmlearn_difference(fit.cross, fitted["markov"])
+
+    line_of = np.concatenate([hidden.nonzero()[0] for hidden in masks])
+    masked = {
+        name: _masked_columns(score, scores["markov"], line_of, len(folds)) for name, score in scores.items()
+    }
+    for name, row in rows.items():
+        row |= _held_out_columns(held_out[name], held_out["markov"]) | masked.pop(name)
+    by_chromosome = {name: [part.loglik for part in joint.fits] for name, joint in joints.items()}
+    calibration = pd.concat(
+        {name: score.calibration for name, score in scores.items()}, names=["model", None]
+    )
+    return Comparison(
+        models=pd.DataFrame.from_dict(rows, orient="index").rename_axis("model"),
+        baselines=pd.DataFrame.from_dict(masked, orient="index").rename_axis("model"),
+        fitted=fitted,
+        fit=fit,
+        chromosomes=pd.DataFrame(by_chromosome, index=fit.chromosomes.index),
+        calibration=calibration.reset_index("model").reset_index(drop=True),
+        coincidence=coincidence_table(joints["exact"].chromosomes, fitted),
+        calls=calls,
+        orders=orders,
+        masked_calls=len(actual),
+        hmmlearn_difference=difference,
+    )
+
+
+def _fit_columns(joint: Joint, model_parameters: int) -> dict[str, Any]:
+    return {
+        "loglik": joint.loglik,
+        "parameters": model_parameters + sum(len(fit.gaps) for fit in joint.fits),
+        "length_cm": sum(fit.length_cm for fit in joint.fits),
+        "error_rate": joint.model.error_rate,
+    }
+
+
+def _held_out_columns(own: np.ndarray, markov: np.ndarray) -> dict[str, float]:
+    return {
+        "heldout_loglik": own.sum(),
+        "heldout_se": standard_error_of_sum(own),
+        "heldout_gain": (own - markov).sum(),
+        "heldout_gain_se": standard_error_of_sum(own - markov),
+    }
+
+
+def _masked_columns(
+    own: MaskedScore, markov: MaskedScore, line_of: np.ndarray, lines: int
+) -> dict[str, float]:
+    saved = np.bincount(line_of, markov.wrong.astype(float) - own.wrong, lines) / len(line_of)
+    return {
+        "masked_error": own.wrong.mean(),
+        "masked_gain": saved.sum(),
+        "masked_gain_se": standard_error_of_sum(saved),
+        "log_loss": own.loss.mean(),
+        "calibration_error": own.calibration_error,
+    }
+
+
+def _baseline_scores(
+    cross: Cross,
+    markov: Joint,
+    masks: list[np.ndarray],
+    actual: np.ndarray,
+    baum_welch: bool,
+    seed: int,
+    jobs: int | None,
+) -> dict[str, MaskedScore]:
+    scores = {}
+    if has_heterozygotes(cross) and not markov.model._inbred:
+        model = Model(np.inf, error_rate=max(markov.model._error_rate, 1e-4), markov=True)
+        two_state = fit_rates(markov.chromosomes, model, ["error_rate"], TOLERANCE, jobs)
+        scores["two_state"] = score_masked(expected_calls(two_state, masks, ["error_rate"], jobs), actual)
+    if baum_welch:
+        calls = [part.calls for part in masked_calls(markov.chromosomes, masks)]
+        predicted = baum_welch_predictions(calls, markov.model, seed)
+        expected = np.concatenate([part[hidden] for part, hidden in zip(predicted, masks, strict=True)])
+        scores["baum_welch"] = score_masked(expected, actual)
+    return scores
+
+
+def _seconds(cross: Cross, model: Model, jobs: int | None) -> float:
+    """To fit the map and compute all genotype probabilities, with the chain already built."""
+    started = time.perf_counter()
+    genotype_probabilities(estimate_map(cross, model, jobs=jobs).cross, model, jobs=jobs)
+    return time.perf_counter() - started
+
+
+def _hmmlearn_difference(cross: Cross, model: Model) -> float:
+    sample = cross._take(
+        np.arange(len(cross.lines))[:_CHECKED_LINES],
+        cross._columns_of(cross.chromosomes[0])[:_CHECKED_MARKERS],
+    )
+    # hmmlearn can be given hard calls only, and cannot tell an untyped marker from a blanked one.
+    sample, model = (
+        Cross(calls=sample.calls, markers=sample.markers),
+        model.replace(hets_blanked=False, missing_rate=None),
+    )
+    export = markov_hmm(sample, model)
+    logliks = export.loglik(sample.calls) - loglik(sample, model).iloc[:, 0].to_numpy()
+    probabilities = export.probabilities(sample.calls) - genotype_probabilities(sample, model).values
+    return float(max(abs(logliks).max(), abs(probabilities).max()))

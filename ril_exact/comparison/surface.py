@@ -1,0 +1,116 @@
+"""The likelihood over generation and interference, with maps and rates refitted at each point."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from .._chromosome import Chromosome
+from .._parallel import run_tasks
+from ..chain.ranks import chain_of
+from ..mapping.joint import fit_rates
+from ..model import Model
+
+TOLERANCE = 2e-3  # nats for each chromosome
+# Each point costs a chain, so the search is on a grid and then refines the best point.
+M_GRID = (0, 1, 2, 3, 4, 6, 8, 10)
+P_GRID = (0.0, 0.05, 0.1, 0.2, 0.35, 0.55)
+GENERATIONS = (*range(2, 13), 14, 16, math.inf)
+DROP = 1.920729  # half the 95% point of chi-squared with one degree of freedom
+
+
+class Point(NamedTuple):
+    generation: float
+    m: int
+    p: float
+
+
+class Surface:
+    """Points are fitted when first asked for, each starting from the best so far."""
+
+    def __init__(
+        self,
+        chromosomes: list[Chromosome],
+        model: Model,
+        rates: list[str],
+        jobs: int | None,
+        tick: Callable[[], object],
+    ) -> None:
+        self.rates, self.jobs, self._tick = rates, jobs, tick
+        self.best = fit_rates(chromosomes, model, rates, TOLERANCE, jobs)
+        self.points = {point_of(model): self.best}
+
+    def visit(self, points: Iterable[Point]) -> None:
+        new = [point for point in dict.fromkeys(map(_canonical, points)) if point not in self.points]
+        models = [at_point(self.best.model, point) for point in new]
+        if len(new) > 1:  # builds the chains side by side
+            list(run_tasks(chain_of, models, [1] * len(new), jobs=self.jobs, progress=False, label=""))
+        for point in new:
+            start = at_point(self.best.model, point)
+            joint = self.points[point] = fit_rates(
+                self.best.chromosomes, start, self.rates, TOLERANCE, self.jobs
+            )
+            self.best = joint if joint.loglik > self.best.loglik else self.best
+            self._tick()
+
+    def loglik(self, point: Point) -> float:
+        return self.points[_canonical(point)].loglik
+
+    def explore_generations(self, choices: tuple[float, ...]) -> None:
+        """Outwards from the best, at its interference, until the likelihood has clearly dropped."""
+        centre = point_of(self.best.model)
+        for side in (
+            [t for t in choices if t > centre.generation],
+            [t for t in choices if t < centre.generation][::-1],
+        ):
+            for generation in side:
+                self.visit([point := centre._replace(generation=generation)])
+                if self.loglik(point) < self.best.loglik - 2 * DROP:
+                    break
+
+    def explore_interference(self, ms: tuple[int, ...], ps: tuple[float, ...]) -> None:
+        """At the best generation: each m's best p, and every neighbour of a point near the top."""
+        generation = self.best.model._generation
+        self.visit(Point(generation, m, min(ps, key=lambda p: abs(p - 0.1))) for m in ms)
+        while True:
+            count = len(self.points)
+            wanted = []
+            for i, m in enumerate(ms):
+                row = {
+                    j: self.loglik(point)
+                    for j, p in enumerate(ps)
+                    if _canonical(point := Point(generation, m, p)) in self.points
+                }
+                for j, loglik in row.items():
+                    near_top = loglik > self.best.loglik - 1.25 * DROP
+                    if near_top or loglik == max(row.values()):
+                        wanted += [Point(generation, m, p) for p in ps[max(j - 1, 0) : j + 2]]
+                    if near_top and m:
+                        wanted += [Point(generation, other, ps[j]) for other in ms[max(i - 1, 0) : i + 2]]
+            self.visit(wanted)
+            if len(self.points) == count:
+                return
+
+    def refine(self, free_m: bool, free_p: bool) -> None:
+        """Try the whole numbers beside the best m, and the peak in p between grid points."""
+        best = point_of(self.best.model)
+        if free_m and best.m:
+            self.visit(best._replace(m=m) for m in (best.m - 1, min(best.m + 1, M_GRID[-1])))
+        best = point_of(self.best.model)
+        if free_p and best.m:
+            at = bisect_left(P_GRID, best.p)
+            halfway = [round((best.p + p) / 2, 3) for p in P_GRID[max(at - 1, 0) : at + 2]]
+            self.visit(best._replace(p=p) for p in halfway)
+
+
+def point_of(model: Model) -> Point:
+    return _canonical(Point(model._generation, model.m, model.p))
+
+
+def at_point(model: Model, point: Point) -> Model:
+    return model.replace(**point._asdict())
+
+
+def _canonical(point: Point) -> Point:
+    """Without interference p means nothing."""
+    return point if point.m else point._replace(p=0.0)

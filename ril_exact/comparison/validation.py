@@ -1,0 +1,112 @@
+"""How well a fitted model predicts what it has not seen: whole lines, and masked calls."""
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._chromosome import Chromosome
+from .._emissions import emission_table
+from .._parallel import run_tasks
+from ..calls import MISSING, A, B, H
+from ..likelihood import line_logliks
+from ..mapping.joint import Joint, fit_rates
+from ..model import Model
+from ..probabilities import posterior
+from .surface import TOLERANCE
+
+FOLDS = 5
+_CONFIDENCE_EDGES = np.array([0, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1.001])
+
+
+class MaskedScore(NamedTuple):
+    """For each masked call: whether the model got it `wrong`, and its `loss`; and a calibration table."""
+
+    wrong: np.ndarray
+    loss: np.ndarray
+    calibration: pd.DataFrame
+
+    @property
+    def calibration_error(self) -> float:
+        """The mean gap between stated and achieved probability of being right."""
+        table = self.calibration
+        return float(np.average(abs(table["stated"] - table["achieved"]), weights=table["calls"]))
+
+
+def lines_loglik(chromosomes: list[Chromosome], model: Model, jobs: int | None) -> np.ndarray:
+    """Each line's, over all chromosomes."""
+    sizes = [1] * len(chromosomes)
+    return np.sum(
+        list(
+            run_tasks(partial(line_logliks, model), chromosomes, sizes, jobs=jobs, progress=False, label="")
+        ),
+        axis=0,
+    )
+
+
+def held_out_loglik(
+    candidates: list[Joint], rates: list[str], folds: np.ndarray, jobs: int | None
+) -> np.ndarray:
+    """Each line's log-likelihood under a model, rates and maps that were chosen without its fold."""
+    scores = np.array([lines_loglik(joint.chromosomes, joint.model, jobs) for joint in candidates])
+    held_out = np.empty(len(folds))
+    for fold in np.unique(folds):
+        training, test = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
+        start = candidates[scores[:, training].sum(axis=1).argmax()]
+        fitted = fit_rates(
+            [part.of_lines(training) for part in start.chromosomes], start.model, rates, TOLERANCE, jobs
+        )
+        unseen = [
+            replace(part.of_lines(test), cm=fit.cm)
+            for part, fit in zip(start.chromosomes, fitted.fits, strict=True)
+        ]
+        held_out[test] = lines_loglik(unseen, fitted.model, jobs)
+    return held_out
+
+
+def choose_masks(chromosomes: list[Chromosome], share: float, rng: np.random.Generator) -> list[np.ndarray]:
+    return [
+        (part.calls >= A) & (part.calls <= B) & (rng.random(part.calls.shape) < share) for part in chromosomes
+    ]
+
+
+def masked_calls(chromosomes: list[Chromosome], masks: list[np.ndarray]) -> list[Chromosome]:
+    return [part.without_calls(mask) for part, mask in zip(chromosomes, masks, strict=True)]
+
+
+def expected_calls(joint: Joint, masks: list[np.ndarray], rates: list[str], jobs: int | None) -> np.ndarray:
+    """Masked calls x (A, H, B): what the model expects, after refitting it without them."""
+    fitted = fit_rates(masked_calls(joint.chromosomes, masks), joint.model, rates, TOLERANCE, jobs)
+    parts = run_tasks(
+        partial(posterior, fitted.model),
+        fitted.chromosomes,
+        [1] * len(masks),
+        jobs=jobs,
+        progress=False,
+        label="",
+    )
+    genotypes = np.concatenate(
+        [part.transpose(2, 0, 1)[mask] for part, mask in zip(parts, masks, strict=True)]
+    )
+    table = emission_table(fitted.model)
+    if fitted.model._inbred:
+        table[H] = 0
+    # These calls were made, so whatever their being missing seemed to say is taken back.
+    return genotypes / table[MISSING] @ table[[A, H, B]].T
+
+
+def score_masked(expected: np.ndarray, actual: np.ndarray) -> MaskedScore:
+    expected = expected / expected.sum(axis=1, keepdims=True)
+    wrong, stated = A + expected.argmax(axis=1) != actual, expected.max(axis=1)
+    with np.errstate(divide="ignore"):
+        loss = -np.log(expected[np.arange(len(actual)), actual - A])
+    groups = pd.DataFrame({"stated": stated, "achieved": ~wrong}).groupby(
+        np.digitize(stated, _CONFIDENCE_EDGES)
+    )
+    return MaskedScore(wrong, loss, groups.mean().assign(calls=groups.size()).reset_index(drop=True))
+
+
+def standard_error_of_sum(by_line: np.ndarray) -> float:
+    return float(np.std(by_line, ddof=1) * np.sqrt(len(by_line)))
