@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator
 
 from ..comparison.result import LABELS
 from ..comparison.surface import DROP
@@ -37,6 +38,9 @@ def plot_interference_profile(fit: "ModelFit", *, ax: Axes | None = None) -> Axe
     ax.plot(profile.index, profile - profile.max(), "o-", color=BLUE, label="Profile")
     ax.axhline(-DROP, color=GREY, linestyle="--", label="95% limit")
     ax.set_yscale("symlog", linthresh=5)
+    ax.yaxis.set_major_locator(
+        FixedLocator([0, *(-step * 10**power for power in range(6) for step in (1, 2, 5))])
+    )
     ax.yaxis.set_major_formatter("{x:g}")
     ax.set(xlabel="Strength of interference, m", ylabel="Log-likelihood below the best", xticks=profile.index)
     ax.set_ylim(top=0.5)
@@ -72,4 +76,4 @@ def plot_calibration(comparison: "Comparison", *, ax: Axes | None = None) -> Axe
 
 def _legend(ax: Axes) -> None:
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize="small")
+        ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize="small")

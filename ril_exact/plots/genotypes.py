@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from .._generation import check_cross
 from ..cross import Cross
@@ -53,6 +54,8 @@ def plot_genotypes(
     if len(chromosome.lines) <= _NAMED_LINES:
         name_ticks(ax.yaxis, range(len(chromosome.lines)), chromosome.lines)
         ax.tick_params(axis="y", labelsize="x-small")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_formatter(lambda column, _: f"{column + 1:.0f}")
     ax.set_xlabel(f"Markers of chromosome {chromosome.name}, in order", parse_math=False)
     ax.legend(
         handles=keys,
