@@ -42,3 +42,16 @@ noted_map_function <- function(map.function) {
   }
   map.function
 }
+
+is_text <- function(x) is.character(x) && length(x) == 1 && !is.na(x) && nzchar(x)
+
+# Checked before the work, so that a mistyped folder does not cost a long fit.
+output_path <- function(path, name) {
+  if (is.null(path)) return(NULL)
+  if (!is_text(path)) fail(name, " must be the path of one file, or NULL.")
+  path <- path.expand(path)
+  if (dir.exists(path)) fail(name, " must name a file, and ", path, " is a folder.")
+  if (!dir.exists(dirname(path))) fail("Cannot write ", path, ": there is no folder ", dirname(path), ".")
+  if (file.access(dirname(path), 2) != 0) fail("Cannot write ", path, ": its folder is read-only.")
+  enc2utf8(path)
+}

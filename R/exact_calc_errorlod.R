@@ -1,13 +1,14 @@
 exact_calc_errorlod <- function(cross, error.prob = 0.01,
                                 map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                 version = c("new", "old"),
-                                m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE) {
+                                m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
+                                model = NULL) {
   cross <- selfed_cross(cross)
   if (match.arg(version) == "old") {
     warning("version = \"old\" has no effect: the scores follow the new definition.", call. = FALSE)
   }
   map.function <- noted_map_function(map.function)
-  model <- model_request(cross, error.prob, m, p, generation, accuracy, markov)
+  model <- model_request(cross, environment())
   # A lone marker has no neighbour to contradict it.
   linked <- which(nmar(cross) > 1)
   if (length(linked) == 0) return(cross)

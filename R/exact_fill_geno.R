@@ -2,13 +2,13 @@ exact_fill_geno <- function(cross, method = c("imp", "argmax", "no_dbl_XO", "max
                             error.prob = 1e-4, map.function = c("haldane", "kosambi", "c-f", "morgan"),
                             min.prob = 0.95,
                             m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                            correct = TRUE) {
+                            correct = TRUE, model = NULL) {
   cross <- clean(selfed_cross(cross))
   method <- match.arg(method)
   check_flag(correct, "correct")
   check_number(min.prob, "min.prob")
   noted_map_function(map.function)
-  model <- model_request(cross, error.prob, m, p, generation, accuracy, markov)
+  model <- model_request(cross, environment())
   # This rule uses no model.
   if (method == "no_dbl_XO") return(fill.geno(cross, method = method))
 

@@ -1,16 +1,16 @@
 exact_order_markers <- function(cross, chr, window = 7, use.ripple = TRUE, error.prob = NULL,
                                 map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                 maxit = 4000, tol = 1e-4, sex.sp = TRUE, verbose = FALSE,
-                                m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE) {
+                                m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
+                                model = NULL) {
   cross <- selfed_cross(cross)
   chosen <- which(chosen_chromosomes(cross, chr) & nmar(cross) > 1)
   noted_map_function(map.function)
-  model <- inheritance_request(cross, m, p, generation, accuracy, markov)
-  if (!is.null(error.prob)) model$error_rate <- error_rate(error.prob)
+  model <- model_request(cross, environment(), estimates_error = TRUE)
   if (length(chosen) == 0) return(cross)
 
   request <- cross_request(cross)
-  request$geno <- lapply(request$geno[chosen], blank_noninformative)
+  request$geno <- lapply(request$geno[chosen], blank_noninformative, model)
   found <- ask("order", request, model, list(seed = next_seed()))
 
   ordered <- clean(cross)

@@ -2,7 +2,7 @@ exact_ripple <- function(cross, chr, window = 4, method = c("likelihood", "count
                          map.function = c("haldane", "kosambi", "c-f", "morgan"),
                          maxit = 4000, tol = 1e-6, sex.sp = TRUE, verbose = TRUE, n.cluster = 1,
                          m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                         top = NULL) {
+                         top = NULL, model = NULL) {
   cross <- selfed_cross(cross, chr)
   if (length(cross$geno) > 1) {
     if (!missing(chr)) fail("chr must be one chromosome.")
@@ -13,7 +13,7 @@ exact_ripple <- function(cross, chr, window = 4, method = c("likelihood", "count
   if (!is.null(top)) check_count(top, "top", 1)
   method <- match.arg(method)
   noted_map_function(map.function)
-  model <- model_request(cross, error.prob, m, p, generation, accuracy, markov)
+  model <- model_request(cross, environment())
   markers <- nmar(cross)[[1]]
   if (markers < 3) {
     warning("Chromosome ", names(cross$geno), " has fewer than three markers, so one order.", call. = FALSE)

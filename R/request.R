@@ -28,23 +28,6 @@ chromosome_request <- function(data, map, at = NULL) {
   list(data = only_attributes(data, "dim"), map = plain_vector(map), at = at)
 }
 
-model_request <- function(cross, error.prob, m, p, generation, accuracy, markov) {
-  c(inheritance_request(cross, m, p, generation, accuracy, markov), list(error_rate = error_rate(error.prob)))
-}
-
-# The model without its error rate.
-inheritance_request <- function(cross, m, p, generation, accuracy, markov) {
-  check_number(m, "m")
-  check_number(p, "p")
-  check_flag(markov, "markov")
-  if (is.null(generation)) {
-    generation <- if (inherits(cross, "bcsft")) attr(cross, "scheme")[[2]] else Inf
-  }
-  check_number(generation, "generation", finite = FALSE)
-  if (!is.character(accuracy) || length(accuracy) != 1) fail("accuracy must be \"standard\" or \"high\".")
-  list(generation = generation, m = m, p = p, accuracy = enc2utf8(accuracy), markov = markov)
-}
-
 # Taken from R's generator, so that set.seed() governs Python's draws.
 next_seed <- function() sample.int(.Machine$integer.max, 1)
 

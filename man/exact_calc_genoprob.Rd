@@ -14,12 +14,12 @@ exact_calc_genoprob(cross, ...)
 \method{exact_calc_genoprob}{default}(cross, step = 0, off.end = 0,
     error.prob = 1e-4, map.function = c("haldane", "kosambi", "c-f", "morgan"),
     stepwidth = c("fixed", "variable", "max"), m = 4, p = 0.1,
-    generation = NULL, accuracy = "standard", markov = FALSE, ...)
+    generation = NULL, accuracy = "standard", markov = FALSE, model = NULL, ...)
 
 \method{exact_calc_genoprob}{cross2}(cross, map = NULL, error_prob = 1e-4,
     map_function = c("haldane", "kosambi", "c-f", "morgan"), lowmem = FALSE,
     quiet = TRUE, cores = 1, m = 4, p = 0.1, generation = NULL,
-    accuracy = "standard", markov = FALSE, ...)
+    accuracy = "standard", markov = FALSE, model = NULL, ...)
 }
 \arguments{
   \item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone. Or an
@@ -29,6 +29,8 @@ exact_calc_genoprob(cross, ...)
   \item{error.prob, error_prob}{The probability of a wrong call, below 0.5.}
   \item{map.function, map_function}{Has no effect; any but \code{"haldane"} gives a warning.}
   \item{m, p, generation, accuracy, markov}{The model; see \link{rilexact-package}.}
+  \item{model}{A fit from \code{\link{exact_fit_model}}, its \code{$model}, or the path of a saved
+    model. It supplies every parameter that the call does not give, the error probability included.}
   \item{map}{Positions of markers and pseudomarkers in cM, as from R/qtl2's
     \code{insert_pseudomarkers}; \code{cross$gmap} by default. Markers that it lacks are left
     out.}

@@ -9,7 +9,7 @@
 exact_compareorder(cross, chr, order, error.prob = 1e-4,
     map.function = c("haldane", "kosambi", "c-f", "morgan"), maxit = 4000,
     tol = 1e-6, sex.sp = TRUE, m = 4, p = 0.1, generation = NULL,
-    accuracy = "standard", markov = FALSE)
+    accuracy = "standard", markov = FALSE, model = NULL)
 }
 \arguments{
   \item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
@@ -20,6 +20,8 @@ exact_compareorder(cross, chr, order, error.prob = 1e-4,
   \item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
   \item{maxit, tol, sex.sp}{Accepted and ignored.}
   \item{m, p, generation, accuracy, markov}{The model; see \link{rilexact-package}.}
+  \item{model}{A fit from \code{\link{exact_fit_model}}, its \code{$model}, or the path of a saved
+    model. It supplies every parameter that the call does not give, the error probability included.}
 }
 \value{
   A data frame with rows \code{orig} and \code{new}, and columns \code{LOD} (positive favours

@@ -9,7 +9,7 @@
 exact_fill_geno(cross, method = c("imp", "argmax", "no_dbl_XO", "maxmarginal"),
     error.prob = 1e-4, map.function = c("haldane", "kosambi", "c-f", "morgan"),
     min.prob = 0.95, m = 4, p = 0.1, generation = NULL, accuracy = "standard",
-    markov = FALSE, correct = TRUE)
+    markov = FALSE, correct = TRUE, model = NULL)
 }
 \arguments{
   \item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
@@ -20,6 +20,8 @@ exact_fill_geno(cross, method = c("imp", "argmax", "no_dbl_XO", "maxmarginal"),
   \item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
   \item{min.prob}{For \code{"maxmarginal"}: a genotype less probable than this is \code{NA}.}
   \item{m, p, generation, accuracy, markov}{The model; see \link{rilexact-package}.}
+  \item{model}{A fit from \code{\link{exact_fit_model}}, its \code{$model}, or the path of a saved
+    model. It supplies every parameter that the call does not give, the error probability included.}
   \item{correct}{If \code{TRUE}, observed calls may be overwritten, or blanked under
     \code{min.prob}. If \code{FALSE}, they stay.}
 }

@@ -11,7 +11,7 @@
 exact_order_markers(cross, chr, window = 7, use.ripple = TRUE, error.prob = NULL,
     map.function = c("haldane", "kosambi", "c-f", "morgan"), maxit = 4000,
     tol = 1e-4, sex.sp = TRUE, verbose = FALSE, m = 4, p = 0.1,
-    generation = NULL, accuracy = "standard", markov = FALSE)
+    generation = NULL, accuracy = "standard", markov = FALSE, model = NULL)
 }
 \arguments{
   \item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
@@ -21,6 +21,8 @@ exact_order_markers(cross, chr, window = 7, use.ripple = TRUE, error.prob = NULL
     chosen chromosomes and gives it in a message. Too low a rate inflates the map.}
   \item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
   \item{m, p, generation, accuracy, markov}{The model; see \link{rilexact-package}.}
+  \item{model}{A fit from \code{\link{exact_fit_model}}, its \code{$model}, or the path of a saved
+    model. It supplies every parameter that the call does not give, the error probability included.}
 }
 \value{
   The whole cross, with each chosen chromosome of two or more markers reordered and on its fitted map.

@@ -11,7 +11,7 @@ exact_ripple(cross, chr, window = 4, method = c("likelihood", "countxo"),
     error.prob = 1e-4, map.function = c("haldane", "kosambi", "c-f", "morgan"),
     maxit = 4000, tol = 1e-6, sex.sp = TRUE, verbose = TRUE, n.cluster = 1,
     m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-    top = NULL)
+    top = NULL, model = NULL)
 }
 \arguments{
   \item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
@@ -21,6 +21,8 @@ exact_ripple(cross, chr, window = 4, method = c("likelihood", "countxo"),
   \item{error.prob}{The probability of a wrong call, below 0.5.}
   \item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
   \item{m, p, generation, accuracy, markov}{The model; see \link{rilexact-package}.}
+  \item{model}{A fit from \code{\link{exact_fit_model}}, its \code{$model}, or the path of a saved
+    model. It supplies every parameter that the call does not give, the error probability included.}
   \item{maxit, tol, sex.sp}{Accepted and ignored.}
   \item{verbose, n.cluster}{Used only by \code{"countxo"}.}
   \item{top}{How many orders to list after the present one; all by default. By likelihood only.}

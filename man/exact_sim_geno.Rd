@@ -10,7 +10,7 @@
 exact_sim_geno(cross, n.draws = 16, step = 0, off.end = 0, error.prob = 1e-4,
     map.function = c("haldane", "kosambi", "c-f", "morgan"),
     stepwidth = c("fixed", "variable", "max"), m = 4, p = 0.1,
-    generation = NULL, accuracy = "standard", markov = FALSE)
+    generation = NULL, accuracy = "standard", markov = FALSE, model = NULL)
 }
 \arguments{
   \item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
@@ -20,6 +20,8 @@ exact_sim_geno(cross, n.draws = 16, step = 0, off.end = 0, error.prob = 1e-4,
   \item{error.prob}{The probability of a wrong call, below 0.5.}
   \item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
   \item{m, p, generation, accuracy, markov}{The model; see \link{rilexact-package}.}
+  \item{model}{A fit from \code{\link{exact_fit_model}}, its \code{$model}, or the path of a saved
+    model. It supplies every parameter that the call does not give, the error probability included.}
 }
 \value{
   The cross with \code{draws} in each chromosome: an integer array of lines by positions by

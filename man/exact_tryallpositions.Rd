@@ -9,7 +9,7 @@
 exact_tryallpositions(cross, marker, chr, error.prob = 1e-4,
     map.function = c("haldane", "kosambi", "c-f", "morgan"), m = 4, p = 0.1,
     maxit = 4000, tol = 1e-6, sex.sp = TRUE, verbose = TRUE, generation = NULL,
-    accuracy = "standard", markov = FALSE)
+    accuracy = "standard", markov = FALSE, model = NULL)
 }
 \arguments{
   \item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
@@ -18,6 +18,8 @@ exact_tryallpositions(cross, marker, chr, error.prob = 1e-4,
   \item{error.prob}{The probability of a wrong call, below 0.5.}
   \item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
   \item{m, p, generation, accuracy, markov}{The model; see \link{rilexact-package}.}
+  \item{model}{A fit from \code{\link{exact_fit_model}}, its \code{$model}, or the path of a saved
+    model. It supplies every parameter that the call does not give, the error probability included.}
   \item{maxit, tol, sex.sp, verbose}{Accepted and ignored.}
 }
 \value{

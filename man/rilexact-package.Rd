@@ -17,6 +17,11 @@
     \item{\code{accuracy}}{\code{"standard"}, or \code{"high"}, which is slower.}
     \item{\code{markov}}{If \code{TRUE}, multiply the probabilities of adjacent pairs as R/qtl does,
       ignoring \code{m}, \code{p} and \code{accuracy}.}
+    \item{\code{model}}{A fit from \code{\link{exact_fit_model}} or \code{\link{exact_compare_hmm}}, its
+      \code{$model}, or the path of a model saved as JSON. It replaces the defaults of the arguments
+      above and of the error probability; an argument in the call wins, even \code{NULL}. It also
+      carries \code{het_miscall_rate}, \code{hets_blanked}, \code{missing_rate} and \code{sex_ratio},
+      which have no argument. \code{markov = TRUE} drops its \code{sex_ratio}. It holds no map.}
   }
   Positions are meiotic cM. No map function is applied, since \code{m} and \code{p} imply one.
 }

@@ -12,6 +12,7 @@ from ril_exact._messages import logger
 from . import wire
 from .analyses import ANALYSES
 from .map_building import MAP_BUILDING
+from .models import MODELS
 from .request import Request, plain
 
 
@@ -57,4 +58,4 @@ def _answer(fields: dict[str, Any]) -> Any:
         raise RilExactError(
             f"version mismatch: the R package is {version} and its Python side {__version__}."
         )
-    return (ANALYSES | MAP_BUILDING)[entry](Request(fields))
+    return (ANALYSES | MAP_BUILDING | MODELS)[entry](Request(fields))

@@ -32,6 +32,16 @@ test_that("the map defaults to the cross's own and chooses the markers", {
   expect_within(fewer, aperm(dropped, c(1, 3, 2)), 1e-12)
 })
 
+test_that("a model supplies error_prob unless the call gives it", {
+  model <- list(m = 0, error_rate = 0.03)
+  expect_identical(
+    exact_calc_genoprob(cross2, model = model), exact_calc_genoprob(cross2, error_prob = 0.03, m = 0)
+  )
+  expect_identical(
+    exact_calc_genoprob(cross2, error_prob = 1e-4, model = model), exact_calc_genoprob(cross2, m = 0)
+  )
+})
+
 test_that("unusable R/qtl2 input is refused", {
   expect_error(exact_calc_genoprob(cross2, cross2$gmap[1]), "lacks chromosome 4")
   expect_error(exact_calc_genoprob(cross2, step = 1), "Unused argument \\(step = 1\\)")
