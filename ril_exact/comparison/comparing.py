@@ -23,7 +23,7 @@ from .disagreement import disagreements
 from .fitting import fit_with_surface
 from .hmm import baum_welch_predictions, markov_hmm
 from .result import Comparison
-from .surface import DROP, GENERATIONS, TOLERANCE, Surface
+from .surface import GENERATIONS, TOLERANCE, Surface
 from .validation import (
     FOLDS,
     MaskedScore,
@@ -101,8 +101,7 @@ def compare_models(
             )
             own.explore_generations(generations if given.hets_blanked else generations[:-1])
             joint = joints[name] = refit_maps(own.best.chromosomes, own.best.model, 1e-6, jobs)
-            contenders = [other for other in own.points.values() if other.loglik > own.best.loglik - 2 * DROP]
-            held_out[name] = held_out_loglik(contenders, own.rates, folds, jobs)
+            held_out[name] = held_out_loglik(list(own.points.values()), own.rates, folds, jobs)
             scores[name] = score_masked(expected_calls(joint, masks, own.rates, jobs), actual)
             shape = fit.parameters.index.drop(["m", "p"] if start else [], errors="ignore")
             rows[name] = _fit_columns(joint, len(shape)) | {"seconds": _seconds(cross, joint.model, jobs)}

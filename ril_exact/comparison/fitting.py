@@ -95,7 +95,9 @@ def fit_with_surface(
             if surface.best.model.generation == generation:
                 break
         parameters = _parameters(surface, generations, ms, ps, tick)
-    best = refit_maps(surface.best.chromosomes, surface.best.model, 1e-6, jobs)
+    # The search sets p to 0 wherever m is.
+    chosen = surface.best.model.replace(p=given.p) if "p" in held else surface.best.model
+    best = refit_maps(surface.best.chromosomes, chosen, 1e-6, jobs)
     fits = [
         rescored(best.model, chromosome, fit)
         for chromosome, fit in zip(best.chromosomes, best.fits, strict=True)

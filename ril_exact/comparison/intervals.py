@@ -1,9 +1,11 @@
 """95% profile-likelihood intervals."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from .._chromosome import Chromosome
 from ..mapping.joint import RATE_LIMITS, Joint, fit_rates
 from .surface import DROP, TOLERANCE
 
@@ -50,8 +52,12 @@ def rate_interval(best: Joint, name: str, rates: list[str], jobs: int | None) ->
     centre, limits = np.sqrt(getattr(best.model, name)), np.sqrt(RATE_LIMITS[name])
 
     def root_of_drop(root: float) -> float:
-        trial = fit_rates(best.chromosomes, best.model.replace(**{name: root**2}), others, TOLERANCE, jobs)
-        return float(np.sqrt(max(best.loglik - trial.loglik, 0) / DROP))
+        model, starts = best.model.replace(**{name: root**2}), [best.chromosomes]
+        if name == "error_rate" and root < centre / 2:
+            # A few apparent errors may be double crossovers, which a search from tied markers cannot find.
+            starts.append([_untied(part) for part in best.chromosomes])
+        loglik = max(fit_rates(start, model, others, TOLERANCE, jobs).loglik for start in starts)
+        return float(np.sqrt(max(best.loglik - loglik, 0) / DROP))
 
     def end(limit: float) -> float:
         """Secant steps on the rate's square root, from the reach that plainly visible errors would give."""
@@ -74,3 +80,9 @@ def rate_interval(best: Joint, name: str, rates: list[str], jobs: int | None) ->
 
     low, high = end(limits[0]), end(limits[1])
     return Interval(0.0 if low == limits[0] else low**2, high**2, low == limits[0], high == limits[1])
+
+
+def _untied(chromosome: Chromosome) -> Chromosome:
+    """With room in every interval for about one recombinant line."""
+    gaps = np.maximum(np.diff(chromosome.cm), 50 / len(chromosome.lines))
+    return replace(chromosome, cm=np.cumsum([0.0, *gaps]))

@@ -12,7 +12,7 @@ from .._emissions import emission_table
 from .._parallel import run_tasks
 from ..calls import MISSING, A, B, H
 from ..likelihood import line_logliks
-from ..mapping.joint import Joint, fit_rates
+from ..mapping.joint import RATE_LIMITS, Joint, fit_rates
 from ..model import Model
 from ..probabilities import posterior
 from .surface import TOLERANCE
@@ -49,7 +49,7 @@ def lines_loglik(chromosomes: list[Chromosome], model: Model, jobs: int | None) 
 def held_out_loglik(
     candidates: list[Joint], rates: list[str], folds: np.ndarray, jobs: int | None
 ) -> np.ndarray:
-    """Each line's log-likelihood under a model, rates and maps that were chosen without its fold."""
+    """Each line's log-likelihood under the candidate that the other folds prefer, refitted to them."""
     scores = np.array([lines_loglik(joint.chromosomes, joint.model, jobs) for joint in candidates])
     held_out = np.empty(len(folds))
     for fold in np.unique(folds):
@@ -62,7 +62,9 @@ def held_out_loglik(
             replace(part.of_lines(test), cm=fit.cm)
             for part, fit in zip(start.chromosomes, fitted.fits, strict=True)
         ]
-        held_out[test] = lines_loglik(unseen, fitted.model, jobs)
+        # Without errors, a recombinant between markers that the training lines tie would be impossible.
+        error_rate = max(fitted.model._error_rate, RATE_LIMITS["error_rate"][0])
+        held_out[test] = lines_loglik(unseen, fitted.model.replace(error_rate=error_rate), jobs)
     return held_out
 
 
@@ -91,7 +93,7 @@ def expected_calls(joint: Joint, masks: list[np.ndarray], rates: list[str], jobs
         [part.transpose(2, 0, 1)[mask] for part, mask in zip(parts, masks, strict=True)]
     )
     table = emission_table(fitted.model)
-    if fitted.model._inbred:
+    if fitted.model._inbred or fitted.model.hets_blanked:
         table[H] = 0
     # These calls were made, so whatever their being missing seemed to say is taken back.
     return genotypes / table[MISSING] @ table[[A, H, B]].T

@@ -38,9 +38,9 @@ def read_model(path: FilePath) -> Model:
         raise InputError(f"Cannot read the model {path}: {error.strerror}. {remedy}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not JSON ({error}). {remedy}") from None
-    if not isinstance(document, dict) or document.pop("format", None) != _FORMAT:
+    if not isinstance(document, dict) or document.pop("format", None) != _FORMAT or "version" not in document:
         raise InputError(f"{path} is not a model. {remedy}")
-    if (version := document.pop("version", None)) != _VERSION:
+    if (version := document.pop("version")) != _VERSION:
         raise InputError(
             f"{path} has format version {version!r}, and this release reads 1. Upgrade ril-exact."
         )
