@@ -36,7 +36,7 @@ class Model:
     markov
         Use the adjacent-pair Markov model, which has no interference and ignores `m`, `p` and `accuracy`.
     het_miscall_rate
-        Probability that a heterozygote is called as either homozygote, before any other error.
+        Probability that a heterozygote is called as either homozygote, in place of any other error.
     hets_blanked
         Heterozygous calls were set to missing, so a gap hints at a heterozygote.
     missing_rate

@@ -47,7 +47,7 @@ def simulate(
         How many to space evenly on each of `chromosomes` of `length_cm`; or a map, laid out as
         `Cross.markers`, in which case those two are not used.
     missing
-        Probability that a call is missing.
+        Probability that a call is missing. The model's `missing_rate` is not used.
     """
     model = checked_model(model)
     model = model.replace(generation=model._generation)

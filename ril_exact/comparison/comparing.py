@@ -115,6 +115,7 @@ def compare_models(
     masked = {
         name: _masked_columns(score, scores["markov"], line_of, len(folds)) for name, score in scores.items()
     }
+    masked_columns = list(masked["markov"])
     for name, row in rows.items():
         row |= _held_out_columns(held_out[name], held_out["markov"]) | masked.pop(name)
     by_chromosome = {name: [part.loglik for part in joint.fits] for name, joint in joints.items()}
@@ -123,7 +124,9 @@ def compare_models(
     )
     return Comparison(
         models=pd.DataFrame.from_dict(rows, orient="index").rename_axis("model"),
-        baselines=pd.DataFrame.from_dict(masked, orient="index").rename_axis("model"),
+        baselines=pd.DataFrame(list(masked.values()), list(masked), masked_columns, float).rename_axis(
+            "model"
+        ),
         fitted=fitted,
         fit=fit,
         chromosomes=pd.DataFrame(by_chromosome, index=fit.chromosomes.index),

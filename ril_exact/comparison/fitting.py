@@ -83,7 +83,7 @@ def fit_with_surface(
     start, rates, generations = _plan(cross, given, het_miscalls)
     ms, ps = ((given.m,) if "m" in held else M_GRID), ((given.p,) if "p" in held else P_GRID)
     with counter(progress, "Fitting", "models") as tick, quietly("Building"):
-        if not given.markov:
+        if len(ms) * len(ps) > 1:
             note("Each model tried needs a chain; a first fit builds some dozens, and later fits reuse them.")
         surface = Surface(first_maps(cross, start, jobs), start, rates, jobs, tick)
         surface.explore_generations(generations)

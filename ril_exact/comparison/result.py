@@ -20,6 +20,7 @@ LABELS = {
     "baum_welch": "Baum-Welch HMM",
 }
 _JSON_VERSION = 1
+_LEAST_GAIN = 0.5  # nats; less may be numerical error, however small its standard error
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +66,7 @@ class Comparison:
         """Whether the exact model matters for this population, in a few sentences."""
         exact, markov = self.models.loc["exact"], self.models.loc["markov"]
         lines, markers = self.fit.cross.calls.shape
-        predicts = _direction(exact["heldout_gain"], exact["heldout_gain_se"])
+        predicts = _direction(exact["heldout_gain"], exact["heldout_gain_se"], _LEAST_GAIN)
         imputes = _direction(exact["masked_gain"], exact["masked_gain_se"])
         if min(predicts, imputes) < 0:
             opening = (
@@ -119,9 +120,9 @@ class Comparison:
         return json.dumps(_finite(document), indent=2, allow_nan=False)
 
 
-def _direction(difference: float, standard_error: float) -> int:
-    """1 or -1 beyond two standard errors, else 0."""
-    return int(math.copysign(1, difference)) if abs(difference) > 2 * standard_error else 0
+def _direction(difference: float, standard_error: float, least: float = 0) -> int:
+    """1 or -1 beyond two standard errors and `least`, else 0."""
+    return int(math.copysign(1, difference)) if abs(difference) > max(2 * standard_error, least) else 0
 
 
 def _finite(value: Any) -> Any:
