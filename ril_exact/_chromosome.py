@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ import pandas as pd
 from ._emissions import emission_table
 from ._messages import listed, note
 from ._parallel import run_tasks
+from ._soft import SoftSolver
 from .calls import LETTERS
 from .chain.chain import Chain
 from .chain.engine import NotPositiveError
@@ -34,27 +35,39 @@ class Chromosome:
     lines: pd.Index
     markers: pd.Index
     cm: np.ndarray
+    likelihoods: np.ndarray | None = None
 
     @classmethod
     def of(cls, cross: Cross, name: str, columns: np.ndarray | None = None) -> Chromosome:
         """With the markers that the cross has there, or with those in `columns`."""
         whole = columns is None and len(cross._columns_of(name)) == len(cross.markers)
-        columns = cross._columns_of(name) if columns is None else columns
-        calls = cross.calls if whole else cross.calls.take(columns, axis=1)
-        return cls(
-            name, calls, cross.lines, cross.markers.index[columns], cross.markers["cm"].to_numpy()[columns]
+        everything = cls(
+            name,
+            cross.calls,
+            cross.lines,
+            cross.markers.index,
+            cross.markers["cm"].to_numpy(),
+            cross.likelihoods,
+        )
+        return (
+            everything if whole else everything.take(cross._columns_of(name) if columns is None else columns)
         )
 
     def take(self, order: np.ndarray) -> Chromosome:
-        return replace(
-            self, calls=self.calls.take(order, axis=1), markers=self.markers[order], cm=self.cm[order]
+        return self._with_cells(
+            lambda cells: cells.take(order, axis=1), markers=self.markers[order], cm=self.cm[order]
         )
 
     def of_lines(self, rows: np.ndarray) -> Chromosome:
-        return replace(self, calls=self.calls[rows], lines=self.lines[rows])
+        return self._with_cells(lambda cells: cells[rows], lines=self.lines[rows])
 
     def without_calls(self, hidden: np.ndarray) -> Chromosome:
-        return replace(self, calls=self.calls * ~hidden)
+        soft = None if self.likelihoods is None else np.where(hidden[..., None], 1, self.likelihoods)
+        return replace(self, calls=self.calls * ~hidden, likelihoods=soft)
+
+    def _with_cells(self, select: Callable[[np.ndarray], np.ndarray], **changes: Any) -> Chromosome:
+        soft = None if self.likelihoods is None else select(self.likelihoods)
+        return replace(self, calls=select(self.calls), likelihoods=soft, **changes)
 
     def without_map(self) -> Chromosome:
         return replace(self, cm=np.full(len(self.cm), np.nan))
@@ -62,7 +75,12 @@ class Chromosome:
     @cached_property
     def columns(self) -> np.ndarray:
         """Each marker's column, or -1 where no line is typed."""
-        return np.where(self.calls.max(axis=0) > 0, np.arange(len(self.markers)), -1)
+        typed = (
+            self.calls.max(axis=0) > 0
+            if self.likelihoods is None
+            else self.likelihoods.min(axis=0).min(axis=1) < 1
+        )
+        return np.where(typed, np.arange(len(self.markers)), -1)
 
     @property
     def sites(self) -> tuple[np.ndarray, np.ndarray]:
@@ -70,6 +88,8 @@ class Chromosome:
         return self.columns, np.diff(self.cm) / 100
 
     def solver(self, model: Model, chain: Chain | None = None) -> Solver:
+        if self.likelihoods is not None:
+            return SoftSolver(model, self.likelihoods, chain)
         if model._error_rate == 0:
             self._check_ties(model)
         return Solver(model, Observations(self.calls, emission_table(model)), chain)

@@ -41,13 +41,16 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        self._compiled: Any = None
+        self._versions: dict[Any, Any] = {}
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._compiled is None:
+        # Hard and soft calls differ in their codes' type, and nothing else varies.
+        kind = next((argument.codes.dtype for argument in arguments if hasattr(argument, "codes")), None)
+        if kind not in self._versions:
             with _first_call, event.install_listener("numba:compile", _announcer):
-                self._compiled = self._compiled or self._compile(tuple(map(numba.typeof, arguments)))
-        return self._compiled(*arguments)
+                if kind not in self._versions:
+                    self._versions[kind] = self._compile(tuple(map(numba.typeof, arguments)))
+        return self._versions[kind](*arguments)
 
     def _compile(self, signature: tuple[Any, ...]) -> Any:
         # Numba raises many kinds of error for a cache that is damaged or has no writable folder.

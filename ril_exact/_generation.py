@@ -13,15 +13,20 @@ from .model import Model, describe_generation
 
 # Later generations differ from this one by less than any real error rate.
 _LATEST_GUESS = 12
+_SOFT_SAMPLE, _CLEAR_GAIN = 2_000_000, 2.0  # cells, and nats over no heterozygotes
 
 
 def has_heterozygotes(cross: Cross) -> bool:
-    """Whether any call is heterozygous or dominant."""
+    """Whether any call is heterozygous or dominant, or soft calls clearly show heterozygotes."""
+    if cross.likelihoods is not None:
+        return heterozygosity(cross) > 0
     return bool(cross.calls.max() > B or any(H in row for row in cross.calls))
 
 
 def heterozygosity(cross: Cross) -> float:
     """The share of heterozygotes among the calls that could have shown one."""
+    if cross.likelihoods is not None:
+        return _soft_heterozygosity(cross.likelihoods.reshape(-1, 3))
     if not has_heterozygotes(cross):
         return 0.0
     counts = count_calls(cross.calls).sum(axis=0)
@@ -33,6 +38,17 @@ def heterozygosity(cross: Cross) -> float:
         return max(0.0, float(2 * dominant / counts[A:].sum() - 1))
     counts = count_calls(cross.calls[:, ~is_dominant]).sum(axis=0)
     return float(counts[H] / max(counts[[A, H, B]].sum(), 1))
+
+
+def _soft_heterozygosity(likelihoods: np.ndarray) -> float:
+    """By maximum likelihood, cell by cell. Hard calls would hide most heterozygotes at low coverage."""
+    sample = likelihoods[:: 1 + len(likelihoods) // _SOFT_SAMPLE].astype(float) + 1e-12
+    ratios, counts = np.unique(
+        (sample[:, 1] / sample[:, ::2].mean(axis=1)).astype(np.float32), return_counts=True
+    )
+    shares = 2.0 ** np.arange(-1, -_LATEST_GUESS, -0.1)
+    logliks = [counts @ np.log1p(share * (ratios.astype(float) - 1)) for share in shares]
+    return float(shares[np.argmax(logliks)]) if max(logliks) > _CLEAR_GAIN else 0.0
 
 
 def likely_generation(heterozygous: float) -> float:
@@ -51,7 +67,11 @@ def settle(cross: Any, model: Any) -> Model:
         model = model.replace(generation=likely_generation(share))
         seen = f"{100 * share:.3g}% of calls are heterozygous" if share else "no call is heterozygous"
         note(f"Generation taken as {describe_generation(model._generation)}: {seen}.")
-    elif model._inbred and (dropped := sum(int(np.count_nonzero(row == H)) for row in cross.calls)):
+    elif (
+        model._inbred
+        and cross.likelihoods is None
+        and (dropped := sum(int(np.count_nonzero(row == H)) for row in cross.calls))
+    ):
         note(
             f"Fully inbred lines have no heterozygotes, so the likelihood leaves out "
             f"{counted(dropped, 'heterozygous call')}. Give a finite generation to use them."
@@ -60,6 +80,8 @@ def settle(cross: Any, model: Any) -> Model:
 
 
 def _with_missing_rate(cross: Cross, model: Model) -> Model:
+    if cross.likelihoods is not None:
+        raise InputError("Soft calls have no blanked heterozygotes. Leave out hets_blanked (--hets-blanked).")
     if model.generation is None:
         raise InputError(
             "With heterozygotes blanked, give the generation, or estimate it with `ril-exact fit`."

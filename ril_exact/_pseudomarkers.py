@@ -30,9 +30,15 @@ def with_pseudomarkers(cross: Cross, step: float, off_end: float) -> tuple[Cross
         )
     positions = pd.concat(parts).rename_axis("position")
     real = ~positions["pseudomarker"].to_numpy(bool)
-    calls = np.zeros((len(cross.lines), len(positions)), np.uint8)
-    calls[:, real] = cross.calls[:, np.concatenate(list(cross._columns.values()))]
-    return cross.replace(calls=calls, markers=positions), positions
+    columns = np.concatenate(list(cross._columns.values()))
+
+    def padded(cells: np.ndarray, blank: int) -> np.ndarray:
+        wider = np.full((len(cells), len(positions), *cells.shape[2:]), blank, cells.dtype)
+        wider[:, real] = cells[:, columns]
+        return wider
+
+    soft = None if cross.likelihoods is None else padded(cross.likelihoods, 1)
+    return cross.replace(calls=padded(cross.calls, 0), likelihoods=soft, markers=positions), positions
 
 
 def _grid(cm: np.ndarray, step: float, off_end: float) -> np.ndarray:

@@ -30,6 +30,10 @@ class Cross:
         Unique line names. Default: "1", "2", ...
     phenotypes
         One row per line, in the same order.
+    likelihoods
+        Optional, lines x markers x (AA, AB, BB): the probability of the evidence, such as reads, under
+        each genotype. Likelihood calculations then use these in place of `calls`. Each triple is scaled
+        to a largest value of 1.
     metadata
         What a reader keeps so that its writer can give the source back. No analysis depends on it.
     """
@@ -38,6 +42,7 @@ class Cross:
     markers: pd.DataFrame
     lines: pd.Index = None
     phenotypes: pd.DataFrame = None
+    likelihoods: np.ndarray | None = None
     metadata: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -48,6 +53,7 @@ class Cross:
         if len(phenotypes) != n_lines:
             raise InputError(f"phenotypes has {len(phenotypes)} rows for {n_lines} lines; give one per line.")
         object.__setattr__(self, "calls", calls)
+        object.__setattr__(self, "likelihoods", _checked_likelihoods(self.likelihoods, calls.shape))
         object.__setattr__(self, "lines", lines)
         object.__setattr__(self, "markers", _checked_markers(self.markers, n_markers))
         object.__setattr__(self, "phenotypes", phenotypes.set_axis(lines))
@@ -80,7 +86,9 @@ class Cross:
         return self._take(rows, columns)
 
     def replace(self, **changes: Any) -> Cross:
-        """A cross with the given attributes in place of this one's."""
+        """A cross with the given attributes in place of this one's. New `calls` drop `likelihoods`."""
+        if "calls" in changes:
+            changes.setdefault("likelihoods", None)
         return replace(self, **changes)
 
     def _take(self, rows: np.ndarray | None = None, columns: np.ndarray | None = None) -> Cross:
@@ -88,6 +96,7 @@ class Cross:
         columns = np.arange(len(self.markers)) if columns is None else columns
         return self.replace(
             calls=self.calls[np.ix_(rows, columns)],
+            likelihoods=None if self.likelihoods is None else self.likelihoods[np.ix_(rows, columns)],
             markers=self.markers.iloc[columns],
             lines=self.lines[rows],
             phenotypes=self.phenotypes.iloc[rows],
@@ -137,6 +146,24 @@ def _checked_calls(given: Any) -> np.ndarray:
     return np.require(calls, np.uint8, ["C", "W"])
 
 
+def _checked_likelihoods(given: Any, shape: tuple[int, ...]) -> np.ndarray | None:
+    if given is None:
+        return None
+    values = np.asarray(given)
+    if values.shape != (*shape, 3) or values.dtype.kind not in "fiub":
+        raise InputError(
+            f"likelihoods must be numbers of shape {(*shape, 3)}, not {values.dtype} of {values.shape}."
+        )
+    best = np.maximum(np.maximum(values[..., 0], values[..., 1]), values[..., 2])
+    if not (values.min() >= 0 and best.min() > 0 and np.isfinite(best.max())):
+        row, column = np.argwhere(~((values >= 0).all(axis=2) & (best > 0) & np.isfinite(best)))[0]
+        raise InputError(
+            f"likelihoods[{row}, {column}] is {values[row, column]}. Give three numbers, none negative and "
+            "not all 0; equal ones mean no evidence."
+        )
+    return np.ascontiguousarray(values if (best == 1).all() else values / best[..., None], np.float32)
+
+
 def _checked_markers(given: Any, count: int) -> pd.DataFrame:
     if not isinstance(given, pd.DataFrame) or "chr" not in given:
         raise InputError("markers must be a DataFrame indexed by marker name, with columns chr and cm.")
@@ -147,6 +174,10 @@ def _checked_markers(given: Any, count: int) -> pd.DataFrame:
     cm = pd.to_numeric(written, errors="coerce").astype(float)
     if (bad := written.notna() & ~np.isfinite(cm)).any():
         raise InputError(f"The position of {listed(markers.index[bad])} is not a finite number; give cM.")
+    if "bp" in markers and markers["bp"].dtype.kind not in "fiu":
+        raise InputError(
+            f"The markers' bp column holds {markers['bp'].dtype}; give numbers, NaN where unknown."
+        )
     return markers.assign(chr=markers["chr"].astype(str), cm=cm)
 
 

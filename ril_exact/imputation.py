@@ -8,8 +8,8 @@ import pandas as pd
 
 from ._checks import checked_seed, number, one_of, whole_number
 from ._chromosome import Chromosome, as_slice, each_chromosome, join_markers
-from ._generation import settle
 from ._messages import listed, note
+from ._physical import settle_with_map
 from ._pseudomarkers import with_pseudomarkers
 from ._random import generator_for
 from .calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
@@ -52,7 +52,7 @@ def impute(
     *,
     method: str = "marginal",
     threshold: float = 0,
-    correct: bool = False,
+    correct: bool | None = None,
     probability: bool = True,
     seed: int | None = None,
     jobs: int | None = None,
@@ -68,11 +68,13 @@ def impute(
     threshold
         Change a call only if the new one has at least this probability.
     correct
-        Let observed calls change too.
+        Let observed calls change too. By default only if the cross has `likelihoods`, since a call from
+        a read or two is no more than a guess.
     probability
         False spares the memory of the result's `probability`, 8 bytes a call.
     """
-    model = settle(cross, model)
+    cross, model = settle_with_map(cross, model, jobs, progress)
+    correct = _corrects(cross, correct)
     method, threshold = one_of("method", method, METHODS), number("threshold", threshold, 0, 1)
     task = partial(_impute, model, method, threshold, correct, probability, checked_seed(seed))
     parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label="Imputing")
@@ -101,22 +103,26 @@ def draw_genotypes(
     draws: int = 16,
     step: float = 0,
     off_end: float = 0,
-    correct: bool = False,
+    correct: bool | None = None,
     seed: int | None = None,
     jobs: int | None = None,
     progress: bool = False,
 ) -> Draws:
     """Whole chromosomes drawn from their joint posterior, at markers and pseudomarkers.
 
-    Observed calls are put back afterwards unless `correct` is true.
+    Observed calls are put back afterwards unless `correct` is true, as in `impute`.
     """
-    model = settle(cross, model)
+    cross, model = settle_with_map(cross, model, jobs, progress)
     cross, positions = with_pseudomarkers(cross, step, off_end)
     if whole_number("draws", draws, 1) * cross.calls.size > 2e10:
         raise InputError(f"{draws:,} draws are too many to hold. Draw fewer at a time, with different seeds.")
-    task = partial(_draws, model, int(draws), correct, checked_seed(seed))
+    task = partial(_draws, model, int(draws), _corrects(cross, correct), checked_seed(seed))
     parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label="Drawing")
     return Draws(join_markers(parts, len(positions), axis=1).T, cross.lines, positions, model)
+
+
+def _corrects(cross: Cross, correct: bool | None) -> bool:
+    return cross.likelihoods is not None if correct is None else bool(correct)
 
 
 def _draws(model: Model, count: int, correct: bool, seed: int, chromosome: Chromosome) -> np.ndarray:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ._chromosome import Chromosome, each_chromosome, join_markers
 from ._emissions import emission_table
-from ._generation import settle
+from ._physical import settle_with_map
 from ._pseudomarkers import with_pseudomarkers
 from .calls import ADMITS, GENOTYPES, MISSING
 from .chain.solver import Solver
@@ -63,7 +63,7 @@ def genotype_probabilities(
     progress: bool = False,
 ) -> Probabilities:
     """Probabilities at the markers, and at pseudomarkers every `step` cM up to `off_end` cM past the ends."""
-    model = settle(cross, model)
+    cross, model = settle_with_map(cross, model, jobs, progress)
     cross, positions = with_pseudomarkers(cross, step, off_end)
     parts = each_chromosome(
         partial(posterior, model), cross, jobs=jobs, progress=progress, label="Probabilities"
@@ -80,7 +80,7 @@ def error_lods(
     Above 4 is usually taken as a likely error. The line's other calls may be wrong too, at the
     model's error rate.
     """
-    model = settle(cross, model)
+    cross, model = settle_with_map(cross, model, jobs, progress)
     if model._error_rate == 0:
         raise InputError("At error rate 0 no call can be wrong. Give a positive error rate.")
     parts = each_chromosome(

@@ -38,7 +38,9 @@ def loglik(cross: rx.Cross, model: rx.Model, run: dict[str, Any], per_line: bool
 @click.option(
     "--threshold", default=0.0, help="Least probability for a new call.  [default: 0, fill every gap]"
 )
-@click.option("--correct", is_flag=True, help="Let observed calls change too.")
+@click.option(
+    "--correct/--no-correct", default=None, help="Let observed calls change too.  [default: soft ones]"
+)
 @output_option("--probability", help="Also write each call's probability, as lines x markers.")
 @seed_option
 @analysis

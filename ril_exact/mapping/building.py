@@ -97,5 +97,9 @@ def _grouped(cross: Cross, lod: float | None) -> tuple[Cross, float]:
     labels, swapped = groups.labels[unit_of], groups.swapped[unit_of]
     numbers = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels] + 1
     markers = cross.markers.assign(chr=numbers, cm=np.nan, swapped=swapped)
-    phased = cross.replace(calls=np.where(swapped, SWAPPED[cross.calls], cross.calls), markers=markers)
+    soft = cross.likelihoods
+    soft = None if soft is None else np.where(swapped[:, None], soft[:, :, ::-1], soft)
+    phased = cross.replace(
+        calls=np.where(swapped, SWAPPED[cross.calls], cross.calls), likelihoods=soft, markers=markers
+    )
     return phased._take(columns=np.argsort(numbers, kind="stable")), lod

@@ -14,7 +14,6 @@ from ..calls import A, B
 from ..chain.engine import NotPositiveError, Slopes
 from ..chain.solver import Solver
 from ..cross import Cross
-from ..likelihood import line_logliks
 from ..model import Model
 from .optimiser import MOST_PASSES, maximise
 
@@ -110,7 +109,8 @@ def fit_chromosome(model: Model, chromosome: Chromosome) -> Fit:
 
 def rescored(model: Model, chromosome: Chromosome, fit: Fit) -> Fit:
     """With the likelihood that `loglik` gives, whichever chains the search went through."""
-    return Fit(fit.gaps, float(line_logliks(model, replace(chromosome, cm=fit.cm)).sum()))
+    fitted = replace(chromosome, cm=fit.cm)
+    return Fit(fit.gaps, float(fitted.solve(model, lambda solver: solver.loglik(*fitted.sites)).sum()))
 
 
 def fit_order(solver: Solver, calls: np.ndarray, columns: np.ndarray, known: np.ndarray | None = None) -> Fit:
