@@ -36,6 +36,7 @@ class Chromosome:
     markers: pd.Index
     cm: np.ndarray
     likelihoods: np.ndarray | None = None
+    erratic: np.ndarray | None = None  # lines that get the Markov model whatever the model
 
     @classmethod
     def of(cls, cross: Cross, name: str, columns: np.ndarray | None = None) -> Chromosome:
@@ -59,7 +60,8 @@ class Chromosome:
         )
 
     def of_lines(self, rows: np.ndarray) -> Chromosome:
-        return self._with_cells(lambda cells: cells[rows], lines=self.lines[rows])
+        erratic = None if self.erratic is None else self.erratic[rows]
+        return self._with_cells(lambda cells: cells[rows], lines=self.lines[rows], erratic=erratic)
 
     def without_calls(self, hidden: np.ndarray) -> Chromosome:
         soft = None if self.likelihoods is None else np.where(hidden[..., None], 1, self.likelihoods)
@@ -88,6 +90,17 @@ class Chromosome:
         return self.columns, np.diff(self.cm) / 100
 
     def solver(self, model: Model, chain: Chain | None = None) -> Solver:
+        solver = self._solver(model, chain)
+        if self.erratic is not None:
+            solver.levels[self.erratic] = MARKOV
+        return solver
+
+    def stand_ins(self, solver: Solver) -> np.ndarray:
+        """The lines that have had to move to the Markov model."""
+        moved = (solver.levels == MARKOV) & (not solver.model.markov)
+        return moved if self.erratic is None else moved & ~self.erratic
+
+    def _solver(self, model: Model, chain: Chain | None) -> Solver:
         if self.likelihoods is not None:
             return SoftSolver(model, self.likelihoods, chain)
         if model._error_rate == 0:
@@ -104,7 +117,7 @@ class Chromosome:
                 f"The calls of line {listed(self.lines[failure.rows])} on chromosome {self.name} are too "
                 "unlikely to be evaluated. Raise the error rate, check the map, or leave that line out."
             ) from None
-        if not model.markov and (erratic := solver.levels == MARKOV).any():
+        if (erratic := self.stand_ins(solver)).any():
             note(
                 f"On chromosome {self.name}, the Markov model stood in for {listed(self.lines[erratic])}: "
                 "too many switches of genotype. Raise the error rate or check for a mixed sample."

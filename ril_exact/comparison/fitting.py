@@ -11,17 +11,19 @@ import pandas as pd
 from .._checks import one_of
 from .._chromosome import Chromosome, each_chromosome
 from .._generation import check_cross, checked_model, has_heterozygotes, settle
-from .._messages import note, quietly
+from .._messages import listed, note, quietly
 from .._parallel import counter
 from ..cross import Cross, _as_names
 from ..errors import InputError
 from ..mapping.distances import MapEstimate, fit_chromosome, map_estimate, note_unlinked, rescored
 from ..mapping.joint import refit_maps
 from ..model import Model, describe_generation
+from ..probabilities import posterior
 from .intervals import Interval, rate_interval, smooth_interval, whole_interval
 from .surface import GENERATIONS, M_GRID, P_GRID, Surface, point_of
 
 _START_RATES = {"error_rate": 0.003, "het_miscall_rate": 0.02}
+_SPARE_SWITCHES = 9  # beyond twice the median, which puts a line out of reach of chance
 _BLANKED_START = 6  # a generation
 
 
@@ -114,15 +116,24 @@ def fit_with_surface(
 
 
 def first_maps(cross: Cross, model: Model, jobs: int | None) -> list[Chromosome]:
-    """The chromosomes with distances from the quick Markov model."""
+    """The chromosomes with distances from the quick Markov model, and their erratic lines marked."""
     task = partial(_with_fitted_map, model._as_markov())
-    return [
+    parts = [
         part for _, part in each_chromosome(task, cross, jobs=jobs, progress=False, label="", needs_map=False)
     ]
+    erratic = np.sum([part.erratic for part in parts], axis=0)
+    if erratic.any() and not model.markov:
+        note(
+            "These lines switch genotype far more often than the rest on some chromosomes, and there get the "
+            f"Markov model in every model tried: {listed(cross.lines[erratic > 0])}."
+        )
+    return parts
 
 
 def _with_fitted_map(model: Model, chromosome: Chromosome) -> Chromosome:
-    return replace(chromosome, cm=fit_chromosome(model, chromosome).cm)
+    fitted = replace(chromosome, cm=fit_chromosome(model, chromosome).cm)
+    switches = np.count_nonzero(np.diff(posterior(model, fitted).argmax(axis=1), axis=0), axis=0)
+    return replace(fitted, erratic=switches > 2 * np.median(switches) + _SPARE_SWITCHES)
 
 
 def _plan(cross: Cross, given: Model, het_miscalls: bool) -> tuple[Model, list[str], tuple[float, ...]]:

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from .._chromosome import Chromosome
@@ -26,7 +27,11 @@ class Point(NamedTuple):
 
 
 class Surface:
-    """Points are fitted when first asked for, each starting from the best so far."""
+    """Points are fitted when first asked for, each starting from the best so far.
+
+    A line that moves to the Markov model gains likelihood, which would favour just the models that
+    fit it worst. So such lines are the same at every point, and a point that adds one is rejected.
+    """
 
     def __init__(
         self,
@@ -38,23 +43,32 @@ class Surface:
     ) -> None:
         self.rates, self.jobs, self._tick = rates, jobs, tick
         self.best = fit_rates(chromosomes, model, rates, TOLERANCE, jobs)
+        if any(lines.any() for lines in self.best.stand_ins):
+            pairs = zip(self.best.chromosomes, self.best.stand_ins, strict=True)
+            marked = [
+                replace(part, erratic=lines if part.erratic is None else lines | part.erratic)
+                for part, lines in pairs
+            ]
+            self.best = self.best._replace(chromosomes=marked)
         self.points = {point_of(model): self.best}
+        self._logliks = {point_of(model): self.best.loglik}
 
     def visit(self, points: Iterable[Point]) -> None:
-        new = [point for point in dict.fromkeys(map(_canonical, points)) if point not in self.points]
+        new = [point for point in dict.fromkeys(map(_canonical, points)) if point not in self._logliks]
         models = [at_point(self.best.model, point) for point in new]
         if len(new) > 1:  # builds the chains side by side
             list(run_tasks(chain_of, models, [1] * len(new), jobs=self.jobs, progress=False, label=""))
         for point in new:
             start = at_point(self.best.model, point)
-            joint = self.points[point] = fit_rates(
-                self.best.chromosomes, start, self.rates, TOLERANCE, self.jobs
-            )
-            self.best = joint if joint.loglik > self.best.loglik else self.best
+            joint = fit_rates(self.best.chromosomes, start, self.rates, TOLERANCE, self.jobs)
+            self._logliks[point] = -math.inf
+            if not any(lines.any() for lines in joint.stand_ins):
+                self.points[point], self._logliks[point] = joint, joint.loglik
+                self.best = joint if joint.loglik > self.best.loglik else self.best
             self._tick()
 
     def loglik(self, point: Point) -> float:
-        return self.points[_canonical(point)].loglik
+        return self._logliks[_canonical(point)]
 
     def explore_generations(self, choices: tuple[float, ...]) -> None:
         """Outwards from the best, at its interference, until the likelihood has clearly dropped."""
@@ -73,22 +87,22 @@ class Surface:
         generation = self.best.model._generation
         self.visit(Point(generation, m, min(ps, key=lambda p: abs(p - 0.1))) for m in ms)
         while True:
-            count = len(self.points)
+            count = len(self._logliks)
             wanted = []
             for i, m in enumerate(ms):
                 row = {
                     j: self.loglik(point)
                     for j, p in enumerate(ps)
-                    if _canonical(point := Point(generation, m, p)) in self.points
+                    if _canonical(point := Point(generation, m, p)) in self._logliks
                 }
                 for j, loglik in row.items():
                     near_top = loglik > self.best.loglik - 1.25 * DROP
-                    if near_top or loglik == max(row.values()):
+                    if near_top or loglik == max(row.values()) > -math.inf:
                         wanted += [Point(generation, m, p) for p in ps[max(j - 1, 0) : j + 2]]
                     if near_top and m:
                         wanted += [Point(generation, other, ps[j]) for other in ms[max(i - 1, 0) : i + 2]]
             self.visit(wanted)
-            if len(self.points) == count:
+            if len(self._logliks) == count:
                 return
 
     def refine(self, free_m: bool, free_p: bool) -> None:

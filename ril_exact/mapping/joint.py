@@ -24,6 +24,7 @@ class Joint(NamedTuple):
     chromosomes: list[Chromosome]
     fits: list[Fit]
     counts: np.ndarray
+    stand_ins: list[np.ndarray]  # on each chromosome, the lines that moved to the Markov model
 
     @property
     def loglik(self) -> float:
@@ -33,9 +34,11 @@ class Joint(NamedTuple):
 def refit_maps(chromosomes: list[Chromosome], model: Model, tolerance: float, jobs: int | None) -> Joint:
     """From the maps that the chromosomes have."""
     task, sizes = partial(_refit_and_count, model, tolerance), [1] * len(chromosomes)
-    fits, counts = zip(*run_tasks(task, chromosomes, sizes, jobs=jobs, progress=False, label=""), strict=True)
+    fits, counts, stand_ins = zip(
+        *run_tasks(task, chromosomes, sizes, jobs=jobs, progress=False, label=""), strict=True
+    )
     moved = [replace(chromosome, cm=fit.cm) for chromosome, fit in zip(chromosomes, fits, strict=True)]
-    return Joint(model, moved, list(fits), np.sum(counts, axis=0))
+    return Joint(model, moved, list(fits), np.sum(counts, axis=0), list(stand_ins))
 
 
 def fit_rates(
@@ -89,9 +92,11 @@ def slope_in_log(joint: Joint, name: str) -> float:
     return float((joint.counts * change).sum() / step)
 
 
-def _refit_and_count(model: Model, tolerance: float, chromosome: Chromosome) -> tuple[Fit, np.ndarray]:
-    def compute(solver: Solver) -> tuple[Fit, np.ndarray]:
+def _refit_and_count(
+    model: Model, tolerance: float, chromosome: Chromosome
+) -> tuple[Fit, np.ndarray, np.ndarray]:
+    def compute(solver: Solver) -> tuple[Fit, np.ndarray, np.ndarray]:
         fit = refit_in_bins(solver, *chromosome.sites, tolerance)
-        return fit, solver.call_counts(chromosome.columns, fit.gaps)
+        return fit, solver.call_counts(chromosome.columns, fit.gaps), chromosome.stand_ins(solver)
 
     return chromosome.without_map().solver(model).run(compute)
