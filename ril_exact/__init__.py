@@ -35,6 +35,7 @@ _MODULES = {
     "plots.maps": ["plot_map", "plot_recombination"],
     "probabilities": ["Probabilities", "error_lods", "genotype_probabilities"],
     "report": ["write_report"],
+    "summary": ["summarise"],
     "simulation": ["Simulation", "simulate"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
@@ -102,3 +103,4 @@ if TYPE_CHECKING:
     from .report import write_report as write_report
     from .simulation import Simulation as Simulation
     from .simulation import simulate as simulate
+    from .summary import summarise as summarise

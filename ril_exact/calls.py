@@ -12,6 +12,11 @@ ADMITS = np.array([[1, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [0, 1,
 SWAPPED = np.array([MISSING, B, H, A, NOT_A, NOT_B], dtype=np.uint8)
 
 
+def from_likelihoods(likelihoods: np.ndarray) -> np.ndarray:
+    """The likeliest genotype along the last axis, or missing where all are alike."""
+    return ((A + likelihoods.argmax(axis=-1)) * (np.ptp(likelihoods, axis=-1) > 0)).astype(np.uint8)
+
+
 def count_calls(calls: np.ndarray, by: str = "line") -> np.ndarray:
     """How often each line, or each marker, has each code. Works a few rows at a time to spare memory."""
     counts = np.zeros((calls.shape[by == "marker"], len(LETTERS)), np.int64)

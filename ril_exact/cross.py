@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ._messages import listed
-from .calls import LETTERS
+from .calls import LETTERS, SWAPPED
 from .errors import InputError
+
+UNPLACED = "un"  # R/qtl's name for the chromosome of markers that have none
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -101,6 +103,16 @@ class Cross:
             lines=self.lines[rows],
             phenotypes=self.phenotypes.iloc[rows],
         )
+
+    def _reordered(self, columns: np.ndarray) -> Cross:
+        """Without a copy if nothing moves."""
+        return self if np.array_equal(columns, np.arange(len(self.markers))) else self._take(columns=columns)
+
+    def _with_parents_swapped(self, swapped: np.ndarray) -> Cross:
+        """With A and B exchanged at the markers for which `swapped` is true."""
+        soft = self.likelihoods
+        soft = None if soft is None else np.where(swapped[:, None], soft[:, :, ::-1], soft)
+        return self.replace(calls=np.where(swapped, SWAPPED[self.calls], self.calls), likelihoods=soft)
 
     @cached_property
     def _columns(self) -> dict[str, np.ndarray]:

@@ -10,7 +10,7 @@ import click
 from .. import __version__
 from .._messages import logger
 from ..errors import RilExactError
-from . import building, genotypes, maps, models, r, theory
+from . import building, files, genotypes, maps, models, r, theory
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -22,7 +22,7 @@ def _group() -> None:
     """
 
 
-for _module in (building, genotypes, maps, models, r, theory):
+for _module in (building, files, genotypes, maps, models, r, theory):
     for _command in _module.COMMANDS:
         _group.add_command(_command)
 

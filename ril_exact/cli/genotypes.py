@@ -53,8 +53,16 @@ def impute(
     **options: Any,
 ) -> None:
     """Fill missing genotypes, keeping ids, phenotypes and map."""
+    from ..io.writing import format_for
+
+    format_for(output)  # refuses before the work
     result = rx.impute(cross, model, probability=probability is not None, **options, **run)
-    rx.write_cross(result.cross, output)
+    posterior = None
+    if format_for(output) == "vcf":
+        posterior = rx.genotype_probabilities(
+            cross.replace(markers=result.cross.markers), result.model, **run
+        )
+    rx.write_cross(result.cross, output, probabilities=posterior)
     if result.probability is not None:
         print_table(result.probability.reset_index(allow_duplicates=True), probability)
     gaps = left = changed = 0

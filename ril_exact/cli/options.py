@@ -12,6 +12,7 @@ import click
 
 import ril_exact
 
+from .._names import FORMATS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
 from ..model import ACCURACIES, Model
 
@@ -93,7 +94,9 @@ def input_file() -> str:
 
 
 seed_option = click.option("--seed", type=int, help="Makes random results repeatable.")
-cross_output = output_option("-o", "--output", required=True, help="Where to write the cross.")
+cross_output = output_option(
+    "-o", "--output", required=True, help="Where to write the cross: .csv, .vcf, either with .gz, or .zip."
+)
 
 
 def model_options(command: Command) -> Command:
@@ -139,15 +142,47 @@ def estimates_error_rate(command: click.Command) -> click.Command:
     return command
 
 
+def _name_list(context: click.Context, parameter: click.Parameter, text: str | None) -> list[str] | None:
+    return None if text is None else names(text)
+
+
+_FILE_OPTIONS: dict[str, dict[str, Any]] = {
+    "format": {
+        "type": click.Choice(FORMATS),
+        "metavar": "NAME",
+        "help": f"{', '.join(FORMATS)}.  [default: detected]",
+    },
+    "map": {"metavar": "FILE", "callback": _reads, "help": "Markers' chromosomes and positions."},
+    "phenotypes": {"metavar": "FILE", "callback": _reads, "help": "Lines' phenotypes."},
+    "genotypes": {"metavar": "AA,AB,BB", "callback": _name_list, "help": "The file's codes."},
+    "missing_codes": {
+        "metavar": "X,...",
+        "callback": _name_list,
+        "help": "Further codes for a missing call.",
+    },
+    "parents": {"metavar": "P1,P2", "callback": _name_list, "help": "The samples that are parents A and B."},
+    "markers_in": {"type": click.Choice(MARKER_AXES), "help": "Which way round a plain matrix is."},
+    "positions": {"type": click.Choice(POSITION_UNITS, case_sensitive=False), "help": "The positions' unit."},
+    "sheet": {"metavar": "NAME", "help": "Of a workbook."},
+    "encoding": {"metavar": "NAME", "help": "Of the text, such as cp1251."},
+    "hard_calls": {"is_flag": True, "help": "Use a VCF's GT alone."},
+    "read_error_rate": {"type": float, "help": "Of one read, for a VCF's AD.  [default: 0.005]"},
+}
+
+
 def cross_options(command: Command) -> Command:
     """Pass `cross`, read from the FILE argument."""
 
     @wraps(command)
     def run(file: str, **options: Any) -> None:
         check_outputs()
-        command(cross=ril_exact.read_cross(file), **options)
+        given = {name: value for name in _FILE_OPTIONS if (value := options.pop(name)) is not None}
+        command(cross=ril_exact.read_cross(file, **given), **options)
 
-    return click.argument("file", callback=_reads)(run)
+    flags = (
+        click.option(f"--{name.replace('_', '-')}", **settings) for name, settings in _FILE_OPTIONS.items()
+    )
+    return _stacked(run, click.argument("file", callback=_reads), *flags)
 
 
 def chromosomes_option(command: Command) -> Command:

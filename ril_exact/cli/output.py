@@ -20,7 +20,25 @@ def print_parts(parts: Iterable["pd.DataFrame"], path: str | None = None) -> Non
 
     with nullcontext(sys.stdout) if path is None else atomic_write(path) as stream:
         for index, part in enumerate(parts):
-            part.to_csv(stream, index=False, header=index == 0, lineterminator="\n")
+            _as_text(part).to_csv(stream, index=False, header=index == 0, lineterminator="\n")
+
+
+def _as_text(table: "pd.DataFrame") -> "pd.DataFrame":
+    """Names from the user's file must not become formulas in a spreadsheet."""
+    from ..io.table import as_text
+
+    table = table.rename(columns=as_text)
+    for index, kind in enumerate(table.dtypes):
+        if kind.kind == "O":
+            column = table.iloc[:, index]
+            changes = {
+                name: as_text(name)
+                for name in column.unique()
+                if isinstance(name, str) and as_text(name) != name
+            }
+            if changes:
+                table.isetitem(index, column.replace(changes))
+    return table
 
 
 def joined(names: Iterable[str]) -> str:

@@ -1,5 +1,6 @@
 """Reading and writing crosses."""
 
-from .rqtl_csv import read_cross, write_cross
+from .reading import read_cross
+from .writing import write_cross
 
 __all__ = ["read_cross", "write_cross"]

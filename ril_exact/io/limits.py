@@ -6,9 +6,18 @@ MOST_LINES = 1_000_000
 MOST_MARKERS = 50_000_000
 MOST_CALLS = 10_000_000_000
 MOST_SOFT_CALLS = 1_000_000_000
-LONGEST_ROW = 1 << 30  # characters
-LARGEST_EXPANSION = 20 << 30  # bytes, of an archive or a compressed file
-LARGEST_DESCRIPTION = 4 << 20  # bytes, of a YAML or JSON control file
+LONGEST_ROW = 1 << 28  # characters
+LARGEST_EXPANSION = 64 << 30  # bytes, of an archive or a compressed file
+# Genotypes shrink some tens of times; past this size, a file that shrank more is no data.
+LARGE_EXPANSION, LARGEST_RATIO = 256 << 20, 300
+LARGEST_DESCRIPTION = 1 << 20  # bytes, of a YAML or JSON control file
+
+
+def check_archive(source: object, expanded: int, packed: int) -> None:
+    if expanded > LARGEST_EXPANSION or expanded > max(LARGE_EXPANSION, LARGEST_RATIO * packed):
+        raise InputError(
+            f"{source} expands from {packed:,} bytes to over {expanded:,}, past the limit. If it is sound, unpack it first."
+        )
 
 
 def check_size(source: object, lines: int, markers: int, *, soft: bool = False) -> None:

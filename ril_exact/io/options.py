@@ -3,19 +3,55 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from .._checks import number, one_of
+from .._names import FORMATS, MARKER_AXES, POSITION_UNITS
+from ..errors import InputError
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """The keywords of `read_cross`, checked. None means detect."""
 
     format: str | None = None
-    map: Any = None  # a path or a DataFrame
-    phenotypes: Any = None  # likewise
-    genotypes: tuple[str, ...] | None = None  # the codes for AA, AB and BB, or for AA and BB
-    parents: tuple[str, str] | None = None  # the samples that are parents A and B
-    markers_in: str | None = None  # "rows" or "columns"
-    positions: str | None = None  # "cm", "bp" or "mb"
+    map: Any = None
+    phenotypes: Any = None
+    genotypes: tuple[str, ...] | None = None
+    missing_codes: tuple[str, ...] = ()
+    parents: tuple[str, ...] | None = None
+    markers_in: str | None = None
+    positions: str | None = None
     sheet: str | None = None
     encoding: str | None = None
-    hard_calls: bool = False  # leave read counts and likelihoods unread
-    read_error_rate: float = 0.005  # of one read, for turning counts into likelihoods
+    hard_calls: bool = False
+    read_error_rate: float = 0.005
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            ("format", FORMATS),
+            ("markers_in", MARKER_AXES),
+            ("positions", POSITION_UNITS),
+        ):
+            if getattr(self, name) is not None:
+                one_of(name, getattr(self, name), choices)
+        self._set_names("genotypes", (2, 3), "the codes for AA, AB and BB, or for AA and BB")
+        self._set_names("parents", (2,), "the samples that are parents A and B")
+        self._set_names("missing_codes", range(200), "codes")
+        number("read_error_rate", self.read_error_rate, 1e-9, 0.4)
+        try:
+            "".encode(self.encoding or "utf-8")
+        except (LookupError, TypeError):
+            raise InputError(
+                f"Unknown encoding {self.encoding!r}. Use a name such as utf-8 or cp1252."
+            ) from None
+
+    def _set_names(self, field: str, counts: Any, meaning: str) -> None:
+        given = getattr(self, field)
+        if given is None:
+            return
+        parts = given.split(",") if isinstance(given, str) else given if np.iterable(given) else [given]
+        names = tuple(str(name).strip() for name in parts)
+        if len(set(names)) != len(names) or len(names) not in counts:
+            raise InputError(f"{field} must list {meaning}, each once, not {given!r}.")
+        object.__setattr__(self, field, names)

@@ -2,16 +2,17 @@
 
 import csv
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
-from pathlib import Path
+
+import numpy as np
 
 from .._messages import counted, note
 from ..errors import InputError
-from .paths import FilePath, as_path
-from .text import read_lines
+from .values import is_missing, to_number
 
 _SEPARATORS = "\t;,"  # The first wins a tie, since commas may be decimal marks.
 _UNQUOTED = "\0"  # Joins the cells of a row that had quotes; text never holds it.
@@ -19,6 +20,8 @@ _PADDING = " \t\xa0"
 _SAMPLE_LINES = 50
 _SAMPLE_CHARACTERS = 4_000_000
 _NEEDS_QUOTES = re.compile(r"""[,;\t\r\n"'#]""")  # R takes an apostrophe for a quote.
+
+_FORMULA = re.compile(r"'*[=+@-]")
 
 _Lines = Iterator[tuple[int, str]]
 
@@ -40,12 +43,12 @@ class Row:
 
     def cells(self) -> list[str]:
         """All cells, without padding."""
-        return [cell.strip() for cell in self.text.split(self.separator)]
+        return _cleaned(self.text.split(self.separator))
 
     def split(self, count: int) -> tuple[list[str], "Row"]:
         """The first `count` cells, and the others (at least one) as a row."""
         *first, rest = self.text.split(self.separator, count)
-        return [cell.strip() for cell in first], Row(self.number, rest, self.separator)
+        return _cleaned(first), Row(self.number, rest, self.separator)
 
     def trimmed(self) -> "Row":
         """The row without its trailing empty cells."""
@@ -55,19 +58,39 @@ class Row:
 class Table:
     """A header, and an iterator over the rows below it, each as wide as the header."""
 
-    def __init__(self, path: Path, lines: _Lines) -> None:
+    def __init__(self, path: object, lines: _Lines) -> None:
         self.path = path
+        self._peeked: deque[Row] = deque()
         sample = _sample(lines)
         self.separator = _take_declared_separator(sample) or _commonest_separator(sample)
+        if self.separator == " ":  # columns may be aligned with runs of spaces
+            sample = [(number, _single_spaced(text)) for number, text in sample]
+            lines = ((number, _single_spaced(text)) for number, text in lines)
         self._width = _usual_width(sample, self.separator)
         self._rows = self._parse(chain(sample, lines))
         self.header = self._find_header()
+        # R's write.table gives the column of row names no heading.
+        if len(self.header) == self._width - 1 and _lacks_corner(sample, self.header, self._width):
+            self.header = Row(
+                self.header.number, self.header.separator + self.header.text, self.header.separator
+            )
         self._width = len(self.header)
 
     def __iter__(self) -> "Table":
         return self
 
     def __next__(self) -> Row:
+        return self._peeked.popleft() if self._peeked else self._next_row()
+
+    def peek(self, count: int) -> list[Row]:
+        """Up to `count` of the rows to come, which stay to be read. Of very wide rows, fewer."""
+        count = min(count, max(3, _SAMPLE_CHARACTERS // self._width))
+        with suppress(StopIteration):
+            while len(self._peeked) < count:
+                self._peeked.append(self._next_row())
+        return list(self._peeked)[:count]
+
+    def _next_row(self) -> Row:
         row = next(self._rows)
         count = len(row)
         if count == self._width:
@@ -97,8 +120,6 @@ class Table:
             titles.append(row.number)
         else:
             raise InputError(f"{self.path} is empty or holds no table. Check that it was saved whole.")
-        if len(header) == 1 and re.search(r"[\s|]", header.text.strip()):
-            raise self.error(header.number, "no columns found. Separate them by commas, semicolons or tabs.")
         if titles:
             note(f"{self.path}: skipped {counted(len(titles), 'row')} above the header in row {row.number}.")
         return header
@@ -138,17 +159,24 @@ class Table:
             raise unclosed from None
 
 
-@contextmanager
-def open_table(path: FilePath) -> Iterator[Table]:
-    """Open delimited text, passing over titles, comments, empty rows and trailing empty columns."""
-    source = as_path(path)
-    with closing(read_lines(source)) as lines:
-        yield Table(source, lines)
-
-
 def join_cells(cells: Iterable[str]) -> str:
     """Cells as comma-separated text, quoted where this reader or R's needs it."""
-    return ",".join('"' + c.replace('"', '""') + '"' if _NEEDS_QUOTES.search(c) else c for c in cells)
+    return ",".join(
+        '"' + c.replace('"', '""') + '"' if _NEEDS_QUOTES.search(c) else c for c in map(as_text, cells)
+    )
+
+
+def as_text(cell: str) -> str:
+    """With an apostrophe in front if a spreadsheet would take the cell for a formula. Reading removes it."""
+    return f"'{cell}" if _FORMULA.match(cell) and not is_missing(cell) and np.isnan(to_number(cell)) else cell
+
+
+def _cleaned(cells: list[str]) -> list[str]:
+    return [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in map(str.strip, cells)]
+
+
+def _single_spaced(text: str) -> str:
+    return " ".join(text.split())
 
 
 def _starts_like_comment(text: str) -> bool:
@@ -185,7 +213,19 @@ def _commonest_separator(sample: list[tuple[int, str]]) -> str:
     text = "\n".join(_outlines(sample))
     counts = {separator: text.count(separator) for separator in _SEPARATORS}
     counts["\t"] -= text.count(",\t") + text.count(";\t") + text.count("\t,") + text.count("\t;")
-    return max(counts, key=counts.__getitem__) if any(counts.values()) else ","
+    if any(counts.values()):
+        return max(counts, key=counts.__getitem__)
+    return "|" if text.count("|") > text.count(" ") else " " if re.search(r"\S +\S", text) else ","
+
+
+def _lacks_corner(sample: list[tuple[int, str]], header: Row, width: int) -> bool:
+    """Whether all rows are a cell wider than a header that does not end in an empty cell."""
+    rows = [text for number, text in sample if number > header.number and text.strip()]
+    own = next(text for number, text in sample if number == header.number) if rows else ""
+    separator = next((mark for mark in (*_SEPARATORS, " ") if own.count(mark) == width - 2), None)
+    return (
+        len(rows) > 1 and separator is not None and all(text.count(separator) == width - 1 for text in rows)
+    )
 
 
 def _usual_width(sample: list[tuple[int, str]], separator: str) -> int:

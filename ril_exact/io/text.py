@@ -3,7 +3,9 @@
 import codecs
 import gzip
 import io
+import lzma
 import re
+import zipfile
 import zlib
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack
@@ -12,6 +14,7 @@ from typing import Any
 
 from .._messages import note
 from ..errors import InputError
+from .limits import LONGEST_ROW, check_archive
 
 _SAVE_AS_UTF8 = "Save it as CSV in UTF-8."
 _SIGNATURES = {
@@ -34,27 +37,48 @@ _NON_ASCII = re.compile(r"[^\x00-\x7f]")
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 
 
-def read_lines(path: Path) -> Generator[tuple[int, str], None, None]:
-    """Each line's number and text, without its line end. Reads once, so pipes work too."""
+def read_lines(path: Any, encoding: str | None = None) -> Generator[tuple[int, str], None, None]:
+    """Each line's number and text, without its line end. Reads once, so pipes work too.
+
+    `path` may also be a member of a zip archive.
+    """
     try:
         with ExitStack() as stack:
             stream: Any = stack.enter_context(path.open("rb"))
-            if stream.peek(2).startswith(b"\x1f\x8b"):
+            packed = stream if stream.peek(2).startswith(b"\x1f\x8b") else None
+            if packed:
                 stream = stack.enter_context(gzip.GzipFile(fileobj=stream))
-            encoding = _unicode_encoding(path, stream.peek(1024)[:1024])
+            encoding = encoding or _unicode_encoding(path, stream.peek(1024)[:1024])
             # Bytes that are not UTF-8 are let through, to be decoded when they turn up.
             errors = "surrogateescape" if encoding == "utf-8" else "strict"
-            yield from _cleaned(path, stack.enter_context(io.TextIOWrapper(stream, encoding, errors)))
+            text = stack.enter_context(io.TextIOWrapper(stream, encoding, errors))
+            yield from _cleaned(path, _limited(path, text, packed))
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check its name and folder.") from None
     except IsADirectoryError:
         raise InputError(f"{path} is a folder. Name a file in it.") from None
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path} is a damaged or incomplete gzip file. Copy or compress it again.") from None
+    except (zipfile.BadZipFile, RuntimeError, lzma.LZMAError):
+        raise InputError(f"{path} is damaged or encrypted in its archive. Zip it again.") from None
     except UnicodeError:
         raise InputError(f"{path} is damaged or mixes text encodings. {_SAVE_AS_UTF8}") from None
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check its name and permissions.") from None
+
+
+def _limited(path: Any, text: io.TextIOWrapper, packed: Any) -> Iterator[str]:
+    size, checked = 0, 0
+    while line := text.readline(LONGEST_ROW):
+        if len(line) == LONGEST_ROW:
+            raise InputError(
+                f"{path} has a row of over {LONGEST_ROW:,} characters, which is the limit. Check its line ends."
+            )
+        # A line costs as much time as some hundred characters, so empty ones count too.
+        size += len(line) + 200 * (len(line) < 4)
+        if packed and size > checked + (1 << 24) and packed.seekable():
+            check_archive(path, checked := size, packed.tell())
+        yield line
 
 
 def _unicode_encoding(path: Path, start: bytes) -> str:
@@ -105,6 +129,6 @@ def _guess_code_page(path: Path, number: int, raw: bytes) -> str:
         code_page = best.encoding
     note(
         f"{path} is not UTF-8 and was read as {code_page}, which gives {words.decode(code_page)[:40]!r} "
-        f"in row {number}. If that is wrong, save the file as UTF-8."
+        f"in row {number}. If that is wrong, give encoding (--encoding)."
     )
     return code_page

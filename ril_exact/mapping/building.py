@@ -8,7 +8,6 @@ import pandas as pd
 from .._checks import number, whole_number
 from .._generation import check_cross, settle
 from .._messages import counted, listed, note
-from ..calls import SWAPPED
 from ..cross import Cross
 from ..errors import InputError
 from ..model import Model
@@ -97,9 +96,5 @@ def _grouped(cross: Cross, lod: float | None) -> tuple[Cross, float]:
     labels, swapped = groups.labels[unit_of], groups.swapped[unit_of]
     numbers = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels] + 1
     markers = cross.markers.assign(chr=numbers, cm=np.nan, swapped=swapped)
-    soft = cross.likelihoods
-    soft = None if soft is None else np.where(swapped[:, None], soft[:, :, ::-1], soft)
-    phased = cross.replace(
-        calls=np.where(swapped, SWAPPED[cross.calls], cross.calls), likelihoods=soft, markers=markers
-    )
+    phased = cross.replace(markers=markers)._with_parents_swapped(swapped)
     return phased._take(columns=np.argsort(numbers, kind="stable")), lod

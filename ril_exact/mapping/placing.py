@@ -13,12 +13,11 @@ from .._messages import counted, listed, note
 from .._parallel import run_tasks
 from ..chain.insertion import insertion_logliks
 from ..chain.solver import Solver
-from ..cross import Cross, _locate
+from ..cross import UNPLACED, Cross, _locate
 from ..errors import InputError
 from ..model import Model
 from .reinsertion import LINKED_LOD, linkage_lods
 
-UNPLACED = "un"  # R/qtl's name for the chromosome of markers that have none
 _STEP_CM, _BEYOND_CM = 0.25, 50.0
 _BATCH = 1000  # markers
 

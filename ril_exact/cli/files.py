@@ -1,0 +1,45 @@
+"""Commands that only read and write."""
+
+from __future__ import annotations
+
+import json
+
+import click
+
+import ril_exact as rx
+
+from .options import chromosomes_option, cross_options, cross_output
+from .output import print_table
+
+_JSON_VERSION = 1
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
+@cross_options
+def info(cross: rx.Cross, as_json: bool) -> None:
+    """Say what was understood of a file, and what looks suspicious."""
+    import pandas as pd
+
+    summary = rx.summarise(cross)
+    if as_json:
+        return click.echo(json.dumps({"version": _JSON_VERSION, **summary}, indent=2, ensure_ascii=False))
+    rows = []
+    for item, value in summary.items():
+        if isinstance(value, dict):
+            rows += [(item.removesuffix("s"), f"{name}: {reason}") for name, reason in value.items()]
+        else:
+            rows.append((item, " ".join(value) if isinstance(value, list) else str(value)))
+    print_table(pd.DataFrame(rows, columns=["item", "value"]))
+
+
+@click.command()
+@cross_output
+@cross_options
+@chromosomes_option
+def convert(cross: rx.Cross, output: str) -> None:
+    """Write a file again as R/qtl csv, R/qtl2 zip or VCF."""
+    rx.write_cross(cross, output)
+
+
+COMMANDS = [info, convert]

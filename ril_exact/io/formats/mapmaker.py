@@ -1,0 +1,98 @@
+"""Raw files of MapMaker and OneMap: a type, counts, and an entry for each *marker and *trait."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...calls import MISSING, NOT_A, NOT_B, A, B, H
+from ...cross import Cross
+from ...errors import InputError
+from ..assembly import assemble
+from ..cells import Cells, folded
+from ..codes import STANDARD_CODES, Codes
+from ..limits import check_size
+from ..options import ReadOptions
+from ..sources import Source
+from ..values import is_missing, to_numbers
+from .words import calls_of, check_declared
+
+_SEGREGATION = re.compile(r"A\.B|A\.H\.B|A\.H|C\.A|D\.B", re.IGNORECASE)  # OneMap's, before the calls
+_SYMBOLS = {"A": A, "H": H, "B": B, "C": NOT_A, "D": NOT_B, "-": MISSING}
+_Entry = tuple[int, str, list[str]]  # Its row, its name and its words.
+
+
+def read(source: Source, options: ReadOptions) -> Cross:
+    entries = _entries(source)
+    n_lines, n_markers, names, codes = _preamble(source.name, next(entries)[2])
+    cells, markers, traits, places = Cells(source.name, by_marker=True), list[str](), {}, {}
+    for number, name, words in entries:
+        if name in ("CHROM", "POS"):
+            check_declared(source.name, f"markers, for *{name},", n_markers, len(words))
+            places[name] = words
+        elif len(markers) < n_markers:
+            words = words[1:] if words and _SEGREGATION.fullmatch(words[0]) else words
+            cells.add(calls_of(source.name, number, name, words, n_lines), number)
+            markers.append(name)
+        else:
+            check_declared(source.name, f"lines, for the trait {name} in row {number},", n_lines, len(words))
+            values = to_numbers(words)
+            if any(
+                np.isnan(value) and not is_missing(word) for value, word in zip(values, words, strict=True)
+            ):
+                raise InputError(
+                    f"{source.name}, row {number}: {name} comes after the {n_markers:,} markers declared, "
+                    "but is no numeric trait. Correct the count."
+                )
+            traits[name] = values
+    check_declared(source.name, "markers", n_markers, len(markers))
+    table = pd.DataFrame(
+        {"chr": ["un" if is_missing(name) else name for name in places.get("CHROM", ["un"] * n_markers)]},
+        index=markers,
+    )
+    table["cm"] = to_numbers(places["POS"]) if "POS" in places else np.nan
+    lines = names or [str(i + 1) for i in range(n_lines)]
+    return assemble(
+        cells, lines, table, options, declared=codes, phenotypes=pd.DataFrame(traits, index=lines)
+    )
+
+
+def _entries(source: Source) -> Iterator[_Entry]:
+    """First whatever comes before the first *."""
+    entry: _Entry = (1, "", [])
+    for number, text in source.lines:
+        words = text.replace('"', " ").replace(",", " ").replace(";", " ").split()
+        if not words or words[0].startswith(("#", "sep=")):
+            continue
+        if words[0].startswith("*"):
+            yield entry
+            entry = (number, words.pop(0)[1:], [])
+            if not entry[1]:
+                raise InputError(f"{source.name}, row {number}: the * has no name right after it. Give one.")
+        entry[2].extend(words)
+    yield entry
+
+
+def _preamble(source: object, words: list[str]) -> tuple[int, int, list[str], Codes]:
+    """Numbers of lines and markers, any names of lines, and the codes."""
+    found = re.fullmatch(
+        r"data type (\D*(?:f\d\D*)?) (\d{1,18}) (\d{1,18})(?: |$)(.*)", " ".join(words), re.IGNORECASE
+    )
+    if not found:
+        raise InputError(
+            f'{source} must start with "data type ri self" and a row with the numbers of lines and markers.'
+        )
+    kind, n_lines, n_markers, rest = found[1].lower(), int(found[2]), int(found[3]), found[4].split()
+    if kind not in ("ri self", "f2", "f2 intercross", "f3 self"):
+        raise InputError(
+            f'{source} is of type "{kind}", which is not made by selfing. Only ri self, f2 intercross and f3 self apply.'
+        )
+    check_size(source, n_lines, n_markers)
+    symbols = [word.rsplit("=", 1) for word in rest if "=" in word]
+    codes = {
+        **STANDARD_CODES,
+        **{folded(own): _SYMBOLS[usual.upper()] for own, usual in symbols if usual.upper() in _SYMBOLS},
+    }
+    # OneMap has three more counts, and then the lines' names.
+    return n_lines, n_markers, rest[3:] if len(rest) == 3 + n_lines and not symbols else [], codes

@@ -1,0 +1,36 @@
+"""MSTmap's table of markers, with or without the parameters above it."""
+
+import re
+from itertools import dropwhile
+
+from ...calls import H
+from ...cross import Cross
+from ..codes import STANDARD_CODES
+from ..options import ReadOptions
+from ..sources import Source
+from ..table import Table
+from .matrix import read_marker_rows
+from .words import check_declared
+
+_CODES = {**STANDARD_CODES, "X": H}
+
+
+def read(source: Source, options: ReadOptions) -> Cross:
+    settings = dict(
+        re.findall(
+            r"^\s*(number_of_loci|number_of_individual)[\s,;]+(\d{1,18})",
+            "\n".join(text for _, text in source.head),
+            re.MULTILINE,
+        )
+    )
+    lines = dropwhile(lambda line: "locus_name" not in line[1][:40].lower(), source.lines)
+    cross = read_table(Table(source.name, lines), options)
+    for key, noun, count in zip(
+        ("number_of_individual", "number_of_loci"), ("lines", "markers"), cross.calls.shape, strict=True
+    ):
+        check_declared(source.name, noun, int(settings.get(key, count)), count)
+    return cross
+
+
+def read_table(table: Table, options: ReadOptions) -> Cross:
+    return read_marker_rows(table, options, ["marker"], declared=_CODES)

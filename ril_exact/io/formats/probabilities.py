@@ -1,0 +1,69 @@
+"""Soft calls as a long table, as `ril-exact probs` prints: line, marker, AA, AB, BB, and perhaps a map."""
+
+import numpy as np
+import pandas as pd
+
+from ..._messages import note
+from ...calls import from_likelihoods
+from ...cross import Cross
+from ...errors import InputError
+from ..limits import check_size
+from ..markers import MapColumns, label_of
+from ..options import ReadOptions
+from ..table import Table
+from ..values import is_missing, to_number
+
+
+def read(table: Table, options: ReadOptions) -> Cross:
+    headings = [heading.lower() for heading in table.header.cells()]
+    labels = [label_of(heading) for heading in headings]
+    if "marker" not in labels and "position" in headings:
+        labels[headings.index("position")] = "marker"
+    if not {"line", "aa", "ab", "bb"} <= set(headings) or "marker" not in labels:
+        raise table.error(table.header.number, "expected the columns line, marker, AA, AB and BB.")
+    line_at, marker_at, *value_at = (
+        headings.index("line"),
+        labels.index("marker"),
+        *map(headings.index, ("aa", "ab", "bb")),
+    )
+    lines: dict[str, int] = {}
+    markers: dict[str, int] = {}
+    triples: dict[tuple[int, int], list[float]] = {}
+    columns = MapColumns(table, labels)
+    for row in table:
+        cells = row.cells()
+        if cells[marker_at] not in markers:
+            columns.add(cells, row.number)
+        cell = (
+            lines.setdefault(cells[line_at], len(lines)),
+            markers.setdefault(cells[marker_at], len(markers)),
+        )
+        written = [cells[i] for i in value_at]
+        triple = (
+            [1.0] * 3
+            if all(map(is_missing, written))
+            else [to_number(text.replace(",", ".")) for text in written]
+        )
+        if (
+            cell in triples
+            or not cells[line_at]
+            or not (all(value >= 0 for value in triple) and max(triple) > 0)
+        ):
+            raise table.error(
+                row.number,
+                "give each named line and marker once, with three probabilities that are not all 0.",
+            )
+        triples[cell] = triple
+    if not triples:
+        raise InputError(f"{table.path} has no lines. Give a row for each line and marker.")
+    check_size(table.path, len(lines), len(markers), soft=True)
+    likelihoods = np.ones((len(lines), len(markers), 3))
+    likelihoods[*np.array(list(triples)).T] = list(triples.values())
+    note(f"{table.path}: AA, AB and BB read as each call's own evidence.")
+    soft = None if options.hard_calls else likelihoods
+    return Cross(
+        calls=from_likelihoods(likelihoods),
+        likelihoods=soft,
+        markers=columns.parsed(),
+        lines=pd.Index(list(lines)),
+    )

@@ -1,0 +1,65 @@
+"""An R/qtl2 bundle, as one zip archive."""
+
+import json
+import zipfile
+from collections.abc import Iterable, Iterator
+from typing import IO
+
+from ..._messages import note
+from ...calls import B, H
+from ...cross import Cross
+from ..codes import spell_calls
+from ..spelling import respell, spelling_of
+from ..table import join_cells
+
+
+def write(cross: Cross, stream: IO[bytes]) -> None:
+    spelling, markers = spelling_of(cross), cross.markers
+    tables = {"geno": _genotypes(cross)}
+    for key, column, unit in (("gmap", "cm", 1), ("pmap", "bp", 1e6)):
+        if column in markers and markers[column].notna().any():
+            positions = respell(markers[column] / unit, spelling.positions)
+            tables[key] = _rows(
+                ["marker", "chr", "pos"], zip(markers.index, markers["chr"], positions, strict=True)
+            )
+    if len(tables) == 1:
+        note("R/qtl2 opens a bundle only if it has a map, and this cross has no positions.")
+        tables["gmap"] = _rows(
+            ["marker", "chr", "pos"], ((name, chr, "-") for name, chr in markers["chr"].items())
+        )
+    # R/qtl2's phenotypes must be numbers; the rest are covariates.
+    numeric = cross.phenotypes.select_dtypes("number")
+    for key, part in (("pheno", numeric), ("covar", cross.phenotypes.drop(columns=numeric.columns))):
+        part = part.drop(columns=[name for name in part if str(name).lower() == "id"])
+        if part.shape[1]:
+            cells = [respell(values, spelling.phenotypes.get(name, {})) for name, values in part.items()]
+            tables[key] = _rows(["id", *map(str, part.columns)], zip(cross.lines, *cells, strict=True))
+    if cross.calls.max() > B or any(H in row for row in cross.calls):
+        note(
+            "R/qtl2 has no type for F_t lines: it will read the heterozygous calls as missing. They are in the bundle."
+        )
+    control = {
+        "description": "Written by ril-exact",
+        "crosstype": "riself",
+        **{key: f"{key}.csv" for key in tables},
+        "alleles": ["A", "B"],
+        "genotypes": {"A": 1, "B": 2},
+        "na.strings": ["-", "NA", "H", "C", "D"],
+    }
+    files = {"cross.json": iter([json.dumps(control, indent=2).encode()])} | {
+        f"{key}.csv": rows for key, rows in tables.items()
+    }
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, rows in files.items():
+            with archive.open(name, "w", force_zip64=name == "geno.csv" and cross.calls.size > 1e9) as member:
+                member.writelines(rows)
+
+
+def _rows(header: Iterable[str], rows: Iterable[Iterable[str]]) -> Iterator[bytes]:
+    return (f"{join_cells(cells)}\n".encode() for cells in (header, *rows))
+
+
+def _genotypes(cross: Cross) -> Iterator[bytes]:
+    yield from _rows(["id", *cross.markers.index], [])
+    for line, calls in zip(cross.lines, cross.calls, strict=True):
+        yield f"{join_cells([line])},".encode() + spell_calls(calls) + b"\n"

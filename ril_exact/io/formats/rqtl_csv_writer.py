@@ -1,0 +1,36 @@
+"""R/qtl's csv format, written."""
+
+from collections.abc import Iterator
+
+from ..._messages import listed, note
+from ...cross import Cross
+from ..codes import spell_calls
+from ..phenotypes import format_phenotypes
+from ..spelling import respell, spelling_of
+from ..table import join_cells
+
+
+def rows(cross: Cross) -> Iterator[bytes]:
+    markers = cross.markers
+    positions = markers["cm"]
+    if positions.isna().all() and "bp" in markers:
+        note("The cross has no cM positions, so its base pairs are written in their place.")
+        positions = markers["bp"]
+    if cross.likelihoods is not None:
+        note("R/qtl csv holds only hard calls. Write VCF to keep the likelihoods.")
+    unplaced = positions.isna()
+    # With no position row, R/qtl would take a first line with empty phenotypes for one.
+    headings, columns = zip(*format_phenotypes(cross, needs_ids=unplaced.all()), strict=True)
+    blanks = [""] * len(headings)
+    top = [[*headings, *markers.index], [*blanks, *markers["chr"]]]
+    if not unplaced.all():
+        top.append([*blanks, *respell(positions, spelling_of(cross).positions)])
+        if unplaced.any():
+            note(
+                f"No position is known for {listed(markers.index[unplaced], 3)}. "
+                "R/qtl will open the file only when every marker has one."
+            )
+    for cells in top:
+        yield f"{join_cells(cells)}\n".encode()
+    for described, calls in zip(zip(*columns, strict=True), cross.calls, strict=True):
+        yield f"{join_cells(described)},".encode() + spell_calls(calls) + b"\n"

@@ -1,0 +1,122 @@
+"""VCF with GT, and GP or GL where there are probabilities or soft calls. Parent A's allele is REF."""
+
+import re
+import struct
+import zlib
+from collections.abc import Iterable, Iterator
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from ..._messages import note
+from ...cross import Cross
+from ...errors import InputError
+
+# Marks a file whose names are percent-encoded and whose half calls are dominant ones.
+OWN_HEADER, OWN_VERSION = "##ril-exactFormat=", 1
+RANKS_HEADER = "##ril-exactPositions=ranks"
+
+_GT = np.array(["./.", "0/0", "0/1", "1/1", "0/.", "./1"], object)
+_BLOCK = 0xFF00
+
+
+def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
+    markers = cross.markers
+    bp = markers.reindex(columns=["bp"])["bp"].to_numpy(float)
+    has_bp = bool((bp >= 0).all())
+    at = _places_in(probabilities, cross)
+    if cross.phenotypes.shape[1]:
+        note("VCF has no place for phenotypes, so they are not written.")
+    chromosomes = {name: quote(name, safe="") for name in cross.chromosomes}
+    keys = ["GT"] + ["GP"] * (probabilities is not None) + ["GL"] * (cross.likelihoods is not None)
+    header = [
+        "##fileformat=VCFv4.3",
+        f"{OWN_HEADER}{OWN_VERSION}",
+        "##ril-exactAlleles=REF stands for parent A and ALT for parent B; the bases are placeholders",
+        *([] if has_bp else [RANKS_HEADER]),
+        *(f"##contig=<ID={name}>" for name in chromosomes.values()),
+        '##INFO=<ID=CM,Number=1,Type=String,Description="Position in meiotic cM, as text to keep every digit">',
+        '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
+        '##FORMAT=<ID=GP,Number=G,Type=Float,Description="Posterior probabilities of the genotypes">',
+        '##FORMAT=<ID=GL,Number=G,Type=Float,Description="Log10 likelihoods of the genotypes">',
+        "\t".join(
+            [
+                "#CHROM",
+                "POS",
+                "ID",
+                "REF",
+                "ALT",
+                "QUAL",
+                "FILTER",
+                "INFO",
+                "FORMAT",
+                *map(_encoded, cross.lines),
+            ]
+        ),
+    ]
+    yield "".join(f"{line}\n" for line in header).encode()
+    names, cm = markers.index.tolist(), markers["cm"].tolist()
+    for name, columns in cross._columns.items():
+        # An index needs rising POS; CM gives the map's order back.
+        for rank, column in enumerate(
+            columns[np.argsort(bp[columns], kind="stable")] if has_bp else columns, 1
+        ):
+            fields = [_GT[cross.calls[:, column]]]
+            if at is not None:
+                fields.append(_triples(probabilities.values[:, at[column]]))
+            if cross.likelihoods is not None:
+                fields.append(_triples(np.log10(np.maximum(cross.likelihoods[:, column], 1e-30))))
+            info = "." if np.isnan(cm[column]) else f"CM={cm[column]!r}"
+            site = [
+                chromosomes[name],
+                f"{bp[column] if has_bp else rank:.0f}",
+                _encoded(names[column]),
+                "A",
+                "C",
+                ".",
+                ".",
+                info,
+                ":".join(keys),
+            ]
+            yield ("\t".join([*site, *map(":".join, zip(*fields, strict=True))]) + "\n").encode()
+
+
+def in_blocks(rows: Iterable[bytes]) -> Iterator[bytes]:
+    """BGZF: gzip in blocks that state their size, which bcftools needs for an index. The last is empty."""
+    pending = b""
+    for row in rows:
+        pending += row
+        while len(pending) >= _BLOCK:
+            yield _block(pending[:_BLOCK])
+            pending = pending[_BLOCK:]
+    yield from map(_block, [pending, b""] if pending else [b""])
+
+
+def _block(data: bytes) -> bytes:
+    packed = zlib.compress(data, wbits=-15)
+    header = struct.pack("<4BI2BH2BHH", 31, 139, 8, 4, 0, 0, 255, 6, 66, 67, 2, len(packed) + 25)
+    return header + packed + struct.pack("<II", zlib.crc32(data), len(data))
+
+
+def _places_in(probabilities: Any, cross: Cross) -> np.ndarray | None:
+    if probabilities is None:
+        return None
+    at = (
+        probabilities.positions.index.get_indexer(cross.markers.index)
+        if hasattr(probabilities, "positions")
+        else None
+    )
+    if at is None or (at < 0).any() or not probabilities.lines.equals(cross.lines):
+        raise InputError(
+            "probabilities must come from genotype_probabilities, for this cross's lines and markers."
+        )
+    return at
+
+
+def _triples(values: np.ndarray) -> Any:
+    return [f"{aa:.5g},{ab:.5g},{bb:.5g}" for aa, ab, bb in values.tolist()]
+
+
+def _encoded(name: str) -> str:
+    return "%2E" if name == "." else re.sub(r"[\s;%\x00-\x1f]", lambda found: quote(found[0]), name)

@@ -1,0 +1,37 @@
+"""What a cross holds, and what looks wrong with it."""
+
+import math
+from typing import Any
+
+from ._generation import check_cross, heterozygosity, likely_generation
+from .calls import MISSING, H, count_calls
+from .cross import Cross
+from .io.reading import FORMAT_KEY
+from .mapping.screening import suspect_lines, suspect_markers
+
+
+def summarise(cross: Cross) -> dict[str, Any]:
+    """Counts, the likely generation, and suspicious lines and markers with the reason for each.
+
+    `missing` and `heterozygous` are fractions of all cells. The result is ready for JSON, so fully
+    inbred is the generation "inf".
+    """
+    check_cross(cross)
+    counts = count_calls(cross.calls).sum(axis=0)
+    generation = likely_generation(heterozygosity(cross))
+    return {
+        "format": cross.metadata.get(FORMAT_KEY),
+        "lines": len(cross.lines),
+        "markers": len(cross.markers),
+        "chromosomes": len(cross.chromosomes),
+        "phenotypes": cross.phenotypes.shape[1],
+        "positions": [
+            unit for unit in ("cm", "bp") if unit in cross.markers and cross.markers[unit].notna().any()
+        ],
+        "soft_calls": cross.likelihoods is not None,
+        "missing": float(counts[MISSING] / cross.calls.size),
+        "heterozygous": float(counts[H] / cross.calls.size),
+        "generation": "inf" if generation == math.inf else generation,
+        "suspicious_lines": suspect_lines(cross).to_dict(),
+        "suspicious_markers": suspect_markers(cross).to_dict(),
+    }
