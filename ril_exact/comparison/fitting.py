@@ -121,7 +121,7 @@ def first_maps(cross: Cross, model: Model, jobs: int | None) -> list[Chromosome]
     parts = [
         part for _, part in each_chromosome(task, cross, jobs=jobs, progress=False, label="", needs_map=False)
     ]
-    erratic = np.sum([part.erratic for part in parts], axis=0)
+    erratic = np.array([part.erratic for part in parts]).sum(axis=0)
     if erratic.any() and not model.markov:
         note(
             "These lines switch genotype far more often than the rest on some chromosomes, and there get the "
