@@ -1,6 +1,6 @@
 """A file's genotype cells, kept as written, a byte each, until their codes are understood."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -76,7 +76,9 @@ class Cells:
     def counts(self) -> dict[str, int]:
         """How often each code occurs; on a large file, in an even sample of its rows."""
         numbers = self.numbers
-        counts = np.bincount(numbers[:: 1 + numbers.size // 4_000_000].ravel(), minlength=256)
+        sample, counts = numbers[:: 1 + numbers.size // 4_000_000], np.zeros(256, int)
+        for block in self._blocks(sample):
+            counts += np.bincount(block.ravel(), minlength=256)
         return dict(zip(self.codes, counts.tolist(), strict=False))
 
     def first_of(self, codes: Sequence[str]) -> tuple[str, int, int]:
@@ -94,10 +96,14 @@ class Cells:
         """Lines x markers. This uses the cells up."""
         table = np.array([call_of(code) for code in self.codes], np.uint8)
         numbers = self.numbers
-        height = 1 + 2**20 // self._width
-        for first in range(0, len(numbers), height):
-            numbers[first : first + height] = table.take(numbers[first : first + height])
+        for block in self._blocks(numbers):
+            block[:] = table.take(block)
         return np.ascontiguousarray(numbers.T) if self.by_marker else numbers
+
+    def _blocks(self, rows: np.ndarray) -> Iterator[np.ndarray]:
+        """NumPy widens indices to eight bytes, so it gets a few rows at a time."""
+        height = 1 + 2**16 // self._width
+        return (rows[first : first + height] for first in range(0, len(rows), height))
 
     def _append(self, numbers: bytes, row_number: int) -> None:
         self._bytes += numbers

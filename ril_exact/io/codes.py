@@ -55,14 +55,16 @@ def interpret(
             code: call for code, call in declared.items() if code not in map(folded, options.missing_codes)
         }
     else:
-        known |= _detected(
-            {code: count for code, count in cells.counts().items() if code not in known}, cells
-        )
+        counts = cells.counts()
+        known |= _detected({code: count for code, count in counts.items() if code not in known}, cells)
+        _check_missing_is_no_parent(counts, known, cells, options)
     if unknown := [code for code in cells.codes if code not in known]:
         code, line, marker = cells.first_of(unknown)
         raise InputError(
-            f"{cells.source}, row {cells.row_numbers[marker if cells.by_marker else line]}: unknown genotype code "
-            f"{cells.written(code)[:40]!r} for line {lines[line]} at marker {markers[marker]}. Correct it, or name the "
+            f"{cells.source}, row {cells.row_numbers[marker if cells.by_marker else line]}: unknown "
+            "genotype code "
+            f"{cells.written(code)[:40]!r} for line {lines[line]} at marker {markers[marker]}. Correct "
+            "it, or name the "
             "codes with genotypes (--genotypes A,H,B) and missing_codes (--missing-codes)."
         )
     spellings = [
@@ -107,24 +109,34 @@ def _detected(counts: dict[str, int], cells: Cells) -> Codes:
         return _numeric(counts, cells)
     calls = {STANDARD_CODES.get(code) for code in counts}
     initials = [code for code in common if code not in ("H", "HET") and not _is_mixture(code, common)]
-    if (
-        {A, B} <= calls
-        or len(initials) != 2
-        or calls <= {A, H, B}
-        or calls >= {NOT_A, NOT_B}
-        or {A, NOT_A, H} <= calls
-    ):
+    if {A, B} <= calls or len(initials) != 2 or calls <= {A, H, B}:
         return STANDARD_CODES
-    if {STANDARD_CODES.get(code) for code in initials} in ({A, NOT_A}, {B, NOT_B}) and calls == {
-        STANDARD_CODES[code] for code in initials
-    }:
+    # B, H and D are left to be initials, as they are for the well-known cross of B6 and DBA.
+    if calls in ({A, NOT_A}, {A, H, NOT_A}, {B, NOT_B}, {NOT_A, NOT_B}, {NOT_A, H, NOT_B}):
         raise InputError(
-            f"{cells.source} has only the codes {' and '.join(initials)}, which could be dominant or the parents' initials. "
-            f"Say which with genotypes (--genotypes): A,H,B or {','.join(initials)}."
+            f"{cells.source} has the codes {' and '.join(initials)}, which could be dominant or the "
+            "parents' initials. Say which with genotypes (--genotypes): "
+            f"A,H,B or {',H,'.join(initials)}."
         )
+    if calls >= {NOT_A, NOT_B}:
+        return STANDARD_CODES
     return {initials[0]: A, initials[1]: B} | {
         code: H for code in counts if code in ("H", "HET") or _is_mixture(code, initials)
     }
+
+
+def _check_missing_is_no_parent(
+    counts: dict[str, int], known: Codes, cells: Cells, options: ReadOptions
+) -> None:
+    """N or U beside a single homozygote may be the other parent's initial."""
+    homozygotes = [code for code in counts if known.get(code) in (A, B)]
+    for code in sorted({"N", "NN", "U"} - set(map(folded, options.missing_codes))):
+        if len(homozygotes) == 1 and 4 * counts.get(code, 0) > counts[homozygotes[0]]:
+            raise InputError(
+                f"{cells.source} has {code} beside {homozygotes[0]}, which could be a missing call or a "
+                f"parent's initial. Give genotypes (--genotypes {homozygotes[0]},H,{code}) or "
+                f"missing_codes (--missing-codes {code})."
+            )
 
 
 def _is_mixture(code: str, parents: Sequence[str]) -> bool:
@@ -160,7 +172,9 @@ def _numeric(counts: dict[str, int], cells: Cells) -> Codes:
         return {}
     shares = listed(f"{code} ({counts[code] / sum(counts.values()):.0%})" for code in codes)
     raise InputError(
-        f"{cells.source} has the codes {shares}, and it is not clear which, if any, is the heterozygote. List those for "
-        f"AA, AB and BB, or for AA and BB, with genotypes (--genotypes {','.join(codes[:3])}), and any for missing calls "
+        f"{cells.source} has the codes {shares}, and it is not clear which, if any, is the heterozygote. "
+        "List those for "
+        f"AA, AB and BB, or for AA and BB, with genotypes (--genotypes {','.join(codes[:3])}), and any "
+        "for missing calls "
         "with missing_codes (--missing-codes)."
     )

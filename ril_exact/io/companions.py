@@ -50,7 +50,8 @@ def with_map(cross: Cross, table: pd.DataFrame, source: object) -> Cross:
             markers[column] = np.where(found >= 0, table[column].to_numpy()[found], absent)
     if (found < 0).any():
         note(
-            f'{counted((found < 0).sum(), "marker")} not in {source}, put on chromosome "un": {listed(names[found < 0])}. '
+            f'{counted((found < 0).sum(), "marker")} not in {source}, put on chromosome "un": '
+            f"{listed(names[found < 0])}. "
             "`ril-exact place` finds their positions."
         )
     return cross.replace(markers=markers)._reordered(
@@ -74,7 +75,8 @@ def with_phenotypes(cross: Cross, table: Table) -> Cross:
     found = _matched(cross.lines, pd.Index(lines), "line", table.path)
     if (found < 0).any():
         note(
-            f"{counted((found < 0).sum(), 'line')} not in {table.path}, without its phenotypes: {listed(cross.lines[found < 0])}."
+            f"{counted((found < 0).sum(), 'line')} not in {table.path}, without its phenotypes: "
+            f"{listed(cross.lines[found < 0])}."
         )
     if repeated := cross.phenotypes.columns.intersection(values.columns).tolist():
         raise InputError(f"{table.path} repeats the phenotype {listed(repeated)}. Rename or remove one.")
@@ -101,7 +103,8 @@ def _matched(own: pd.Index, other: pd.Index, noun: str, source: object) -> np.nd
         found = loose
     if (found < 0).all():
         raise InputError(
-            f"No {noun} of the genotypes ({listed(own, 3)}) is in {source} ({listed(other, 3)}). Check the file."
+            f"No {noun} of the genotypes ({listed(own, 3)}) is in {source} ({listed(other, 3)}). Check "
+            "the file."
         )
     if (unused := other.delete(found[found >= 0])).size:
         note(f"{counted(len(unused), noun)} only in {source}, left out: {listed(unused)}.")

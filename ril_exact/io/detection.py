@@ -6,7 +6,8 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from .codes import looks_like_calls
+from .cells import folded
+from .codes import STANDARD_CODES, looks_like_calls
 from .markers import label_of
 from .sources import Source, is_workbook, leading_bytes
 from .table import Table
@@ -77,8 +78,12 @@ def table_format(table: Table) -> str:
         return "matrix"
     if not headings[0] and not second[1] and second[0] in ("0", "1") and len(set(second[2:])) < len(second):
         return "csv"
+    if all(folded(cell) in STANDARD_CODES or is_missing(cell) for cell in set(second)):
+        return "matrix"  # of lines without names
+    firsts = [folded(cells[0]) for cells in rows]
     has_names = (
-        not all(looks_like_calls([cells[0]]) for cells in rows)
+        not all(looks_like_calls([cell]) for cell in firsts)
+        or not any(cell in STANDARD_CODES or cell.lstrip("-").isdigit() for cell in firsts)
         or label_of(headings[0]) in ("line", "marker")
         or not headings[0]
     )

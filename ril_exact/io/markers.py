@@ -52,9 +52,8 @@ class MapColumns:
         """A plain position goes in `cm`, or in `bp` if there is a column of cM beside it."""
         names = self._cells["marker"]
         check_marker_names(self._table, names, self._locate("marker"))
-        chromosomes = [
-            UNPLACED if is_missing(cell) else cell for cell in self._cells.get("chr", [""] * len(names))
-        ]
+        cells = self._cells.get("chr", [""] * len(names))
+        chromosomes = chromosome_names([UNPLACED if is_missing(cell) else cell for cell in cells])
         markers = pd.DataFrame({"chr": chromosomes, "cm": np.nan}, index=names)
         plain = "bp" if "cm" in self._at else "cm"
         for label, column, unit in (
@@ -70,6 +69,14 @@ class MapColumns:
 
     def _locate(self, label: str) -> Locate:
         return lambda index: (self._numbers[index], self._at[label] + 1)
+
+
+def chromosome_names(cells: Sequence[str]) -> list[str]:
+    """pandas writes chromosome 1 as 1.0. Beside a group such as 1.1, that is a name."""
+    dotted = {cell for cell in cells if "." in cell}
+    if all(re.fullmatch(r"\d+\.0+", cell) for cell in dotted):
+        return [cell.partition(".")[0] for cell in cells]
+    return list(cells)
 
 
 def check_marker_names(table: Table, names: Sequence[str], locate: Locate) -> None:

@@ -14,7 +14,8 @@ def with_units(cross: Cross, source: object, unit: str | None) -> Cross:
     if unit is None and values.max() > _LONGEST_CM:
         unit = "bp"
         note(
-            f"{source}: positions up to {values.max():,.0f} are taken as base pairs; positions (--positions cm) overrides that."
+            f"{source}: positions up to {values.max():,.0f} are taken as base pairs; positions "
+            "(--positions cm) overrides that."
         )
     if unit in (None, "cm") or values.isna().all():
         return cross

@@ -23,6 +23,7 @@ from .formats import (
     rqtl_csvr,
     vcf,
 )
+from .markers import label_of
 from .options import ReadOptions
 from .parents import by_parents
 from .paths import FilePath, as_path
@@ -124,10 +125,20 @@ def _read(given: Any, options: ReadOptions, markers: pd.DataFrame | None) -> tup
         if kind in _FROM_LINES:
             return _FROM_LINES[kind](source, options), kind
         table = source.table()
-        kind = kind or ("matrix" if options.markers_in else table_format(table))
+        kind = kind or ("matrix" if options.markers_in or _is_bare(given) else table_format(table))
         if kind in _FROM_TABLE:
             return _FROM_TABLE[kind](table, options), kind
         return matrix.read(table, options, markers, is_frame=isinstance(given, pd.DataFrame)), "matrix"
+
+
+def _is_bare(given: Any) -> bool:
+    """A DataFrame of small whole numbers alone has no room for a map."""
+    return (
+        isinstance(given, pd.DataFrame)
+        and all(kind.kind in "iuf" for kind in given.dtypes)
+        and not any(label_of(str(name)) for name in given.columns[:6])
+        and bool((given.head(3).isin(range(-1, 4)) | given.head(3).isna()).all(axis=None))
+    )
 
 
 def _companion(path: Path | str, given: Any, part: str) -> Any:

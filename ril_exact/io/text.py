@@ -72,7 +72,8 @@ def _limited(path: Any, text: io.TextIOWrapper, packed: Any) -> Iterator[str]:
     while line := text.readline(LONGEST_ROW):
         if len(line) == LONGEST_ROW:
             raise InputError(
-                f"{path} has a row of over {LONGEST_ROW:,} characters, which is the limit. Check its line ends."
+                f"{path} has a row of over {LONGEST_ROW:,} characters, which is the limit. Check its "
+                "line ends."
             )
         # A line costs as much time as some hundred characters, so empty ones count too.
         size += len(line) + 200 * (len(line) < 4)

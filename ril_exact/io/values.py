@@ -13,6 +13,8 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _COMMA_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _POINT_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+,\d*")
 _SPACE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([\s']\d{3})+([.,]\d*)?")
+# The minus sign, and the full-width forms that East Asian keyboards type.
+_TYPOGRAPHY = {ord("\N{MINUS SIGN}"): "-"} | {ord(c) + 0xFEE0: c for c in "0123456789+-."}
 
 
 class AmbiguousNumberError(ValueError):
@@ -66,7 +68,7 @@ def with_decimal_points(cells: Sequence[str], separator: str) -> list[str]:
 
 
 def _without_typography(cell: str) -> str:
-    cell = cell.replace("\N{MINUS SIGN}", "-")
+    cell = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
     return re.sub(r"[\s']", "", cell) if _SPACE_GROUPED.fullmatch(cell) else cell
 
 

@@ -9,14 +9,15 @@ from ..._messages import counted, listed, note
 from ...cross import Cross
 from ...errors import InputError
 from ..assembly import assemble
-from ..cells import Cells
-from ..codes import Codes, looks_like_calls
+from ..cells import Cells, folded
+from ..codes import MISSING_CODES, STANDARD_CODES, Codes, looks_like_calls
 from ..companions import loosely
 from ..markers import MapColumns, label_of
 from ..options import ReadOptions
 from ..phenotypes import parse_phenotypes
 from ..table import Row, Table
 
+_TOTAL = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 _LINE_NAME = re.compile(r"(ril|ind|line|sample|plant|f\d+)[-_ .]?\d+", re.IGNORECASE)
 _MARKER_NAME = re.compile(r"(m|snp|marker|rs|bin|(s|chr)?\d+_)[-_ .]?\d+", re.IGNORECASE)
 
@@ -54,6 +55,8 @@ def collect_lines(table: Table, rows: Iterable[Row], start: int) -> tuple[Cells,
     cells, described = Cells(table.path, by_marker=False), []
     for row in rows:
         first, rest = row.split(start)
+        if _is_total(table, first, rest):
+            continue
         cells.add_row(rest)
         described.append(first)
     if not described:
@@ -89,9 +92,19 @@ def collect_markers(table: Table, rows: Iterable[Row], labels: list[str]) -> tup
     cells, columns = Cells(table.path, by_marker=True), MapColumns(table, labels)
     for row in rows:
         first, rest = row.split(len(labels))
+        if _is_total(table, first, rest):
+            continue
         columns.add(first, row.number)
         cells.add_row(rest)
     return cells, columns
+
+
+def _is_total(table: Table, first: Sequence[str], calls: Row) -> bool:
+    """A spreadsheet's summary row is neither a line nor a marker."""
+    if not first or not _TOTAL.fullmatch(first[0]) or calls.trimmed().text:
+        return False
+    note(f"{table.path}: skipped row {calls.number} ({first[0]}), which has no calls.")
+    return True
 
 
 def _named(table: Table, lines: list[str], start: int) -> list[str]:
@@ -103,11 +116,11 @@ def _named(table: Table, lines: list[str], start: int) -> list[str]:
 def _described_columns(table: Table, map: pd.DataFrame | None) -> int:
     """How many columns come before the first marker: a name, unless there is none, and any phenotypes."""
     headings, rows = table.header.cells(), [row.cells() for row in table.peek(30)]
+    firsts = {folded(cells[0]) for cells in rows}
+    has_names = len(firsts) == len(rows) and not firsts <= {*STANDARD_CODES, *MISSING_CODES}
     for column, heading in enumerate(headings[:-1][:200]):
         is_mapped = map is not None and heading in map.index
-        is_name = column == 0 and (
-            not heading or label_of(heading) == "line" or len({cells[0] for cells in rows}) == len(rows)
-        )
+        is_name = column == 0 and (not heading or label_of(heading) == "line" or has_names)
         if is_mapped or (not is_name and looks_like_calls(cells[column] for cells in rows)):
             return column
     return len(headings) - 1
@@ -137,6 +150,7 @@ def _marker_axis(table: Table, map: pd.DataFrame | None, is_frame: bool) -> str:
     if votes or is_frame or headings[0].lower() == "id":
         return "rows" if votes < 0 else "columns"
     raise InputError(
-        f"In {table.path}, it is not clear whether the markers are the rows ({listed(firsts, 2)}) or the columns "
+        f"In {table.path}, it is not clear whether the markers are the rows ({listed(firsts, 2)}) or the "
+        "columns "
         f"({listed(headings[1:], 2)}). Give map (--map FILE), or markers_in (--markers-in rows or columns)."
     )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, groupby
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from ...errors import InputError
 from ..assembly import assemble
 from ..cells import folded
 from ..codes import MISSING_CODES
-from ..markers import Locate, check_chromosomes, check_marker_names, parse_positions
+from ..markers import Locate, check_chromosomes, check_marker_names, chromosome_names, parse_positions
 from ..options import ReadOptions
 from ..phenotypes import parse_phenotypes
 from ..table import Row, Table
@@ -34,6 +34,8 @@ def read(table: Table, options: ReadOptions) -> Cross:
     names, chromosomes = name_row.cells(), chromosome_row.split(start)[1].cells()
     kept = _phenotype_columns(headings, chromosome_row)
     has_positions = _is_position_row(table, third_row, start, kept)
+    if not has_positions and _could_be_calls(chromosomes, [third_row, *table.peek(10)], start):
+        raise _no_chromosomes(table, chromosome_row)
     check_marker_names(table, names, _along(name_row, start))
     check_chromosomes(table, names, chromosomes, _along(chromosome_row, start))
     written = third_row.split(start)[1].cells() if has_positions else [""] * len(names)
@@ -42,7 +44,7 @@ def read(table: Table, options: ReadOptions) -> Cross:
     lines, phenotypes, spelling = parse_phenotypes(
         table, [(headings[i], described[i]) for i in kept], cells.row_numbers
     )
-    markers = pd.DataFrame({"chr": chromosomes, "cm": cm}, index=names)
+    markers = pd.DataFrame({"chr": chromosome_names(chromosomes), "cm": cm}, index=names)
     return assemble(
         cells, lines, markers, options, phenotypes=phenotypes, spelling=spelling, positions=written_cm
     )
@@ -63,8 +65,16 @@ def _no_chromosomes(table: Table, row: Row) -> InputError:
     return table.error(
         row.number,
         "expected the chromosome row. Below the names, give each marker's chromosome, "
-        "and leave the cells under the id and the phenotypes empty.",
+        "and leave the cells under the id and the phenotypes empty. "
+        "For a plain matrix, give markers_in (--markers-in rows or columns).",
     )
+
+
+def _could_be_calls(chromosomes: Sequence[str], below: Sequence[Row], start: int) -> bool:
+    """Chromosomes come in runs. The first line of a plain matrix has the codes of the others, mixed."""
+    own = set(map(folded, set(chromosomes))) - MISSING_CODES
+    is_mixed = len(own) > 1 and sum(1 for _ in groupby(chromosomes)) > len(own)
+    return is_mixed and own <= {code for row in below for code in _codes(row.split(start)[1])}
 
 
 def _is_blank(cell: str, labels: set[str]) -> bool:
