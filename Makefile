@@ -9,6 +9,7 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	tools/setup_r.sh qtl reticulate testthat lintr
+	tools/setup_bcftools.sh
 	tools/setup_rpy2.sh $(BIN)/python
 	RIL_EXACT_REQUIRE_R=1 $(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
 

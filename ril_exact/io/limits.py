@@ -16,7 +16,8 @@ LARGEST_DESCRIPTION = 1 << 20  # bytes, of a YAML or JSON control file
 def check_archive(source: object, expanded: int, packed: int) -> None:
     if expanded > LARGEST_EXPANSION or expanded > max(LARGE_EXPANSION, LARGEST_RATIO * packed):
         raise InputError(
-            f"{source} expands from {packed:,} bytes to over {expanded:,}, past the limit. If it is sound, unpack it first."
+            f"{source} expands from {packed:,} bytes to over {expanded:,}, past the limit. If it is sound, "
+            "unpack it first."
         )
 
 

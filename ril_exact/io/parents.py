@@ -54,18 +54,20 @@ def from_nucleotides(cells: Cells, lines: Sequence[str], options: ReadOptions) -
 
 
 def by_parents(cross: Cross, source: object, parents: Sequence[str]) -> Cross:
-    """With A the first parent's allele at each marker; without the parents, and markers that they do not tell apart."""
+    """With A the first parent's allele. Drops the parents, and markers that they do not tell apart."""
     rows = parent_rows(source, cross.lines, parents)
     first, second = cross.calls[rows]
     swapped = (first == B) & (second == A)
     usable = swapped | ((first == A) & (second == B))
     if not usable.any() or len(cross.lines) == 2:
         raise InputError(
-            f"{source} has no line, or no marker at which {' and '.join(parents)} are opposite homozygotes. Check the parents."
+            f"{source} has no line, or no marker at which {' and '.join(parents)} are opposite "
+            "homozygotes. Check the parents."
         )
     if not usable.all():
         note(
-            f"Left out {counted((~usable).sum(), 'marker')} of {len(usable):,}, at which the parents are not opposite "
+            f"Left out {counted((~usable).sum(), 'marker')} of {len(usable):,}, "
+            "at which the parents are not opposite "
             f"homozygotes: {listed(cross.markers.index[~usable])}."
         )
     note(f"{' and '.join(parents)} are parents A and B, and are not among the lines.")
@@ -81,8 +83,10 @@ def note_unphased(cross: Cross, source: object) -> None:
     agreement = products.sum(axis=0, dtype=int) / np.sqrt(np.count_nonzero(products, axis=0) + 1)
     if (agreement < -2.5).sum() > 0.1 * (abs(agreement) > 2.5).sum() + 1:
         note(
-            f"Warning: in {source}, REF is often not from the same parent at neighbouring sites, so results will be "
-            "wrong. Name the parents' samples with parents (--parents P1,P2), or let `ril-exact build` find the phase."
+            f"Warning: in {source}, REF is often not from the same parent at neighbouring sites, "
+            "so results will be "
+            "wrong. Name the parents' samples with parents (--parents P1,P2), "
+            "or let `ril-exact build` find the phase."
         )
 
 

@@ -29,8 +29,9 @@ def format_for(path: FilePath) -> str:
 def write_cross(
     cross: Cross, path: FilePath, *, format: str | None = None, probabilities: "Probabilities | None" = None
 ) -> None:
-    """Write R/qtl csv, an R/qtl2 bundle (.zip) or VCF (.vcf); .gz compresses. A failure leaves any earlier file.
+    """Write R/qtl csv, an R/qtl2 bundle (.zip) or VCF (.vcf); .gz compresses.
 
+    A failure leaves any earlier file.
     Ids, phenotypes and positions that came from a file and are unchanged keep their spelling.
     `probabilities`, from `genotype_probabilities`, become a VCF's GP.
     """

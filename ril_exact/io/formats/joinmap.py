@@ -27,7 +27,8 @@ def read(source: Source, options: ReadOptions) -> Cross:
         )
     if not re.fullmatch(r"F2|RI\d*", settings.get("popt", "RI"), re.IGNORECASE):
         raise InputError(
-            f"{source.name} has popt = {settings['popt']}, which is not made by selfing. Only F2 and RIx apply."
+            f"{source.name} has popt = {settings['popt']}, which is not made by selfing. "
+            "Only F2 and RIx apply."
         )
     n_lines, n_markers = int(settings["nind"]), int(settings["nloc"])
     check_size(source.name, n_lines, n_markers)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ..._messages import note
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import Cross
 from ...errors import InputError
@@ -35,6 +36,10 @@ def read(source: Source, options: ReadOptions) -> Cross:
             words = words[1:] if words and _SEGREGATION.fullmatch(words[0]) else words
             cells.add(calls_of(source.name, number, name, words, n_lines), number)
             markers.append(name)
+        elif words and words[0].startswith("="):
+            note(f"{source.name}, row {number}: left out the trait {name}, which is a formula.")
+        elif name in traits:
+            raise InputError(f"{source.name}, row {number}: trait {name} occurs twice. Rename or remove one.")
         else:
             check_declared(source.name, f"lines, for the trait {name} in row {number},", n_lines, len(words))
             values = to_numbers(words)
@@ -79,14 +84,15 @@ def _preamble(source: object, words: list[str]) -> tuple[int, int, list[str], Co
     found = re.fullmatch(
         r"data type (\D*(?:f\d\D*)?) (\d{1,18}) (\d{1,18})(?: |$)(.*)", " ".join(words), re.IGNORECASE
     )
-    if not found:
+    if not found or not int(found[2]):
         raise InputError(
             f'{source} must start with "data type ri self" and a row with the numbers of lines and markers.'
         )
     kind, n_lines, n_markers, rest = found[1].lower(), int(found[2]), int(found[3]), found[4].split()
     if kind not in ("ri self", "f2", "f2 intercross", "f3 self"):
         raise InputError(
-            f'{source} is of type "{kind}", which is not made by selfing. Only ri self, f2 intercross and f3 self apply.'
+            f'{source} is of type "{kind}", which is not made by selfing. Only ri self, '
+            "f2 intercross and f3 self apply."
         )
     check_size(source, n_lines, n_markers)
     symbols = [word.rsplit("=", 1) for word in rest if "=" in word]

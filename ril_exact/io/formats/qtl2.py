@@ -3,8 +3,10 @@
 import json
 import posixpath
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
+from itertools import dropwhile, product
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -16,13 +18,14 @@ from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import Cross
 from ...errors import InputError
 from ..cells import folded
-from ..codes import STANDARD_CODES, Codes
+from ..codes import MISSING_CODES, STANDARD_CODES, Codes
 from ..companions import read_map, with_map, with_phenotypes
-from ..limits import LARGEST_DESCRIPTION
+from ..limits import LARGEST_DESCRIPTION, check_size
 from ..options import ReadOptions
 from ..sources import open_archive
-from ..table import Table
+from ..table import Table, join_cells
 from ..text import read_lines
+from ..values import is_missing
 from .matrix import read_line_rows, read_marker_rows
 
 _CALLS = {"riself": {"1": A, "2": B}, "f2": {"1": A, "2": H, "3": B, "4": NOT_B, "5": NOT_A}}
@@ -35,9 +38,12 @@ def read(path: Path, options: ReadOptions) -> Cross:
     with open_archive(path) as archive:
         names = [name for name in archive.namelist() if not name.startswith("__MACOSX/")]
         controls = [name for name in names if name.lower().endswith(_CONTROL_SUFFIXES)]
+        # Given both, R/qtl2 takes the YAML.
+        controls = [name for name in controls if not name.lower().endswith(".json")] or controls
         if len(controls) != 1:
             raise InputError(
-                f"{path} must hold one R/qtl2 control file (.yaml or .json), and has {listed(names) or 'nothing'}. Unzip it and name the file."
+                f"{path} must hold one R/qtl2 control file (.yaml or .json), "
+                f"and has {listed(names) or 'nothing'}. Unzip it and name the file."
             )
 
         def member(name: str) -> zipfile.Path:
@@ -53,7 +59,11 @@ def read(path: Path, options: ReadOptions) -> Cross:
 
 def _in_folder(control: Path, name: str) -> Path:
     folder = control.parent.resolve()
-    if "\0" in name or not (folder / name).resolve().is_relative_to(folder):
+    try:
+        target = (folder / name).resolve()
+    except (OSError, RuntimeError, ValueError):  # a loop of links, or characters that no path has
+        raise InputError(f"{control} names {name!r}, which cannot be a file. Correct the name.") from None
+    if not target.is_relative_to(folder):
         raise InputError(f"{control} names {name}, which is outside its folder. Move the file there.")
     return control.parent / name
 
@@ -64,12 +74,16 @@ class _Bundle:
         self._control = self._parse()
 
     def read(self) -> Cross:
-        codes, parts = self._codes(), []
+        codes, parts, options = self._codes(), [], self._options
+        if codes is None:
+            marks = [mark for mark in self._names("na.strings") if folded(mark) not in STANDARD_CODES]
+            options = replace(options, missing_codes=(*options.missing_codes, *marks))
         for table in self._tables("geno"):
-            if str(self._control.get("geno_transposed")).lower() in ("true", "yes"):
-                parts.append(read_marker_rows(table, self._options, ["marker"], declared=codes))
+            if self._is_transposed("geno"):
+                parts.append(read_marker_rows(table, options, ["marker"], declared=codes))
             else:
-                parts.append(read_line_rows(table, self._options, declared=codes))
+                parts.append(read_line_rows(table, options, declared=codes))
+            check_size(self._path, len(parts[0].lines), sum(len(part.markers) for part in parts))
         if not parts:
             raise InputError(f"{self._path} names no genotype file. Add one, as geno: geno.csv.")
         cross = _joined(parts)
@@ -79,24 +93,24 @@ class _Bundle:
                 known[0]["bp"] = known[1]["bp"]
             cross = with_map(cross, known[0], f"the map of {self._path}")
         for table in self._tables("pheno", "covar"):
-            cross = with_phenotypes(cross, table)
+            cross = with_phenotypes(cross, self._blanked(table))
         return cross
 
     def _parse(self) -> dict[str, Any]:
         import yaml
 
-        text = ""
+        rows, size = [], 0
         with closing(read_lines(self._path, self._options.encoding)) as lines:
             for _, line in lines:
-                if len(text := text + line + "\n") > LARGEST_DESCRIPTION:
+                rows.append(line)
+                if (size := size + len(line) + 1) > LARGEST_DESCRIPTION:
                     raise InputError(
                         f"{self._path} is too large for an R/qtl2 control file. Name the right file."
                     )
+        text, content = "\n".join(rows), "\n".join(row for row in rows if not row.lstrip().startswith("#"))
         try:
-            if text.lstrip().startswith("{"):
-                control = json.loads(
-                    "\n".join(line for line in text.splitlines() if not line.lstrip().startswith("#"))
-                )
+            if content.lstrip().startswith("{"):
+                control = json.loads(content)
             else:
                 # This loader makes only text, lists and dicts, and leaves codes such as N and 01 as written.
                 control = yaml.load(text, yaml.BaseLoader)
@@ -108,7 +122,8 @@ class _Bundle:
             raise InputError(f"{self._path} is no R/qtl2 control file. It must give crosstype and geno.")
         if control["crosstype"] not in _CALLS:
             raise InputError(
-                f"{self._path} has crosstype {control['crosstype']}, which is not made by selfing. Only riself and f2 apply."
+                f"{self._path} has crosstype {control['crosstype']}, which is not made by selfing. "
+                "Only riself and f2 apply."
             )
         return control
 
@@ -117,21 +132,41 @@ class _Bundle:
         names = value if isinstance(value, list) else [value]
         if not all(isinstance(name, str | int) for name in names):
             raise InputError(f"In {self._path}, {key} must be a name or a list of names.")
-        return list(map(str, names))
+        return list(dict.fromkeys(str(name) for name in names if name not in ("~", "null")))
+
+    def _is_transposed(self, key: str) -> bool:
+        # Never str() of any value: through aliases, a few lines of YAML make a list of billions.
+        return any(word.lower() in ("true", "yes", "y", "on") for word in self._names(f"{key}_transposed"))
+
+    def _blanked(self, table: Table) -> Table:
+        """With the bundle's own marks, such as -999, as empty cells. Genotype codes there are for geno."""
+        marks = {
+            mark
+            for mark in self._names("na.strings")
+            if not is_missing(mark) and folded(mark) not in STANDARD_CODES
+        }
+        if not marks:
+            return table
+        rows = ((row.number, row.cells()) for row in table)
+        blanked = [
+            (number, [name, *("" if cell in marks else cell for cell in rest)])
+            for number, (name, *rest) in rows
+        ]
+        return _table_of(table.path, [(table.header.number, table.header.cells()), *blanked])
 
     def _codes(self) -> Codes | None:
         given, calls = self._control.get("genotypes"), _CALLS[self._control["crosstype"]]
         if not isinstance(given, dict):
             return None
-        if not all(isinstance(value, str | int) and str(value) in calls for value in given.values()):
+        if not all(
+            isinstance(value, str | int | float) and folded(str(value)) in calls for value in given.values()
+        ):
             raise InputError(
                 f"In {self._path}, genotypes must give each code one of the numbers {listed(calls)}."
             )
-        codes = {folded(code): calls[str(value)] for code, value in given.items()}
+        codes = {folded(code): calls[folded(str(value))] for code, value in given.items()}
         # A riself bundle can only list its heterozygotes as missing.
-        kept = {code: call for code, call in STANDARD_CODES.items() if call in (H, NOT_A, NOT_B)}
-        if not {"A", "AA"} & set(codes):
-            kept = {"H": H}
+        kept = _unlisted_codes(codes)
         missing = {folded(code): MISSING for code in self._names("na.strings")}
         if found := sorted(missing.keys() & kept.keys() - codes.keys()):
             note(f"{self._path} lists {listed(found)} as missing; any such calls are kept for what they are.")
@@ -147,22 +182,48 @@ class _Bundle:
     def _table(self, path: Any) -> Iterator[Table]:
         comments = tuple(filter(None, self._names("comment.char")))
         with closing(read_lines(path, self._options.encoding)) as lines:
-            yield Table(path, (line for line in lines if not line[1].startswith(comments)))
+            yield Table(path, dropwhile(lambda line: line[1].startswith(comments), lines))
 
     def _map(self, key: str) -> pd.DataFrame | None:
-        parts = [read_map(table) for table in self._tables(key)]
+        parts = [
+            read_map(_turned(table) if self._is_transposed(key) else table) for table in self._tables(key)
+        ]
         if not parts:
             return None
         table = parts[0] if len(parts) == 1 else pd.concat(parts)
         if table.index.has_duplicates:
             raise InputError(
-                f"The {key} of {self._path} repeats {listed(table.index[table.index.duplicated()])}. Remove one of each."
+                f"The {key} of {self._path} repeats {listed(table.index[table.index.duplicated()])}. "
+                "Remove one of each."
             )
         if key == "pmap" and "bp" not in table:  # R/qtl2 expects Mb, and people also give bp
             return table.assign(
                 bp=(table["cm"] * (1 if table["cm"].max() > 10_000 else 1e6)).round(), cm=np.nan
             )
         return table
+
+
+def _unlisted_codes(codes: Codes) -> dict[str, int]:
+    """What stands for heterozygous and dominant calls, beside these codes for the homozygotes."""
+    usual = any(codes.get(a) == A and codes.get(b) == B for a, b in (("A", "B"), ("AA", "BB")))
+    kept = {code: call for code, call in STANDARD_CODES.items() if call == H or (usual and call > B)}
+    first, second = ([code[:1] for code in codes if codes[code] == call] for call in (A, B))
+    for a, b in product(first[:4], second[:4]):
+        if a.isalpha() and b.isalpha() and a != b:
+            kept |= {joint.join(pair): H for joint in ("", "/", "|") for pair in ((a, b), (b, a))}
+    if between := {"0 2": "1", "1 3": "2"}.get(" ".join(sorted(codes))):
+        kept[between] = H
+    return {code: call for code, call in kept.items() if code not in MISSING_CODES}
+
+
+def _table_of(path: Any, rows: Iterable[tuple[int, Iterable[str]]]) -> Table:
+    return Table(path, iter([(0, "sep=,"), *((number, join_cells(cells)) for number, cells in rows)]))
+
+
+def _turned(table: Table) -> Table:
+    return _table_of(
+        table.path, enumerate(zip(*(row.cells() for row in (table.header, *table)), strict=True), 1)
+    )
 
 
 def _joined(parts: list[Cross]) -> Cross:

@@ -36,17 +36,21 @@ def write(cross: Cross, stream: IO[bytes]) -> None:
             tables[key] = _rows(["id", *map(str, part.columns)], zip(cross.lines, *cells, strict=True))
     if cross.calls.max() > B or any(H in row for row in cross.calls):
         note(
-            "R/qtl2 has no type for F_t lines: it will read the heterozygous calls as missing. They are in the bundle."
+            "R/qtl2 has no type for F_t lines: it will read the heterozygous calls as missing. "
+            "They are in the bundle."
         )
+    # R/qtl2 applies na.strings to every table, where a line, a chromosome or a treatment may be called C.
+    texts = (cross.lines, markers.index, markers["chr"], *(values for _, values in cross.phenotypes.items()))
+    letters = [letter for letter in "HCD" if not any(values.isin([letter]).any() for values in texts)]
     control = {
         "description": "Written by ril-exact",
         "crosstype": "riself",
         **{key: f"{key}.csv" for key in tables},
         "alleles": ["A", "B"],
         "genotypes": {"A": 1, "B": 2},
-        "na.strings": ["-", "NA", "H", "C", "D"],
+        "na.strings": ["-", "NA", *letters],
     }
-    files = {"cross.json": iter([json.dumps(control, indent=2).encode()])} | {
+    files = {"cross.json": iter([json.dumps(control, indent=2).encode() + b"\n"])} | {
         f"{key}.csv": rows for key, rows in tables.items()
     }
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -28,6 +28,8 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
     at = _places_in(probabilities, cross)
     if cross.phenotypes.shape[1]:
         note("VCF has no place for phenotypes, so they are not written.")
+    if not has_bp and (bp >= 0).any():
+        note("Some markers have no physical position, so POS counts the markers and no bp are written.")
     chromosomes = {name: quote(name, safe="") for name in cross.chromosomes}
     keys = ["GT"] + ["GP"] * (probabilities is not None) + ["GL"] * (cross.likelihoods is not None)
     header = [
@@ -36,7 +38,7 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
         "##ril-exactAlleles=REF stands for parent A and ALT for parent B; the bases are placeholders",
         *([] if has_bp else [RANKS_HEADER]),
         *(f"##contig=<ID={name}>" for name in chromosomes.values()),
-        '##INFO=<ID=CM,Number=1,Type=String,Description="Position in meiotic cM, as text to keep every digit">',
+        '##INFO=<ID=CM,Number=1,Type=String,Description="Meiotic cM, as text to keep every digit">',
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
         '##FORMAT=<ID=GP,Number=G,Type=Float,Description="Posterior probabilities of the genotypes">',
         '##FORMAT=<ID=GL,Number=G,Type=Float,Description="Log10 likelihoods of the genotypes">',

@@ -6,7 +6,8 @@ from ...errors import InputError
 def check_declared(source: object, noun: str, declared: int, found: int) -> None:
     if declared != found:
         raise InputError(
-            f"{source} declares {declared:,} {noun} but has {found:,}. Correct the count, or the file if it was cut short."
+            f"{source} declares {declared:,} {noun} but has {found:,}. Correct the count, "
+            "or the file if it was cut short."
         )
 
 
@@ -15,6 +16,7 @@ def calls_of(source: object, number: int, marker: str, words: list[str], lines: 
     calls = words if len(words) == lines else list("".join(words))
     if len(calls) != lines:
         raise InputError(
-            f"{source}, row {number}: marker {marker} has {len(calls):,} calls for {lines:,} lines. Give one each, with - for missing."
+            f"{source}, row {number}: marker {marker} has {len(calls):,} calls for {lines:,} lines. "
+            "Give one each, with - for missing."
         )
     return calls

@@ -1,0 +1,34 @@
+import pytest
+
+from ril_exact import InputError, read_cross
+
+HEADER = "rs# alleles chrom pos strand assembly# center protLSID assayLSID panelLSID QCcode P Q L1 L2 L3 L4"
+
+
+def hapmap(folder, sites):
+    rows = [f"s{i} A/G 1 {100 * i} + {'NA ' * 6}{calls}" for i, calls in enumerate(sites, 1)]
+    path = folder / "x.hmp.txt"
+    path.write_text("\n".join([HEADER, *rows]).replace(" ", "\t"))
+    return path
+
+
+@pytest.mark.parametrize(
+    "sites",
+    [
+        ["A G A R G N", "T C C Y T G", "A A A A A A", "R G A A G G"],
+        ["AA GG AA GA GG NN", "TT CC CC CT TT GG", "AA AA AA AA AA AA", "AG GG AA AA GG GG"],
+    ],
+)
+def test_calls_by_parents(tmp_path, notes, sites):
+    path = hapmap(tmp_path, sites)
+    cross = read_cross(path, parents=["P", "Q"])
+    assert cross.calls.T.tolist() == [[1, 2, 3, 0], [3, 2, 1, 0]]
+    assert list(cross.lines) == ["L1", "L2", "L3", "L4"]
+    assert cross.markers["bp"].to_dict() == {"s1": 100, "s2": 200}
+    assert notes("Left out 2 markers of 4") and notes("1 call with an allele that neither")
+    with pytest.raises(InputError, match="--parents"):
+        read_cross(path)
+
+
+def test_already_by_parent(tmp_path):
+    assert read_cross(hapmap(tmp_path, ["A B A H B N"])).calls.T.tolist() == [[1, 3, 1, 2, 3, 0]]
