@@ -1,16 +1,31 @@
 """Notes to the user, and the wording that they share with errors."""
 
 import logging
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 logger = logging.getLogger("ril_exact")
+_holding = threading.local()
 
 
 def note(message: str) -> None:
     """Tell the user what was assumed or set aside."""
-    # Warning level, so that it shows in a program that never configured logging.
-    logger.warning(message)
+    if (held := getattr(_holding, "notes", None)) is not None:
+        held.append(message)
+    else:
+        # Warning level, so that it shows in a program that never configured logging.
+        logger.warning(message)
+
+
+@contextmanager
+def held_notes() -> Iterator[list[str]]:
+    """Collect this thread's notes and give none of them."""
+    _holding.notes = []
+    try:
+        yield _holding.notes
+    finally:
+        _holding.notes = None
 
 
 @contextmanager

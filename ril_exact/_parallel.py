@@ -1,15 +1,17 @@
 """Share work among cores: tasks (chromosomes) through joblib, and within a task by threads."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import cache
+from contextlib import contextmanager, nullcontext
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
 from ._checks import whole_number
+from ._messages import held_notes, note
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -20,24 +22,28 @@ _running = threading.local()
 class _Run:
     """What the tasks of one call share: cores, a progress bar and a signal to stop."""
 
-    def __init__(self, jobs: int, bar: Any = None) -> None:
-        self.jobs, self.bar = jobs, bar
+    def __init__(self, jobs: int, bar: Any = None, remote: bool = False) -> None:
+        self.jobs, self.bar, self.remote = jobs, bar, remote
         self.active = 0
         self.stopped = False
         self.shown: dict[int, float] = {}
         self.lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # In another process the scheduler owns the cores, and nobody sees a bar.
-        return _Run, (1,)
+        # In another process the scheduler owns the cores, and nobody sees a bar or a note.
+        return _Run, (1, None, True)
 
-    def perform(self, function: Callable[[Any], Result], task: Any, index: int, size: float) -> Result:
+    def perform(
+        self, function: Callable[[Any], Result], task: Any, index: int, size: float
+    ) -> tuple[Result, list[str]]:
+        """The result, and any notes that the caller's process has yet to give."""
         outer = getattr(_running, "task", None)
         _running.task = self, index, size
         with self.lock:
             self.active += 1
         try:
-            return function(task)
+            with held_notes() if self.remote else nullcontext([]) as notes:
+                return function(task), notes
         finally:
             _running.task = outer
             with self.lock:
@@ -64,20 +70,34 @@ def run_tasks(
     jobs = _free_cores() if jobs is None else whole_number("jobs", jobs, 1)
     with _progress_bar(progress, label, sum(sizes)) as bar:
         run = _Run(jobs, bar)
-        calls = ((function, task, i, sizes[i]) for i, task in enumerate(tasks))
-        if len(sizes) == 1:
-            results: Iterable[Result] = (run.perform(*call) for call in calls)
+        # As one callable: joblib would scatter large arguments, and Dask loses those with their worker.
+        calls = (partial(run.perform, function, task, i, sizes[i]) for i, task in enumerate(tasks))
+        on_cluster = _uses_dask()
+        if (len(sizes) == 1 or jobs == 1) and not on_cluster:
+            results: Iterable[tuple[Result, list[str]]] = (call() for call in calls)
         else:
             from joblib import Parallel, delayed
 
-            parallel = Parallel(n_jobs=jobs, prefer="threads", return_as="generator", batch_size=1)
-            results = parallel(delayed(run.perform)(*call) for call in calls)
+            parallel = Parallel(
+                -1 if on_cluster else jobs, prefer="threads", return_as="generator", batch_size=1
+            )
+            results = parallel(delayed(call)() for call in calls)
         try:
-            for index, result in enumerate(results):
+            for index, (result, notes) in enumerate(results):
+                for message in notes:
+                    note(message)
                 run.show(index, sizes[index])
                 yield result
         finally:
             run.stopped = True
+
+
+def _uses_dask() -> bool:
+    if "distributed" not in sys.modules or getattr(_running, "task", None):
+        return False
+    from joblib.parallel import get_active_backend
+
+    return type(get_active_backend()[0]).__name__ == "DaskDistributedBackend"
 
 
 def checkpoint(fraction: float | None = None) -> None:

@@ -3,6 +3,7 @@
 import csv
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import fields
 from functools import wraps
 from pathlib import Path
@@ -15,6 +16,7 @@ import ril_exact
 from .._names import FORMATS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
 from ..model import ACCURACIES, Model
+from .cluster import on_cluster
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -199,13 +201,15 @@ def run_options(command: Command) -> Command:
     """Pass `run`, the keywords `jobs` and `progress`."""
 
     @wraps(command)
-    def run(jobs: int | None, progress: bool | None, **options: Any) -> None:
+    def run(jobs: int | None, progress: bool | None, scheduler: str | None, **options: Any) -> None:
         shown = sys.stderr.isatty() if progress is None else progress
-        command(run={"jobs": jobs, "progress": shown}, **options)
+        with nullcontext() if scheduler is None else on_cluster(scheduler):
+            command(run={"jobs": jobs, "progress": shown}, **options)
 
     return _stacked(
         run,
         click.option("--jobs", type=click.IntRange(1), help="Cores to use.  [default: all]"),
+        click.option("--scheduler", metavar="ADDRESS", help="Send chromosomes to this Dask scheduler."),
         click.option("--progress/--no-progress", default=None, help="[default: in a terminal]"),
     )
 

@@ -21,6 +21,7 @@ TOLERANCE = 1e-6
 LN10 = float(np.log(10))
 _TIED = 1e-9  # Morgans
 MERGED = 1e-6  # Morgans, far below what any population resolves
+_MANY_MARKERS, _LOOSEST_TOLERANCE = 400, 0.01
 _REOPENINGS = 12
 _UNLINKED_CM = 100
 # Beyond this, a line is blocking the way to the maximum and needs a sturdier chain.
@@ -119,15 +120,28 @@ def fit_order(solver: Solver, calls: np.ndarray, columns: np.ndarray, known: np.
     if len(typed) < 2:
         gaps = np.zeros(len(columns) - 1)
         return Fit(gaps, solver.loglik(columns, gaps).sum())
-    fit = refit(solver, columns[typed], two_point_gaps(calls, columns[typed]))
+    fit = _climb(solver, columns[typed], two_point_gaps(calls, columns[typed]))
     if known is not None:
         start = np.diff(np.cumsum([0, *known])[typed])
         if _loglik_or_least(solver, columns[typed], start) > fit.loglik + TOLERANCE:
-            fit = max(fit, refit(solver, columns[typed], start), key=lambda candidate: candidate.loglik)
+            fit = max(fit, _climb(solver, columns[typed], start), key=lambda candidate: candidate.loglik)
     if len(typed) == len(columns):
         return fit
     gaps = np.diff(np.interp(np.arange(len(columns)), typed, fit.cm / 100))
     return Fit(gaps, solver.loglik(columns, gaps).sum())
+
+
+def _climb(solver: Solver, columns: np.ndarray, start: np.ndarray) -> Fit:
+    """On a long list of markers most gaps end at 0, so they are closed early and opened again if need be."""
+    if len(columns) <= _MANY_MARKERS:
+        return refit(solver, columns, start)
+    tolerance = min(TOLERANCE * (len(columns) / _MANY_MARKERS) ** 3, _LOOSEST_TOLERANCE)
+    rough = refit(solver, columns, start, tolerance, passes=12).gaps
+    # Keep a gap wherever the running total passes a fraction of one crossover, so that no length is lost.
+    places = np.cumsum([0, *rough])
+    bins = np.unique(np.round(places * 8 * solver.n_lines), return_inverse=True)[1]
+    centres = np.bincount(bins, places) / np.bincount(bins)
+    return refit_in_bins(solver, columns, np.diff(centres[bins]), tolerance)
 
 
 def refit(

@@ -1,0 +1,73 @@
+"""Start-up, growth with lines and markers, and the memory of a very large imputation."""
+
+import logging
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+
+import ril_exact as rx
+
+INBRED = rx.Model(math.inf)
+
+
+def command(*arguments, **variables):
+    """Seconds and peak megabytes of one run of ril-exact."""
+    started = time.perf_counter()
+    program = [sys.executable, "-m", "ril_exact", *map(str, arguments)]
+    process = subprocess.Popen(
+        program, env={**os.environ, **variables}, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, program
+    return time.perf_counter() - started, usage.ru_maxrss / 1024
+
+
+def start_up(folder):
+    design = ["--lines", 162, "--markers", 39, "--chromosomes", 3, "--missing", 0.05, "--seed", 1]
+    command("simulate", *design, "-o", folder / "small.csv")
+    caches = {"RIL_EXACT_CACHE": str(folder / "chains"), "NUMBA_CACHE_DIR": str(folder / "kernels")}
+    first, *later = (
+        command("impute", folder / "small.csv", "-o", folder / "out.csv", **caches)[0] for _ in range(4)
+    )
+    print(
+        f"--help: {command('--help')[0]:.2f} s; imputing 162 x 117: first {first:.1f} s, then {min(later):.2f} s"
+    )
+
+
+def sequencing_scale(folder):
+    design = ["--lines", 2000, "--markers", 20_000, "--chromosomes", 10, "--missing", 0.3, "--seed", 1]
+    command("simulate", *design, "-o", folder / "large.csv")
+    seconds, megabytes = command("impute", folder / "large.csv", "-o", folder / "out.csv")
+    print(f"Imputing 2000 x 200,000, file to file: {seconds:.0f} s, {megabytes:.0f} MB")
+
+
+def growth():
+    times = []
+    for lines, markers in ((500, 2000), (5000, 2000), (500, 20_000)):
+        cross = rx.simulate(lines=lines, markers=markers, length_cm=120, missing=0.1, seed=1).cross
+        times.append(
+            min(
+                timeit.repeat(
+                    lambda cross=cross: rx.impute(cross, INBRED, probability=False), number=1, repeat=4
+                )
+            )
+        )
+    print(
+        "Ten times the lines, and the markers, take {:.1f} and {:.1f} times as long".format(
+            *np.divide(times[1:], times[0])
+        )
+    )
+
+
+logging.getLogger("ril_exact").setLevel("ERROR")
+with tempfile.TemporaryDirectory() as name:
+    start_up(Path(name))
+    sequencing_scale(Path(name))
+growth()

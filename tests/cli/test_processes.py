@@ -1,0 +1,71 @@
+"""The command as a process: first runs, unusable caches and interruptions."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import ril_exact as rx
+
+COMMAND = [sys.executable, "-m", "ril_exact"]
+
+
+def start(*arguments, cwd, **variables):
+    environment = {**os.environ, **{name: str(value) for name, value in variables.items()}}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([*COMMAND, *arguments], cwd=cwd, env=environment, text=True, **pipes)
+
+
+def finish(process):
+    out, err = process.communicate()
+    assert process.returncode == 0, err
+    return out, err
+
+
+def test_first_runs_at_once_then_a_warm_one_then_damaged_caches(cross, tmp_path):
+    def loglik():
+        caches = {"RIL_EXACT_CACHE": tmp_path / "cache", "NUMBA_CACHE_DIR": tmp_path / "cache" / "numba"}
+        return start("loglik", "in.csv", "--generation", "6", cwd=tmp_path, **caches)
+
+    first, second = map(finish, [loglik(), loglik()])
+    assert first[0] == second[0]
+    assert all(word in first[1] + second[1] for word in ("Compiling", "Building"))
+    assert finish(loglik()) == (first[0], "")
+    for path in filter(Path.is_file, (tmp_path / "cache").rglob("*")):
+        path.write_bytes(path.read_bytes()[:50])
+    assert finish(loglik())[0] == first[0]
+
+
+def test_an_install_with_nowhere_to_write(cross, tmp_path):
+    """Files stand where each cache folder would go, which stops even root."""
+    shutil.copytree(
+        Path(rx.__file__).parent, tmp_path / "ril_exact", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    for package in (tmp_path / "ril_exact").rglob("__init__.py"):
+        package.with_name("__pycache__").touch()
+    blocked = dict.fromkeys(
+        ["HOME", "XDG_CACHE_HOME", "RIL_EXACT_CACHE", "NUMBA_CACHE_DIR"], tmp_path / "in.csv" / "x"
+    )
+    out, err = finish(start("loglik", "in.csv", "--generation", "6", cwd=tmp_path, **blocked))
+    assert "Compiling" in err
+    assert float(out.split()[1].split(",")[1]) == pytest.approx(rx.loglik(cross, rx.Model(6))["1"].sum())
+
+
+@pytest.mark.parametrize("chromosomes", [1, 3])
+def test_an_interrupt_leaves_no_output(tmp_path, chromosomes):
+    cross = rx.simulate(
+        rx.Model(6), lines=2000, markers=9000 // chromosomes, chromosomes=chromosomes, seed=1
+    ).cross
+    rx.write_cross(cross, tmp_path / "in.csv")
+    process = start("impute", "in.csv", "-o", "out.csv", "--method", "sequence", "--progress", cwd=tmp_path)
+    seen = ""
+    while "Imputing" not in seen and process.poll() is None:
+        seen += process.stderr.read(1)
+    process.send_signal(signal.SIGINT)
+    err = process.communicate()[1]
+    assert (process.returncode, "Traceback" in err) == (130, False)
+    assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
