@@ -36,9 +36,7 @@ def start_up(folder):
     first, *later = (
         command("impute", folder / "small.csv", "-o", folder / "out.csv", **caches)[0] for _ in range(4)
     )
-    print(
-        f"--help: {command('--help')[0]:.2f} s; imputing 162 x 117: first {first:.1f} s, then {min(later):.2f} s"
-    )
+    print(f"--help: {command('--help')[0]:.2f} s; 162 x 117: first {first:.1f} s, then {min(later):.2f} s")
 
 
 def sequencing_scale(folder):

@@ -1,8 +1,11 @@
 """Compile kernels on first use, through a disk cache that can only save time."""
 
 import threading
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -36,10 +39,17 @@ class _Announcer(event.Listener):
 _announcer = _Announcer()
 
 
+@cache
+def _fingerprint(folder: Path) -> str:
+    return f"{zlib.crc32(b''.join(path.read_bytes() for path in sorted(folder.glob('*.py')))):08x}"
+
+
 class Kernel:
     """A compiled function that releases the GIL."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
+        # Numba names its cache after the function and watches that file alone, not the helpers' files.
+        function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
         self._function = function
         self._versions: dict[Any, Any] = {}
 

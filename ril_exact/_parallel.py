@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from functools import cache, partial
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -42,7 +42,9 @@ class _Run:
         with self.lock:
             self.active += 1
         try:
-            with held_notes() if self.remote else nullcontext([]) as notes:
+            if not self.remote:
+                return function(task), []
+            with held_notes() as notes:
                 return function(task), notes
         finally:
             _running.task = outer

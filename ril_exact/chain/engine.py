@@ -129,7 +129,7 @@ class Engine:
         for span, sites, edges in self._right_to_left(columns, gaps):
             arguments = (self.data, sites, edges.forward[0], backward, keys, span.start, drawn, failed)
             length = sites.pooled.size
-            self._run(draw_sequences, arguments, self._blocks, length * count, length * self.chain.size)
+            self._run(draw_sequences, arguments, self._blocks, length * count, length * self._layout.stride)
             checkpoint(1 - span.start / len(columns))
         _raise_for(failed[: self.n_lines])
         return drawn[:, :, : self.n_lines]
@@ -262,7 +262,7 @@ class Engine:
             (self._of_lines(lines), sites, edges, out),
             windows * blocks,
             length * passes,
-            stored * size,
+            stored * self._layout.stride,
         )
         return out
 

@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compile import Kernel
-from .lanes import LANES, entry, greater, lesser, load, splat, store, total
+from .lanes import LANES, entry, greater, lesser, load, prefetch, splat, store, total
 from .steps import (
     LOGLIK,
-    WEIGHTS,
     Layout,
     add_logs,
     copy_rows,
@@ -20,8 +19,10 @@ from .steps import (
     fetch_weights,
     joint,
     observe,
+    read_state,
     run_forward,
     slopes,
+    write_state,
 )
 
 
@@ -131,26 +132,36 @@ def sweep(
     last: int,
 ) -> None:
     """Forward, and backward if any result needs it, over windows x blocks of lines."""
-    size, current = layout.size, layout.current
+    stride, current, spare = layout.stride, layout.current, layout.even
     blocks, count = edges.forward.shape[1], sites.columns.shape[1]
     both_ways = out.slopes.size + out.counts.size + out.posterior.size > 0
     for item in range(first, last):
         window, block = item // blocks, item % blocks
-        copy_rows(edges.forward, (edges.left[window] * blocks + block) * size, work, current, size)
+        read_state(layout, edges.forward, edges.left[window] * blocks + block, work, layout.stored)
         run_forward(layout, chain, data, sites, window, block, work, both_ways)
-        stored = layout.stored + ((count - 1) * size if both_ways else 0)
-        copy_rows(work, current, work, stored, size)
-        copy_rows(edges.backward, (edges.right[window] * blocks + block) * size, work, current, size)
+        stored = layout.stored + ((count - 1) * stride if both_ways else 0)
+        read_state(layout, edges.backward, edges.right[window] * blocks + block, work, current)
         aa, ab, bb = joint(layout, chain, work, stored, current)
         add_logs(work, aa + ab + bb)
         store(out.loglik, item, load(work, LOGLIK))
 
         lowest = splat(0.0)
         for site in range(count - 1 if both_ways else -1, -1, -1):
-            stored = layout.stored + site * size
+            stored = layout.stored + site * stride
             interval = window * (count - 1) + site
+            typed = fetch_weights(data, sites, window, site, block, work)
             if site < count - 1 and sites.apart[interval]:
-                cross_interval(layout, sites.even, sites.odd, interval, work, current)
+                cross_interval(
+                    layout,
+                    sites.even,
+                    sites.odd,
+                    interval,
+                    work,
+                    current,
+                    current,
+                    stored - 2 * stride,
+                    interval - 2,
+                )
             aa, ab, bb = joint(layout, chain, work, stored, current)
             scale = 1.0 / (aa + ab + bb)
             if out.slopes.size and site < count - 1:
@@ -164,13 +175,15 @@ def sweep(
             scale = 1.0 / (aa + ab + bb)
             aa, ab, bb = lesser(aa * scale, 1.0), lesser(ab * scale, 1.0), lesser(bb * scale, 1.0)
             if out.posterior.size:
+                for genotype in range(3):
+                    prefetch(out.posterior, (3 * (site - 2) + genotype) * blocks + block)
                 store(out.posterior, 3 * site * blocks + block, aa)
                 store(out.posterior, (3 * site + 1) * blocks + block, ab)
                 store(out.posterior, (3 * site + 2) * blocks + block, bb)
             if out.counts.size:
-                store(work, WEIGHTS, aa)
-                store(work, WEIGHTS + 1, ab)
-                store(work, WEIGHTS + 2, bb)
+                store(work, spare, aa)
+                store(work, spare + 1, ab)
+                store(work, spare + 2, bb)
                 for member in range(sites.columns.shape[2]):
                     column = sites.columns[window, site, member]
                     if column < 0:
@@ -178,9 +191,9 @@ def sweep(
                     for lane in range(min(LANES, len(data.codes) - block * LANES)):
                         code = data.codes[block * LANES + lane, column]
                         for genotype in range(3):
-                            out.counts[window, block, code, genotype] += work[WEIGHTS + genotype, lane]
-            if fetch_weights(data, sites, window, site, block, work):
+                            out.counts[window, block, code, genotype] += work[spare + genotype, lane]
+            if typed:
                 observe(layout, chain, work, current)
         store(out.lowest, item, lowest)
         if out.exits.size:
-            copy_rows(work, current if both_ways else stored, out.exits, item * size, size)
+            write_state(layout, work, current if both_ways else stored, out.exits, item)

@@ -78,6 +78,25 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, row: Any) -> Any:
+    """Start fetching a row into the cache. A row outside the array does no harm."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        byte = ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [byte, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        start = builder.bitcast(
+            builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]]), byte
+        )
+        for offset in range(0, 8 * LANES, 64):
+            builder.call(function, [builder.gep(start, [_INDEX(offset)]), _INDEX(0), _INDEX(3), _INDEX(1)])
+        return context.get_dummy_value()
+
+    return (types.none(array, types.intp), generate) if _holds_rows(array) else None
+
+
+@intrinsic
 def entry(_: Any, array: Any, offset: Any) -> Any:
     """The number at a flat offset, without Numba's test for negative indices."""
 

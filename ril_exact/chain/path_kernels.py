@@ -17,13 +17,16 @@ from .steps import (
     SPARE,
     WEIGHTS,
     Layout,
+    clear_factors,
     copy_rows,
     cross_interval,
     joint,
     observe,
     pooled_log_weights,
     predicted,
+    read_state,
     run_forward,
+    write_state,
 )
 
 # Sequences that last switched at the same site have nearly the same future, so each one kept
@@ -59,10 +62,10 @@ def draw_sequences(
 
     A random number depends on the draw's and line's key and on the site alone, not on who computes it.
     """
-    size, current = layout.size, layout.current
+    stride, current = layout.stride, layout.current
     blocks, count = len(forward), sites.columns.shape[1]
     for block in range(first, last):
-        copy_rows(forward, block * size, work, current, size)
+        read_state(layout, forward, block, work, layout.stored)
         run_forward(layout, chain, data, sites, 0, block, work, True)
         lines = slice(block * LANES, (block + 1) * LANES)
         failures = failed[lines]
@@ -70,9 +73,10 @@ def draw_sequences(
             failures[lane] |= not np.isfinite(work[LOGLIK, lane])
         for draw in range(len(out)):
             lane_keys = keys[draw, lines]
-            copy_rows(backward, (draw * blocks + block) * size, work, current, size)
+            read_state(layout, backward, draw * blocks + block, work, current)
             for site in range(count - 1, 0, -1):
-                aa, ab, bb = joint(layout, chain, work, layout.stored + site * size, current)
+                stored = layout.stored + site * stride
+                aa, ab, bb = joint(layout, chain, work, stored, current)
                 store(work, WEIGHTS, aa)
                 store(work, WEIGHTS + 1, ab)
                 store(work, WEIGHTS + 2, bb)
@@ -91,8 +95,18 @@ def draw_sequences(
                     work[WEIGHTS + 2, lane] = past_ab
                 observe(layout, chain, work, current)
                 if sites.apart[site - 1]:
-                    cross_interval(layout, sites.even, sites.odd, site - 1, work, current)
-            copy_rows(work, current, backward, (draw * blocks + block) * size, size)
+                    cross_interval(
+                        layout,
+                        sites.even,
+                        sites.odd,
+                        site - 1,
+                        work,
+                        current,
+                        current,
+                        stored - 2 * stride,
+                        site - 3,
+                    )
+            write_state(layout, work, current, backward, draw * blocks + block)
 
 
 @Kernel
@@ -120,12 +134,15 @@ def search_sequences(
     for line in range(first, last):
         for i in range(size):
             store(work, current + i, splat(chain.start[i]))
+        clear_factors(layout, work, current)
         store(work, score, splat(0.0))
         store(work, switched, splat(0.0))
         work[score, 0] = top = 1.0
         for site in range(count):
             if site and sites.apart[site - 1]:
-                cross_interval(layout, sites.even, sites.odd, site - 1, work, current)
+                cross_interval(
+                    layout, sites.even, sites.odd, site - 1, work, current, current, current, site + 1
+                )
             aa, ab, bb = predicted(layout, chain, work, current)
             store(work, WEIGHTS, aa)
             store(work, WEIGHTS + 1, ab)

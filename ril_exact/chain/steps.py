@@ -3,6 +3,9 @@
 States live in `work`, a row per entry and a lane per line; arguments such as `at` are row numbers.
 They are kept by genotype, and only their change is computed by parity. A genotype that the calls
 have made very unlikely thus keeps its relative accuracy across tied and close markers.
+
+Stores, not arithmetic, limit the speed. So a state ends in three pending factors, for AA, AB and
+BB: an observation changes only those, and the next interval applies them as it reads the rest.
 """
 
 from math import exp, log, sqrt
@@ -11,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._compile import helper
-from .lanes import LANES, entry, least, lesser, load, splat, store
+from .lanes import LANES, entry, least, lesser, load, prefetch, splat, store
 
 ROW_GROUP = 4  # matrices are padded to a multiple of this many rows
 _HALF_ROOT = sqrt(0.5)
@@ -29,10 +32,9 @@ class Layout(NamedTuple):
     size: int
     even_rows: int
     odd_rows: int
+    stride: int  # of a state with its factors
     even: int
     odd: int
-    even_change: int
-    odd_change: int
     current: int
     stored: int
 
@@ -40,8 +42,8 @@ class Layout(NamedTuple):
 def lay_out(rank: int, het_even: int, het_odd: int) -> Layout:
     size = 2 * rank + het_even + het_odd
     even_rows, odd_rows = (-(-(rank + het) // ROW_GROUP) * ROW_GROUP for het in (het_even, het_odd))
-    starts = np.cumsum([_FIXED_ROWS, even_rows, odd_rows, even_rows, odd_rows, size]).tolist()
-    return Layout(rank, het_even, het_odd, size, even_rows, odd_rows, *starts)
+    starts = np.cumsum([_FIXED_ROWS, even_rows, odd_rows, size + 3]).tolist()
+    return Layout(rank, het_even, het_odd, size, even_rows, odd_rows, size + 3, *starts)
 
 
 @helper
@@ -51,84 +53,126 @@ def copy_rows(source: np.ndarray, start: int, target: np.ndarray, at: int, count
 
 
 @helper
-def _multiply(
-    matrices: np.ndarray, which: int, columns: int, rows: int, work: np.ndarray, source: int, target: int
-) -> None:
-    for row in range(0, rows, ROW_GROUP):
-        first = second = third = fourth = splat(0.0)
-        offset = which * columns * rows + row
-        for column in range(columns):
-            value = load(work, source + column)
-            first += value * entry(matrices, offset)
-            second += value * entry(matrices, offset + 1)
-            third += value * entry(matrices, offset + 2)
-            fourth += value * entry(matrices, offset + 3)
-            offset += rows
-        store(work, target + row, first)
-        store(work, target + row + 1, second)
-        store(work, target + row + 2, third)
-        store(work, target + row + 3, fourth)
+def _factors(layout: Layout, work: np.ndarray, at: int) -> tuple[Any, Any, Any]:
+    at += layout.size
+    return load(work, at), load(work, at + 1), load(work, at + 2)
 
 
 @helper
-def _change_by_parity(
-    layout: Layout, even: np.ndarray, odd: np.ndarray, which: int, work: np.ndarray, at: int
-) -> None:
+def clear_factors(layout: Layout, work: np.ndarray, at: int) -> None:
+    for genotype in range(3):
+        store(work, at + layout.size + genotype, splat(1.0))
+
+
+@helper
+def read_state(layout: Layout, states: np.ndarray, index: int, work: np.ndarray, at: int) -> None:
+    copy_rows(states, index * layout.size, work, at, layout.size)
+    clear_factors(layout, work, at)
+
+
+@helper
+def write_state(layout: Layout, work: np.ndarray, at: int, states: np.ndarray, index: int) -> None:
+    for i in range(layout.size):
+        genotype = 0 if i < layout.rank else 2 if i < 2 * layout.rank else 1
+        store(states, index * layout.size + i, load(work, at + i) * load(work, at + layout.size + genotype))
+
+
+@helper
+def _split_by_parity(layout: Layout, work: np.ndarray, at: int) -> None:
     rank = layout.rank
+    on_aa, on_ab, on_bb = _factors(layout, work, at)
+    on_aa, on_bb = on_aa * _HALF_ROOT, on_bb * _HALF_ROOT
     for i in range(rank):
-        aa, bb = load(work, at + i), load(work, at + rank + i)
-        store(work, layout.even + i, (aa + bb) * _HALF_ROOT)
-        store(work, layout.odd + i, (aa - bb) * _HALF_ROOT)
-    copy_rows(work, at + 2 * rank, work, layout.even + rank, layout.het_even)
-    copy_rows(work, at + 2 * rank + layout.het_even, work, layout.odd + rank, layout.het_odd)
-    _multiply(even, which, rank + layout.het_even, layout.even_rows, work, layout.even, layout.even_change)
-    _multiply(odd, which, rank + layout.het_odd, layout.odd_rows, work, layout.odd, layout.odd_change)
+        aa, bb = load(work, at + i) * on_aa, load(work, at + rank + i) * on_bb
+        store(work, layout.even + i, aa + bb)
+        store(work, layout.odd + i, aa - bb)
+    for i in range(layout.het_even):
+        store(work, layout.even + rank + i, load(work, at + 2 * rank + i) * on_ab)
+    for i in range(layout.het_odd):
+        store(work, layout.odd + rank + i, load(work, at + 2 * rank + layout.het_even + i) * on_ab)
+
+
+@helper
+def _four_rows(matrices: np.ndarray, which: int, row: int, work: np.ndarray, source: int) -> tuple[Any, ...]:
+    """Rows of a matrix times the vector at `source`; zeros past the matrix's end."""
+    columns, rows = matrices.shape[-2:]
+    first = second = third = fourth = splat(0.0)
+    offset = which * columns * rows + row
+    for column in range(columns if row < rows else 0):
+        value = load(work, source + column)
+        first += value * entry(matrices, offset)
+        second += value * entry(matrices, offset + 1)
+        third += value * entry(matrices, offset + 2)
+        fourth += value * entry(matrices, offset + 3)
+        offset += rows
+    return first, second, third, fourth
 
 
 @helper
 def cross_interval(
-    layout: Layout, even: np.ndarray, odd: np.ndarray, which: int, work: np.ndarray, at: int
+    layout: Layout,
+    even: np.ndarray,
+    odd: np.ndarray,
+    which: int,
+    work: np.ndarray,
+    at: int,
+    to: int,
+    ahead: int,
+    onward: int,
 ) -> None:
-    """Carry a state across an interval, in place. The matrices are its transitions less the identity."""
-    _change_by_parity(layout, even, odd, which, work, at)
+    """Carry the state `at` across an interval, to the same rows or others.
+
+    The matrices are its transitions less the identity. Meanwhile the stored state at row `ahead`
+    and the matrices of interval `onward` are fetched, which hides the wait for memory.
+    """
+    _split_by_parity(layout, work, at)
     rank = layout.rank
-    for i in range(rank):
-        by_even, by_odd = load(work, layout.even_change + i), load(work, layout.odd_change + i)
-        store(work, at + i, load(work, at + i) + (by_even + by_odd) * _HALF_ROOT)
-        store(work, at + rank + i, load(work, at + rank + i) + (by_even - by_odd) * _HALF_ROOT)
-    at += 2 * rank
-    for i in range(layout.het_even):
-        store(work, at + i, load(work, at + i) + load(work, layout.even_change + rank + i))
-    at += layout.het_even
-    for i in range(layout.het_odd):
-        store(work, at + i, load(work, at + i) + load(work, layout.odd_change + rank + i))
+    on_aa, _, on_bb = _factors(layout, work, at)
+    even_size, odd_size = even.shape[1] * even.shape[2], odd.shape[1] * odd.shape[2]
+    for group in range(0, max(layout.even_rows, layout.odd_rows), ROW_GROUP):
+        evens = _four_rows(even, which, group, work, layout.even)
+        odds = _four_rows(odd, which, group, work, layout.odd)
+        for member in range(ROW_GROUP):
+            i, by_even, by_odd = group + member, evens[member], odds[member]
+            prefetch(work, ahead + 2 * i)
+            prefetch(work, ahead + 2 * i + 1)
+            prefetch(even, onward * even_size // LANES + i)
+            prefetch(odd, onward * odd_size // LANES + i)
+            if i < rank:
+                store(work, to + i, load(work, at + i) * on_aa + (by_even + by_odd) * _HALF_ROOT)
+                store(
+                    work, to + rank + i, load(work, at + rank + i) * on_bb + (by_even - by_odd) * _HALF_ROOT
+                )
+                continue
+            if i < rank + layout.het_even:
+                store(work, to + rank + i, load(work, layout.even + i) + by_even)
+            if i < rank + layout.het_odd:
+                store(work, to + rank + layout.het_even + i, load(work, layout.odd + i) + by_odd)
+    clear_factors(layout, work, to)
 
 
 @helper
 def slopes(layout: Layout, chain: Any, work: np.ndarray, forward: int, backward: int) -> tuple[Any, Any]:
     """Forward x generator x backward, for the even and the odd part."""
-    _change_by_parity(layout, chain.even, chain.odd, 0, work, backward)
+    _split_by_parity(layout, work, backward)
     rank, signs = layout.rank, chain.signature
+    on_aa, on_ab, on_bb = _factors(layout, work, forward)
     even = odd = splat(0.0)
-    for i in range(rank):
-        aa, bb = load(work, forward + i), load(work, forward + rank + i)
-        sign = entry(signs, i) * _HALF_ROOT
-        even += (aa + bb) * sign * load(work, layout.even_change + i)
-        odd += (aa - bb) * sign * load(work, layout.odd_change + i)
-    first = 2 * rank
-    for i in range(layout.het_even):
-        even += (
-            load(work, forward + first + i)
-            * entry(signs, first + i)
-            * load(work, layout.even_change + rank + i)
-        )
-    first += layout.het_even
-    for i in range(layout.het_odd):
-        odd += (
-            load(work, forward + first + i)
-            * entry(signs, first + i)
-            * load(work, layout.odd_change + rank + i)
-        )
+    for group in range(0, max(layout.even_rows, layout.odd_rows), ROW_GROUP):
+        evens = _four_rows(chain.even, 0, group, work, layout.even)
+        odds = _four_rows(chain.odd, 0, group, work, layout.odd)
+        for member in range(ROW_GROUP):
+            i, by_even, by_odd = group + member, evens[member], odds[member]
+            if i < rank:
+                aa, bb = load(work, forward + i) * on_aa, load(work, forward + rank + i) * on_bb
+                even += (aa + bb) * (entry(signs, i) * _HALF_ROOT) * by_even
+                odd += (aa - bb) * (entry(signs, i) * _HALF_ROOT) * by_odd
+                continue
+            if i < rank + layout.het_even:
+                even += load(work, forward + rank + i) * on_ab * entry(signs, rank + i) * by_even
+            if i < rank + layout.het_odd:
+                i += rank + layout.het_even
+                odd += load(work, forward + i) * on_ab * entry(signs, i) * by_odd
     return even, odd
 
 
@@ -142,17 +186,19 @@ def joint(layout: Layout, chain: Any, work: np.ndarray, forward: int, backward: 
         bb += load(work, forward + rank + i) * entry(signs, i) * load(work, backward + rank + i)
     for i in range(2 * rank, layout.size):
         ab += load(work, forward + i) * entry(signs, i) * load(work, backward + i)
-    return aa, ab, bb
+    left, right = _factors(layout, work, forward), _factors(layout, work, backward)
+    return aa * (left[0] * right[0]), ab * (left[1] * right[1]), bb * (left[2] * right[2])
 
 
 @helper
 def predicted(layout: Layout, chain: Any, work: np.ndarray, at: int) -> tuple[Any, Any, Any]:
     """A state's probabilities of AA, AB and BB."""
-    aa = load(work, at) * entry(chain.start, 0)
-    bb = load(work, at + layout.rank) * entry(chain.start, 0)
+    on_aa, on_ab, on_bb = _factors(layout, work, at)
+    aa = load(work, at) * entry(chain.start, 0) * on_aa
+    bb = load(work, at + layout.rank) * entry(chain.start, 0) * on_bb
     ab = splat(0.0)
     if layout.het_even:
-        ab = load(work, at + 2 * layout.rank) * entry(chain.start, 2 * layout.rank)
+        ab = load(work, at + 2 * layout.rank) * entry(chain.start, 2 * layout.rank) * on_ab
     return aa, ab, bb
 
 
@@ -227,13 +273,9 @@ def observe(layout: Layout, chain: Any, work: np.ndarray, at: int) -> Any:
     on_aa, on_ab, on_bb = load(work, WEIGHTS), load(work, WEIGHTS + 1), load(work, WEIGHTS + 2)
     probability = aa * on_aa + ab * on_ab + bb * on_bb
     scale = 1.0 / probability
-    on_aa, on_ab, on_bb = on_aa * scale, on_ab * scale, on_bb * scale
-    rank = layout.rank
-    for i in range(rank):
-        store(work, at + i, load(work, at + i) * on_aa)
-        store(work, at + rank + i, load(work, at + rank + i) * on_bb)
-    for i in range(2 * rank, layout.size):
-        store(work, at + i, load(work, at + i) * on_ab)
+    for genotype in range(3):
+        factor = at + layout.size + genotype
+        store(work, factor, load(work, factor) * (load(work, WEIGHTS + genotype) * scale))
     return probability
 
 
@@ -248,22 +290,25 @@ def add_logs(work: np.ndarray, factor: Any) -> None:
 def run_forward(
     layout: Layout, chain: Any, data: Any, sites: Any, window: int, block: int, work: np.ndarray, keep: bool
 ) -> None:
-    """Filter a window from the state at `layout.current`; with `keep`, store each site's state.
+    """Filter a window from the state at `layout.stored`; with `keep`, each site's state follows it.
 
     A line whose likelihood is not positive at some site ends with a log-likelihood that is not finite.
     """
-    count = sites.columns.shape[1]
+    count, stride = sites.columns.shape[1], layout.stride if keep else 0
     store(work, LOGLIK, splat(0.0))
     product = splat(1.0)
     for site in range(count):
-        interval = window * (count - 1) + site - 1
+        interval, at = window * (count - 1) + site - 1, layout.stored + site * stride
+        typed = fetch_weights(data, sites, window, site, block, work)
         if site and sites.apart[interval]:
-            cross_interval(layout, sites.even, sites.odd, interval, work, layout.current)
-        if fetch_weights(data, sites, window, site, block, work):
-            product *= observe(layout, chain, work, layout.current)
+            cross_interval(
+                layout, sites.even, sites.odd, interval, work, at - stride, at, at + 2 * stride, interval + 2
+            )
+        elif site:
+            copy_rows(work, at - stride, work, at, stride)
+        if typed:
+            product *= observe(layout, chain, work, at)
             if least(product) < 1e-100:
                 add_logs(work, product)
                 product = splat(1.0)
-        if keep:
-            copy_rows(work, layout.current, work, layout.stored + site * layout.size, layout.size)
     add_logs(work, product)
