@@ -31,14 +31,16 @@ def master_equation(loci):
 
 def seconds(loci):
     cm = SPACING_CM * np.arange(loci)
-    return min(timeit.repeat(lambda: sd.probabilities(cm), number=1, repeat=5 if loci < 18 else 1))
+    return min(timeit.repeat(lambda: sd.probabilities(cm), number=1, repeat=3 if loci < 20 else 1))
 
 
 started = timeit.default_timer()
 expected = master_equation(10)
 peer = timeit.default_timer() - started
 np.testing.assert_allclose(sd.probabilities(SPACING_CM * np.arange(10)), expected, rtol=1e-4)
-times = {loci: seconds(loci) for loci in range(10, sd.MAX_LOCI + 1, 2)}
+# In rounds, so that a slow spell of the machine does not fall on one size alone.
+rounds = [{loci: seconds(loci) for loci in range(10, sd.MAX_LOCI + 1, 2)} for _ in range(3)]
+times = {loci: min(times[loci] for times in rounds) for loci in rounds[0]}
 print(f"Master equation at 10 loci: {peer:.1f} s, {peer / times[10]:.0f} times as long")
 for loci, time in times.items():
     print(f"{loci} loci: {time:.3g} s", f"({time / times[loci - 2]:.1f} times the last)" if loci > 10 else "")

@@ -33,6 +33,7 @@ def start_up(folder):
     design = ["--lines", 162, "--markers", 39, "--chromosomes", 3, "--missing", 0.05, "--seed", 1]
     command("simulate", *design, "-o", folder / "small.csv")
     caches = {"RIL_EXACT_CACHE": str(folder / "chains"), "NUMBA_CACHE_DIR": str(folder / "kernels")}
+    caches["PYTHONDONTWRITEBYTECODE"] = ""  # an installed package has its bytecode
     first, *later = (
         command("impute", folder / "small.csv", "-o", folder / "out.csv", **caches)[0] for _ in range(4)
     )

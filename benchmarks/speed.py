@@ -22,7 +22,7 @@ HERE = Path(__file__).resolve().parent
 INBRED = rx.Model(math.inf)
 
 
-def best(job, repeats=7):
+def best(job, repeats=15):
     job()
     return min(timeit.repeat(job, number=1, repeat=repeats))
 

@@ -6,7 +6,7 @@ at the speed of a copy. Only lists and atomic vectors are covered; see "R Intern
 
 import struct
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,11 @@ class Vector(np.ndarray):
     names: list[str] | None = None
 
 
+class _Numbers(NamedTuple):
+    values: np.ndarray
+    kind: np.dtype
+
+
 def decode(message: bytes | bytearray | memoryview) -> Any:
     """Named lists become dicts, other lists lists, and atomic vectors `Vector`s shaped by their `dim`."""
     if bytes(message[:6]) != _HEADER[:6]:
@@ -34,7 +39,19 @@ def decode(message: bytes | bytearray | memoryview) -> Any:
 
 def encode(value: Any) -> bytearray:
     """Mappings become named lists, lists lists, tuples and arrays vectors, and None NULL."""
-    return bytearray().join([_HEADER, *_pieces(value)])
+    pieces = [_HEADER, *_pieces(value)]
+    sizes = [
+        len(piece) if isinstance(piece, bytes) else piece.values.size * piece.kind.itemsize
+        for piece in pieces
+    ]
+    message, at = bytearray(sum(sizes)), 0
+    for piece, size in zip(pieces, sizes, strict=True):
+        if isinstance(piece, bytes):
+            message[at : at + size] = piece
+        else:  # converted and laid out in a single copy
+            np.ndarray(piece.values.shape, piece.kind, message, at, order="F")[...] = piece.values
+        at += size
+    return message
 
 
 def named(values: Any, names: Any) -> Vector:
@@ -132,4 +149,4 @@ def _atomic(array: np.ndarray) -> tuple[int, list[Any]]:
     if array.dtype.kind in "OU":
         return _STRING, [_text(text) for text in array.ravel("F").tolist()]
     kind = {"b": _LOGICAL, "i": _INTEGER, "u": _INTEGER, "f": _REAL}[array.dtype.kind]
-    return kind, [np.asarray(array, np.float64 if kind == _REAL else np.int32, order="F").ravel("F").data]
+    return kind, [_Numbers(array, np.dtype(np.float64 if kind == _REAL else np.int32))]

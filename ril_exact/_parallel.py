@@ -16,6 +16,9 @@ from ._messages import held_notes, note
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+# Multiplications that repay waking a thread, and handing it one more piece.
+_THREAD_COST, _PIECE_COST = 4e6, 5e7
+
 _running = threading.local()
 
 
@@ -112,15 +115,25 @@ def checkpoint(fraction: float | None = None) -> None:
             run.show(index, fraction * size)
 
 
-def share(work: Callable[[int, int], None], items: int, worthwhile: bool) -> None:
-    """Call `work(first, last)` on parts of range(items), on the cores that other tasks leave free."""
+def share(work: Callable[[int, int], None], items: int, cost: float) -> None:
+    """Call `work(first, last)` on parts of range(items), on the cores that other tasks leave free.
+
+    `cost` is about the number of multiplications in all.
+    """
     checkpoint()
-    parts = min(_free_cores(), items) if worthwhile else 1
+    parts = min(_free_cores(), items) if cost > _THREAD_COST else 1
     if parts <= 1:
         return work(0, items)
-    mine, *others = pairwise(items * part // parts for part in range(parts + 1))
-    futures = [_pool(os.getpid()).submit(work, *part) for part in others]
-    work(*mine)
+    # More pieces than threads, so that a core that is held up does not hold up the rest.
+    count = min(items, parts * min(8, 1 + int(cost / _PIECE_COST)))
+    pieces = iter(list(pairwise(items * piece // count for piece in range(count + 1))))
+
+    def take_pieces() -> None:
+        for piece in pieces:
+            work(*piece)
+
+    futures = [_pool(os.getpid()).submit(take_pieces) for _ in range(parts - 1)]
+    take_pieces()
     for future in futures:
         future.result()
 

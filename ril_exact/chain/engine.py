@@ -18,8 +18,6 @@ from .steps import lay_out
 # A longer chromosome is cut in segments, at the price of one more forward pass.
 _SEGMENT_BYTES = 32 << 20
 _TILE_BYTES = 32 << 20
-# Multiplications below which waking a thread costs more than it saves.
-_THREAD_COST = 4e6
 # A posterior further below 0 than this shows that the rank is too low; above it, it is set to 0.
 _LOWEST_POSTERIOR = -1e-3
 
@@ -227,7 +225,7 @@ class Engine:
         def work(first: int, last: int) -> None:
             fill_transitions(terms, norm, clocks, out, _work_rows(2 * terms.shape[1] // LANES), first, last)
 
-        share(work, len(clocks), 100 * out.size > _THREAD_COST)
+        share(work, len(clocks), 100 * out.size)
         return out
 
     def _of_lines(self, lines: slice) -> Observations:
@@ -274,7 +272,7 @@ class Engine:
                 self._layout, self._arrays, *arguments, _work_rows(self._layout.stored + rows), first, last
             )
 
-        share(work, items, items * steps * self._site_cost > _THREAD_COST)
+        share(work, items, items * steps * self._site_cost)
 
     def _checked(self, out: Results, lines: slice = slice(None)) -> np.ndarray:
         first, last, _ = lines.indices(self.n_lines)

@@ -36,7 +36,7 @@ def insertion_logliks(
     def work(first: int, last: int) -> None:
         _score(data, sites, by_block, firsts, out, np.empty((SPARE + 1 + 3 * blocks, LANES)), first, last)
 
-    share(work, len(units), out.size * lines > 2e6)
+    share(work, len(units), 4 * out.size * lines)
     return out
 
 

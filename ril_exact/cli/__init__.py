@@ -1,5 +1,7 @@
 """The `ril-exact` command: argument parsing and printing. Numerical libraries load inside commands."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -11,6 +13,8 @@ from .. import __version__
 from .._messages import logger
 from ..errors import RilExactError
 from . import building, files, genotypes, maps, models, r, theory
+
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -31,6 +35,10 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command. Exit status: 0 done, 1 bad input, 2 bad usage, 130 interrupted."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
+    if arguments is None:  # the process is ours
+        # Collections while the libraries load, and again at exit, take a third of a short run.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     handler = logging.StreamHandler()
     logger.addHandler(handler)
     try:

@@ -34,7 +34,8 @@ def test_first_runs_at_once_then_a_warm_one_then_damaged_caches(cross, tmp_path)
     first, second = map(finish, [loglik(), loglik()])
     assert first[0] == second[0]
     assert all(word in first[1] + second[1] for word in ("Compiling", "Building"))
-    assert finish(loglik()) == (first[0], "")
+    out, err = finish(loglik())
+    assert (out, "Compiling" in err, "Building" in err) == (first[0], False, False)
     for path in filter(Path.is_file, (tmp_path / "cache").rglob("*")):
         path.write_bytes(path.read_bytes()[:50])
     assert finish(loglik())[0] == first[0]

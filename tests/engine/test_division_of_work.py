@@ -50,7 +50,8 @@ def assert_identical(found, expected):
 
 @pytest.fixture
 def eager_threads(monkeypatch):
-    monkeypatch.setattr(engine, "_THREAD_COST", 0)
+    monkeypatch.setattr("ril_exact._parallel._THREAD_COST", 0)
+    monkeypatch.setattr("ril_exact._parallel._PIECE_COST", 1)
 
 
 @pytest.mark.usefixtures("eager_threads")
