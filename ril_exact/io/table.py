@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
@@ -61,6 +61,7 @@ class Table:
     def __init__(self, path: object, lines: _Lines) -> None:
         self.path = path
         self._peeked: deque[Row] = deque()
+        self._arranged: Callable[[Row], Row] = lambda row: row
         sample = _sample(lines)
         self.separator = _take_declared_separator(sample) or _commonest_separator(sample)
         if self.separator == " ":  # columns may be aligned with runs of spaces
@@ -90,7 +91,20 @@ class Table:
                 self._peeked.append(self._next_row())
         return list(self._peeked)[:count]
 
+    def move_last_columns(self, count: int, to: int) -> None:
+        """Put the last `count` columns before column `to`, in the header and in every row to come."""
+
+        def moved(row: Row) -> Row:
+            first, rest = row.text.split(row.separator, to)[:to], row.split(to)[1]
+            middle, *last = rest.text.rsplit(row.separator, count)
+            return Row(row.number, row.separator.join([*first, *last, middle]), row.separator)
+
+        self.header, self._peeked, self._arranged = moved(self.header), deque(map(moved, self._peeked)), moved
+
     def _next_row(self) -> Row:
+        return self._arranged(self._next_full_row())
+
+    def _next_full_row(self) -> Row:
         row = next(self._rows)
         count = len(row)
         if count == self._width:

@@ -200,3 +200,10 @@ def test_real_populations(tmp_path, name, shape, groups, missing, heterozygous):
     assert 100 * np.mean(cross.calls == 2) == pytest.approx(heterozygous, abs=0.01)
     write_cross(cross, tmp_path / "copy.csv")
     assert (tmp_path / "copy.csv").read_text().splitlines() == source.read_text().splitlines()
+
+
+def test_columns_after_the_markers_are_phenotypes(read, notes):
+    cross = read('id,m1,m2,remarks,height\n,1,1,,\n,0,5,,\nx,A,H,"late, small",5\ny,B,-,,7.5\n')
+    assert (cross.calls.tolist(), cross.markers["cm"].tolist()) == ([[1, 2], [3, 0]], [0, 5])
+    assert cross.phenotypes.loc["x"].tolist() == ["late, small", 5]
+    assert notes("remarks, height")

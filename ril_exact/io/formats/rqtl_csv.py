@@ -7,11 +7,12 @@ from itertools import chain, groupby
 import numpy as np
 import pandas as pd
 
+from ..._messages import listed, note
 from ...cross import Cross
 from ...errors import InputError
 from ..assembly import assemble
 from ..cells import folded
-from ..codes import MISSING_CODES
+from ..codes import MISSING_CODES, STANDARD_CODES
 from ..markers import Locate, check_chromosomes, check_marker_names, chromosome_names, parse_positions
 from ..options import ReadOptions
 from ..phenotypes import parse_phenotypes
@@ -26,6 +27,7 @@ _SAMPLED_CELLS = 2000
 
 
 def read(table: Table, options: ReadOptions) -> Cross:
+    _gather_phenotypes(table)
     chromosome_row, third_row = next(table, None), next(table, None)
     if chromosome_row is None or third_row is None:
         raise _no_lines(table)
@@ -48,6 +50,23 @@ def read(table: Table, options: ReadOptions) -> Cross:
     return assemble(
         cells, lines, markers, options, phenotypes=phenotypes, spelling=spelling, positions=written_cm
     )
+
+
+def _gather_phenotypes(table: Table) -> None:
+    """People add columns such as remarks after the markers. They have no chromosome, position or call."""
+    rows = table.peek(30)
+    if len(rows) < 3 or not (count := len(rows[0]) - len(rows[0].trimmed())):
+        return
+    start = _first_marker_column(table, rows[0])
+    grid = [row.cells()[start:] for row in rows[1:]]
+    calls = {
+        folded(cell) for cells in grid for cell in cells[:-count][:_SAMPLED_CELLS]
+    } | STANDARD_CODES.keys()
+    own = [{folded(cells[i]) for cells in grid} - MISSING_CODES for i in range(-count, 0)]
+    # A trait may share a number with the positions, but a marker has nothing but calls.
+    if all(not values or not values <= calls for values in own):
+        note(f"{table.path}: {listed(table.header.cells()[-count:])}, after the markers, read as phenotypes.")
+        table.move_last_columns(count, start)
 
 
 def _along(row: Row, start: int) -> Locate:
