@@ -210,6 +210,11 @@ def padded_groups(labels: np.ndarray, members: np.ndarray, count: int) -> np.nda
     return groups
 
 
+def gap_for(recombinant: np.ndarray) -> np.ndarray:
+    """Roughly the distance in Morgans at which inbred lines show this share of recombinants."""
+    return -np.log1p(-2 * np.minimum(recombinant, 0.45)) / 4
+
+
 def two_point_gaps(calls: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Rough gaps from the share of lines whose homozygous calls differ between neighbours."""
     ordered = calls.take(columns, axis=1)
@@ -218,7 +223,7 @@ def two_point_gaps(calls: np.ndarray, columns: np.ndarray) -> np.ndarray:
     differing = ((products < 0).sum(axis=0) + 0.25) / (np.count_nonzero(products, axis=0) + 2)
     # Equal gaps around a marker that could go either way are a saddle, on which a search would rest.
     uneven = 1 + 0.1 * np.sin(2.0 * np.arange(len(differing)))
-    return -np.log1p(-2 * np.minimum(differing, 0.45)) / 4 * uneven
+    return gap_for(differing) * uneven
 
 
 def _loglik_or_least(solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..chain.solver import Solver
 from .arrangement import Arrangement
-from .pairwise import gap_for
+from .distances import gap_for
 from .windows import OPEN_GAP, Windows, around
 
 _CUTS = 16

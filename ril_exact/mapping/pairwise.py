@@ -45,8 +45,3 @@ def count_pairs(first: np.ndarray, second: np.ndarray) -> Pairs:
     rows = [(first == call).T.astype(np.float32) for call in (A, B)]
     columns = [(second == call).astype(np.float32) for call in (A, B)]
     return Pairs(*(row @ column for row in rows for column in columns))
-
-
-def gap_for(recombinant: np.ndarray) -> np.ndarray:
-    """Roughly the distance in Morgans at which inbred lines show this share of recombinants."""
-    return -np.log1p(-2 * np.minimum(recombinant, 0.45)) / 4

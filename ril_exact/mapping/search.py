@@ -10,8 +10,9 @@ from .._parallel import checkpoint
 from ..calls import A, B
 from ..model import Model
 from .arrangement import Arrangement
+from .distances import gap_for
 from .moves import better, improve_segments
-from .pairwise import count_pairs, gap_for
+from .pairwise import count_pairs
 from .polishing import polish
 from .reinsertion import LINKED_LOD, random_folds, scan
 from .seriation import short_path, spectral_order

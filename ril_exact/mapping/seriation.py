@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from .pairwise import Pairs, gap_for
+from .distances import gap_for
+from .pairwise import Pairs
 
 
 def spectral_order(pairs: Pairs) -> np.ndarray:
