@@ -25,18 +25,8 @@ if command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; then
         esac
     done
     [ -n "$debs" ] || exit 0
-    if [ "$(id -u)" = 0 ]; then
-        as_root="env"
-    elif sudo -n true 2>/dev/null; then
-        as_root="sudo -n env"
-    else
-        echo "Some packages are missing. Run: sudo apt-get install$debs" >&2
-        exit 1
-    fi
-    echo "Installing with apt:$debs"
-    $as_root apt-get update -qq
     # shellcheck disable=SC2086
-    $as_root DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $debs
+    "$(dirname "$0")/apt_install.sh" $debs
     # An R from elsewhere does not see apt's packages.
     missing=$(absent "$@")
 fi
