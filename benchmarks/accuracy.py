@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import ril_exact as rx
-from ril_exact._chromosome import Chromosome
+from ril_exact._inference.chromosome import Chromosome
 from ril_exact.chain.cache import reduced_chain
 from ril_exact.chain.ranks import chain_of
 

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 import ril_exact as rx
-from ril_exact._chromosome import Chromosome
-from ril_exact._compile import Kernel
-from ril_exact._parallel import run_tasks
+from ril_exact._inference.chromosome import Chromosome
+from ril_exact._support.compile import Kernel
+from ril_exact._support.parallel import run_tasks
 from ril_exact.chain.lanes import LANES, load, store
 from ril_exact.chain.ranks import chain_of
 

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 import ril_exact as rx
-from ril_exact._checks import number
+from ril_exact._support.checks import number
 from ril_exact.calls import MISSING, A, B, H
+from ril_exact.cross import positions_of
+from ril_exact.model import is_inbred
 
 from .codes import to_codes
 from .request import Request
@@ -24,7 +26,9 @@ def genoprob(request: Request) -> Any:
     values = rx.genotype_probabilities(request.cross, request.model).values
     if request.kind == "riself":
         # Selfed on, a heterozygote would become either homozygote.
-        values = values[:, :, ::2] + values[:, :, 1:2] / 2 if not request.model._inbred else values[:, :, ::2]
+        values = (
+            values[:, :, ::2] + values[:, :, 1:2] / 2 if not is_inbred(request.model) else values[:, :, ::2]
+        )
     parts = request.by_chromosome(values)
     if request.options.get("layout") == "qtl2":
         return {name: part.transpose(0, 2, 1) for name, part in parts.items()}
@@ -55,7 +59,7 @@ def errorlod(request: Request) -> Any:
 def estimate_map(request: Request) -> Any:
     estimate = rx.estimate_map(request.cross, request.model)
     return {
-        name: {"cm": untied(estimate.cross._positions_of(name)), "loglik": loglik}
+        name: {"cm": untied(positions_of(estimate.cross, name)), "loglik": loglik}
         for name, loglik in estimate.chromosomes["loglik"].items()
     }
 
@@ -95,7 +99,7 @@ def _coded(request: Request, calls: np.ndarray) -> Any:
 
 def _without_heterozygotes(request: Request, calls: np.ndarray) -> np.ndarray:
     """For a riself cross under a finite generation: fix each line's heterozygous stretches by a coin."""
-    if request.kind != "riself" or request.model._inbred:
+    if request.kind != "riself" or is_inbred(request.model):
         return calls
     rng = np.random.default_rng(request.options.get("seed", 0))
     fixed = calls.copy()

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ril_exact import Cross, InputError, Model
-from ril_exact._generation import heterozygosity, likely_generation
+from ril_exact._inference.generation import heterozygosity, likely_generation
 from ril_exact.calls import H
+from ril_exact.cross import chromosome_columns, positions_of
+from ril_exact.model import generation_of, is_inbred
 
 from . import embedded
 from .codes import to_calls, to_codes
@@ -73,10 +75,10 @@ def to_r(cross: Cross, *, generation: float | None = None) -> Any:
         name: {
             "unchanged": origin is not None and same_scheme and _same_chromosome(cross, origin.cross, name),
             "data": to_codes(cross.calls[:, columns], kind),
-            "map": cross._positions_of(name),
+            "map": positions_of(cross, name),
             "markers": cross.markers.index[columns].to_numpy(object),
         }
-        for name, columns in cross._columns.items()
+        for name, columns in chromosome_columns(cross).items()
     }
     parts = {"type": kind, "generation": float(generation), "same_scheme": same_scheme, "geno": geno}
     frozen = embedded.to_words(bytearray(origin.frozen)) if origin else embedded.rinterface.NULL
@@ -87,20 +89,20 @@ def _generation(cross: Cross, origin: _Origin | None, given: float | None) -> fl
     has_heterozygotes = H in cross.calls
     if given is not None:
         model = Model(given)
-        if model._inbred and has_heterozygotes:
+        if is_inbred(model) and has_heterozygotes:
             raise InputError(
                 "A riself cross cannot hold this cross's heterozygotes. Give a finite generation."
             )
-        return model._generation
+        return generation_of(model)
     if origin and not (has_heterozygotes and origin.generation == math.inf):
         return origin.generation
     return likely_generation(heterozygosity(cross))
 
 
 def _same_chromosome(now: Cross, then: Cross, name: str) -> bool:
-    if name not in then._columns or not now.lines.equals(then.lines):
+    if name not in chromosome_columns(then) or not now.lines.equals(then.lines):
         return False
-    new, old = now._columns[name], then._columns[name]
+    new, old = chromosome_columns(now)[name], chromosome_columns(then)[name]
     same_map = now.markers["cm"].iloc[new].equals(then.markers["cm"].iloc[old])
     return bool(same_map and np.array_equal(now.calls[:, new], then.calls[:, old]))
 

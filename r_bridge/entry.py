@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ril_exact import RilExactError, __version__
-from ril_exact._messages import logger
+from ril_exact._support.messages import logger
 
 from . import wire
 from .analyses import ANALYSES

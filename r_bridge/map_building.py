@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import ril_exact as rx
+from ril_exact.cross import chromosome_columns, columns_of, positions_of
 
 from .analyses import untied
 from .request import Request
@@ -31,7 +32,7 @@ def order(request: Request) -> Any:
     return {
         name: {
             "order": _markers(cross, name).get_indexer(_markers(estimate.cross, name)) + 1,
-            "cm": _from_old_start(cross, name, estimate.cross._positions_of(name)),
+            "cm": _from_old_start(cross, name, positions_of(estimate.cross, name)),
             "loglik": estimate.chromosomes.loc[name, "loglik"],
         }
         for name in cross.chromosomes
@@ -43,7 +44,9 @@ def drop_one(request: Request) -> Any:
     table = rx.drop_one_marker(cross, request.model)
     cm = table["cm"].to_numpy()
     return {
-        "pos": np.concatenate([_from_old_start(cross, name, cm[at]) for name, at in cross._columns.items()]),
+        "pos": np.concatenate(
+            [_from_old_start(cross, name, cm[at]) for name, at in chromosome_columns(cross).items()]
+        ),
         "LOD": table["lod"].to_numpy(),
         "Ldiff": table["shortening_cm"].to_numpy(),
     }
@@ -53,13 +56,13 @@ def try_positions(request: Request) -> Any:
     cross, options = request.cross, request.options
     column = options["marker"] - 1
     names = [cross.chromosomes[number - 1] for number in np.atleast_1d(options["chr"])]
-    others = {name: cross._positions_of(name)[cross._columns_of(name) != column] for name in names}
+    others = {name: positions_of(cross, name)[columns_of(cross, name) != column] for name in names}
     # A marker alone on its chromosome has nowhere else to go there.
     results: dict[str, Any] = {name: {"pos": 0.0, "lod": 0.0, "length": 0.0} for name in names}
     if tried := [name for name in names if others[name].size]:
         table = rx.try_positions(cross, cross.markers.index[column], request.model, chr=tried)
         for name in tried:
-            pos = _trial_positions(others[name], is_own=column in cross._columns_of(name))
+            pos = _trial_positions(others[name], is_own=column in columns_of(cross, name))
             rows = table[table["chr"] == name].iloc[: len(pos)]
             results[name] = {
                 "pos": pos,
@@ -78,11 +81,11 @@ def _trial_positions(cm: np.ndarray, is_own: bool) -> np.ndarray:
 
 
 def _markers(cross: rx.Cross, name: str) -> pd.Index:
-    return cross.markers.index[cross._columns_of(name)]
+    return cross.markers.index[columns_of(cross, name)]
 
 
 def _from_old_start(cross: rx.Cross, name: str, cm: np.ndarray) -> np.ndarray:
-    return cross._positions_of(name)[0] + untied(cm)
+    return positions_of(cross, name)[0] + untied(cm)
 
 
 MAP_BUILDING: dict[str, Callable[[Request], Any]] = {

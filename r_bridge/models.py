@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import ril_exact as rx
+from ril_exact.cross import positions_of
 
 from .analyses import untied
 from .request import Request
@@ -58,7 +59,7 @@ def _fit(request: Request, fit: rx.ModelFit) -> dict[str, Any]:
         "loglik": fit.loglik,
         "map": {
             name: {
-                "cm": request.cross._positions_of(name)[0] + untied(fit.cross._positions_of(name)),
+                "cm": positions_of(request.cross, name)[0] + untied(positions_of(fit.cross, name)),
                 "loglik": loglik,
             }
             for name, loglik in fit.chromosomes["loglik"].items()

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ril_exact import Cross, Model
+from ril_exact.cross import chromosome_columns
 
 from .codes import to_calls
 
@@ -59,7 +60,7 @@ class Request:
 
     def by_chromosome(self, values: np.ndarray) -> dict[str, np.ndarray]:
         """An array with markers along its second axis, cut into chromosomes."""
-        return {name: values[:, at[0] : at[-1] + 1] for name, at in self.cross._columns.items()}
+        return {name: values[:, at[0] : at[-1] + 1] for name, at in chromosome_columns(self.cross).items()}
 
     def _plain(self, field: str) -> dict[str, Any]:
         return {

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._messages import listed
+from ._support.messages import listed
 from .calls import LETTERS, SWAPPED
 from .errors import InputError
 
@@ -78,14 +78,14 @@ class Cross:
         self, *, lines: Iterable[Any] | None = None, markers: Iterable[Any] | None = None, chr: Any = None
     ) -> Cross:
         """The named lines and markers, in the order named, on the chromosome or chromosomes `chr`."""
-        rows = np.arange(len(self.lines)) if lines is None else _locate(self.lines, lines, "line")
+        rows = np.arange(len(self.lines)) if lines is None else locate(self.lines, lines, "line")
         columns = np.arange(len(self.markers))
         if markers is not None:
-            columns = _locate(self.markers.index, markers, "marker")
+            columns = locate(self.markers.index, markers, "marker")
         if chr is not None:
-            wanted = np.concatenate([self._columns_of(name) for name in _as_names(chr)])
+            wanted = np.concatenate([columns_of(self, name) for name in as_names(chr)])
             columns = columns[np.isin(columns, wanted)]
-        return self._take(rows, columns)
+        return take(self, rows, columns)
 
     def replace(self, **changes: Any) -> Cross:
         """A cross with the given attributes in place of this one's. New `calls` drop `likelihoods`."""
@@ -93,54 +93,71 @@ class Cross:
             changes.setdefault("likelihoods", None)
         return replace(self, **changes)
 
-    def _take(self, rows: np.ndarray | None = None, columns: np.ndarray | None = None) -> Cross:
-        rows = np.arange(len(self.lines)) if rows is None else rows
-        columns = np.arange(len(self.markers)) if columns is None else columns
-        return self.replace(
-            calls=self.calls[np.ix_(rows, columns)],
-            likelihoods=None if self.likelihoods is None else self.likelihoods[np.ix_(rows, columns)],
-            markers=self.markers.iloc[columns],
-            lines=self.lines[rows],
-            phenotypes=self.phenotypes.iloc[rows],
-        )
-
-    def _reordered(self, columns: np.ndarray) -> Cross:
-        """Without a copy if nothing moves."""
-        return self if np.array_equal(columns, np.arange(len(self.markers))) else self._take(columns=columns)
-
-    def _with_parents_swapped(self, swapped: np.ndarray) -> Cross:
-        """With A and B exchanged at the markers for which `swapped` is true."""
-        soft = self.likelihoods
-        soft = None if soft is None else np.where(swapped[:, None], soft[:, :, ::-1], soft)
-        return self.replace(calls=np.where(swapped, SWAPPED[self.calls], self.calls), likelihoods=soft)
-
     @cached_property
     def _columns(self) -> dict[str, np.ndarray]:
         codes, names = pd.factorize(self.markers["chr"])
         groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
         return dict(zip(names, groups, strict=True))
 
-    def _columns_of(self, chr: Any) -> np.ndarray:
-        if str(chr) not in self._columns:
-            raise InputError(f"There is no chromosome {str(chr)!r}; choose from {listed(self._columns, 30)}.")
-        return self._columns[str(chr)]
 
-    def _positions_of(self, chr: str) -> np.ndarray:
-        """A chromosome's cM positions, for analyses that need a whole and sorted map."""
-        columns = self._columns_of(chr)
-        cm, names = self.markers["cm"].to_numpy()[columns], self.markers.index
-        if np.isnan(cm).any():
-            raise InputError(
-                f"Chromosome {chr} has no cM position for {listed(names[columns[np.isnan(cm)]], 3)}. "
-                "Add the positions, or estimate them with `ril-exact map` (estimate_map)."
-            )
-        if (backwards := np.flatnonzero(np.diff(cm) < 0)).size:
-            i = backwards[0]
-            raise InputError(
-                f"The map of chromosome {chr} is not sorted: {names[columns[i + 1]]} at {cm[i + 1]:g} cM "
-                f"follows {names[columns[i]]} at {cm[i]:g} cM. Sort the markers or correct the position."
-            )
-        return cm
+def check_cross(cross: Any) -> None:
+    if not isinstance(cross, Cross):
+        raise InputError(f"Expected a Cross, not {type(cross).__name__}; read_cross makes one from a file.")
+
+
+def take(cross: Cross, rows: np.ndarray | None = None, columns: np.ndarray | None = None) -> Cross:
+    rows = np.arange(len(cross.lines)) if rows is None else rows
+    columns = np.arange(len(cross.markers)) if columns is None else columns
+    return cross.replace(
+        calls=cross.calls[np.ix_(rows, columns)],
+        likelihoods=None if cross.likelihoods is None else cross.likelihoods[np.ix_(rows, columns)],
+        markers=cross.markers.iloc[columns],
+        lines=cross.lines[rows],
+        phenotypes=cross.phenotypes.iloc[rows],
+    )
+
+
+def reordered(cross: Cross, columns: np.ndarray) -> Cross:
+    """Without a copy if nothing moves."""
+    return cross if np.array_equal(columns, np.arange(len(cross.markers))) else take(cross, columns=columns)
+
+
+def with_parents_swapped(cross: Cross, swapped: np.ndarray) -> Cross:
+    """With A and B exchanged at the markers for which `swapped` is true."""
+    soft = cross.likelihoods
+    soft = None if soft is None else np.where(swapped[:, None], soft[:, :, ::-1], soft)
+    return cross.replace(calls=np.where(swapped, SWAPPED[cross.calls], cross.calls), likelihoods=soft)
+
+
+def chromosome_columns(cross: Cross) -> dict[str, np.ndarray]:
+    """Each chromosome's columns, in order of first appearance."""
+    return cross._columns
+
+
+def columns_of(cross: Cross, chr: Any) -> np.ndarray:
+    if str(chr) not in chromosome_columns(cross):
+        raise InputError(
+            f"There is no chromosome {str(chr)!r}; choose from {listed(chromosome_columns(cross), 30)}."
+        )
+    return chromosome_columns(cross)[str(chr)]
+
+
+def positions_of(cross: Cross, chr: str) -> np.ndarray:
+    """A chromosome's cM positions, for analyses that need a whole and sorted map."""
+    columns = columns_of(cross, chr)
+    cm, names = cross.markers["cm"].to_numpy()[columns], cross.markers.index
+    if np.isnan(cm).any():
+        raise InputError(
+            f"Chromosome {chr} has no cM position for {listed(names[columns[np.isnan(cm)]], 3)}. "
+            "Add the positions, or estimate them with `ril-exact map` (estimate_map)."
+        )
+    if (backwards := np.flatnonzero(np.diff(cm) < 0)).size:
+        i = backwards[0]
+        raise InputError(
+            f"The map of chromosome {chr} is not sorted: {names[columns[i + 1]]} at {cm[i + 1]:g} cM "
+            f"follows {names[columns[i]]} at {cm[i]:g} cM. Sort the markers or correct the position."
+        )
+    return cm
 
 
 def _checked_calls(given: Any) -> np.ndarray:
@@ -203,12 +220,12 @@ def _names(given: Iterable[Any], noun: str, count: int) -> pd.Index:
     return names
 
 
-def _as_names(given: Any) -> list[str]:
+def as_names(given: Any) -> list[str]:
     return [str(given)] if isinstance(given, str) or not np.iterable(given) else [str(x) for x in given]
 
 
-def _locate(known: pd.Index, wanted: Iterable[Any], noun: str) -> np.ndarray:
-    names = pd.Index(_as_names(wanted))
+def locate(known: pd.Index, wanted: Iterable[Any], noun: str) -> np.ndarray:
+    names = pd.Index(as_names(wanted))
     found = known.get_indexer(names)
     if (found < 0).any():
         raise InputError(f"Unknown {noun}: {listed(names[found < 0])}. Names are like {listed(known[:3])}.")

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ._checks import checked_seed, number, one_of, whole_number
-from ._chromosome import Chromosome, as_slice, each_chromosome, join_markers
-from ._messages import listed, note
-from ._physical import settle_with_map
-from ._pseudomarkers import with_pseudomarkers
-from ._random import generator_for
+from ._inference.chromosome import Chromosome, as_slice, each_chromosome, join_markers
+from ._inference.prepare import Need, prepare
+from ._inference.pseudomarkers import with_pseudomarkers
+from ._support.checks import checked_seed, number, one_of, whole_number
+from ._support.messages import listed, note
+from ._support.random import generator_for
 from .calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
 from .chain.solver import Solver
 from .cross import Cross
@@ -73,7 +73,7 @@ def impute(
     probability
         False spares the memory of the result's `probability`, 8 bytes a call.
     """
-    cross, model = settle_with_map(cross, model, jobs, progress)
+    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
     correct = _corrects(cross, correct)
     method, threshold = one_of("method", method, METHODS), number("threshold", threshold, 0, 1)
     task = partial(_impute, model, method, threshold, correct, probability, checked_seed(seed))
@@ -112,7 +112,7 @@ def draw_genotypes(
 
     Observed calls are put back afterwards unless `correct` is true, as in `impute`.
     """
-    cross, model = settle_with_map(cross, model, jobs, progress)
+    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
     cross, positions = with_pseudomarkers(cross, step, off_end)
     if whole_number("draws", draws, 1) * cross.calls.size > 2e10:
         raise InputError(f"{draws:,} draws are too many to hold. Draw fewer at a time, with different seeds.")

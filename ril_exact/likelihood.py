@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ._chromosome import Chromosome, each_chromosome
-from ._physical import settle_with_map
+from ._inference.chromosome import Chromosome, each_chromosome
+from ._inference.prepare import Need, prepare
 from .chain.ranks import finer_chain_of
 from .chain.solver import Solver
 from .cross import Cross
@@ -20,7 +20,7 @@ def loglik(
 
     `attrs["model"]` is the model used, with its generation.
     """
-    cross, model = settle_with_map(cross, model, jobs, progress)
+    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
     parts = each_chromosome(
         partial(line_logliks, model), cross, jobs=jobs, progress=progress, label="Likelihood"
     )
@@ -39,7 +39,7 @@ def numerical_error(
     (`loglik_mean`, `loglik_max`), the error of their sum (`loglik_total`), and the largest error of
     a genotype probability (`probability_max`).
     """
-    cross, model = settle_with_map(cross, model, jobs, progress)
+    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
     parts = each_chromosome(partial(_errors, model), cross, jobs=jobs, progress=progress, label="Checking")
     table = pd.DataFrame([row for _, row in parts], index=pd.Index(cross.chromosomes, name="chr"))
     table.attrs["model"] = model

@@ -6,7 +6,7 @@ import math
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
-from ._checks import number, one_of, stahl_parameters, whole_number
+from ._support.checks import number, one_of, stahl_parameters, whole_number
 from .errors import InputError
 
 ACCURACIES = ("standard", "high")
@@ -82,20 +82,29 @@ class Model:
         """A model with the given parameters in place of this one's."""
         return replace(self, **changes)
 
-    def _as_markov(self) -> Model:
-        return self.replace(markov=True, sex_ratio=1)
 
-    @property
-    def _generation(self) -> float:
-        return math.inf if self.generation is None else self.generation
+def checked_model(model: Any) -> Model:
+    if model is not None and not isinstance(model, Model):
+        raise InputError(f"model must be a Model, such as Model(generation=6), not {model!r}.")
+    return model or Model()
 
-    @property
-    def _inbred(self) -> bool:
-        return self._generation == math.inf
 
-    @property
-    def _error_rate(self) -> float:
-        return DEFAULT_ERROR_RATE if self.error_rate is None else self.error_rate
+def as_markov(model: Model) -> Model:
+    return model.replace(markov=True, sex_ratio=1)
+
+
+def generation_of(model: Model) -> float:
+    """Fully inbred if the model names none."""
+    return math.inf if model.generation is None else model.generation
+
+
+def is_inbred(model: Model) -> bool:
+    return generation_of(model) == math.inf
+
+
+def error_rate_of(model: Model) -> float:
+    """R/qtl's default if the model names none."""
+    return DEFAULT_ERROR_RATE if model.error_rate is None else model.error_rate
 
 
 def describe_generation(generation: float) -> str:

@@ -7,15 +7,15 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from ._chromosome import Chromosome, each_chromosome, join_markers
-from ._emissions import emission_table
-from ._physical import settle_with_map
-from ._pseudomarkers import with_pseudomarkers
+from ._inference.chromosome import Chromosome, each_chromosome, join_markers
+from ._inference.prepare import Need, prepare
+from ._inference.pseudomarkers import with_pseudomarkers
 from .calls import ADMITS, GENOTYPES, MISSING
 from .chain.solver import Solver
-from .cross import Cross, _locate
+from .cross import Cross, locate
 from .errors import InputError
-from .model import Model
+from .model import Model, error_rate_of, is_inbred
+from .observation.emissions import emission_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,7 +41,7 @@ class Probabilities:
 
     def at(self, position: Any) -> pd.DataFrame:
         """Lines x genotypes at one marker or pseudomarker."""
-        index = _locate(self.positions.index, [position], "position")[0]
+        index = locate(self.positions.index, [position], "position")[0]
         return pd.DataFrame(self.values[:, index], index=self.lines, columns=list(GENOTYPES))
 
     def to_frame(self) -> pd.DataFrame:
@@ -63,7 +63,7 @@ def genotype_probabilities(
     progress: bool = False,
 ) -> Probabilities:
     """Probabilities at the markers, and at pseudomarkers every `step` cM up to `off_end` cM past the ends."""
-    cross, model = settle_with_map(cross, model, jobs, progress)
+    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
     cross, positions = with_pseudomarkers(cross, step, off_end)
     parts = each_chromosome(
         partial(posterior, model), cross, jobs=jobs, progress=progress, label="Probabilities"
@@ -80,8 +80,8 @@ def error_lods(
     Above 4 is usually taken as a likely error. The line's other calls may be wrong too, at the
     model's error rate.
     """
-    cross, model = settle_with_map(cross, model, jobs, progress)
-    if model._error_rate == 0:
+    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
+    if error_rate_of(model) == 0:
         raise InputError("At error rate 0 no call can be wrong. Give a positive error rate.")
     parts = each_chromosome(
         partial(_error_lods, model), cross, jobs=jobs, progress=progress, label="Error LODs"
@@ -97,9 +97,9 @@ def posterior(model: Model, chromosome: Chromosome) -> np.ndarray:
 
 
 def _error_lods(model: Model, chromosome: Chromosome) -> np.ndarray:
-    error = model._error_rate
+    error = error_rate_of(model)
     informative = np.ptp(emission_table(model), axis=1) > 0
-    informative &= ADMITS[:, ::2].any(axis=1) | (not model._inbred)
+    informative &= ADMITS[:, ::2].any(axis=1) | (not is_inbred(model))
     informative[MISSING] = False
     tiny = np.finfo(float).tiny
 

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ._checks import checked_seed, number, whole_number
-from ._generation import checked_model
-from ._meioses import self_lines
-from ._random import generator_for
+from ._support.checks import checked_seed, number, whole_number
+from ._support.random import generator_for
 from .calls import MISSING, A, B, H
-from .cross import Cross
+from .chain.selfing import self_lines
+from .cross import Cross, chromosome_columns, positions_of
 from .errors import InputError
-from .model import Model
+from .model import Model, checked_model, error_rate_of, generation_of, is_inbred
 
 _LONGEST_CM = 10_000
 
@@ -50,7 +49,7 @@ def simulate(
         Probability that a call is missing. The model's `missing_rate` is not used.
     """
     model = checked_model(model)
-    model = model.replace(generation=model._generation)
+    model = model.replace(generation=generation_of(model))
     lines, missing, seed = (
         whole_number("lines", lines, 1),
         number("missing", missing, 0, 1),
@@ -60,8 +59,8 @@ def simulate(
         markers = _even_map(markers, chromosomes, length_cm)
     names = pd.Index([f"L{i + 1}" for i in range(lines)])
     truth = Cross(calls=np.zeros((lines, len(markers)), np.uint8), markers=markers, lines=names)
-    for name, columns in truth._columns.items():
-        cm = truth._positions_of(name)
+    for name, columns in chromosome_columns(truth).items():
+        cm = positions_of(truth, name)
         if np.ptp(cm) > _LONGEST_CM:
             raise InputError(f"Chromosome {name} is {np.ptp(cm):g} cM long. Give positions in cM, not bp.")
         truth.calls[:, columns] = _true_calls(model, (cm - cm[0]) / 100, lines, generator_for(seed, name))
@@ -78,21 +77,21 @@ def _even_map(markers: int, chromosomes: int, length_cm: float) -> pd.DataFrame:
 
 def _true_calls(model: Model, morgans: np.ndarray, lines: int, rng: np.random.Generator) -> np.ndarray:
     if not model.markov:
-        return self_lines(morgans, lines, model._generation, model.m, model.p, model.sex_ratio, rng)
+        return self_lines(morgans, lines, generation_of(model), model.m, model.p, model.sex_ratio, rng)
     from .chain.engine import Engine  # spares real meioses the import of Numba
     from .chain.kernels import Observations
     from .chain.markov import markov_chain
 
     nothing = Observations(np.zeros((lines, 1), np.uint8), np.ones((1, 3)))
-    engine = Engine(markov_chain(model._generation), nothing)
+    engine = Engine(markov_chain(generation_of(model)), nothing)
     return engine.draws(np.full(len(morgans), -1), np.diff(morgans), 1, rng)[0].T
 
 
 def _observe(truth: np.ndarray, model: Model, missing: float, rng: np.random.Generator) -> np.ndarray:
     calls = truth.copy()
     for row, true_row in zip(calls, truth, strict=True):
-        wrong = np.flatnonzero(rng.random(len(row)) < model._error_rate)
-        if model._inbred:
+        wrong = np.flatnonzero(rng.random(len(row)) < error_rate_of(model))
+        if is_inbred(model):
             row[wrong] = A + B - row[wrong]
         else:
             row[wrong] = A + (row[wrong] - A + rng.integers(1, 3, len(wrong))) % 3

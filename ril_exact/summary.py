@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from ._generation import check_cross, heterozygosity, likely_generation
+from ._inference.generation import heterozygosity, likely_generation
 from .calls import MISSING, H, count_calls
-from .cross import Cross
+from .cross import Cross, check_cross
 from .io.reading import FORMAT_KEY
 from .mapping.screening import suspect_lines, suspect_markers
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 from platformdirs import user_cache_path
 
-from .._messages import note
-from .._parallel import one_blas_thread
+from .._support.messages import note
+from .._support.parallel import one_blas_thread
 from ..errors import NumericalError
 from ..model import describe_generation
 from .chain import Chain, Recipe

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._compile import Kernel
-from .._parallel import checkpoint, share
+from .._support.compile import Kernel
+from .._support.parallel import checkpoint, share
 from .chain import Chain
 from .kernels import ChainArrays, Edges, Observations, Results, Sites, fill_transitions, sweep
 from .lanes import LANES

@@ -4,8 +4,8 @@ from math import log
 
 import numpy as np
 
-from .._compile import Kernel
-from .._parallel import share
+from .._support.compile import Kernel
+from .._support.parallel import share
 from .kernels import Observations, Sites
 from .lanes import LANES, exponent, greater, load, mantissa, product, splat, store, total
 from .steps import LOGLIK, SPARE, WEIGHTS, copy_rows, fetch_weights

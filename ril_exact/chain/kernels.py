@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compile import Kernel
+from .._support.compile import Kernel
 from .lanes import LANES, entry, greater, lesser, load, prefetch, splat, store, total
 from .steps import (
     LOGLIK,

@@ -8,7 +8,7 @@ from math import exp
 
 import numpy as np
 
-from .._compile import Kernel, helper
+from .._support.compile import Kernel, helper
 from ..calls import A
 from .kernels import ChainArrays, Observations, Sites
 from .lanes import LANES, splat, store

@@ -1,6 +1,6 @@
 """Which chain serves a model."""
 
-from ..model import Model
+from ..model import Model, generation_of, is_inbred
 from .cache import reduced_chain
 from .chain import Chain
 from .markov import markov_chain
@@ -10,9 +10,9 @@ _STURDY_RANK = 48
 
 def chain_of(model: Model, extra_rank: int = 0) -> Chain:
     if model.markov:
-        return markov_chain(model._generation)
+        return markov_chain(generation_of(model))
     rank = _rank(model) + extra_rank + (0 if model.sex_ratio == 1 else 4)
-    return reduced_chain(model._generation, model.m, model.p, model.sex_ratio, rank)
+    return reduced_chain(generation_of(model), model.m, model.p, model.sex_ratio, rank)
 
 
 def finer_chain_of(model: Model) -> Chain:
@@ -22,15 +22,15 @@ def finer_chain_of(model: Model) -> Chain:
 
 def sturdy_chain_of(model: Model) -> Chain:
     """A chain fitted to lines that switch genotype at random."""
-    return reduced_chain(model._generation, model.m, model.p, model.sex_ratio, _STURDY_RANK, sturdy=True)
+    return reduced_chain(generation_of(model), model.m, model.p, model.sex_ratio, _STURDY_RANK, sturdy=True)
 
 
 def _rank(model: Model) -> int:
-    generation, high = model._generation, model.accuracy == "high"
+    generation, high = generation_of(model), model.accuracy == "high"
     if model.m == 0 or model.p == 1:
-        return (32 if high else 8) if model._inbred else (40 if high else 12)
+        return (32 if high else 8) if is_inbred(model) else (40 if high else 12)
     if high:
-        return 32 if model._inbred else 48
+        return 32 if is_inbred(model) else 48
     # The fewer the meioses and the stronger the interference, the longer a line's memory.
     rank = 12 if generation >= 8 else 16 if generation >= 5 else 20 if generation == 4 else 28
     return rank + (0 if model.m <= 5 else 4 if model.m <= 8 else 8)

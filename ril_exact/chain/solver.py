@@ -13,7 +13,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..errors import NumericalError
-from ..model import Model
+from ..model import Model, as_markov
 from .chain import Chain
 from .engine import Engine, NotPositiveError, Slopes
 from .kernels import Edges, Observations
@@ -120,7 +120,7 @@ class Solver:
             with suppress(NumericalError):  # none is stable
                 return sturdy_chain_of(self.model)
             self.levels[self.levels == STURDY] = MARKOV
-        return chain_of(self.model._as_markov())
+        return chain_of(as_markov(self.model))
 
     def _each(self, compute: Callable[[int, Engine], Result]) -> list[Result]:
         results = []

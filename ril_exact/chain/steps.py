@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._compile import helper
+from .._support.compile import helper
 from .lanes import LANES, entry, least, lesser, load, prefetch, splat, store
 
 ROW_GROUP = 4  # matrices are padded to a multiple of this many rows

@@ -10,7 +10,7 @@ import sys
 import click
 
 from .. import __version__
-from .._messages import logger
+from .._support.messages import logger
 from ..errors import RilExactError
 from . import building, files, genotypes, maps, models, r, theory
 

@@ -9,7 +9,7 @@ import click
 
 import ril_exact as rx
 
-from .._messages import note
+from .._support.messages import note
 from ..errors import InputError
 from .options import analysis, check_outputs, cross_output, estimates_error_rate, output_option
 from .output import print_table

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._messages import note
+from .._support.messages import note
 from ..errors import InputError, RilExactError
 
 

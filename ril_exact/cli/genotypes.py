@@ -9,7 +9,7 @@ import click
 
 import ril_exact as rx
 
-from .._messages import counted, note
+from .._support.messages import counted, note
 from .options import analysis, chromosomes_option, cross_output, output_option, seed_option
 from .output import print_parts, print_table
 

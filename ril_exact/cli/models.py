@@ -9,7 +9,7 @@ import click
 
 import ril_exact as rx
 
-from .._messages import note
+from .._support.messages import note
 from .options import analysis, chromosomes_option, estimates_error_rate, input_file, output_option, was_given
 from .output import print_table
 

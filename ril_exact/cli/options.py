@@ -13,7 +13,7 @@ import click
 
 import ril_exact
 
-from .._names import FORMATS, MARKER_AXES, POSITION_UNITS
+from .._support.names import FORMATS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
 from ..model import ACCURACIES, Model
 from .cluster import on_cluster

@@ -5,10 +5,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from .._chromosome import Chromosome
+from .._inference.chromosome import Chromosome
 from ..calls import A, B
 from ..likelihood import line_logliks
 from ..model import Model
+from ..observation.evidence import HardCalls
 
 _SPACINGS_CM = (2.5, 5, 10, 15, 20, 30, 40)
 _SLACK = 0.3  # of the spacing
@@ -54,7 +55,9 @@ def _triples(chromosome: Chromosome, spacing: float) -> tuple[np.ndarray, np.nda
 
 
 def _expected(model: Model, spacing: float) -> float:
-    triple = Chromosome("", _TRIPLES, pd.RangeIndex(8), pd.RangeIndex(3), spacing * np.arange(3))
+    triple = Chromosome(
+        "", _TRIPLES, pd.RangeIndex(8), pd.RangeIndex(3), spacing * np.arange(3), HardCalls(_TRIPLES)
+    )
     probability = np.exp(line_logliks(model, triple))
     first, second = (_TRIPLES[:, :-1] != _TRIPLES[:, 1:]).T
     return float(

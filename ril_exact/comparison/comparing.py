@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import checked_seed, number
-from .._generation import check_cross, checked_model, has_heterozygotes
-from .._messages import quietly
-from .._parallel import counter
-from ..cross import Cross
+from .._inference.generation import has_heterozygotes
+from .._support.checks import checked_seed, number
+from .._support.messages import quietly
+from .._support.parallel import counter
+from ..cross import Cross, check_cross, columns_of, take
 from ..errors import InputError
 from ..likelihood import loglik
 from ..mapping.distances import estimate_map
 from ..mapping.joint import Joint, fit_rates, refit_maps
-from ..model import Model
+from ..model import Model, as_markov, checked_model, error_rate_of, is_inbred
 from ..probabilities import genotype_probabilities
 from .coincidence import coincidence_table
 from .disagreement import disagreements
@@ -83,14 +83,16 @@ def compare_models(
 
     joints, held_out, scores, rows = {}, {}, {}, {}
     generations = (
-        () if given.generation is not None or (fit.model._inbred and not given.hets_blanked) else GENERATIONS
+        ()
+        if given.generation is not None or (is_inbred(fit.model) and not given.hets_blanked)
+        else GENERATIONS
     )
     with (
         counter(progress, "Comparing", "steps") as tick,
         quietly("Building", "On chromosome", "Little or no linkage", "Fully inbred lines have"),
     ):
         for name, start in (
-            ("markov", fit.model._as_markov()),
+            ("markov", as_markov(fit.model)),
             ("haldane", fit.model.replace(m=0, p=0)),
             ("exact", None),
         ):
@@ -180,8 +182,8 @@ def _baseline_scores(
     jobs: int | None,
 ) -> dict[str, MaskedScore]:
     scores = {}
-    if has_heterozygotes(cross) and not markov.model._inbred:
-        model = Model(np.inf, error_rate=max(markov.model._error_rate, 1e-4), markov=True)
+    if has_heterozygotes(cross) and not is_inbred(markov.model):
+        model = Model(np.inf, error_rate=max(error_rate_of(markov.model), 1e-4), markov=True)
         two_state = fit_rates(markov.chromosomes, model, ["error_rate"], TOLERANCE, jobs)
         scores["two_state"] = score_masked(expected_calls(two_state, masks, ["error_rate"], jobs), actual)
     if baum_welch:
@@ -200,9 +202,10 @@ def _seconds(cross: Cross, model: Model, jobs: int | None) -> float:
 
 
 def _hmmlearn_difference(cross: Cross, model: Model) -> float:
-    sample = cross._take(
+    sample = take(
+        cross,
         np.arange(len(cross.lines))[:_CHECKED_LINES],
-        cross._columns_of(cross.chromosomes[0])[:_CHECKED_MARKERS],
+        columns_of(cross, cross.chromosomes[0])[:_CHECKED_MARKERS],
     )
     # hmmlearn can be given hard calls only, and cannot tell an untyped marker from a blanked one.
     sample, model = (

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .._chromosome import Chromosome
-from .._parallel import run_tasks
+from .._inference.chromosome import Chromosome
+from .._inference.gaps import LN10
+from .._support.parallel import run_tasks
 from ..calls import LETTERS
 from ..chain.solver import Solver
-from ..mapping.distances import LN10
 from ..mapping.joint import Joint
 from ..mapping.moves import applied
 from ..mapping.windows import FLANK, Windows, around

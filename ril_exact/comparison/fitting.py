@@ -8,16 +8,19 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .._checks import one_of
-from .._chromosome import Chromosome, each_chromosome
-from .._generation import check_cross, checked_model, has_heterozygotes, settle
-from .._messages import listed, note, quietly
-from .._parallel import counter
-from ..cross import Cross, _as_names
+from .._inference.chromosome import Chromosome, each_chromosome
+from .._inference.gaps import fit_chromosome, rescored
+from .._inference.generation import has_heterozygotes
+from .._inference.plausibility import note_unlinked
+from .._inference.prepare import Need, prepare
+from .._support.checks import one_of
+from .._support.messages import listed, note, quietly
+from .._support.parallel import counter
+from ..cross import Cross, as_names, check_cross
 from ..errors import InputError
-from ..mapping.distances import MapEstimate, fit_chromosome, map_estimate, note_unlinked, rescored
+from ..mapping.distances import MapEstimate, map_estimate
 from ..mapping.joint import refit_maps
-from ..model import Model, describe_generation
+from ..model import Model, as_markov, checked_model, describe_generation, is_inbred
 from ..probabilities import posterior
 from .intervals import Interval, rate_interval, smooth_interval, whole_interval
 from .surface import GENERATIONS, M_GRID, P_GRID, Surface, point_of
@@ -79,7 +82,7 @@ def fit_with_surface(
 ) -> tuple[ModelFit, Surface]:
     check_cross(cross)
     given = checked_model(model)
-    held = {one_of("fixed", name, ("m", "p")) for name in _as_names(fixed)}
+    held = {one_of("fixed", name, ("m", "p")) for name in as_names(fixed)}
     if given.markov or ("m" in held and not given.m):
         held = {"m", "p"}
     start, rates, generations = _plan(cross, given, het_miscalls)
@@ -117,7 +120,7 @@ def fit_with_surface(
 
 def first_maps(cross: Cross, model: Model, jobs: int | None) -> list[Chromosome]:
     """The chromosomes with distances from the quick Markov model, and their erratic lines marked."""
-    task = partial(_with_fitted_map, model._as_markov())
+    task = partial(_with_fitted_map, as_markov(model))
     parts = [
         part for _, part in each_chromosome(task, cross, jobs=jobs, progress=False, label="", needs_map=False)
     ]
@@ -147,8 +150,8 @@ def _plan(cross: Cross, given: Model, het_miscalls: bool) -> tuple[Model, list[s
         # Heterozygous calls rule out full inbreeding, and their absence makes it the best of all.
         generations = GENERATIONS[:-1] if has_heterozygotes(cross) else GENERATIONS[-1:]
     with quietly("Generation taken"):
-        start = settle(cross, start)
-    if het_miscalls and start._inbred:
+        start = prepare(cross, start, Need.ORDER).model
+    if het_miscalls and is_inbred(start):
         raise InputError(
             "Fully inbred lines have no heterozygotes to miscall. Give a generation, or leave that out."
         )

@@ -12,15 +12,15 @@ import numpy as np
 from hmmlearn.hmm import CategoricalHMM
 from scipy.linalg import expm
 
-from .._checks import number
-from .._emissions import emission_table
-from .._generation import checked_model, settle
+from .._inference.prepare import Need, prepare
+from .._support.checks import number
 from ..calls import A, B, H
 from ..chain.unreduced import count_states, unreduced_chain
-from ..cross import Cross
+from ..cross import Cross, positions_of
 from ..errors import InputError
 from ..mapping.orders import one_chromosome
-from ..model import Model
+from ..model import Model, checked_model, generation_of, is_inbred
+from ..observation.emissions import emission_table
 
 MOST_STATES = 1500
 _TRAINING_CALLS = 300_000
@@ -58,15 +58,15 @@ class HmmExport:
 
 def markov_hmm(cross: Cross, model: Model | None = None, *, chr: Any = None) -> HmmExport:
     """The adjacent-pair model on one chromosome's map, with a state for each marker and genotype."""
-    model = settle(cross, model)
-    cm = cross._positions_of(one_chromosome(cross, chr).name)
-    genotypes = np.array([0, 2] if model._inbred else [0, 1, 2])
+    model = prepare(cross, model, Need.ORDER).model
+    cm = positions_of(cross, one_chromosome(cross, chr).name)
+    genotypes = np.array([0, 2] if is_inbred(model) else [0, 1, 2])
     width = len(genotypes)
     if width * len(cm) > MOST_STATES:
         raise InputError(
             f"hmmlearn would need {width * len(cm):,} states. Take at most {MOST_STATES // width} markers."
         )
-    prior, steps = _adjacent_pairs(model._generation, np.diff(cm) / 100)
+    prior, steps = _adjacent_pairs(generation_of(model), np.diff(cm) / 100)
     transitions = np.eye(width * len(cm))  # the last marker's states, which nothing follows, stay put
     for i, step in enumerate(steps):
         here, following = slice(i * width, (i + 1) * width), slice((i + 1) * width, (i + 2) * width)
@@ -82,7 +82,7 @@ def grid_hmm(model: Model, *, step: float = 1) -> HmmExport:
     Without interference it has 2**t - 1 states. With it only the earliest generations are small enough.
     """
     model, step = checked_model(model), number("step", step, 0)
-    if model._inbred or model.markov:
+    if is_inbred(model) or model.markov:
         raise InputError(
             "Only the exact model of a finite generation has an unreduced chain. Try Model(6, m=0)."
         )
@@ -100,7 +100,7 @@ def baum_welch_predictions(calls: list[np.ndarray], model: Model, seed: int) -> 
 
     It learns one transition matrix for all intervals, and knows nothing of distance or of meiosis.
     """
-    genotypes = np.array([0, 2] if model._inbred or model.hets_blanked else [0, 1, 2])
+    genotypes = np.array([0, 2] if is_inbred(model) or model.hets_blanked else [0, 1, 2])
     width = len(genotypes)
     start = _export(
         np.full(width, 1 / width),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._chromosome import Chromosome
+from .._inference.chromosome import Chromosome
 from ..mapping.joint import RATE_LIMITS, Joint, fit_rates
 from .surface import DROP, TOLERANCE
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._messages import counted
+from .._support.messages import counted
 from ..io.model_json import model_fields
 from ..model import Model
 from .fitting import ModelFit

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from .._chromosome import Chromosome
-from .._parallel import run_tasks
+from .._inference.chromosome import Chromosome
+from .._support.parallel import run_tasks
 from ..chain.ranks import chain_of
 from ..mapping.joint import fit_rates
-from ..model import Model
+from ..model import Model, generation_of
 
 TOLERANCE = 2e-3  # nats for each chromosome
 # Each point costs a chain, so the search is on a grid and then refines the best point.
@@ -84,7 +84,7 @@ class Surface:
 
     def explore_interference(self, ms: tuple[int, ...], ps: tuple[float, ...]) -> None:
         """At the best generation: each m's best p, and every neighbour of a point near the top."""
-        generation = self.best.model._generation
+        generation = generation_of(self.best.model)
         self.visit(Point(generation, m, min(ps, key=lambda p: abs(p - 0.1))) for m in ms)
         while True:
             count = len(self._logliks)
@@ -118,7 +118,7 @@ class Surface:
 
 
 def point_of(model: Model) -> Point:
-    return _canonical(Point(model._generation, model.m, model.p))
+    return _canonical(Point(generation_of(model), model.m, model.p))
 
 
 def at_point(model: Model, point: Point) -> Model:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._chromosome import Chromosome
-from .._emissions import emission_table
-from .._parallel import run_tasks
+from .._inference.chromosome import Chromosome
+from .._support.parallel import run_tasks
 from ..calls import MISSING, A, B, H
 from ..likelihood import line_logliks
 from ..mapping.joint import RATE_LIMITS, Joint, fit_rates
-from ..model import Model
+from ..model import Model, error_rate_of, is_inbred
+from ..observation.emissions import emission_table
 from ..probabilities import posterior
 from .surface import TOLERANCE
 
@@ -63,7 +63,7 @@ def held_out_loglik(
             for part, fit in zip(start.chromosomes, fitted.fits, strict=True)
         ]
         # Without errors, a recombinant between markers that the training lines tie would be impossible.
-        error_rate = max(fitted.model._error_rate, RATE_LIMITS["error_rate"][0])
+        error_rate = max(error_rate_of(fitted.model), RATE_LIMITS["error_rate"][0])
         held_out[test] = lines_loglik(unseen, fitted.model.replace(error_rate=error_rate), jobs)
     return held_out
 
@@ -93,7 +93,7 @@ def expected_calls(joint: Joint, masks: list[np.ndarray], rates: list[str], jobs
         [part.transpose(2, 0, 1)[mask] for part, mask in zip(parts, masks, strict=True)]
     )
     table = emission_table(fitted.model)
-    if fitted.model._inbred or fitted.model.hets_blanked:
+    if is_inbred(fitted.model) or fitted.model.hets_blanked:
         table[H] = 0
     # These calls were made, so whatever their being missing seemed to say is taken back.
     return genotypes / table[MISSING] @ table[[A, H, B]].T

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from .._checks import one_of
+from .._support.checks import one_of
 from ..errors import InputError
 from .paths import FilePath, as_path
 

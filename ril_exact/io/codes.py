@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from .._messages import listed, note
+from .._support.messages import listed, note
 from ..calls import LETTERS, MISSING, NOT_A, NOT_B, A, B, H
 from ..errors import InputError
 from .cells import Cells, folded

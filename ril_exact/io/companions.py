@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._messages import counted, listed, note
-from ..cross import UNPLACED, Cross
+from .._support.messages import counted, listed, note
+from ..cross import UNPLACED, Cross, reordered
 from ..errors import InputError
 from .markers import MapColumns, label_of
 from .phenotypes import Column, parse_phenotypes
@@ -54,8 +54,8 @@ def with_map(cross: Cross, table: pd.DataFrame, source: object) -> Cross:
             f"{listed(names[found < 0])}. "
             "`ril-exact place` finds their positions."
         )
-    return cross.replace(markers=markers)._reordered(
-        np.argsort(np.where(found < 0, len(table), found), kind="stable")
+    return reordered(
+        cross.replace(markers=markers), np.argsort(np.where(found < 0, len(table), found), kind="stable")
     )
 
 

@@ -5,10 +5,9 @@ import math
 from dataclasses import asdict, fields
 from typing import Any
 
-from .._generation import checked_model
-from .._messages import listed
+from .._support.messages import listed
 from ..errors import InputError
-from ..model import Model
+from ..model import Model, checked_model
 from .atomic import atomic_write
 from .paths import FilePath, as_path
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import number, one_of
-from .._names import FORMATS, MARKER_AXES, POSITION_UNITS
+from .._support.checks import number, one_of
+from .._support.names import FORMATS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
 
 

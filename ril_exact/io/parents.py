@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._messages import counted, listed, note
+from .._support.messages import counted, listed, note
 from ..calls import MISSING, A, B
-from ..cross import Cross
+from ..cross import Cross, take, with_parents_swapped
 from ..errors import InputError
 from .cells import Cells, folded
 from .codes import MISSING_CODES
@@ -71,8 +71,8 @@ def by_parents(cross: Cross, source: object, parents: Sequence[str]) -> Cross:
             f"homozygotes: {listed(cross.markers.index[~usable])}."
         )
     note(f"{' and '.join(parents)} are parents A and B, and are not among the lines.")
-    kept = cross._take(np.delete(np.arange(len(cross.lines)), rows), np.flatnonzero(usable))
-    return kept._with_parents_swapped(swapped[usable])
+    kept = take(cross, np.delete(np.arange(len(cross.lines)), rows), np.flatnonzero(usable))
+    return with_parents_swapped(kept, swapped[usable])
 
 
 def note_unphased(cross: Cross, source: object) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import note
+from .._support.messages import note
 from ..cross import Cross
 from .spelling import Spelling, respell, spelling_of
 from .table import Table

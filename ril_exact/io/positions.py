@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._messages import listed, note
-from ..cross import Cross
+from .._support.messages import listed, note
+from ..cross import Cross, chromosome_columns, reordered
 
 _LONGEST_CM = 10_000  # no real map reaches it, and no chromosome has fewer base pairs
 
@@ -26,7 +26,7 @@ def in_map_order(cross: Cross, source: object) -> Cross:
     """By cM, or by bp on a chromosome without cM. Ties and unknown positions keep the file's order."""
     order, moved = np.arange(len(cross.markers)), []
     cm, bp = cross.markers.reindex(columns=["cm", "bp"]).to_numpy(float).T
-    for name, columns in cross._columns.items():
+    for name, columns in chromosome_columns(cross).items():
         values = bp[columns] if np.isnan(cm[columns]).all() else cm[columns]
         known = columns[~np.isnan(values)]
         if (np.diff(values := values[~np.isnan(values)]) < 0).any():
@@ -35,4 +35,6 @@ def in_map_order(cross: Cross, source: object) -> Cross:
     if not moved:
         return cross
     note(f"{source}: sorted the markers of chromosome {listed(moved)} by position.")
-    return cross._reordered(np.concatenate([order[columns] for columns in cross._columns.values()]))
+    return reordered(
+        cross, np.concatenate([order[columns] for columns in chromosome_columns(cross).values()])
+    )

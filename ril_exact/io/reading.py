@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._messages import note
+from .._support.messages import note
 from ..cross import Cross
 from .companions import is_map, read_map, with_map, with_phenotypes
 from .detection import container_format, has_genotypes, table_format, text_format

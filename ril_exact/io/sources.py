@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._messages import listed, note, quietly
+from .._support.messages import listed, note, quietly
 from ..errors import InputError
 from .limits import check_archive, check_size
 from .paths import as_path

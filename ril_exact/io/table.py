@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from .._messages import counted, note
+from .._support.messages import counted, note
 from ..errors import InputError
 from .values import is_missing, to_number
 

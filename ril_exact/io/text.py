@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from .._messages import note
+from .._support.messages import note
 from ..errors import InputError
 from .limits import LONGEST_ROW, check_archive
 

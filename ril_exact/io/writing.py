@@ -3,8 +3,8 @@
 import gzip
 from typing import TYPE_CHECKING
 
-from .._checks import one_of
-from .._names import WRITTEN_FORMATS
+from .._support.checks import one_of
+from .._support.names import WRITTEN_FORMATS
 from ..cross import Cross
 from ..errors import InputError
 from .atomic import atomic_write

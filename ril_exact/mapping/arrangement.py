@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from .._inference.gaps import MERGED, padded_groups, refit
+from .._inference.optimiser import MOST_PASSES
 from ..chain.solver import Solver
-from .distances import MERGED, padded_groups, refit
-from .optimiser import MOST_PASSES
 
 
 @dataclass(frozen=True, eq=False)

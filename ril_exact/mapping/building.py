@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._checks import number, whole_number
-from .._generation import check_cross, settle
-from .._messages import counted, listed, note
-from ..cross import Cross
+from .._inference.prepare import Need, prepare
+from .._support.checks import number, whole_number
+from .._support.messages import counted, listed, note
+from ..cross import Cross, check_cross, take, with_parents_swapped
 from ..errors import InputError
 from ..model import Model
 from .distances import MapEstimate
@@ -57,7 +57,7 @@ def build_map(
     if screen:
         cross = _without(cross, "line", suspect_lines(cross), aside)
         cross = _without(cross, "marker", suspect_markers(cross), aside)
-    model = settle(cross, model)
+    model = prepare(cross, model, Need.CALLS).model
     cross, lod = _grouped(cross, lod)
     sizes = cross.markers.groupby("chr")["chr"].transform("size")
     reasons = sizes[sizes < min_markers].map(lambda size: f"unlinked: in a group of {size} at LOD {lod:.3g}")
@@ -84,7 +84,7 @@ def _without(cross: Cross, kind: str, reasons: pd.Series, aside: list[pd.DataFra
     for cause, group in reasons.groupby(reasons.astype(str).str.replace(r"(:| of ).*", "", regex=True)):
         note(f"Set aside {counted(len(group), kind)} ({cause}): {listed(group.index)}.")
     kept = np.flatnonzero(~names.isin(reasons.index))
-    return cross._take(rows=kept) if kind == "line" else cross._take(columns=kept)
+    return take(cross, rows=kept) if kind == "line" else take(cross, columns=kept)
 
 
 def _grouped(cross: Cross, lod: float | None) -> tuple[Cross, float]:
@@ -96,5 +96,5 @@ def _grouped(cross: Cross, lod: float | None) -> tuple[Cross, float]:
     labels, swapped = groups.labels[unit_of], groups.swapped[unit_of]
     numbers = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels] + 1
     markers = cross.markers.assign(chr=numbers, cm=np.nan, swapped=swapped)
-    phased = cross.replace(markers=markers)._with_parents_swapped(swapped)
-    return phased._take(columns=np.argsort(numbers, kind="stable")), lod
+    phased = with_parents_swapped(cross.replace(markers=markers), swapped)
+    return take(phased, columns=np.argsort(numbers, kind="stable")), lod

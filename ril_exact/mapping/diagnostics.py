@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._chromosome import Chromosome, each_chromosome
-from .._generation import settle
-from .._parallel import checkpoint, run_tasks
+from .._inference.chromosome import Chromosome, each_chromosome
+from .._inference.gaps import LN10, MERGED, Fit, fit_order
+from .._inference.prepare import Need, prepare
+from .._support.parallel import checkpoint, run_tasks
 from ..chain.insertion import insertion_logliks
 from ..chain.solver import Solver
-from ..cross import Cross, _as_names, _locate
+from ..cross import Cross, as_names, columns_of, locate
 from ..errors import InputError
 from ..model import Model
-from .distances import LN10, MERGED, Fit, fit_order
 from .reinsertion import unlinked_logliks
 from .windows import FLANK, OPEN_GAP, TOLERANCE, Windows, around
 
@@ -59,11 +59,11 @@ def try_positions(
     Columns: `chr`, `left`, `right`, `cm` (from the chromosome's first other marker), `lod` against
     the marker being unlinked, and the chromosome's `length_cm`.
     """
-    model = settle(cross, model)
-    (column,) = _locate(cross.markers.index, [marker], "marker")
+    model = prepare(cross, model, Need.ORDER).model
+    (column,) = locate(cross.markers.index, [marker], "marker")
     tasks = []
-    for name in cross.chromosomes if chr is None else _as_names(chr):
-        if (others := np.setdiff1d(cross._columns_of(name), column)).size:
+    for name in cross.chromosomes if chr is None else as_names(chr):
+        if (others := np.setdiff1d(columns_of(cross, name), column)).size:
             tasks.append(Chromosome.of(cross, name, np.append(others, column)).without_map())
     if not tasks:
         raise InputError(f"There is no other marker to try {marker} against. Choose another chromosome.")
@@ -88,7 +88,7 @@ def _solved(question: _Question, model: Model, chromosome: Chromosome) -> pd.Dat
 def _by_marker(
     question: _Question, cross: Cross, model: Model | None, jobs: int | None, progress: bool, label: str
 ) -> pd.DataFrame:
-    model = settle(cross, model)
+    model = prepare(cross, model, Need.ORDER).model
     task = partial(_solved, question, model)
     parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label=label, needs_map=False)
     table = pd.concat([part for _, part in parts]).loc[cross.markers.index]

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
+from .._inference.gaps import LN10
 from ..calls import A, B
-from .distances import LN10
 from .pairwise import Pairs, count_pairs
 
 _PAIRS_AT_ONCE = 2_000_000

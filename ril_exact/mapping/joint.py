@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from .._chromosome import Chromosome
-from .._emissions import emission_table
-from .._parallel import run_tasks
+from .._inference.chromosome import Chromosome
+from .._inference.gaps import Fit, refit_in_bins
+from .._support.parallel import run_tasks
 from ..chain.solver import Solver
 from ..model import Model
-from .distances import Fit, refit_in_bins
+from ..observation.emissions import emission_table
 
 RATE_LIMITS = {"error_rate": (1e-6, 0.3), "het_miscall_rate": (1e-6, 0.95), "missing_rate": (1e-6, 0.99)}
 
@@ -97,6 +97,7 @@ def _refit_and_count(
 ) -> tuple[Fit, np.ndarray, np.ndarray]:
     def compute(solver: Solver) -> tuple[Fit, np.ndarray, np.ndarray]:
         fit = refit_in_bins(solver, *chromosome.sites, tolerance)
-        return fit, solver.call_counts(chromosome.columns, fit.gaps), chromosome.stand_ins(solver)
+        counts = chromosome.evidence.call_counts(solver, chromosome.columns, fit.gaps)
+        return fit, counts, chromosome.stand_ins(solver)
 
     return chromosome.without_map().solver(model).run(compute)

@@ -6,9 +6,9 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from .._inference.gaps import gap_for
 from ..chain.solver import Solver
 from .arrangement import Arrangement
-from .distances import gap_for
 from .windows import OPEN_GAP, Windows, around
 
 _CUTS = 16

@@ -8,17 +8,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._checks import checked_seed
-from .._chromosome import Chromosome
-from .._generation import settle
-from .._messages import counted, listed, note
-from .._parallel import run_tasks
-from .._random import generator_for
+from .._inference.chromosome import Chromosome
+from .._inference.gaps import MERGED, Fit, refit_in_bins, rescored
+from .._inference.plausibility import note_unlinked
+from .._inference.prepare import Need, prepare
+from .._support.checks import checked_seed
+from .._support.messages import counted, listed, note
+from .._support.parallel import run_tasks
+from .._support.random import generator_for
 from ..chain.solver import Solver
-from ..cross import Cross
-from ..model import Model
+from ..cross import Cross, columns_of, take
+from ..model import Model, error_rate_of
 from .arrangement import Arrangement
-from .distances import MERGED, Fit, MapEstimate, map_estimate, note_unlinked, refit_in_bins, rescored
+from .distances import MapEstimate, map_estimate
 from .joint import fit_rates
 from .polishing import is_dense, polish
 from .reinsertion import LINKED_LOD, linkage_lods, scan
@@ -62,7 +64,7 @@ def order_markers(
     by those that the data cannot tell apart, and `status`: "placed", "unlinked" or "uninformative".
     A `bp` column orients each chromosome and orders each bin.
     """
-    model, seed = settle(cross, model), checked_seed(seed)
+    model, seed = prepare(cross, model, Need.CALLS).model, checked_seed(seed)
     tasks = [_task(cross, name) for name in cross.chromosomes]
     run = partial(run_tasks, sizes=[len(task.bp) for task in tasks], jobs=jobs, progress=progress)
     tasks = list(run(partial(_explore, model, seed), tasks, label="Searching"))
@@ -95,7 +97,7 @@ def _task(cross: Cross, name: str) -> _Task:
     chromosome = Chromosome.of(cross, name).without_map()
     # By a hash, since names often sort in the order of an earlier map.
     order = np.lexsort((chromosome.markers, [zlib.crc32(marker.encode()) for marker in chromosome.markers]))
-    bp = cross.markers.reindex(columns=["bp"])["bp"].to_numpy(float)[cross._columns_of(name)]
+    bp = cross.markers.reindex(columns=["bp"])["bp"].to_numpy(float)[columns_of(cross, name)]
     chromosome = chromosome.take(order)
     return _Task(chromosome, bp[order], is_informative(chromosome.calls))
 
@@ -123,8 +125,8 @@ def _with_error_rate(model: Model, tasks: list[_Task], jobs: int | None) -> Mode
             )
             rates += [task.found.error_rate] * len(order)
     if all(len(chromosome.markers) < 3 for chromosome in chromosomes):
-        note(f"Too few markers to tell errors from crossovers; error rate taken as {model._error_rate:g}.")
-        return model.replace(error_rate=model._error_rate)
+        note(f"Too few markers to tell errors from crossovers; error rate taken as {error_rate_of(model):g}.")
+        return model.replace(error_rate=error_rate_of(model))
     model = fit_rates(chromosomes, model.replace(error_rate=np.mean(rates)), ["error_rate"], 0.02, jobs).model
     note(f"Error rate estimated as {model.error_rate:.2g}.")
     return model
@@ -140,7 +142,7 @@ def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
     order, gaps, tolerance = np.empty(0, int), np.empty(0), _TOLERANCE
     if (found := task.found) is not None:
         # Error rate 0 is for the final fit: here two markers may be tried at one place.
-        solver = task.searched.solver(model.replace(error_rate=model._error_rate or 1e-12))
+        solver = task.searched.solver(model.replace(error_rate=error_rate_of(model) or 1e-12))
         rng = generator_for(seed, chromosome.name)
         arrangement = solver.run(
             lambda _: polish(solver, found.arrangement, rng, 10 * _TOLERANCE, _POLISHING_ROUNDS)
@@ -192,4 +194,4 @@ def _note_doubts(cross: Cross) -> None:
         if (names := status.index[status == kind]).size:
             note(f"{counted(len(names), f'{kind} marker')}, {meaning}, in arbitrary places: {listed(names)}.")
     if (status == "placed").any():
-        note_unlinked(cross._take(columns=np.flatnonzero(status == "placed")))
+        note_unlinked(take(cross, columns=np.flatnonzero(status == "placed")))

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._chromosome import Chromosome
-from .._generation import settle
-from .._messages import listed
-from .._parallel import checkpoint, run_tasks
+from .._inference.chromosome import Chromosome
+from .._inference.gaps import LN10, Fit, fit_order
+from .._inference.prepare import Need, prepare
+from .._support.messages import listed
+from .._support.parallel import checkpoint, run_tasks
 from ..chain.solver import Solver
 from ..cross import Cross
 from ..errors import InputError
-from ..model import Model
-from .distances import LN10, Fit, fit_order
+from ..model import Model, as_markov
 
 
 def compare_orders(
@@ -33,7 +33,7 @@ def compare_orders(
     `lod` (positive favours that order), `length_cm`, `loglik`, and the same three under the Markov
     model, prefixed `markov_`.
     """
-    model = settle(cross, model)
+    model = prepare(cross, model, Need.ORDER).model
     orders = list(orders)
     if any(isinstance(order, str) or not np.iterable(order) for order in orders):
         raise InputError('orders must be a list of lists of marker names, such as [["m1", "m3", "m2"]].')
@@ -41,7 +41,7 @@ def compare_orders(
     candidates = [np.arange(len(chromosome.markers))]
     candidates += [_permutation(chromosome, order, i + 1) for i, order in enumerate(orders)]
     table = pd.DataFrame({"order": [tuple(chromosome.markers[order]) for order in candidates]})
-    models = [model, model._as_markov()]
+    models = [model, as_markov(model)]
     task = partial(_fit_orders, chromosome, candidates)
     results = run_tasks(task, models, [5, 1], jobs=jobs, progress=progress, label="Comparing")
     for prefix, fits in zip(("", "markov_"), results, strict=True):

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .._chromosome import Chromosome
-from .._generation import settle
-from .._messages import counted, listed, note
-from .._parallel import run_tasks
+from .._inference.chromosome import Chromosome
+from .._inference.prepare import Need, prepare
+from .._support.messages import counted, listed, note
+from .._support.parallel import run_tasks
 from ..chain.insertion import insertion_logliks
 from ..chain.solver import Solver
-from ..cross import UNPLACED, Cross, _locate
+from ..cross import UNPLACED, Cross, chromosome_columns, locate, positions_of, take
 from ..errors import InputError
 from ..model import Model
 from .reinsertion import LINKED_LOD, linkage_lods
@@ -47,23 +47,23 @@ def place_markers(
 
     By default they are the markers with no position or on chromosome "un".
     """
-    model = settle(cross, model)
+    model = prepare(cross, model, Need.ORDER).model
     is_new = (cross.markers["cm"].isna() | (cross.markers["chr"] == UNPLACED)).to_numpy(copy=True)
     if markers is not None:
-        is_new = np.isin(np.arange(len(is_new)), _locate(cross.markers.index, markers, "marker"))
+        is_new = np.isin(np.arange(len(is_new)), locate(cross.markers.index, markers, "marker"))
     new, old = np.flatnonzero(is_new), np.flatnonzero(~is_new & (cross.markers["chr"] != UNPLACED))
     if not new.size or not old.size:
         raise InputError(
             'Give some markers a map, and either name the new ones or put them on chromosome "un".'
         )
-    framework = cross._take(columns=old)
+    framework = take(cross, columns=old)
     for name in framework.chromosomes:
-        framework._positions_of(name)
+        positions_of(framework, name)
     tasks = (
         Chromosome.of(cross, name, np.append(old[columns], new))
-        for name, columns in framework._columns.items()
+        for name, columns in chromosome_columns(framework).items()
     )
-    sizes = list(map(len, framework._columns.values()))
+    sizes = list(map(len, chromosome_columns(framework).values()))
     task = partial(_best_places, model, len(new))
     found = np.array(list(run_tasks(task, tasks, sizes, jobs=jobs, progress=progress, label="Placing")))
     lods, best = np.sort(found[:, 1], axis=0), found[:, 1].argmax(axis=0)
@@ -84,7 +84,7 @@ def place_markers(
     placed.loc[table.index, ["chr", "cm"]] = table[["chr", "cm"]]
     rank = pd.Index([*framework.chromosomes, UNPLACED]).get_indexer(placed["chr"])
     return Placement(
-        cross.replace(markers=placed)._take(columns=np.lexsort((placed["cm"], rank))), table, model
+        take(cross.replace(markers=placed), columns=np.lexsort((placed["cm"], rank))), table, model
     )
 
 

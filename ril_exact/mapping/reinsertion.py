@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._inference.gaps import LN10
 from ..chain.insertion import insertion_logliks
 from ..chain.solver import Solver
 from .arrangement import Arrangement
-from .distances import LN10
 
 _BEYOND_ENDS = np.array([0.003, 0.01, 0.03, 0.1, 0.3, 1.0])  # Morgans
 _NEARBY = 120  # trial sites

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import whole_number
-from .._chromosome import Chromosome
-from .._generation import settle
-from .._parallel import checkpoint, run_tasks
+from .._inference.chromosome import Chromosome
+from .._inference.gaps import LN10, fit_order, refit_in_bins
+from .._inference.prepare import Need, prepare
+from .._support.checks import whole_number
+from .._support.parallel import checkpoint, run_tasks
 from ..chain.solver import Solver
 from ..cross import Cross
 from ..errors import InputError
 from ..model import Model
-from .distances import LN10, fit_order, refit_in_bins
 from .moves import applied, irreducible_permutations
 from .orders import one_chromosome
 from .windows import FLANK, TOLERANCE, Windows, around
@@ -42,7 +42,7 @@ def ripple(
     `order` and `moved` (tuples of names), `lod` and `length_cm`. Distances are refitted around the
     moved markers, and for the leading orders along the whole chromosome.
     """
-    model = settle(cross, model)
+    model = prepare(cross, model, Need.ORDER).model
     chromosome = one_chromosome(cross, chr).without_map()
     count = len(chromosome.markers)
     window = min(whole_number("window", window, 2, _WIDEST), count)

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._chromosome import Chromosome
-from .._emissions import error_rate_from
-from .._parallel import checkpoint
+from .._inference.chromosome import Chromosome
+from .._inference.gaps import gap_for
+from .._support.parallel import checkpoint
 from ..calls import A, B
-from ..model import Model
+from ..model import Model, as_markov
+from ..observation.emissions import error_rate_from
 from .arrangement import Arrangement
-from .distances import gap_for
 from .moves import better, improve_segments
 from .pairwise import count_pairs
 from .polishing import polish
@@ -57,7 +57,7 @@ class Search:
     def _use_error_rate(self, rate: float) -> None:
         # With no room for errors, no marker could pass another on its way to a better place.
         self._error_rate = max(rate, _LEAST_ERROR_RATE)
-        self._solver = self._chromosome.solver(self._model._as_markov().replace(error_rate=self._error_rate))
+        self._solver = self._chromosome.solver(as_markov(self._model).replace(error_rate=self._error_rate))
 
     def _starts(self) -> list[Arrangement]:
         calls = self._chromosome.calls[:, np.unique(self._unit_of, return_index=True)[1]]
@@ -101,7 +101,9 @@ class Search:
         ranks = np.zeros(self._count)
         for round in range(rounds):
             if self._model.error_rate is None:
-                counts = self._solver.call_counts(arrangement.columns, arrangement.gaps)
+                counts = self._chromosome.evidence.call_counts(
+                    self._solver, arrangement.columns, arrangement.gaps
+                )
                 self._use_error_rate(error_rate_from(counts, self._model))
             for units in random_folds(self._count, _FOLDS, self._rng):
                 found = scan(self._solver, arrangement, units, nearby=True)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from .distances import gap_for
+from .._inference.gaps import gap_for
 from .pairwise import Pairs
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .._inference.optimiser import MOST_PASSES, Optimum, maximise
 from ..chain.engine import Slopes
 from ..chain.solver import Solver
-from .optimiser import MOST_PASSES, Optimum, maximise
 
 FLANK = 2  # sites on each side of a change whose distances are refitted with it
 TOLERANCE = 1e-4  # nats

@@ -3,8 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._generation import check_cross
-from ..cross import Cross
+from ..cross import Cross, check_cross, chromosome_columns, positions_of
 from ..mapping.pairwise import count_pairs
 from .axes import BLUE, GREY, axes_or_new, name_ticks
 
@@ -16,7 +15,7 @@ def plot_map(cross: Cross, *, ax: Axes | None = None) -> Axes:
     check_cross(cross)
     ax = axes_or_new(ax)
     for x, name in enumerate(cross.chromosomes):
-        cm = np.unique(cross._positions_of(name))
+        cm = np.unique(positions_of(cross, name))
         ax.vlines(x, cm[0], cm[-1], color=GREY)
         ax.hlines(cm, x - 0.25, x + 0.25, color=BLUE, linewidth=0.6)
     name_ticks(ax.xaxis, range(len(cross.chromosomes)), cross.chromosomes)
@@ -33,7 +32,7 @@ def plot_recombination(cross: Cross, *, ax: Axes | None = None) -> Axes:
     check_cross(cross)
     ax = axes_or_new(ax, 7, 6)
     stride = -(-len(cross.markers) // _MOST_MARKERS)
-    parts = [columns[::stride] for columns in cross._columns.values()]
+    parts = [columns[::stride] for columns in chromosome_columns(cross).values()]
     calls = cross.calls[:, np.concatenate(parts)]
     image = ax.imshow(count_pairs(calls, calls).recombinant, vmin=0, vmax=1, cmap="RdBu", origin="lower")
     ax.figure.colorbar(image, ax=ax, label="Share of recombinant lines", shrink=0.8)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import number, stahl_parameters
-from .._messages import counted, listed
+from .._support.checks import number, stahl_parameters
+from .._support.messages import counted, listed
 from ..errors import InputError
 from . import _stahl
 from ._any_crossovers import AnyCrossovers

@@ -22,7 +22,7 @@ from ril_exact import (
     simulate,
     write_report,
 )
-from ril_exact._chromosome import Chromosome
+from ril_exact._inference.chromosome import Chromosome
 from ril_exact.comparison.coincidence import _expected, coincidence_table
 from ril_exact.comparison.disagreement import disagreements
 from ril_exact.comparison.validation import choose_masks, expected_calls, score_masked

@@ -13,8 +13,8 @@ from support import F6
 
 import ril_exact as rx
 from ril_exact import imputation
-from ril_exact._messages import note
-from ril_exact._parallel import run_tasks
+from ril_exact._support.messages import note
+from ril_exact._support.parallel import run_tasks
 from ril_exact.cli import main
 
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from support import each_kind_of_model, population, posteriors
 
-from ril_exact._chromosome import Chromosome
+from ril_exact._inference.chromosome import Chromosome
 
 
 def solver_and_sites(cross, model):

@@ -17,7 +17,7 @@ from ril_exact import (
     loglik,
     simulate,
 )
-from ril_exact._chromosome import Chromosome
+from ril_exact._inference.chromosome import Chromosome
 from ril_exact.chain import engine
 
 
@@ -50,8 +50,8 @@ def assert_identical(found, expected):
 
 @pytest.fixture
 def eager_threads(monkeypatch):
-    monkeypatch.setattr("ril_exact._parallel._THREAD_COST", 0)
-    monkeypatch.setattr("ril_exact._parallel._PIECE_COST", 1)
+    monkeypatch.setattr("ril_exact._support.parallel._THREAD_COST", 0)
+    monkeypatch.setattr("ril_exact._support.parallel._PIECE_COST", 1)
 
 
 @pytest.mark.usefixtures("eager_threads")

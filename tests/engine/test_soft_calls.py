@@ -18,7 +18,7 @@ from support import (
 )
 
 import ril_exact as rx
-from ril_exact._chromosome import Chromosome
+from ril_exact._inference.chromosome import Chromosome
 
 
 def sequenced(truth, depth, seed=0, read_error=0.005):
@@ -38,7 +38,7 @@ def test_certain_likelihoods_are_hard_calls(model):
     np.testing.assert_allclose(logliks(soft, model), logliks(hard, model), atol=1e-7)
     np.testing.assert_allclose(posteriors(soft, model), posteriors(hard, model), atol=1e-7)
     one, other = (Chromosome.of(cross, "1") for cross in (soft, hard))
-    counts = [part.solver(model).call_counts(*part.sites)[1:4] for part in (one, other)]
+    counts = [part.evidence.call_counts(part.solver(model), *part.sites)[1:4] for part in (one, other)]
     np.testing.assert_allclose(*counts, atol=1e-6)
 
 

@@ -2,8 +2,8 @@ import numpy as np
 from support import INBRED, population
 
 import ril_exact as rx
-from ril_exact._chromosome import Chromosome
-from ril_exact.mapping.distances import refit, two_point_gaps
+from ril_exact._inference.chromosome import Chromosome
+from ril_exact._inference.gaps import refit, two_point_gaps
 
 
 def test_closing_gaps_early_reaches_the_plain_searchs_maximum():

@@ -14,7 +14,7 @@ from support import (
 )
 
 from ril_exact import InputError, place_markers, simulate
-from ril_exact._chromosome import Chromosome
+from ril_exact._inference.chromosome import Chromosome
 from ril_exact.chain.insertion import insertion_logliks
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from ..._messages import counted, listed, note
+from ..._support.messages import counted, listed, note
 from ...cross import Cross
 from ...errors import InputError
 from ..assembly import assemble

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..._messages import note
+from ..._support.messages import note
 from ...calls import from_likelihoods
 from ...cross import Cross
 from ...errors import InputError

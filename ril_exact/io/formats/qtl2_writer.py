@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from typing import IO
 
-from ..._messages import note
+from ..._support.messages import note
 from ...calls import B, H
 from ...cross import Cross
 from ..codes import spell_calls

@@ -7,7 +7,7 @@ from itertools import chain, groupby
 import numpy as np
 import pandas as pd
 
-from ..._messages import listed, note
+from ..._support.messages import listed, note
 from ...cross import Cross
 from ...errors import InputError
 from ..assembly import assemble

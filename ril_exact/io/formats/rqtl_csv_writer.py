@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..._messages import listed, note
+from ..._support.messages import listed, note
 from ...cross import Cross
 from ..codes import spell_calls
 from ..phenotypes import format_phenotypes

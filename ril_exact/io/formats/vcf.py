@@ -14,7 +14,7 @@ from urllib.parse import unquote
 import numpy as np
 import pandas as pd
 
-from ..._messages import counted, listed, note
+from ..._support.messages import counted, listed, note
 from ...calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H, from_likelihoods
 from ...cross import Cross
 from ...errors import InputError

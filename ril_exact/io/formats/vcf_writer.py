@@ -9,8 +9,8 @@ from urllib.parse import quote
 
 import numpy as np
 
-from ..._messages import note
-from ...cross import Cross
+from ..._support.messages import note
+from ...cross import Cross, chromosome_columns
 from ...errors import InputError
 
 # Marks a file whose names are percent-encoded and whose half calls are dominant ones.
@@ -59,7 +59,7 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
     ]
     yield "".join(f"{line}\n" for line in header).encode()
     names, cm = markers.index.tolist(), markers["cm"].tolist()
-    for name, columns in cross._columns.items():
+    for name, columns in chromosome_columns(cross).items():
         # An index needs rising POS; CM gives the map's order back.
         for rank, column in enumerate(
             columns[np.argsort(bp[columns], kind="stable")] if has_bp else columns, 1

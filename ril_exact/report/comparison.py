@@ -13,17 +13,18 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from . import __version__
-from ._messages import quietly
-from .comparison.result import LABELS, Comparison
-from .errors import InputError
-from .imputation import impute
-from .io.atomic import atomic_write
-from .io.paths import FilePath
-from .model import describe_generation
-from .plots import comparison as plots
-from .plots.genotypes import plot_genotypes
-from .probabilities import error_lods
+from .. import __version__
+from .._support.messages import quietly
+from ..comparison.result import LABELS, Comparison
+from ..cross import take
+from ..errors import InputError
+from ..imputation import impute
+from ..io.atomic import atomic_write
+from ..io.paths import FilePath
+from ..model import describe_generation, error_rate_of, generation_of
+from ..plots import comparison as plots
+from ..plots.genotypes import plot_genotypes
+from ..probabilities import error_lods
 
 _SHOWN_LINES, _SHOWN_ROWS = 30, 15
 
@@ -33,7 +34,9 @@ def write_report(comparison: Comparison, path: FilePath, *, title: str = "this p
     if not isinstance(comparison, Comparison):
         raise InputError(f"write_report takes the result of compare_models, not {type(comparison).__name__}.")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    template = environment.from_string(files("ril_exact").joinpath("report.html").read_text(encoding="utf-8"))
+    template = environment.from_string(
+        files(__package__).joinpath("comparison.html").read_text(encoding="utf-8")
+    )
     opening, details = comparison.verdict.split(". ", 1)
     calls = comparison.calls.sort_values("exact_probability", ascending=False).head(_SHOWN_ROWS)
     page = template.render(
@@ -43,7 +46,7 @@ def write_report(comparison: Comparison, path: FilePath, *, title: str = "this p
         details=details,
         comparison=comparison,
         labels=LABELS,
-        generation=describe_generation(comparison.fit.model._generation),
+        generation=describe_generation(generation_of(comparison.fit.model)),
         rows=pd.concat([comparison.models, comparison.baselines]).to_dict("index"),
         calls=calls.to_dict("records"),
         orders=comparison.orders.head(_SHOWN_ROWS).to_dict("records"),
@@ -63,7 +66,7 @@ def _genotype_pictures(comparison: Comparison) -> dict[str, str]:
     cross = fit.cross.subset(chr=fit.chromosomes["markers"].idxmax())
     with quietly(""):
         after = impute(cross, fit.model, correct=True, probability=False).cross
-        rate = fit.model._error_rate
+        rate = error_rate_of(fit.model)
         # Likely means more probably wrong than right.
         errors = error_lods(cross, fit.model) > np.log10((1 - rate) / rate) if rate else None
     changed = (after.calls != cross.calls).sum(axis=1) + (
@@ -71,7 +74,7 @@ def _genotype_pictures(comparison: Comparison) -> dict[str, str]:
     )
     rows = np.sort(np.argsort(-changed, kind="stable")[:_SHOWN_LINES])
     return {
-        name: _picture(partial(plot_genotypes, shown._take(rows=rows), marked=errors), height=5)
+        name: _picture(partial(plot_genotypes, take(shown, rows=rows), marked=errors), height=5)
         for name, shown in (("before", cross), ("after", after))
     }
 

@@ -10,18 +10,17 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from ._emissions import emission_table
-from ._messages import listed, note
-from ._parallel import run_tasks
-from ._soft import SoftSolver
-from .calls import LETTERS
-from .chain.chain import Chain
-from .chain.engine import NotPositiveError
-from .chain.kernels import Observations
-from .chain.solver import MARKOV, Solver
-from .cross import Cross
-from .errors import InputError, NumericalError
-from .model import Model
+from .._support.messages import listed, note
+from .._support.parallel import run_tasks
+from ..calls import LETTERS
+from ..chain.chain import Chain
+from ..chain.engine import NotPositiveError
+from ..chain.solver import MARKOV, Solver
+from ..cross import Cross, chromosome_columns, columns_of, positions_of
+from ..errors import InputError, NumericalError
+from ..model import Model, error_rate_of, is_inbred
+from ..observation.emissions import emission_table
+from ..observation.evidence import Evidence, HardCalls, Selector, evidence_of
 
 Result = TypeVar("Result")
 
@@ -35,23 +34,23 @@ class Chromosome:
     lines: pd.Index
     markers: pd.Index
     cm: np.ndarray
-    likelihoods: np.ndarray | None = None
+    evidence: Evidence
     erratic: np.ndarray | None = None  # lines that get the Markov model whatever the model
 
     @classmethod
     def of(cls, cross: Cross, name: str, columns: np.ndarray | None = None) -> Chromosome:
         """With the markers that the cross has there, or with those in `columns`."""
-        whole = columns is None and len(cross._columns_of(name)) == len(cross.markers)
+        whole = columns is None and len(columns_of(cross, name)) == len(cross.markers)
         everything = cls(
             name,
             cross.calls,
             cross.lines,
             cross.markers.index,
             cross.markers["cm"].to_numpy(),
-            cross.likelihoods,
+            evidence_of(cross),
         )
         return (
-            everything if whole else everything.take(cross._columns_of(name) if columns is None else columns)
+            everything if whole else everything.take(columns_of(cross, name) if columns is None else columns)
         )
 
     def take(self, order: np.ndarray) -> Chromosome:
@@ -64,12 +63,11 @@ class Chromosome:
         return self._with_cells(lambda cells: cells[rows], lines=self.lines[rows], erratic=erratic)
 
     def without_calls(self, hidden: np.ndarray) -> Chromosome:
-        soft = None if self.likelihoods is None else np.where(hidden[..., None], 1, self.likelihoods)
-        return replace(self, calls=self.calls * ~hidden, likelihoods=soft)
+        return replace(self, calls=self.calls * ~hidden, evidence=self.evidence.without(hidden))
 
-    def _with_cells(self, select: Callable[[np.ndarray], np.ndarray], **changes: Any) -> Chromosome:
-        soft = None if self.likelihoods is None else select(self.likelihoods)
-        return replace(self, calls=select(self.calls), likelihoods=soft, **changes)
+    def _with_cells(self, select: Selector, **changes: Any) -> Chromosome:
+        select = _once(select)  # hard calls are their own evidence
+        return replace(self, calls=select(self.calls), evidence=self.evidence.selected(select), **changes)
 
     def without_map(self) -> Chromosome:
         return replace(self, cm=np.full(len(self.cm), np.nan))
@@ -77,12 +75,7 @@ class Chromosome:
     @cached_property
     def columns(self) -> np.ndarray:
         """Each marker's column, or -1 where no line is typed."""
-        typed = (
-            self.calls.max(axis=0) > 0
-            if self.likelihoods is None
-            else self.likelihoods.min(axis=0).min(axis=1) < 1
-        )
-        return np.where(typed, np.arange(len(self.markers)), -1)
+        return np.where(self.evidence.typed(), np.arange(len(self.markers)), -1)
 
     @property
     def sites(self) -> tuple[np.ndarray, np.ndarray]:
@@ -90,7 +83,9 @@ class Chromosome:
         return self.columns, np.diff(self.cm) / 100
 
     def solver(self, model: Model, chain: Chain | None = None) -> Solver:
-        solver = self._solver(model, chain)
+        if error_rate_of(model) == 0 and isinstance(self.evidence, HardCalls):
+            self._check_ties(model)
+        solver = Solver(model, self.evidence.observations(model), chain)
         if self.erratic is not None:
             solver.levels[self.erratic] = MARKOV
         return solver
@@ -99,13 +94,6 @@ class Chromosome:
         """The lines that have had to move to the Markov model."""
         moved = (solver.levels == MARKOV) & (not solver.model.markov)
         return moved if self.erratic is None else moved & ~self.erratic
-
-    def _solver(self, model: Model, chain: Chain | None) -> Solver:
-        if self.likelihoods is not None:
-            return SoftSolver(model, self.likelihoods, chain)
-        if model._error_rate == 0:
-            self._check_ties(model)
-        return Solver(model, Observations(self.calls, emission_table(model)), chain)
 
     def solve(self, model: Model, compute: Callable[[Solver], Result], chain: Chain | None = None) -> Result:
         """`compute` on these data, telling the user of any line that the model could not take."""
@@ -126,7 +114,7 @@ class Chromosome:
 
     def _check_ties(self, model: Model) -> None:
         """Without errors, calls at one position must admit a common genotype."""
-        bits = np.array([1, 0 if model._inbred else 2, 4], np.uint8)
+        bits = np.array([1, 0 if is_inbred(model) else 2, 4], np.uint8)
         admitted = ((emission_table(model) > 0) @ bits)[self.calls]
         starts = np.flatnonzero(np.diff(self.cm, prepend=np.nan) != 0)
         conflicts = np.argwhere(np.bitwise_and.reduceat(admitted, starts, axis=1) == 0)
@@ -143,6 +131,18 @@ class Chromosome:
             )
 
 
+def _once(select: Selector) -> Selector:
+    """Gives the same result again for the same array, without a second copy."""
+    results: dict[int, np.ndarray] = {}
+
+    def remembered(cells: np.ndarray) -> np.ndarray:
+        if id(cells) not in results:
+            results[id(cells)] = select(cells)
+        return results[id(cells)]
+
+    return remembered
+
+
 def each_chromosome(
     function: Callable[[Chromosome], Result],
     cross: Cross,
@@ -155,8 +155,8 @@ def each_chromosome(
     """Each chromosome's columns in the cross, and the function's result for it."""
     if needs_map:
         for name in cross.chromosomes:
-            cross._positions_of(name)
-    columns = list(cross._columns.values())
+            positions_of(cross, name)
+    columns = list(chromosome_columns(cross).values())
     tasks = (Chromosome.of(cross, name) for name in cross.chromosomes)
     results = run_tasks(function, tasks, list(map(len, columns)), jobs=jobs, progress=progress, label=label)
     return zip(columns, results, strict=True)

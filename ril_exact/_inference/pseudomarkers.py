@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ._checks import number
-from .cross import Cross
-from .errors import InputError
+from .._support.checks import number
+from ..cross import Cross, chromosome_columns, columns_of, positions_of
+from ..errors import InputError
 
 _SAME_PLACE = 1e-9  # cM
 _MOST_CELLS = 2e9
@@ -17,7 +17,7 @@ def with_pseudomarkers(cross: Cross, step: float, off_end: float) -> tuple[Cross
     positions = cross.markers[["chr", "cm"]].assign(pseudomarker=False).rename_axis("position")
     if not step and not off_end:
         return cross, positions
-    maps = {name: cross._positions_of(name) for name in cross.chromosomes}
+    maps = {name: positions_of(cross, name) for name in cross.chromosomes}
     if step and sum(np.ptp(cm) + 2 * off_end for cm in maps.values()) / step * len(cross.lines) > _MOST_CELLS:
         raise InputError(f"step={step:g} cM gives too many positions to hold. Use a larger step.")
     parts = []
@@ -26,11 +26,11 @@ def with_pseudomarkers(cross: Cross, step: float, off_end: float) -> tuple[Cross
         names = [f"c{name}.loc{place:.12g}" for place in grid]
         added = pd.DataFrame({"chr": name, "cm": grid, "pseudomarker": True}, index=names)
         parts.append(
-            pd.concat([positions.iloc[cross._columns_of(name)], added]).sort_values("cm", kind="stable")
+            pd.concat([positions.iloc[columns_of(cross, name)], added]).sort_values("cm", kind="stable")
         )
     positions = pd.concat(parts).rename_axis("position")
     real = ~positions["pseudomarker"].to_numpy(bool)
-    columns = np.concatenate(list(cross._columns.values()))
+    columns = np.concatenate(list(chromosome_columns(cross).values()))
 
     def padded(cells: np.ndarray, blank: int) -> np.ndarray:
         wider = np.full((len(cells), len(positions), *cells.shape[2:]), blank, cells.dtype)

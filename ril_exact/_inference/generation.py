@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ._messages import counted, note
-from .calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
-from .cross import Cross
-from .errors import InputError
-from .model import Model, describe_generation
+from .._support.messages import counted, note
+from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
+from ..cross import Cross, check_cross
+from ..errors import InputError
+from ..model import Model, checked_model, describe_generation, generation_of, is_inbred
 
 # Later generations differ from this one by less than any real error rate.
 _LATEST_GUESS = 12
@@ -66,9 +66,9 @@ def settle(cross: Any, model: Any) -> Model:
         share = heterozygosity(cross)
         model = model.replace(generation=likely_generation(share))
         seen = f"{100 * share:.3g}% of calls are heterozygous" if share else "no call is heterozygous"
-        note(f"Generation taken as {describe_generation(model._generation)}: {seen}.")
+        note(f"Generation taken as {describe_generation(generation_of(model))}: {seen}.")
     elif (
-        model._inbred
+        is_inbred(model)
         and cross.likelihoods is None
         and (dropped := sum(int(np.count_nonzero(row == H)) for row in cross.calls))
     ):
@@ -98,14 +98,3 @@ def _with_missing_rate(cross: Cross, model: Model) -> Model:
     blanked = 2.0 ** (1 - model.generation) * (1 - model.het_miscall_rate)
     missing = typed[:, MISSING].sum() / max(typed.sum(), 1)
     return model.replace(missing_rate=np.clip((missing - blanked) / (1 - blanked), 1e-3, 0.99))
-
-
-def check_cross(cross: Any) -> None:
-    if not isinstance(cross, Cross):
-        raise InputError(f"Expected a Cross, not {type(cross).__name__}; read_cross makes one from a file.")
-
-
-def checked_model(model: Any) -> Model:
-    if model is not None and not isinstance(model, Model):
-        raise InputError(f"model must be a Model, such as Model(generation=6), not {model!r}.")
-    return model or Model()

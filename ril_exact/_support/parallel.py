@@ -10,8 +10,8 @@ from functools import cache, partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from ._checks import whole_number
-from ._messages import held_notes, note
+from .checks import whole_number
+from .messages import held_notes, note
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
-from .errors import InputError
+from ..errors import InputError
 
 MAX_M = 20
 

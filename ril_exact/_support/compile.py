@@ -12,7 +12,7 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
-from ._messages import note
+from .messages import note
 
 # Kernels allocate nothing, so they go without reference counts, on which threads would contend.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}

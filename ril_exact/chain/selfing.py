@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .calls import A, B, H
-from .chain.meiosis import map_scales
+from ..calls import A, B, H
+from .meiosis import map_scales
 
 # A haplotype is the parent at its left end (0 or 1) and the sorted places where that changes.
 _Haplotype = tuple[int, np.ndarray]

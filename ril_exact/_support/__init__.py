@@ -1,0 +1,1 @@
+"""Checks, messages, parallel work, compiling and random streams. Nothing here knows genetics."""

@@ -1,0 +1,1 @@
+"""What genotyping does: calls, likelihoods and reads, and the faults of sites and lines."""
