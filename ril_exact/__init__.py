@@ -16,6 +16,7 @@ _MODULES = {
     "imputation": ["Draws", "Imputation", "draw_genotypes", "impute"],
     "io": ["read_cross", "write_cross"],
     "io.model_json": ["read_model", "write_model"],
+    "learned": ["Learned"],
     "likelihood": ["loglik", "numerical_error"],
     "mapping.building": ["Build", "build_map"],
     "mapping.diagnostics": ["drop_one_marker", "marker_support", "try_positions"],
@@ -75,6 +76,7 @@ if TYPE_CHECKING:
     from .io import write_cross as write_cross
     from .io.model_json import read_model as read_model
     from .io.model_json import write_model as write_model
+    from .learned import Learned as Learned
     from .likelihood import loglik as loglik
     from .likelihood import numerical_error as numerical_error
     from .mapping.building import Build as Build

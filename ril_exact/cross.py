@@ -10,11 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._support.checks import number
 from ._support.messages import listed
 from .calls import LETTERS, SWAPPED
 from .errors import InputError
 
 UNPLACED = "un"  # R/qtl's name for the chromosome of markers that have none
+MOST_READS = 2**16 - 1
+_SWAPPED_KEY = "swapped"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,6 +39,11 @@ class Cross:
         Optional, lines x markers x (AA, AB, BB): the probability of the evidence, such as reads, under
         each genotype. Likelihood calculations then use these in place of `calls`. Each triple is scaled
         to a largest value of 1.
+    reads
+        Optional, beside `likelihoods`: lines x markers x (A, B) numbers of reads of each allele. They let
+        allele bias, paralogues and mixed samples be told from heterozygotes.
+    read_error_rate
+        The probability that one of those reads shows the other allele.
     metadata
         What a reader keeps so that its writer can give the source back. No analysis depends on it.
     """
@@ -45,6 +53,8 @@ class Cross:
     lines: pd.Index = None
     phenotypes: pd.DataFrame = None
     likelihoods: np.ndarray | None = None
+    reads: np.ndarray | None = None
+    read_error_rate: float = 0.005
     metadata: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -56,6 +66,8 @@ class Cross:
             raise InputError(f"phenotypes has {len(phenotypes)} rows for {n_lines} lines; give one per line.")
         object.__setattr__(self, "calls", calls)
         object.__setattr__(self, "likelihoods", _checked_likelihoods(self.likelihoods, calls.shape))
+        object.__setattr__(self, "reads", _checked_reads(self.reads, self.likelihoods))
+        number("read_error_rate", self.read_error_rate, 1e-9, 0.4)
         object.__setattr__(self, "lines", lines)
         object.__setattr__(self, "markers", _checked_markers(self.markers, n_markers))
         object.__setattr__(self, "phenotypes", phenotypes.set_axis(lines))
@@ -88,9 +100,14 @@ class Cross:
         return take(self, rows, columns)
 
     def replace(self, **changes: Any) -> Cross:
-        """A cross with the given attributes in place of this one's. New `calls` drop `likelihoods`."""
+        """A cross with the given attributes in place of this one's.
+
+        New `calls` drop `likelihoods`, and either drops `reads`.
+        """
         if "calls" in changes:
             changes.setdefault("likelihoods", None)
+        if "likelihoods" in changes:
+            changes.setdefault("reads", None)
         return replace(self, **changes)
 
     @cached_property
@@ -111,6 +128,7 @@ def take(cross: Cross, rows: np.ndarray | None = None, columns: np.ndarray | Non
     return cross.replace(
         calls=cross.calls[np.ix_(rows, columns)],
         likelihoods=None if cross.likelihoods is None else cross.likelihoods[np.ix_(rows, columns)],
+        reads=None if cross.reads is None else cross.reads[np.ix_(rows, columns)],
         markers=cross.markers.iloc[columns],
         lines=cross.lines[rows],
         phenotypes=cross.phenotypes.iloc[rows],
@@ -124,9 +142,27 @@ def reordered(cross: Cross, columns: np.ndarray) -> Cross:
 
 def with_parents_swapped(cross: Cross, swapped: np.ndarray) -> Cross:
     """With A and B exchanged at the markers for which `swapped` is true."""
-    soft = cross.likelihoods
-    soft = None if soft is None else np.where(swapped[:, None], soft[:, :, ::-1], soft)
-    return cross.replace(calls=np.where(swapped, SWAPPED[cross.calls], cross.calls), likelihoods=soft)
+    if not swapped.any():
+        return cross
+
+    def turned(cells: np.ndarray | None) -> np.ndarray | None:
+        if cells is not None:
+            cells = cells.copy()
+            cells[:, swapped] = cells[:, swapped, ::-1]
+        return cells
+
+    names = cross.metadata.get(_SWAPPED_KEY, frozenset()) ^ frozenset(cross.markers.index[swapped])
+    return cross.replace(
+        calls=np.where(swapped, SWAPPED[cross.calls], cross.calls),
+        likelihoods=turned(cross.likelihoods),
+        reads=turned(cross.reads),
+        metadata={**cross.metadata, _SWAPPED_KEY: names},
+    )
+
+
+def swapped_since_reading(cross: Cross) -> np.ndarray:
+    """Whether each marker's A is the second allele in its file."""
+    return cross.markers.index.isin(cross.metadata.get(_SWAPPED_KEY, ()))
 
 
 def chromosome_columns(cross: Cross) -> dict[str, np.ndarray]:
@@ -140,6 +176,11 @@ def columns_of(cross: Cross, chr: Any) -> np.ndarray:
             f"There is no chromosome {str(chr)!r}; choose from {listed(chromosome_columns(cross), 30)}."
         )
     return chromosome_columns(cross)[str(chr)]
+
+
+def base_pairs(cross: Cross) -> np.ndarray:
+    """NaN where unknown."""
+    return cross.markers.reindex(columns=["bp"])["bp"].to_numpy(float)
 
 
 def positions_of(cross: Cross, chr: str) -> np.ndarray:
@@ -191,6 +232,21 @@ def _checked_likelihoods(given: Any, shape: tuple[int, ...]) -> np.ndarray | Non
             "not all 0; equal ones mean no evidence."
         )
     return np.ascontiguousarray(values if (best == 1).all() else values / best[..., None], np.float32)
+
+
+def _checked_reads(given: Any, likelihoods: np.ndarray | None) -> np.ndarray | None:
+    if given is None:
+        return None
+    if likelihoods is None:
+        raise InputError("reads go with likelihoods; give those too.")
+    reads, shape = np.asarray(given), (*likelihoods.shape[:2], 2)
+    if reads.shape != shape or reads.dtype.kind not in "iu" or reads.min() < 0:
+        raise InputError(
+            f"reads must be whole numbers from 0, of shape {shape}, not {reads.dtype} of {reads.shape}."
+        )
+    return np.ascontiguousarray(
+        reads if reads.dtype == np.uint16 else np.minimum(reads, np.int64(MOST_READS)), np.uint16
+    )
 
 
 def _checked_markers(given: Any, count: int) -> pd.DataFrame:

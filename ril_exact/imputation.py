@@ -1,14 +1,15 @@
 """Fill in missing genotypes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ._inference.chromosome import Chromosome, as_slice, each_chromosome, join_markers
-from ._inference.prepare import Need, prepare
-from ._inference.pseudomarkers import with_pseudomarkers
+from ._inference.chromosome import Chromosome, as_slice, join_markers
+from ._inference.plausibility import check_switches
+from ._inference.prepare import Need, Prepared, prepare
+from ._inference.pseudomarkers import check_grid, with_pseudomarkers
 from ._support.checks import checked_seed, number, one_of, whole_number
 from ._support.messages import listed, note
 from ._support.random import generator_for
@@ -16,7 +17,10 @@ from .calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
 from .chain.solver import Solver
 from .cross import Cross
 from .errors import InputError
+from .learned import Learned
 from .model import Model
+from .observation.trust import APPEARANCE_KEY
+from .probabilities import Probabilities, probabilities_of
 
 METHODS = ("marginal", "sequence", "draw")
 
@@ -26,11 +30,14 @@ class Imputation:
     """A cross with its gaps filled, and lines x markers of the posterior probability of each call.
 
     Where a call stays missing or partial, `probability` is that of the best genotype it admits.
+    `learned` says how far each site and line was trusted, and is None if all were believed.
     """
 
     cross: Cross
     probability: pd.DataFrame | None
     model: Model
+    learned: Learned | None = None
+    posterior: Probabilities | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +48,7 @@ class Draws:
     lines: pd.Index
     positions: pd.DataFrame
     model: Model
+    learned: Learned | None = None
 
     def __repr__(self) -> str:
         return "<Draws: {} lines, {} positions, {} draws>".format(*self.values.shape)
@@ -54,11 +62,15 @@ def impute(
     threshold: float = 0,
     correct: bool | None = None,
     probability: bool = True,
+    posterior: bool = False,
     seed: int | None = None,
     jobs: int | None = None,
     progress: bool = False,
 ) -> Imputation:
     """Fill missing calls and resolve dominant ones.
+
+    Unless the model has an error rate and the cross has cM, both are learned, with how far to trust each
+    site and each line. A distrusted site then gets the parent of origin at its place.
 
     Parameters
     ----------
@@ -69,31 +81,48 @@ def impute(
         Change a call only if the new one has at least this probability.
     correct
         Let observed calls change too. By default only if the cross has `likelihoods`, since a call from
-        a read or two is no more than a guess.
+        a read or two is no more than a guess. False keeps the calls at distrusted sites too.
     probability
         False spares the memory of the result's `probability`, 8 bytes a call.
+    posterior
+        Also give the probabilities of all three genotypes, as `write_cross` takes them.
     """
-    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
-    correct = _corrects(cross, correct)
     method, threshold = one_of("method", method, METHODS), number("threshold", threshold, 0, 1)
-    task = partial(_impute, model, method, threshold, correct, probability, checked_seed(seed))
-    parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label="Imputing")
+    seed, ready = checked_seed(seed), prepare(cross, model, Need.TRUST, jobs, progress)
+    cross, model, may_hint = ready.cross, ready.model, correct is None
+    doubted, correct = _doubted(ready, correct), _corrects(cross, correct)
+    task = partial(_impute, model, method, threshold, correct, probability, seed, doubted)
     calls = np.empty_like(cross.calls)
     chances = np.empty(cross.calls.shape if probability else 0)
     untyped = np.zeros(len(cross.lines), bool)
-    for columns, (filled, chance) in parts:
+    for columns, (filled, chance) in ready.each_chromosome(task, jobs, progress, "Imputing"):
         place = as_slice(columns)
         calls[:, place] = filled
         untyped |= cross.calls[:, place].max(axis=1) == MISSING
         if probability:
             chances[:, place] = chance
+    if correct or may_hint:
+        ready.fill_unplaced(calls.T, *[chances.T] * probability)
     if untyped.any() and threshold <= 0.5:
         note(
             "Lines with no call on a whole chromosome are filled by a guess there: "
             f"{listed(cross.lines[untyped])}."
         )
-    table = pd.DataFrame(chances, cross.lines, cross.markers.index, copy=False) if probability else None
-    return Imputation(cross.replace(calls=calls), table, model)
+    imputed = cross.replace(calls=calls)
+    if ready.trust is not None:
+        imputed = imputed.replace(
+            metadata={**cross.metadata, APPEARANCE_KEY: replace(ready.trust.appearance, threshold=threshold)}
+        )
+        if not correct:
+            remedy = "Observed calls were kept; correct (--correct) replaces those that are likely wrong."
+            check_switches(imputed, model.replace(error_rate=0, het_miscall_rate=0), remedy)
+    return Imputation(
+        imputed,
+        pd.DataFrame(chances, cross.lines, cross.markers.index, copy=False) if probability else None,
+        model,
+        ready.learned,
+        probabilities_of(ready, 0, 0, jobs, progress) if posterior else None,
+    )
 
 
 def draw_genotypes(
@@ -112,27 +141,50 @@ def draw_genotypes(
 
     Observed calls are put back afterwards unless `correct` is true, as in `impute`.
     """
-    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
-    cross, positions = with_pseudomarkers(cross, step, off_end)
-    if whole_number("draws", draws, 1) * cross.calls.size > 2e10:
+    draws, seed, _ = whole_number("draws", draws, 1), checked_seed(seed), check_grid(step, off_end)
+    ready = prepare(cross, model, Need.TRUST, jobs, progress)
+    cross, positions = with_pseudomarkers(ready.cross, step, off_end)
+    if draws * cross.calls.size > 2e10:
         raise InputError(f"{draws:,} draws are too many to hold. Draw fewer at a time, with different seeds.")
-    task = partial(_draws, model, int(draws), _corrects(cross, correct), checked_seed(seed))
-    parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label="Drawing")
-    return Draws(join_markers(parts, len(positions), axis=1).T, cross.lines, positions, model)
+    ready = replace(ready, cross=cross)
+    task = partial(_kept_draws, ready.model, draws, _corrects(cross, correct), seed, _doubted(ready, correct))
+    values = join_markers(ready.each_chromosome(task, jobs, progress, "Drawing"), len(positions), axis=1)
+    if correct or correct is None:
+        ready.fill_unplaced(values.swapaxes(0, 1))
+    return Draws(values.T, cross.lines, positions, ready.model, ready.learned)
+
+
+def _doubted(ready: Prepared, correct: bool | None) -> pd.Index:
+    """The markers whose calls say nothing of their place, unless the caller wants every call kept."""
+    if ready.learned is None or not (correct or correct is None):
+        return pd.Index([])
+    sites = ready.learned.sites
+    return sites.index[~sites["trusted"]]
+
+
+def _believed(chromosome: Chromosome, doubted: pd.Index) -> np.ndarray:
+    return chromosome.calls * ~chromosome.markers.isin(doubted) if len(doubted) else chromosome.calls
 
 
 def _corrects(cross: Cross, correct: bool | None) -> bool:
     return cross.likelihoods is not None if correct is None else bool(correct)
 
 
-def _draws(model: Model, count: int, correct: bool, seed: int, chromosome: Chromosome) -> np.ndarray:
+def _draws(model: Model, count: int, seed: int, chromosome: Chromosome) -> np.ndarray:
     """Draws x markers x lines."""
-    drawn = chromosome.solve(
+    return chromosome.solve(
         model, lambda solver: solver.draws(*chromosome.sites, count, generator_for(seed, chromosome.name))
     )
+
+
+def _kept_draws(
+    model: Model, count: int, correct: bool, seed: int, doubted: pd.Index, chromosome: Chromosome
+) -> np.ndarray:
+    drawn = _draws(model, count, seed, chromosome)
     if not correct:
+        observed = _believed(chromosome, doubted).T
         for draw in drawn:
-            draw[:] = _keeping(chromosome.calls.T, draw)
+            draw[:] = _keeping(observed, draw)
     return drawn
 
 
@@ -153,14 +205,15 @@ def _impute(
     correct: bool,
     probability: bool,
     seed: int,
+    doubted: pd.Index,
     chromosome: Chromosome,
 ) -> tuple[np.ndarray, np.ndarray]:
-    calls = chromosome.calls
+    calls = _believed(chromosome, doubted)
     whole = None
     if method == "sequence":
         whole = chromosome.solve(model, lambda solver: solver.best_sequences(*chromosome.sites))
     elif method == "draw":
-        whole = _draws(model, 1, True, seed, chromosome)[0].T
+        whole = _draws(model, 1, seed, chromosome)[0].T
 
     def compute(solver: Solver) -> tuple[np.ndarray, np.ndarray]:
         filled, chances = np.empty_like(calls), np.empty(calls.shape if probability else 0)

@@ -20,7 +20,8 @@ def loglik(
 
     `attrs["model"]` is the model used, with its generation.
     """
-    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
+    ready = prepare(cross, model, Need.MAP, jobs, progress)
+    cross, model = ready.cross, ready.model
     parts = each_chromosome(
         partial(line_logliks, model), cross, jobs=jobs, progress=progress, label="Likelihood"
     )
@@ -39,7 +40,8 @@ def numerical_error(
     (`loglik_mean`, `loglik_max`), the error of their sum (`loglik_total`), and the largest error of
     a genotype probability (`probability_max`).
     """
-    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
+    ready = prepare(cross, model, Need.MAP, jobs, progress)
+    cross, model = ready.cross, ready.model
     parts = each_chromosome(partial(_errors, model), cross, jobs=jobs, progress=progress, label="Checking")
     table = pd.DataFrame([row for _, row in parts], index=pd.Index(cross.chromosomes, name="chr"))
     table.attrs["model"] = model

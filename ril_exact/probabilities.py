@@ -1,6 +1,6 @@
 """Posterior genotype probabilities, and the calls that they cast doubt on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar
 
@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ._inference.chromosome import Chromosome, each_chromosome, join_markers
-from ._inference.prepare import Need, prepare
-from ._inference.pseudomarkers import with_pseudomarkers
+from ._inference.prepare import Need, Prepared, prepare
+from ._inference.pseudomarkers import check_grid, with_pseudomarkers
 from .calls import ADMITS, GENOTYPES, MISSING
 from .chain.solver import Solver
 from .cross import Cross, locate
 from .errors import InputError
+from .learned import Learned
 from .model import Model, error_rate_of, is_inbred
 from .observation.emissions import emission_table
 
@@ -28,6 +29,8 @@ class Probabilities:
         Lines x positions x (AA, AB, BB).
     positions
         Indexed by name, with columns `chr`, `cm` and `pseudomarker`.
+    learned
+        How far each site and line was trusted, or None if all were believed.
     """
 
     genotypes: ClassVar[tuple[str, ...]] = GENOTYPES
@@ -35,6 +38,7 @@ class Probabilities:
     lines: pd.Index
     positions: pd.DataFrame
     model: Model
+    learned: Learned | None = None
 
     def __repr__(self) -> str:
         return f"<Probabilities: {len(self.lines)} lines, {len(self.positions)} positions>"
@@ -62,14 +66,23 @@ def genotype_probabilities(
     jobs: int | None = None,
     progress: bool = False,
 ) -> Probabilities:
-    """Probabilities at the markers, and at pseudomarkers every `step` cM up to `off_end` cM past the ends."""
-    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
-    cross, positions = with_pseudomarkers(cross, step, off_end)
-    parts = each_chromosome(
-        partial(posterior, model), cross, jobs=jobs, progress=progress, label="Probabilities"
-    )
+    """Probabilities at the markers, and at pseudomarkers every `step` cM up to `off_end` cM past the ends.
+
+    Unless both an error rate and cM are given, they are learned as in `impute`.
+    """
+    check_grid(step, off_end)
+    return probabilities_of(prepare(cross, model, Need.TRUST, jobs, progress), step, off_end, jobs, progress)
+
+
+def probabilities_of(
+    ready: Prepared, step: float, off_end: float, jobs: int | None, progress: bool
+) -> Probabilities:
+    cross, positions = with_pseudomarkers(ready.cross, step, off_end)
+    ready = replace(ready, cross=cross)
+    parts = ready.each_chromosome(partial(posterior, ready.model), jobs, progress, "Probabilities")
     values = join_markers(parts, len(positions), axis=0)
-    return Probabilities(values.transpose(2, 0, 1), cross.lines, positions, model)
+    ready.fill_unplaced(values)
+    return Probabilities(values.transpose(2, 0, 1), cross.lines, positions, ready.model, ready.learned)
 
 
 def error_lods(
@@ -80,7 +93,8 @@ def error_lods(
     Above 4 is usually taken as a likely error. The line's other calls may be wrong too, at the
     model's error rate.
     """
-    cross, model = prepare(cross, model, Need.MAP, jobs, progress)
+    ready = prepare(cross, model, Need.LEARNED_MAP, jobs, progress)
+    cross, model = ready.cross, ready.model
     if error_rate_of(model) == 0:
         raise InputError("At error rate 0 no call can be wrong. Give a positive error rate.")
     parts = each_chromosome(

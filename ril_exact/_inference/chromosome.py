@@ -21,6 +21,7 @@ from ..errors import InputError, NumericalError
 from ..model import Model, error_rate_of, is_inbred
 from ..observation.emissions import emission_table
 from ..observation.evidence import Evidence, HardCalls, Selector, evidence_of
+from .optimiser import LONGEST_GAP
 
 Result = TypeVar("Result")
 
@@ -36,6 +37,7 @@ class Chromosome:
     cm: np.ndarray
     evidence: Evidence
     erratic: np.ndarray | None = None  # lines that get the Markov model whatever the model
+    unlinked: bool = False  # a mere list of markers, whatever `cm` says
 
     @classmethod
     def of(cls, cross: Cross, name: str, columns: np.ndarray | None = None) -> Chromosome:
@@ -80,7 +82,7 @@ class Chromosome:
     @property
     def sites(self) -> tuple[np.ndarray, np.ndarray]:
         """Columns, and the gaps between them in Morgans."""
-        return self.columns, np.diff(self.cm) / 100
+        return self.columns, np.diff(self.cm) / 100 + LONGEST_GAP * self.unlinked
 
     def solver(self, model: Model, chain: Chain | None = None) -> Solver:
         if error_rate_of(model) == 0 and isinstance(self.evidence, HardCalls):
@@ -151,13 +153,14 @@ def each_chromosome(
     progress: bool,
     label: str,
     needs_map: bool = True,
+    weigh: Callable[[Chromosome], Chromosome] = lambda chromosome: chromosome,
 ) -> Iterator[tuple[np.ndarray, Result]]:
     """Each chromosome's columns in the cross, and the function's result for it."""
     if needs_map:
         for name in cross.chromosomes:
             positions_of(cross, name)
     columns = list(chromosome_columns(cross).values())
-    tasks = (Chromosome.of(cross, name) for name in cross.chromosomes)
+    tasks = (weigh(Chromosome.of(cross, name)) for name in cross.chromosomes)
     results = run_tasks(function, tasks, list(map(len, columns)), jobs=jobs, progress=progress, label=label)
     return zip(columns, results, strict=True)
 

@@ -65,8 +65,7 @@ def settle(cross: Any, model: Any) -> Model:
     if model.generation is None:
         share = heterozygosity(cross)
         model = model.replace(generation=likely_generation(share))
-        seen = f"{100 * share:.3g}% of calls are heterozygous" if share else "no call is heterozygous"
-        note(f"Generation taken as {describe_generation(generation_of(model))}: {seen}.")
+        _note_generation(model, _seen(share))
     elif (
         is_inbred(model)
         and cross.likelihoods is None
@@ -77,6 +76,22 @@ def settle(cross: Any, model: Any) -> Model:
             f"{counted(dropped, 'heterozygous call')}. Give a finite generation to use them."
         )
     return model
+
+
+def note_generation(cross: Cross, model: Model, first_guess: Model) -> None:
+    """For a generation that learning has confirmed or changed."""
+    is_same = model.generation == first_guess.generation
+    _note_generation(
+        model, _seen(heterozygosity(cross)) if is_same else "it fits the trusted sites and lines best"
+    )
+
+
+def _note_generation(model: Model, reason: str) -> None:
+    note(f"Generation taken as {describe_generation(generation_of(model))}: {reason}.")
+
+
+def _seen(share: float) -> str:
+    return f"{100 * share:.3g}% of calls are heterozygous" if share else "no call is heterozygous"
 
 
 def _with_missing_rate(cross: Cross, model: Model) -> Model:

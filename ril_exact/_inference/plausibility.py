@@ -1,11 +1,112 @@
 """Notes on results that cannot be right, with the likely cause and the remedy."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from .._support.messages import listed, note
+from .._support.messages import counted, listed, note
+from ..calls import A, B
 from ..cross import Cross, chromosome_columns, positions_of
+from ..learned import Learned
+from ..model import Model, error_rate_of, generation_of
+from ..observation.phase import neighbour_links, phase_counts
 
 _UNLINKED_CM = 100
+_LONGEST_CM = 600  # about twice any plant's chromosome
+_OUT_OF_PHASE = 0.002  # of the clear links between near markers
+_EXCESS, _SPARE_SWITCHES = 3, 10
+_SAMPLED_CELLS = 200_000
+_LEARN = "`impute`, `probs` and `map --regularise` pass over faulty sites and lines if no error_rate (--error-rate) is given"
+
+
+def check_fitted(cross: Cross, model: Model) -> None:
+    """For a map that believed every call."""
+    note_unlinked(cross)
+    check_lengths(cross)
+    check_switches(cross, model)
+
+
+def check_lengths(cross: Cross, *, is_screened: bool = False) -> None:
+    """`is_screened` says that faulty sites have already been passed over."""
+    cm = cross.markers["cm"].to_numpy()
+    lengths = {name: np.ptp(cm[columns]) for name, columns in chromosome_columns(cross).items()}
+    note_lengths(lengths, is_screened=is_screened)
+
+
+def note_lengths(lengths: Mapping[str, float], *, is_screened: bool = False) -> None:
+    if long := [f"{name} ({length:,.0f} cM)" for name, length in lengths.items() if length > _LONGEST_CM]:
+        faults = "" if is_screened else f"faulty sites or too low an error rate ({_LEARN}), "
+        note(
+            f"Warning: chromosome {listed(long, 3)} is longer than a real one can be. Likely causes: {faults}"
+            "markers out of order (`ril-exact order`), or positions that are not cM (positions, --positions)."
+        )
+
+
+def check_phase(cross: Cross) -> None:
+    against = clear = 0
+    rows = slice(None, None, max(1, len(cross.lines) // 100))
+    for columns in _sampled(cross, len(cross.lines[rows])):
+        counts = phase_counts(neighbour_links(cross.calls[rows].take(columns, axis=1), 1))
+        against, clear = against + counts[0], clear + counts[1]
+    if against > _OUT_OF_PHASE * clear:
+        note(
+            f"Warning: {against:,} of {clear:,} linked neighbours checked are out of phase, so A is not the same "
+            "parent at every marker and the result is wrong there. Name the parents (parents, --parents P1,P2), "
+            "or put the phase right with `ril-exact map --regularise` or `ril-exact build`."
+        )
+
+
+def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> None:
+    """Compare the changes between A and B in each line with those that the map and the errors explain."""
+    cm, lines = cross.markers["cm"].to_numpy(), cross.lines
+    seen, allowed = np.zeros((2, len(lines)))
+    for columns in _sampled(cross, len(lines)):
+        calls = cross.calls.take(columns, axis=1)
+        is_sure = (calls == A) | (calls == B)
+        if cross.likelihoods is not None:  # one read may be a heterozygote's
+            is_sure &= cross.likelihoods[:, columns, 1] < 0.1
+        rows, at = np.nonzero(is_sure)
+        changes = (np.diff(calls[rows, at]) != 0) & (np.diff(rows) == 0)
+        seen += np.bincount(rows[1:][changes], minlength=len(lines))
+        miscalled = model.het_miscall_rate * 2.0 ** -generation_of(model)
+        allowed += 2 * (np.ptp(cm[columns]) / 100 + (error_rate_of(model) + miscalled) * is_sure.sum(axis=1))
+    erratic = seen > _EXCESS * allowed + _SPARE_SWITCHES
+    if not erratic.any():
+        return
+    cause = (
+        "Mixed samples are likely"
+        if erratic.mean() < 0.2
+        else "Faulty sites, a wrong order or too low an error rate are likely"
+    )
+    note(
+        f"Warning: in {counted(erratic.sum(), 'line')} of {len(lines):,} ({listed(cross.lines[erratic], 3)}) the calls switch between A and B "
+        f"{seen[erratic].sum() / allowed[erratic].sum():.0f} times as often as the map and the error rate allow. "
+        + (remedy or f"{cause}; {_LEARN}.")
+    )
+
+
+def check_trust(learned: Learned, unplaced: list[str]) -> None:
+    if unplaced:
+        note(
+            f"The sites of {listed(unplaced)} belong to other places. Each is imputed from where it links, "
+            "and their cM are 0."
+        )
+    reasons = learned.sites["reason"][~learned.sites["chr"].isin(unplaced)]
+    if reasons.isin(["noisy", "unlinked", "misplaced"]).sum() > (reasons == "").sum() / 2:
+        note(
+            "Warning: a third or more of the segregating sites do not follow their neighbours, so the order is "
+            "likely wrong. Check the positions, or find the order with `ril-exact build`."
+        )
+
+
+def _sampled(cross: Cross, lines: int) -> list[np.ndarray]:
+    """Each chromosome's columns, or in a large cross a run from its middle, so that checks stay quick."""
+    share = _SAMPLED_CELLS / (lines * len(cross.markers))
+    runs = []
+    for columns in chromosome_columns(cross).values():
+        count = min(len(columns), max(int(share * len(columns)), 20))
+        runs.append(columns[(len(columns) - count) // 2 :][:count])
+    return runs
 
 
 def note_unlinked(cross: Cross) -> None:

@@ -1,38 +1,95 @@
 """The one step, before every analysis, that completes the model and the map from the data."""
 
-from enum import Enum, auto
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import IntEnum, auto
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .._support.messages import listed, note
-from ..cross import Cross, chromosome_columns
-from ..model import Model
-from .chromosome import each_chromosome
+from .._support.messages import listed, note, quietly
+from ..cross import Cross, check_cross, chromosome_columns, positions_of
+from ..learned import Learned
+from ..model import Model, checked_model
+from .chromosome import Chromosome, Result, each_chromosome
 from .gaps import fit_chromosome
-from .generation import settle
-from .plausibility import note_unlinked
+from .generation import note_generation, settle
+from .learning.trust import Trust, learn
+from .plausibility import check_lengths, check_phase, check_switches, check_trust, note_unlinked
 
 
-class Need(Enum):
-    """What an analysis takes from the cross, besides its calls."""
+class Need(IntEnum):
+    """What an analysis takes from the cross. Each includes the one before."""
 
     CALLS = auto()
-    ORDER = auto()
-    MAP = auto()
+    ORDER = auto()  # of the markers
+    MAP = auto()  # the cross's own, or else the likeliest
+    LEARNED_MAP = auto()  # the cross's own, or else one that faulty sites have not stretched
+    TRUST = auto()  # in each site and line, unless both the error rate and the map are given
 
 
-class Prepared(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Prepared:
     cross: Cross
     model: Model
+    trust: Trust | None = None
+
+    @property
+    def learned(self) -> Learned | None:
+        return None if self.trust is None else self.trust.learned
+
+    def each_chromosome(
+        self, function: Callable[[Chromosome], Result], jobs: int | None, progress: bool, label: str
+    ) -> Iterator[tuple[np.ndarray, Result]]:
+        """Each chromosome's columns, and the function's result for its evidence as weighed."""
+        run = partial(each_chromosome, function, self.cross, jobs=jobs, progress=progress, label=label)
+        return run() if self.trust is None else run(weigh=self.trust.weighed)
+
+    def fill_unplaced(self, *arrays: np.ndarray) -> None:
+        """Each array has markers along its first axis."""
+        if self.trust is not None:
+            for values in arrays:
+                self.trust.fill_unplaced(values, self.cross.markers.index)
 
 
 def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progress: bool = False) -> Prepared:
-    model = settle(cross, model)
-    if need is Need.MAP and (names := physical_only(cross)):
-        cross = _with_likeliest_map(cross, model, names, jobs, progress)
+    """Also warns of data or a map from which no right result can come."""
+    check_cross(cross)
+    given, physical = checked_model(model), physical_only(cross) if need >= Need.MAP else []
+    for name in cross.chromosomes if need >= Need.MAP else ():
+        if name not in physical:
+            positions_of(cross, name)
+    if physical:
+        note(
+            f"Estimating cM in physical order on chromosome {listed(physical)}; `ril-exact map` would save them."
+        )
+    if (physical and need >= Need.LEARNED_MAP) or (need is Need.TRUST and given.error_rate is None):
+        return learned_from(cross, given, jobs, progress)
+    model = settle(cross, given)
+    if physical:
+        cross = _with_likeliest_map(cross, model, physical, jobs, progress)
+    if need >= Need.ORDER:
+        check_phase(cross)
+    if need >= Need.MAP:
+        check_lengths(cross)
+        check_switches(cross, model)
     return Prepared(cross, model)
+
+
+def learned_from(cross: Cross, given: Model, jobs: int | None, progress: bool) -> Prepared:
+    """With cM, in the markers' order, for each chromosome that lacks any."""
+    with quietly("Generation taken"):
+        start = settle(cross, given)
+    cross, model, trust = learn(cross, given, start, jobs, progress)
+    if given.generation is None:
+        note_generation(cross, model, start)
+    if model.het_miscall_rate != given.het_miscall_rate:
+        note(f"About {model.het_miscall_rate:.0%} of heterozygotes are called as homozygotes.")
+    note(trust.learned.summary)
+    check_trust(trust.learned, trust.unplaced)
+    check_lengths(cross, is_screened=True)
+    return Prepared(cross, model, trust)
 
 
 def physical_only(cross: Cross) -> list[str]:
@@ -50,7 +107,6 @@ def physical_only(cross: Cross) -> list[str]:
 def _with_likeliest_map(
     cross: Cross, model: Model, names: list[str], jobs: int | None, progress: bool
 ) -> Cross:
-    note(f"Estimating cM in physical order on chromosome {listed(names)}; `ril-exact map` would save them.")
     part = cross if len(names) == len(cross.chromosomes) else cross.subset(chr=names)
     cm, wanted = cross.markers["cm"].to_numpy(copy=True), np.flatnonzero(cross.markers["chr"].isin(names))
     task = partial(fit_chromosome, model)

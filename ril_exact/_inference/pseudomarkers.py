@@ -11,9 +11,13 @@ _SAME_PLACE = 1e-9  # cM
 _MOST_CELLS = 2e9
 
 
+def check_grid(step: float, off_end: float) -> tuple[float, float]:
+    return number("step", step, 0), number("off_end", off_end, 0)
+
+
 def with_pseudomarkers(cross: Cross, step: float, off_end: float) -> tuple[Cross, pd.DataFrame]:
     """The cross with an untyped marker every `step` cM from each chromosome's first, and its map."""
-    step, off_end = number("step", step, 0), number("off_end", off_end, 0)
+    step, off_end = check_grid(step, off_end)
     positions = cross.markers[["chr", "cm"]].assign(pseudomarker=False).rename_axis("position")
     if not step and not off_end:
         return cross, positions
@@ -38,7 +42,10 @@ def with_pseudomarkers(cross: Cross, step: float, off_end: float) -> tuple[Cross
         return wider
 
     soft = None if cross.likelihoods is None else padded(cross.likelihoods, 1)
-    return cross.replace(calls=padded(cross.calls, 0), likelihoods=soft, markers=positions), positions
+    reads = None if cross.reads is None else padded(cross.reads, 0)
+    return cross.replace(
+        calls=padded(cross.calls, 0), likelihoods=soft, reads=reads, markers=positions
+    ), positions
 
 
 def _grid(cm: np.ndarray, step: float, off_end: float) -> np.ndarray:

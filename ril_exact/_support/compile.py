@@ -1,5 +1,6 @@
 """Compile kernels on first use, through a disk cache that can only save time."""
 
+import sys
 import threading
 import zlib
 from collections.abc import Callable
@@ -44,12 +45,23 @@ def _fingerprint(folder: Path) -> str:
     return f"{zlib.crc32(b''.join(path.read_bytes() for path in sorted(folder.glob('*.py')))):08x}"
 
 
+def _folders(function: Callable[..., Any]) -> list[Path]:
+    """The function's own, and those from which its module imports compiled pieces."""
+    imported = (
+        value.__module__
+        for value in function.__globals__.values()
+        if type(value).__module__.startswith("numba.")
+    )
+    files = [function.__code__.co_filename, *(str(sys.modules[name].__file__) for name in imported)]
+    return sorted({Path(file).parent for file in files})
+
+
 class Kernel:
     """A compiled function that releases the GIL."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         # Numba names its cache after the function and watches that file alone, not the helpers' files.
-        function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
+        function.__qualname__ += "".join(f"_{_fingerprint(folder)}" for folder in _folders(function))
         self._function = function
         self._versions: dict[Any, Any] = {}
 

@@ -38,6 +38,28 @@ class MarkovChain(Chain):
         even = 4 * n * w**2 * (1 + w**2) ** (n - 1) / np.expm1(n * np.log1p(w**2))
         return even, odd - 2 * n * h * w**n / (1 - h * w**n)
 
+    @property
+    def frequencies(self) -> np.ndarray:
+        """Of AA, AB and BB."""
+        return np.array([1 - self.heterozygosity, 2 * self.heterozygosity, 1 - self.heterozygosity]) / 2
+
+    def matrices(self, morgans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Intervals x genotypes x genotypes of transition probabilities, and their derivatives."""
+        odd = np.outer([1, 0, -1], [0.5, 0, -0.5])
+        modes = np.eye(3) - self.frequencies - odd, odd
+        moves, slopes = np.tile(np.eye(3), (len(morgans), 1, 1)), np.zeros((len(morgans), 3, 3))
+        if not self.heterozygosity:  # nothing enters the heterozygous state
+            modes = np.zeros((3, 3)), odd
+        for mode, clock, rate in zip(modes, self.clocks(morgans), self.clock_rates(morgans), strict=True):
+            moves += np.expm1(-clock)[:, None, None] * mode
+            slopes -= (rate * np.exp(-clock))[:, None, None] * mode
+        return np.maximum(moves, 0), slopes
+
+    @property
+    def switch_rate(self) -> float:
+        """Changes of genotype in a line, per Morgan."""
+        return float(-self.frequencies @ np.diag(self.matrices(np.array([1e-9]))[1][0]))
+
 
 def markov_chain(generation: float) -> MarkovChain:
     """Two states for inbred lines, three for a finite generation."""

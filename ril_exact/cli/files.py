@@ -8,8 +8,9 @@ import click
 
 import ril_exact as rx
 
-from .options import chromosomes_option, cross_options, cross_output
+from .options import chromosomes_option, cross_options
 from .output import print_table
+from .results import cross_destination
 
 _JSON_VERSION = 1
 
@@ -34,12 +35,12 @@ def info(cross: rx.Cross, as_json: bool) -> None:
 
 
 @click.command()
-@cross_output
 @cross_options
 @chromosomes_option
-def convert(cross: rx.Cross, output: str) -> None:
+@cross_destination
+def convert(cross: rx.Cross, output: str, keep_alleles: bool) -> None:
     """Write a file again as R/qtl csv, R/qtl2 zip or VCF."""
-    rx.write_cross(cross, output)
+    rx.write_cross(cross, output, keep_alleles=keep_alleles)
 
 
 COMMANDS = [info, convert]

@@ -10,8 +10,15 @@ import click
 import ril_exact as rx
 
 from .._support.messages import counted, note
-from .options import analysis, chromosomes_option, cross_output, output_option, seed_option
+from .options import (
+    analysis,
+    chromosomes_option,
+    estimates_error_rate,
+    output_option,
+    seed_option,
+)
 from .output import print_parts, print_table
+from .results import Report, cross_destination, learned_reports
 
 _ROWS_AT_ONCE = 500_000
 
@@ -26,8 +33,8 @@ def loglik(cross: rx.Cross, model: rx.Model, run: dict[str, Any], per_line: bool
     print_table((table.stack() if per_line else table.sum()).rename("loglik").reset_index())
 
 
+@estimates_error_rate
 @click.command()
-@cross_output
 @click.option(
     "--method",
     type=click.Choice(["marginal", "sequence", "draw"]),
@@ -44,27 +51,30 @@ def loglik(cross: rx.Cross, model: rx.Model, run: dict[str, Any], per_line: bool
 @output_option("--probability", help="Also write each call's probability, as lines x markers.")
 @seed_option
 @analysis
+@cross_destination
+@learned_reports
 def impute(
     cross: rx.Cross,
     model: rx.Model,
     run: dict[str, Any],
     output: str,
+    keep_alleles: bool,
+    report: Report,
     probability: str | None,
     **options: Any,
 ) -> None:
     """Fill missing genotypes, keeping ids, phenotypes and map."""
     from ..io.writing import format_for
 
-    format_for(output)  # refuses before the work
-    result = rx.impute(cross, model, probability=probability is not None, **options, **run)
-    posterior = None
-    if format_for(output) == "vcf":
-        posterior = rx.genotype_probabilities(
-            cross.replace(markers=result.cross.markers), result.model, **run
-        )
-    rx.write_cross(result.cross, output, probabilities=posterior)
+    wanted: dict[str, Any] = {
+        "probability": probability is not None,
+        "posterior": format_for(output) == "vcf",
+    }
+    result = rx.impute(cross, model, **wanted, **options, **run)
+    rx.write_cross(result.cross, output, probabilities=result.posterior, keep_alleles=keep_alleles)
     if result.probability is not None:
         print_table(result.probability.reset_index(allow_duplicates=True), probability)
+    report(result.learned)
     gaps = left = changed = 0
     for before, after in zip(cross.calls, result.cross.calls, strict=True):
         gaps += int((before == 0).sum())
@@ -73,19 +83,24 @@ def impute(
     note(f"Filled {gaps - left:,} of {counted(gaps, 'gap')} and changed {counted(changed, 'call')}: {output}")
 
 
+@estimates_error_rate
 @click.command()
 @output_option("-o", "--output", help="Write the table here.  [default: standard output]")
 @click.option("--step", default=0.0, help="cM between pseudomarkers.  [default: none]")
 @click.option("--off-end", default=0.0, help="cM of pseudomarkers past the end markers.")
 @analysis
 @chromosomes_option
-def probs(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str | None, **grid: Any) -> None:
+@learned_reports
+def probs(
+    cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str | None, report: Report, **grid: Any
+) -> None:
     """Genotype probabilities at markers and pseudomarkers."""
     result = rx.genotype_probabilities(cross, model, **grid, **run)
     count = max(1, _ROWS_AT_ONCE // len(result.positions))
     batches = (slice(first, first + count) for first in range(0, len(result.lines), count))
     parts = (replace(result, values=result.values[rows], lines=result.lines[rows]) for rows in batches)
     print_parts((part.to_frame() for part in parts), output)
+    report(result.learned)
 
 
 @click.command("error-lods")

@@ -10,18 +10,34 @@ import ril_exact as rx
 
 from .options import analysis, chromosomes_option, cross_output, names
 from .output import joined, print_table
+from .results import Report, cross_destination, learned_reports
 
 _one_chromosome = click.option("--chr", help="The chromosome, if the file has several.")
 
 
 @click.command("map")
-@cross_output
+@click.option(
+    "--regularise/--no-regularise",
+    default=None,
+    help="Pass over faulty sites and leave no gap closed, or maximise the likelihood.  [default: on a file with only base pairs]",
+)
 @analysis
-def estimate_map(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str) -> None:
+@cross_destination
+@learned_reports
+def estimate_map(
+    cross: rx.Cross,
+    model: rx.Model,
+    run: dict[str, Any],
+    output: str,
+    keep_alleles: bool,
+    report: Report,
+    regularise: bool | None,
+) -> None:
     """Fit distances in meiotic cM, keeping the markers' order."""
-    estimate = rx.estimate_map(cross, model, **run)
-    rx.write_cross(estimate.cross, output)
+    estimate = rx.estimate_map(cross, model, regularise=regularise, **run)
+    rx.write_cross(estimate.cross, output, keep_alleles=keep_alleles)
     print_table(estimate.chromosomes.reset_index())
+    report(estimate.learned)
 
 
 @click.command("compare-orders")

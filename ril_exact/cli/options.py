@@ -25,7 +25,7 @@ _READS = "ril_exact.reads"
 _WRITES = "ril_exact.writes"
 
 
-def _stacked(command: Command, *decorators: Decorator) -> Command:
+def stacked(command: Command, *decorators: Decorator) -> Command:
     for decorator in reversed(decorators):
         command = decorator(command)
     return command
@@ -111,7 +111,7 @@ def model_options(command: Command) -> Command:
         }
         command(model=(Model() if model is None else ril_exact.read_model(model)).replace(**given), **options)
 
-    return _stacked(
+    return stacked(
         run,
         input_option("--model", help="A model saved by `fit`. The options below override it."),
         click.option(
@@ -169,6 +169,7 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "encoding": {"metavar": "NAME", "help": "Of the text, such as cp1251."},
     "hard_calls": {"is_flag": True, "help": "Use a VCF's GT alone."},
     "read_error_rate": {"type": float, "help": "Of one read, for a VCF's AD.  [default: 0.005]"},
+    "masked_as_missing": {"is_flag": True, "help": "Ignore the reads behind a VCF's missing GT."},
 }
 
 
@@ -184,7 +185,7 @@ def cross_options(command: Command) -> Command:
     flags = (
         click.option(f"--{name.replace('_', '-')}", **settings) for name, settings in _FILE_OPTIONS.items()
     )
-    return _stacked(run, click.argument("file", callback=_reads), *flags)
+    return stacked(run, click.argument("file", callback=_reads), *flags)
 
 
 def chromosomes_option(command: Command) -> Command:
@@ -206,7 +207,7 @@ def run_options(command: Command) -> Command:
         with nullcontext() if scheduler is None else on_cluster(scheduler):
             command(run={"jobs": jobs, "progress": shown}, **options)
 
-    return _stacked(
+    return stacked(
         run,
         click.option("--jobs", type=click.IntRange(1), help="Cores to use.  [default: all]"),
         click.option("--scheduler", metavar="ADDRESS", help="Send chromosomes to this Dask scheduler."),
@@ -216,4 +217,4 @@ def run_options(command: Command) -> Command:
 
 def analysis(command: Command) -> Command:
     """Pass `cross`, `model` and `run`."""
-    return _stacked(command, model_options, run_options, cross_options)
+    return stacked(command, model_options, run_options, cross_options)

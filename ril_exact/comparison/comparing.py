@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.generation import has_heterozygotes
+from .._inference.smoothing import physical_spacings
 from .._support.checks import checked_seed, number
 from .._support.messages import quietly
 from .._support.parallel import counter
@@ -27,6 +28,7 @@ from .surface import GENERATIONS, TOLERANCE, Surface
 from .validation import (
     FOLDS,
     MaskedScore,
+    Predictor,
     choose_masks,
     expected_calls,
     held_out_loglik,
@@ -81,6 +83,7 @@ def compare_models(
     if not actual.size:
         raise InputError("No A, H or B call was masked. Raise mask (--mask), or check the genotype codes.")
 
+    predictor = Predictor(physical_spacings(cross), jobs)
     joints, held_out, scores, rows = {}, {}, {}, {}
     generations = (
         ()
@@ -89,7 +92,7 @@ def compare_models(
     )
     with (
         counter(progress, "Comparing", "steps") as tick,
-        quietly("Building", "On chromosome", "Little or no linkage", "Fully inbred lines have"),
+        quietly("Building", "On chromosome", "Little or no linkage", "Fully inbred lines have", "Warning"),
     ):
         for name, start in (
             ("markov", as_markov(fit.model)),
@@ -103,12 +106,12 @@ def compare_models(
             )
             own.explore_generations(generations if given.hets_blanked else generations[:-1])
             joint = joints[name] = refit_maps(own.best.chromosomes, own.best.model, 1e-6, jobs)
-            held_out[name] = held_out_loglik(list(own.points.values()), own.rates, folds, jobs)
-            scores[name] = score_masked(expected_calls(joint, masks, own.rates, jobs), actual)
+            held_out[name] = held_out_loglik(list(own.points.values()), own.rates, folds, predictor)
+            scores[name] = score_masked(expected_calls(joint, masks, own.rates, predictor), actual)
             shape = fit.parameters.index.drop(["m", "p"] if start else [], errors="ignore")
             rows[name] = _fit_columns(joint, len(shape)) | {"seconds": _seconds(cross, joint.model, jobs)}
             tick()
-        scores |= _baseline_scores(cross, joints["markov"], masks, actual, baum_welch, seed, jobs)
+        scores |= _baseline_scores(cross, joints["markov"], masks, actual, baum_welch, seed, predictor)
         calls, orders = disagreements(joints["exact"], joints["markov"], jobs)
         fitted = {name: joint.model for name, joint in joints.items()}
         difference = _hmmlearn_difference(fit.cross, fitted["markov"])
@@ -179,13 +182,15 @@ def _baseline_scores(
     actual: np.ndarray,
     baum_welch: bool,
     seed: int,
-    jobs: int | None,
+    predictor: Predictor,
 ) -> dict[str, MaskedScore]:
     scores = {}
     if has_heterozygotes(cross) and not is_inbred(markov.model):
         model = Model(np.inf, error_rate=max(error_rate_of(markov.model), 1e-4), markov=True)
-        two_state = fit_rates(markov.chromosomes, model, ["error_rate"], TOLERANCE, jobs)
-        scores["two_state"] = score_masked(expected_calls(two_state, masks, ["error_rate"], jobs), actual)
+        two_state = fit_rates(markov.chromosomes, model, ["error_rate"], TOLERANCE, predictor.jobs)
+        scores["two_state"] = score_masked(
+            expected_calls(two_state, masks, ["error_rate"], predictor), actual
+        )
     if baum_welch:
         calls = [part.calls for part in masked_calls(markov.chromosomes, masks)]
         predicted = baum_welch_predictions(calls, markov.model, seed)
@@ -197,7 +202,7 @@ def _baseline_scores(
 def _seconds(cross: Cross, model: Model, jobs: int | None) -> float:
     """To fit the map and compute all genotype probabilities, with the chain already built."""
     started = time.perf_counter()
-    genotype_probabilities(estimate_map(cross, model, jobs=jobs).cross, model, jobs=jobs)
+    genotype_probabilities(estimate_map(cross, model, regularise=False, jobs=jobs).cross, model, jobs=jobs)
     return time.perf_counter() - started
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from .._inference.chromosome import Chromosome, each_chromosome
 from .._inference.gaps import fit_chromosome, rescored
 from .._inference.generation import has_heterozygotes
-from .._inference.plausibility import note_unlinked
+from .._inference.plausibility import check_fitted
 from .._inference.prepare import Need, prepare
 from .._support.checks import one_of
 from .._support.messages import listed, note, quietly
@@ -108,7 +108,7 @@ def fit_with_surface(
         for chromosome, fit in zip(best.chromosomes, best.fits, strict=True)
     ]
     estimate = map_estimate(cross, fits, best.model)
-    note_unlinked(estimate.cross)
+    check_fitted(estimate.cross, best.model)
     profile = pd.DataFrame(
         [{**point._asdict(), "loglik": joint.loglik} for point, joint in sorted(surface.points.items())]
     )

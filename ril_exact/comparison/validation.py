@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome
+from .._inference.smoothing import Smoothing, chosen_smoothing, smoothed
 from .._support.parallel import run_tasks
 from ..calls import MISSING, A, B, H
 from ..likelihood import line_logliks
@@ -35,6 +36,26 @@ class MaskedScore(NamedTuple):
         return float(np.average(abs(table["stated"] - table["achieved"]), weights=table["calls"]))
 
 
+class Predictor:
+    """Refits a model to part of the data, on a map that predicts. Each part's smoothing serves every model."""
+
+    def __init__(self, spacings: list[np.ndarray], jobs: int | None) -> None:
+        self._spacings, self.jobs = spacings, jobs
+        self._smoothings: dict[object, Smoothing] = {}
+
+    def fitted(
+        self, part: object, chromosomes: list[Chromosome], model: Model, rates: list[str]
+    ) -> tuple[list[Chromosome], Model]:
+        joint = fit_rates(chromosomes, model, rates, TOLERANCE, self.jobs)
+        if part not in self._smoothings:
+            self._smoothings[part] = chosen_smoothing(
+                joint.chromosomes, self._spacings, joint.model, self.jobs
+            )
+        return smoothed(
+            joint.chromosomes, self._spacings, joint.model, self._smoothings[part], self.jobs
+        ), joint.model
+
+
 def lines_loglik(chromosomes: list[Chromosome], model: Model, jobs: int | None) -> np.ndarray:
     """Each line's, over all chromosomes."""
     sizes = [1] * len(chromosomes)
@@ -47,24 +68,25 @@ def lines_loglik(chromosomes: list[Chromosome], model: Model, jobs: int | None) 
 
 
 def held_out_loglik(
-    candidates: list[Joint], rates: list[str], folds: np.ndarray, jobs: int | None
+    candidates: list[Joint], rates: list[str], folds: np.ndarray, predictor: Predictor
 ) -> np.ndarray:
     """Each line's log-likelihood under the candidate that the other folds prefer, refitted to them."""
+    jobs = predictor.jobs
     scores = np.array([lines_loglik(joint.chromosomes, joint.model, jobs) for joint in candidates])
     held_out = np.empty(len(folds))
     for fold in np.unique(folds):
         training, test = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
         start = candidates[scores[:, training].sum(axis=1).argmax()]
-        fitted = fit_rates(
-            [part.of_lines(training) for part in start.chromosomes], start.model, rates, TOLERANCE, jobs
+        fitted, model = predictor.fitted(
+            fold, [part.of_lines(training) for part in start.chromosomes], start.model, rates
         )
         unseen = [
-            replace(part.of_lines(test), cm=fit.cm)
-            for part, fit in zip(start.chromosomes, fitted.fits, strict=True)
+            replace(part.of_lines(test), cm=own.cm)
+            for part, own in zip(start.chromosomes, fitted, strict=True)
         ]
-        # Without errors, a recombinant between markers that the training lines tie would be impossible.
-        error_rate = max(error_rate_of(fitted.model), RATE_LIMITS["error_rate"][0])
-        held_out[test] = lines_loglik(unseen, fitted.model.replace(error_rate=error_rate), jobs)
+        # The training lines may show no error at all.
+        error_rate = max(error_rate_of(model), RATE_LIMITS["error_rate"][0])
+        held_out[test] = lines_loglik(unseen, model.replace(error_rate=error_rate), jobs)
     return held_out
 
 
@@ -78,22 +100,24 @@ def masked_calls(chromosomes: list[Chromosome], masks: list[np.ndarray]) -> list
     return [part.without_calls(mask) for part, mask in zip(chromosomes, masks, strict=True)]
 
 
-def expected_calls(joint: Joint, masks: list[np.ndarray], rates: list[str], jobs: int | None) -> np.ndarray:
+def expected_calls(
+    joint: Joint, masks: list[np.ndarray], rates: list[str], predictor: Predictor
+) -> np.ndarray:
     """Masked calls x (A, H, B): what the model expects, after refitting it without them."""
-    fitted = fit_rates(masked_calls(joint.chromosomes, masks), joint.model, rates, TOLERANCE, jobs)
+    fitted, model = predictor.fitted("masked", masked_calls(joint.chromosomes, masks), joint.model, rates)
     parts = run_tasks(
-        partial(posterior, fitted.model),
-        fitted.chromosomes,
+        partial(posterior, model),
+        fitted,
         [1] * len(masks),
-        jobs=jobs,
+        jobs=predictor.jobs,
         progress=False,
         label="",
     )
     genotypes = np.concatenate(
         [part.transpose(2, 0, 1)[mask] for part, mask in zip(parts, masks, strict=True)]
     )
-    table = emission_table(fitted.model)
-    if is_inbred(fitted.model) or fitted.model.hets_blanked:
+    table = emission_table(model)
+    if is_inbred(model) or model.hets_blanked:
         table[H] = 0
     # These calls were made, so whatever their being missing seemed to say is taken back.
     return genotypes / table[MISSING] @ table[[A, H, B]].T

@@ -26,6 +26,7 @@ class ReadOptions:
     encoding: str | None = None
     hard_calls: bool = False
     read_error_rate: float = 0.005
+    masked_as_missing: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (

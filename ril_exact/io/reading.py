@@ -62,6 +62,7 @@ def read_cross(
     encoding: str | None = None,
     hard_calls: bool = False,
     read_error_rate: float = 0.005,
+    masked_as_missing: bool = False,
 ) -> Cross:
     """Read a cross from a genotype file in any usual format, or from a DataFrame.
 
@@ -86,6 +87,8 @@ def read_cross(
         Use a VCF's GT alone, and not its likelihoods or read counts.
     read_error_rate
         The probability that one read shows the other allele.
+    masked_as_missing
+        Where a VCF's GT is missing, ignore that sample's likelihoods and read counts too.
     """
     arguments: dict[str, Any] = locals()
     options = ReadOptions(**{name: value for name, value in arguments.items() if name != "path"})
@@ -96,16 +99,16 @@ def read_cross(
         with open_source(map_given, encoding, None, is_map, "map (--map FILE#SHEET)") as source:
             markers, map_name = read_map(source.table()), source.name
     cross, kind = _read(path, options, markers)
-    if options.parents is not None:
-        cross = by_parents(cross, name, options.parents)
     if markers is not None:
         cross = with_map(cross, markers, map_name)
+    cross = in_map_order(with_units(cross, name, options.positions), name)
+    if options.parents is not None:
+        cross = by_parents(cross, name, options.parents)
     if phenotypes_given is not None:
         with open_source(
             phenotypes_given, encoding, None, lambda _: True, "phenotypes (--phenotypes FILE#SHEET)"
         ) as source:
             cross = with_phenotypes(cross, source.table())
-    cross = in_map_order(with_units(cross, name, options.positions), name)
     return cross.replace(metadata={**cross.metadata, FORMAT_KEY: kind})
 
 

@@ -4,11 +4,13 @@ import gzip
 from typing import TYPE_CHECKING
 
 from .._support.checks import one_of
+from .._support.messages import note
 from .._support.names import WRITTEN_FORMATS
 from ..cross import Cross
 from ..errors import InputError
 from .atomic import atomic_write
-from .formats import qtl2_writer, rqtl_csv_writer, vcf_writer
+from .formats import qtl2_writer, rqtl_csv_writer, vcf_rewriter, vcf_writer
+from .formats.vcf_origin import origin_of
 from .paths import FilePath, as_path
 
 if TYPE_CHECKING:
@@ -26,25 +28,48 @@ def format_for(path: FilePath) -> str:
     return "qtl2" if name.endswith(".zip") else "vcf" if name.endswith((".vcf", ".vcf.gz")) else "csv"
 
 
+def check_keepable(cross: Cross, kind: str) -> None:
+    """Raise InputError now, before any long work, if the cross could not be written with `keep_alleles`."""
+    if kind != "vcf":
+        raise InputError("keep_alleles (--keep-alleles) writes VCF. End the name in .vcf or .vcf.gz.")
+    vcf_rewriter.checked_origin(cross)
+
+
 def write_cross(
-    cross: Cross, path: FilePath, *, format: str | None = None, probabilities: "Probabilities | None" = None
+    cross: Cross,
+    path: FilePath,
+    *,
+    format: str | None = None,
+    probabilities: "Probabilities | None" = None,
+    keep_alleles: bool = False,
 ) -> None:
     """Write R/qtl csv, an R/qtl2 bundle (.zip) or VCF (.vcf); .gz compresses.
 
     A failure leaves any earlier file.
     Ids, phenotypes and positions that came from a file and are unchanged keep their spelling.
     `probabilities`, from `genotype_probabilities`, become a VCF's GP.
+    `keep_alleles` writes the VCF that the cross was read from once more, with the cross's genotypes.
     """
     if not isinstance(cross, Cross):
         raise InputError(f"write_cross takes a Cross and then a path, not {type(cross).__name__} first.")
     kind = format_for(path) if format is None else one_of("format", format, WRITTEN_FORMATS)
     if probabilities is not None and kind != "vcf":
         raise InputError("Only VCF holds probabilities. End the name in .vcf, or use their to_frame().")
+    if keep_alleles:
+        check_keepable(cross, kind)
+    elif kind == "vcf" and (origin := origin_of(cross)) and origin.has_real_alleles:
+        note(
+            "REF and ALT are written as placeholders for parents A and B; keep_alleles (--keep-alleles) keeps the input's."
+        )
     compressed = as_path(path).suffix.lower() == ".gz"
     with atomic_write(path, "wb") as stream:
         if kind == "qtl2":
             return qtl2_writer.write(cross, stream)
-        rows = vcf_writer.rows(cross, probabilities) if kind == "vcf" else rqtl_csv_writer.rows(cross)
+        rows = (
+            (vcf_rewriter if keep_alleles else vcf_writer).rows(cross, probabilities)
+            if kind == "vcf"
+            else rqtl_csv_writer.rows(cross)
+        )
         if not compressed:
             stream.writelines(rows)
         elif kind == "vcf":

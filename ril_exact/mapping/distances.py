@@ -1,26 +1,32 @@
 """Distances for markers in a given order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from .._inference.chromosome import each_chromosome
-from .._inference.gaps import Fit, fit_chromosome
-from .._inference.plausibility import note_unlinked
-from .._inference.prepare import Need, prepare
-from ..cross import Cross, chromosome_columns
-from ..model import Model
+from .._inference.chromosome import Chromosome, each_chromosome
+from .._inference.gaps import Fit, fit_chromosome, rescored
+from .._inference.plausibility import check_fitted, note_unlinked
+from .._inference.prepare import Need, learned_from, physical_only, prepare
+from .._inference.smoothing import chosen_smoothing, physical_spacings, smoothed
+from ..cross import Cross, check_cross, chromosome_columns
+from ..learned import Learned
+from ..model import Model, checked_model
 
 
 @dataclass(frozen=True, eq=False)
 class MapEstimate:
-    """The `cross` on its fitted map, and its `chromosomes` with `markers`, `length_cm` and `loglik`."""
+    """The `cross` on its fitted map, and its `chromosomes` with `markers`, `length_cm` and `loglik`.
+
+    `learned` says how far each site and line was trusted, and is None if all were believed.
+    """
 
     cross: Cross
     chromosomes: pd.DataFrame
     model: Model
+    learned: Learned | None = field(default=None, kw_only=True)
 
     @property
     def markers(self) -> pd.DataFrame:
@@ -29,18 +35,60 @@ class MapEstimate:
 
 
 def estimate_map(
-    cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
+    cross: Cross,
+    model: Model | None = None,
+    *,
+    regularise: bool | None = None,
+    jobs: int | None = None,
+    progress: bool = False,
 ) -> MapEstimate:
     """Fit distances in meiotic cM, keeping the markers' order. Each chromosome starts at 0.
 
     The cross needs no positions. Markers with no calls are put between their neighbours.
+
+    Parameters
+    ----------
+    regularise
+        False gives the maximum-likelihood map, which believes every site and closes every gap that no
+        line crossed. True gives one that predicts new lines, and learns what to trust as `impute` does.
+        The default is True for a cross that has only base pairs.
     """
+    check_cross(cross)
+    if regularise is None:
+        regularise = physical_only(cross) == cross.chromosomes
+    if regularise and (checked_model(model).error_rate is None or cross.markers["cm"].isna().all()):
+        return _learned_map(cross, checked_model(model), jobs, progress)
     model = prepare(cross, model, Need.ORDER).model
     task = partial(fit_chromosome, model)
-    parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label="Fitting", needs_map=False)
-    estimate = map_estimate(cross, [fit for _, fit in parts], model)
-    note_unlinked(estimate.cross)
+    fits = [
+        fit
+        for _, fit in each_chromosome(
+            task, cross, jobs=jobs, progress=progress, label="Fitting", needs_map=False
+        )
+    ]
+    estimate = map_estimate(cross, _smoothed_fits(cross, fits, model, jobs) if regularise else fits, model)
+    check_fitted(estimate.cross, model)
     return estimate
+
+
+def _learned_map(cross: Cross, given: Model, jobs: int | None, progress: bool) -> MapEstimate:
+    ready = learned_from(cross.replace(markers=cross.markers.assign(cm=np.nan)), given, jobs, progress)
+    fits = [
+        fit for _, fit in ready.each_chromosome(partial(_as_fit, ready.model), jobs, progress, "Likelihood")
+    ]
+    note_unlinked(ready.cross)
+    return replace(map_estimate(ready.cross, fits, ready.model), cross=ready.cross, learned=ready.learned)
+
+
+def _smoothed_fits(cross: Cross, fits: list[Fit], model: Model, jobs: int | None) -> list[Fit]:
+    pairs, spacings = zip(cross.chromosomes, fits, strict=True), physical_spacings(cross)
+    parts = [replace(Chromosome.of(cross, name), cm=fit.cm) for name, fit in pairs]
+    smoothing = chosen_smoothing(parts, spacings, model, jobs)
+    return [_as_fit(model, part) for part in smoothed(parts, spacings, model, smoothing, jobs)]
+
+
+def _as_fit(model: Model, chromosome: Chromosome) -> Fit:
+    return rescored(model, chromosome, Fit(np.diff(chromosome.cm) / 100, np.nan))
 
 
 def map_estimate(cross: Cross, fits: list[Fit], model: Model) -> MapEstimate:

@@ -17,7 +17,7 @@ from .._support.messages import counted, listed, note
 from .._support.parallel import run_tasks
 from .._support.random import generator_for
 from ..chain.solver import Solver
-from ..cross import Cross, columns_of, take
+from ..cross import Cross, base_pairs, columns_of, take
 from ..model import Model, error_rate_of
 from .arrangement import Arrangement
 from .distances import MapEstimate, map_estimate
@@ -97,7 +97,7 @@ def _task(cross: Cross, name: str) -> _Task:
     chromosome = Chromosome.of(cross, name).without_map()
     # By a hash, since names often sort in the order of an earlier map.
     order = np.lexsort((chromosome.markers, [zlib.crc32(marker.encode()) for marker in chromosome.markers]))
-    bp = cross.markers.reindex(columns=["bp"])["bp"].to_numpy(float)[columns_of(cross, name)]
+    bp = base_pairs(cross)[columns_of(cross, name)]
     chromosome = chromosome.take(order)
     return _Task(chromosome, bp[order], is_informative(chromosome.calls))
 

@@ -13,7 +13,9 @@ from ..chain.kernels import Observations
 from ..chain.solver import Solver
 from ..cross import Cross
 from ..model import Model, is_inbred
+from . import signals
 from .emissions import emission_table
+from .signals import PURE, Signals
 
 Selector = Callable[[np.ndarray], np.ndarray]
 
@@ -31,9 +33,13 @@ class Evidence(ABC):
     def observations(self, model: Model) -> Observations:
         """For the engine: the probability of each cell's evidence under each true genotype."""
 
-    @abstractmethod
     def call_counts(self, solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
-        """Call codes x genotypes: how many calls of each kind are expected to come from each genotype."""
+        """The engine's codes x genotypes: how many calls of each kind are expected from each genotype."""
+        return solver.call_counts(columns, gaps)
+
+    @abstractmethod
+    def signals(self, model: Model) -> Signals:
+        """For learning: the probability of each cell's evidence at any share of allele B."""
 
     @abstractmethod
     def selected(self, select: Selector) -> Evidence:
@@ -54,8 +60,12 @@ class HardCalls(Evidence):
     def observations(self, model: Model) -> Observations:
         return Observations(self.calls, emission_table(model))
 
-    def call_counts(self, solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
-        return solver.call_counts(columns, gaps)
+    def signals(self, model: Model) -> Signals:
+        table = emission_table(model)
+        if model.hets_blanked:  # a gap is evidence too, at a marker that was typed
+            codes = np.where(self.typed(), self.calls + np.uint8(1), 0)
+            return signals.of_genotypes(codes, np.vstack([np.ones(3), table]))
+        return signals.of_genotypes(self.calls * (self.calls != H) if is_inbred(model) else self.calls, table)
 
     def selected(self, select: Selector) -> Evidence:
         return HardCalls(select(self.calls))
@@ -91,6 +101,9 @@ class Likelihoods(Evidence):
             counts[[A, H, B]] += shown * (np.maximum(likelihoods[seen], _LEAST, dtype=float).T @ shares)
         return counts
 
+    def signals(self, model: Model) -> Signals:
+        return _with_errors(signals.of_likelihoods(self.values), model)
+
     def selected(self, select: Selector) -> Evidence:
         return Likelihoods(select(self.values))
 
@@ -98,8 +111,42 @@ class Likelihoods(Evidence):
         return Likelihoods(np.where(hidden[..., None], 1, self.values))
 
 
+@dataclass(frozen=True, eq=False)
+class ReadCounts(Likelihoods):
+    """Likelihoods, with the reads of each allele behind them."""
+
+    reads: np.ndarray
+    error_rate: float
+
+    def signals(self, model: Model) -> Signals:
+        found = signals.of_reads(self.reads, self.error_rate)
+        unread = (found.codes == 0).T
+        if (self.values[unread] < 1).any():
+            found = signals.either(found, signals.of_likelihoods(np.where(unread[..., None], self.values, 1)))
+        return _with_errors(found, model)
+
+    def selected(self, select: Selector) -> Evidence:
+        return ReadCounts(select(self.values), select(self.reads), self.error_rate)
+
+    def without(self, hidden: np.ndarray) -> Evidence:
+        hidden = hidden[..., None]
+        return ReadCounts(np.where(hidden, 1, self.values), self.reads * ~hidden, self.error_rate)
+
+
 def evidence_of(cross: Cross) -> Evidence:
-    return HardCalls(cross.calls) if cross.likelihoods is None else Likelihoods(cross.likelihoods)
+    if cross.likelihoods is None:
+        return HardCalls(cross.calls)
+    if cross.reads is None:
+        return Likelihoods(cross.likelihoods)
+    return ReadCounts(cross.likelihoods, cross.reads, cross.read_error_rate)
+
+
+def _with_errors(found: Signals, model: Model) -> Signals:
+    """With the chance that a sample shows another genotype than its line has."""
+    table, pure = found.table.copy(), found.table[:, PURE]
+    erring = pure @ _shown(model)
+    table[:, PURE] = np.where([True, not is_inbred(model), True], erring, pure)
+    return found._replace(table=table)
 
 
 def _shown(model: Model) -> np.ndarray:

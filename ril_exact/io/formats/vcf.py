@@ -1,4 +1,4 @@
-"""VCF and BCF, through htslib. Biallelic sites only; REF is A unless parents are named."""
+"""VCF and BCF, through htslib. Two alleles at each site; the first is A unless parents are named."""
 
 import gzip
 import re
@@ -6,24 +6,20 @@ import struct
 import tempfile
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
-import numpy as np
-import pandas as pd
-
-from ..._support.messages import counted, listed, note
-from ...calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H, from_likelihoods
+from ..._support.messages import counted, listed
 from ...cross import Cross
 from ...errors import InputError
-from ..limits import LONGEST_ROW, check_archive, check_size
+from ..detection import container_format
+from ..limits import LONGEST_ROW, check_archive
 from ..options import ReadOptions
-from ..parents import note_unphased
 from ..sources import Source, leading_bytes
-from ..values import to_number
-from .vcf_writer import OWN_HEADER, OWN_VERSION, RANKS_HEADER
+from ..text import read_lines
+from .vcf_sites import Sites
 
 _DECLARATIONS = {
     "GT": "1,Type=String",
@@ -33,10 +29,6 @@ _DECLARATIONS = {
     "AD": "R,Type=Integer",
 }
 _BCF_WIDTHS = {1: 1, 2: 2, 3: 4, 5: 4, 7: 1}  # bytes, by the number of the type
-_EVIDENCE = ("PL", "GL", "AD", "GP")
-# By the two alleles, each 0, 1 or, last, unknown.
-_CALLS = np.array([[A, H, MISSING], [H, B, MISSING], [MISSING] * 3], np.uint8)
-_OWN_CALLS = np.array([[A, H, NOT_B], [H, B, NOT_A], [NOT_B, NOT_A, MISSING]], np.uint8)
 
 
 def read(source: Source, options: ReadOptions) -> Cross:
@@ -51,6 +43,19 @@ def read(source: Source, options: ReadOptions) -> Cross:
 def read_binary(path: Path, options: ReadOptions) -> Cross:
     _check_binary(path)
     return _read(path.resolve(), path, options)  # htslib would take some relative names for addresses
+
+
+def text_rows(path: Path, encoding: str | None) -> Generator[str, None, None]:
+    """The rows of a VCF or BCF file that has been read before."""
+    if container_format(path) != "vcf":
+        with closing(read_lines(path, encoding)) as lines:
+            yield from filter(None, (text.strip() for _, text in lines))
+        return
+    from cyvcf2 import VCF
+
+    with closing(VCF(str(path))) as reader:
+        yield from reader.raw_header.splitlines()
+        yield from (str(record).rstrip("\n") for record in reader)
 
 
 def _check_binary(path: Path) -> None:
@@ -126,6 +131,9 @@ def _checked_lines(source: Source, chromosomes: set[str]) -> Iterator[str]:
             raise InputError(f"{source.name}, row {number}: POS is not a whole number. Correct it.")
         else:
             chromosomes.add(text[: text.index("\t")])
+            if "\t|" in text or "\t/" in text:  # from VCF 4.4, GT may open with the first allele's phase
+                *site, samples = text.split("\t", 9)
+                text = "\t".join([*site, *(cell.lstrip("|/") for cell in samples.split("\t"))])
         yield text
     if not width:
         raise InputError(f"{source.name} has no #CHROM row. Check that it was saved whole.")
@@ -140,7 +148,7 @@ def _read(path: Path, source: object, options: ReadOptions, chromosomes: Iterabl
             f"Reading {source} needs cyvcf2, which has no Windows build. Use WSL, or convert the file."
         ) from None
     set_htslib_log_level(0)
-    sites = _Sites(source, options)
+    sites = Sites(source, options)
     try:
         reader = VCF(str(path), strict_gt=True)
         try:
@@ -151,6 +159,7 @@ def _read(path: Path, source: object, options: ReadOptions, chromosomes: Iterabl
             sites.begin(reader.raw_header, reader.samples)
             for record in reader:
                 sites.add(record)
+            header = reader.raw_header  # now with whatever the records left undeclared
         finally:
             reader.close()
     except (InputError, MemoryError):
@@ -160,142 +169,4 @@ def _read(path: Path, source: object, options: ReadOptions, chromosomes: Iterabl
         raise InputError(
             f"{source}: {place} is not valid VCF. `bcftools view` will say what is wrong with it."
         ) from None
-    return sites.cross()
-
-
-class _Sites:
-    def __init__(self, source: object, options: ReadOptions) -> None:
-        self._source, self._options = source, options
-        self.rows: list[tuple[str, str, float, float]] = []
-        self._calls: list[np.ndarray] = []
-        self._likelihoods: list[np.ndarray | None] = []
-        self._fields: Counter[str] = Counter()
-        self._skipped: Counter[str] = Counter()
-        self._has_gt = False
-
-    def begin(self, header: str, samples: list[str]) -> None:
-        self._is_own, self._has_bp = OWN_HEADER in header, RANKS_HEADER not in header
-        if self._is_own and f"{OWN_HEADER}{OWN_VERSION}\n" not in header:
-            raise InputError(f"{self._source} was written by a later ril-exact. Upgrade to read it.")
-        self._lines = list(map(self._name, samples))
-
-    def add(self, record: Any) -> None:
-        alternatives = [allele for allele in record.ALT if allele not in ("<NON_REF>", "<*>")]
-        if len(alternatives) > 1 or record.FILTER is not None:
-            self._skipped[
-                "with more than two alleles" if record.FILTER is None else "that failed a FILTER"
-            ] += 1
-            return
-        check_size(self._source, len(self._lines), len(self.rows) + 1, soft=bool(self._fields))
-        likelihoods = None if self._options.hard_calls else self._evidence(record)
-        if "GT" in record.FORMAT:
-            alleles = record.genotype.array()[:, :-1]
-            if (alleles[:, 2:] >= 0).any():
-                raise InputError(
-                    f"{self._source} has a call of over two alleles at {record.CHROM}:{record.POS}. "
-                    "Call the lines as diploid."
-                )
-            self._has_gt = True
-            first = alleles[:, 0]
-            second = (
-                np.where(alleles[:, 1] == -2, first, alleles[:, 1]) if alleles.shape[1] > 1 else first
-            )  # -2: haploid
-            pair = (np.where((allele == 0) | (allele == 1), allele, 2) for allele in (first, second))
-            calls = (_OWN_CALLS if self._is_own else _CALLS)[*pair]
-        else:
-            calls = (
-                np.zeros(len(self._lines), np.uint8) if likelihoods is None else from_likelihoods(likelihoods)
-            )
-        if likelihoods is not None:  # a call with no evidence given stands on its own
-            bare = np.isnan(likelihoods).any(axis=1)
-            likelihoods[bare] = ADMITS[calls[bare]]
-        chromosome = self._name(record.CHROM)
-        name = self._name(record.ID) if record.ID else f"{chromosome}_{record.POS}"
-        position = record.INFO.get("CM", "")
-        # htslib keeps a Float in 32 bits, whose shortest spelling is the one written.
-        cm = to_number(str(np.float32(position) if isinstance(position, float) else position))
-        self.rows.append((name, chromosome, cm, record.POS if self._has_bp else np.nan))
-        self._calls.append(calls)
-        self._likelihoods.append(likelihoods)
-
-    def cross(self) -> Cross:
-        for reason, count in self._skipped.items():
-            note(f"{self._source}: left out {counted(count, 'site')} {reason}.")
-        if not self.rows or not self._lines:
-            raise InputError(
-                f"{self._source} has no samples, or no biallelic site that passed its filters. "
-                "Check the file."
-            )
-        if not self._has_gt and not self._fields:
-            wanted = (
-                "GT, which hard_calls (--hard-calls) needs"
-                if self._options.hard_calls
-                else "GT, PL, GL, AD or GP"
-            )
-            raise InputError(f"{self._source} has no {wanted}. Call genotypes first.")
-        markers = pd.DataFrame(self.rows, columns=["marker", "chr", "cm", "bp"])
-        repeat = markers.groupby("marker").cumcount()
-        if repeat.any():
-            note(f"{self._source}: numbered the repeated names {listed(markers['marker'][repeat > 0])}.")
-            markers["marker"] += repeat.map(lambda count: f".{count + 1}" if count else "")
-        soft = None
-        if self._fields:
-            pairs = zip(self._calls, self._likelihoods, strict=True)
-            soft = np.stack(
-                [ADMITS[calls] if known is None else known for calls, known in pairs],
-                axis=1,
-                dtype=np.float32,
-            )
-        markers = markers.set_index("marker").drop(columns=[] if self._has_bp else "bp")
-        cross = Cross(
-            calls=np.stack(self._calls, axis=1),
-            likelihoods=soft,
-            markers=markers,
-            lines=pd.Index(self._lines),
-        )
-        evidence = f"soft calls from {listed(self._fields)}" if self._fields else "calls from GT"
-        alleles = "alleles by the parents" if self._options.parents else "REF = A and ALT = B"
-        note(f"{self._source}: {evidence}, with {alleles}.")
-        if not self._options.parents:
-            note_unphased(cross, self._source)
-        return cross
-
-    def _name(self, written: str) -> str:
-        return unquote(written) if self._is_own else written
-
-    def _evidence(self, record: Any) -> np.ndarray | None:
-        """Samples x genotypes with a largest value of 1, or NaN for a sample that has none."""
-        found = None
-        for field in _EVIDENCE:
-            # Our own GP already holds what the neighbouring sites say.
-            if field not in record.FORMAT or (field == "GP" and self._is_own):
-                continue
-            if (given := self._from_field(record, field)) is None:
-                continue
-            if found is None:
-                found = np.full_like(given, np.nan)
-            lacking = np.isnan(found).any(axis=1)
-            if (usable := lacking & ~np.isnan(given).any(axis=1)).any():
-                found[usable] = given[usable]
-                self._fields[field] += 1
-            if (usable == lacking).all():
-                break
-        return found
-
-    def _from_field(self, record: Any, field: str) -> np.ndarray | None:
-        values, needed = record.format(field), 2 if field == "AD" else 3
-        if values is None or values.dtype.kind not in "if" or values.ndim != 2 or values.shape[1] < needed:
-            return None
-        with np.errstate(all="ignore"):  # htslib's missing Float is a signalling NaN
-            values = values[:, :needed].astype(float)
-            if field != "GL":
-                values[values < 0] = np.nan
-            if field == "AD":
-                error = self._options.read_error_rate
-                chances = np.array([[1 - error, 0.5, error], [error, 0.5, 1 - error]])
-                logs = values @ np.log10(np.maximum(chances, 1e-300))
-            elif field == "PL" or (field == "GP" and (values > 1.01).any()):  # Phred-scaled up to VCF 4.2
-                logs = -values / 10
-            else:
-                logs = values if field == "GL" else np.log10(values)
-            return (10 ** (logs - logs.max(axis=1, keepdims=True))).astype(np.float32)
+    return sites.cross(header)

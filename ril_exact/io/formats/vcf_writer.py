@@ -10,7 +10,7 @@ from urllib.parse import quote
 import numpy as np
 
 from ..._support.messages import note
-from ...cross import Cross, chromosome_columns
+from ...cross import Cross, base_pairs, chromosome_columns
 from ...errors import InputError
 
 # Marks a file whose names are percent-encoded and whose half calls are dominant ones.
@@ -23,9 +23,9 @@ _BLOCK = 0xFF00
 
 def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
     markers = cross.markers
-    bp = markers.reindex(columns=["bp"])["bp"].to_numpy(float)
+    bp = base_pairs(cross)
     has_bp = bool((bp >= 0).all())
-    at = _places_in(probabilities, cross)
+    at = places_in(probabilities, cross)
     if cross.phenotypes.shape[1]:
         note("VCF has no place for phenotypes, so they are not written.")
     if not has_bp and (bp >= 0).any():
@@ -89,19 +89,19 @@ def in_blocks(rows: Iterable[bytes]) -> Iterator[bytes]:
     pending = b""
     for row in rows:
         pending += row
-        while len(pending) >= _BLOCK:
-            yield _block(pending[:_BLOCK])
-            pending = pending[_BLOCK:]
+        whole = len(pending) - len(pending) % _BLOCK
+        yield from (_block(pending[start : start + _BLOCK]) for start in range(0, whole, _BLOCK))
+        pending = pending[whole:]
     yield from map(_block, [pending, b""] if pending else [b""])
 
 
 def _block(data: bytes) -> bytes:
-    packed = zlib.compress(data, wbits=-15)
+    packed = zlib.compress(data, 4, wbits=-15)
     header = struct.pack("<4BI2BH2BHH", 31, 139, 8, 4, 0, 0, 255, 6, 66, 67, 2, len(packed) + 25)
     return header + packed + struct.pack("<II", zlib.crc32(data), len(data))
 
 
-def _places_in(probabilities: Any, cross: Cross) -> np.ndarray | None:
+def places_in(probabilities: Any, cross: Cross) -> np.ndarray | None:
     if probabilities is None:
         return None
     at = (

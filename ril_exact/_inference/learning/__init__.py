@@ -1,0 +1,1 @@
+"""Learn the error rate, the map, and how far to trust each site and each line."""

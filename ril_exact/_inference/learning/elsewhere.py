@@ -1,0 +1,138 @@
+"""Where in the genome a site belongs, if not where the file puts it, and what it then shows."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...chain.messages import normalised
+from ...observation.signals import PURE
+from ...observation.site_faults import SOUND, site_logliks
+from .part import Part, Population, explained, mean_weights
+
+_STEP = 0.01  # Morgans between landmarks
+_BREAK = 0.3  # Morgans; a wider gap parts two pieces, and keeps a site's own evidence out of a landmark
+_SHORT_PIECE, _SAME_PLACE = 0.15, 0.8  # Morgans, and a correlation
+_CLEAR_MATCH = 4.5  # standard errors
+_SITES_AT_ONCE = 2000
+
+
+class Landmarks(NamedTuple):
+    """Places about a cM apart, with landmarks x 3 x lines of `genotypes`, and the sites in each one's piece."""
+
+    chr: np.ndarray
+    site: np.ndarray
+    morgans: np.ndarray
+    support: np.ndarray
+    genotypes: np.ndarray
+
+    def patterns(self, lines: np.ndarray) -> np.ndarray:
+        return _standardised((self.genotypes[:, 0] - self.genotypes[:, 2])[:, : len(lines)], lines)
+
+
+class Homes(NamedTuple):
+    """For some `sites`: the best `landmark`, the log-likelihood there, and the weights that explain it."""
+
+    sites: np.ndarray
+    landmark: np.ndarray
+    loglik: np.ndarray
+    weights: np.ndarray
+
+
+def landmarks_of(population: Population, part: Part) -> Landmarks:
+    track, places = part.track(population), np.cumsum([0, *part.gaps])
+    sites = np.flatnonzero(part.in_chain)
+    pieces = _pieces(places[sites])
+    chosen = np.unique(places[sites] // _STEP, return_index=True)[1]
+    at = sites[chosen]
+    genotypes = normalised(track.messages(population.chain, part.gaps).others[at] * track.emissions[at])
+    support = np.bincount(pieces)[pieces[chosen]]
+    return Landmarks(
+        np.full(len(at), part.name, object), at, places[at], support, genotypes.astype(np.float32)
+    )
+
+
+def joined(parts: list[Landmarks]) -> Landmarks:
+    return Landmarks(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def homes_of(population: Population, atlas: Landmarks, part: Part) -> Homes:
+    """For the sites that clearly match a landmark which they have had no hand in."""
+    known, signals, places = population.known, part.sound_signals(population), np.cumsum([0, *part.gaps])
+    lines, is_own = population.sound_lines[part.rows], atlas.chr == part.name
+    patterns, pure = atlas.patterns(lines), signals.table[:, PURE]
+    spins = ((pure[:, 0] - pure[:, 2]) / pure.sum(axis=1)).astype(np.float32)
+    best, strength, in_chain = np.zeros(len(places), int), np.zeros(len(places)), part.in_chain
+    for first in range(0, len(places) if len(patterns) else 0, _SITES_AT_ONCE):
+        span = slice(first, first + _SITES_AT_ONCE)
+        matches = abs(_standardised(spins[signals.codes[span]], signals.codes[span] > 0) @ patterns.T)
+        matches[:, is_own] *= ~in_chain[span, None] | (
+            abs(places[span, None] - atlas.morgans[is_own]) > _BREAK
+        )
+        best[span], strength[span] = matches.argmax(axis=1), matches.max(axis=1)
+    sites = np.flatnonzero(strength * np.sqrt(lines.sum()) > _CLEAR_MATCH)
+    logliks = site_logliks(
+        signals.at(sites), atlas.genotypes[best[sites]].astype(float), part.alone[sites], known
+    )
+    chances, loglik = explained(logliks, known.either_way(population.prior))
+    weights = mean_weights(chances, known, part.frequencies[sites])
+    return Homes(sites, best[sites], loglik - np.log(max(len(patterns), 1)), weights)
+
+
+def with_homes(population: Population, atlas: Landmarks, part: Part) -> Part:
+    """Told how well its sites would fit elsewhere, and without any loose piece that is a copy of another place."""
+    homes, elsewhere = homes_of(population, atlas, part), np.full(len(part.alone), -np.inf)
+    elsewhere[homes.sites] = homes.loglik
+    in_block = part.in_block if part.has_map else part.in_block | _loose_pieces(population, atlas, part)
+    return replace(part, elsewhere=elsewhere, in_block=in_block)
+
+
+def _loose_pieces(population: Population, atlas: Landmarks, part: Part) -> np.ndarray:
+    """A block at a chromosome's end, or a whole scaffold, has no two flanks to be judged by."""
+    patterns, sites = atlas.patterns(population.sound_lines[part.rows]), np.flatnonzero(part.in_chain)
+    places, loose = np.cumsum([0, *part.gaps])[sites], np.zeros(len(part.alone), bool)
+    for members in np.split(np.arange(len(sites)), np.flatnonzero(np.diff(_pieces(places))) + 1):
+        own = (atlas.chr == part.name) & np.isin(atlas.site, sites[members])
+        larger = patterns[atlas.support > 2 * len(members)]
+        if own.any() and len(larger) and np.ptp(places[members]) < _SHORT_PIECE:
+            loose[sites[members]] = np.median(abs(patterns[own] @ larger.T).max(axis=1)) > _SAME_PLACE
+    return loose
+
+
+def _pieces(places: np.ndarray) -> np.ndarray:
+    return np.cumsum(np.diff(places, prepend=places[:1]) > _BREAK)
+
+
+def _standardised(values: np.ndarray, counted: np.ndarray) -> np.ndarray:
+    """Rows with mean 0 and length 1 over the cells counted, and 0 at the others."""
+    counted = np.broadcast_to(counted, values.shape)
+    means = (values * counted).sum(axis=1, keepdims=True) / np.maximum(counted.sum(axis=1, keepdims=True), 1)
+    centred = ((values - means) * counted).astype(np.float32)
+    return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-3)
+
+
+class Sources(NamedTuple):
+    """For each site: the landmark that best tells what it shows, or -1 for its own place, and the weights."""
+
+    landmark: np.ndarray
+    weights: np.ndarray
+
+
+def sources_of(population: Population, atlas: Landmarks, part: Part) -> Sources:
+    doubted = np.flatnonzero(part.verdicts.kind != SOUND)
+    others = part.track(population).messages(population.chain, part.gaps).others[doubted]
+    logliks = site_logliks(
+        part.sound_signals(population).at(doubted), others, part.alone[doubted], population.known
+    )
+    here = np.full(len(part.alone), np.inf)
+    # The site is known to be faulty, so each kind of fault is as likely as a sound site.
+    chances, here[doubted] = explained(logliks, population.known.kinds_alike(population.prior))
+    landmark, weights = np.full(len(here), -1), part.verdicts.weights.copy()
+    weights[doubted] = mean_weights(chances, population.known, part.frequencies[doubted])
+    homes = homes_of(population, atlas, part)
+    better = homes.loglik > here[homes.sites]
+    landmark[homes.sites[better]], weights[homes.sites[better]] = (
+        homes.landmark[better],
+        homes.weights[better],
+    )
+    return Sources(landmark, weights)

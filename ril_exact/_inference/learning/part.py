@@ -1,0 +1,219 @@
+"""One chromosome during learning, and the round that judges its sites and refits its gaps."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...chain.markov import MarkovChain, markov_chain
+from ...chain.messages import padded
+from ...model import Model, generation_of, is_inbred
+from ...observation.evidence import Evidence, HardCalls
+from ...observation.line_faults import LINE_FAULTS, discounted
+from ...observation.phase import neighbour_links, phase_counts, sites_to_swap
+from ...observation.signals import PURE, SHARES, Signals
+from ...observation.site_faults import (
+    MISPLACED,
+    NOISY,
+    REASONS,
+    SOUND,
+    UNLINKED,
+    Explanations,
+    explanations,
+    own_frequencies,
+    site_logliks,
+)
+from ..chromosome import Chromosome
+from ..smoothing import Smoothing, Track, spacing_of
+from .detours import without_detours
+
+_START_NOISE = 0.15
+_START_MORGANS, _START_RATE = 1.2, 0.1  # for a chromosome, and at most for a gap
+_RAREST_ALLELE = 0.1
+_POOLED_WEIGHT = 100  # sites' worth of the whole genome's shares, beside a chromosome's own
+_STEPS = 3
+_FEW_SITES, _FEW_MORGANS = 0.001, 0.03
+
+
+class Population(NamedTuple):
+    """What all chromosomes share. `faults` has each line's number in LINE_FAULTS."""
+
+    model: Model
+    faults: np.ndarray
+    prior: np.ndarray
+    smoothing: Smoothing
+
+    @property
+    def chain(self) -> MarkovChain:
+        return markov_chain(generation_of(self.model))
+
+    @property
+    def known(self) -> Explanations:
+        return explanations(not is_inbred(self.model))
+
+    @property
+    def sound_lines(self) -> np.ndarray:
+        """Those that the map and the sites are learned from: all, if none is sound."""
+        sound = np.array([not fault.reason for fault in LINE_FAULTS])[self.faults]
+        return sound | ~sound.any()
+
+
+class Verdicts(NamedTuple):
+    """For each site, with `weights` as sites x genotypes x rungs. `gain` is in nats over being unlinked."""
+
+    kind: np.ndarray
+    swapped: np.ndarray
+    error_rate: np.ndarray
+    balance: np.ndarray
+    weights: np.ndarray
+    gain: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    name: str
+    whole: Evidence  # of all lines
+    evidence: Evidence  # of those that the sites are learned from
+    signals: Signals  # before any line's fault
+    rows: np.ndarray
+    spacing: np.ndarray
+    gaps: np.ndarray
+    frequencies: np.ndarray
+    alone: np.ndarray  # each site's log-likelihood under its own frequencies
+    elsewhere: np.ndarray  # and if it belongs at another place
+    in_block: np.ndarray
+    verdicts: Verdicts
+    counts: np.ndarray  # of sites under each explanation
+    has_map: bool
+
+    @property
+    def in_chain(self) -> np.ndarray:
+        return (self.verdicts.kind <= NOISY) & self.signals.codes.any(axis=1)
+
+    def line_signals(self, population: Population) -> Signals:
+        return discounted(self.signals, population.faults[self.rows], population.known.stray)
+
+    def sound_signals(self, population: Population) -> Signals:
+        signals = self.line_signals(population)
+        return signals._replace(codes=signals.codes * population.sound_lines[self.rows])
+
+    def track(self, population: Population) -> Track:
+        emissions = self.line_signals(population).emissions(self.verdicts.weights)
+        return Track(emissions, padded(population.sound_lines[self.rows].astype(float)), self.spacing)
+
+
+def first_part(population: Population, chromosome: Chromosome, rows: np.ndarray, bp: np.ndarray) -> Part:
+    """Every site that segregates starts in the chain, but too weakly to open a gap."""
+    known, has_map = population.known, bool((np.diff(chromosome.cm) >= 0).all() and np.ptp(chromosome.cm) > 0)
+    whole = chromosome.evidence
+    chromosome = chromosome if len(rows) == len(chromosome.lines) else chromosome.of_lines(rows)
+    signals = chromosome.evidence.signals(population.model)
+    frequencies, alone = own_frequencies(signals, known.stray)
+    is_open = abs(frequencies @ SHARES - 0.5) < 0.5 - _RAREST_ALLELE
+    links = neighbour_links(chromosome.calls[:, is_open])
+    against, clear = phase_counts(links)
+    swapped = np.zeros(len(is_open), bool)
+    if against:
+        swapped[is_open] = sites_to_swap(
+            links, np.full(len(links), max(np.log((clear - against + 1) / against), 0.01))
+        )
+    sound = (1 - _START_NOISE) * np.eye(len(SHARES))[PURE] + _START_NOISE * known.stray
+    weights = np.where(swapped[:, None, None], sound[::-1], sound)
+    weights[~is_open] = frequencies[~is_open, None]
+    blank = np.zeros(len(is_open))
+    verdicts = Verdicts(np.where(is_open, SOUND, UNLINKED), swapped, blank, blank, weights, blank)
+    spacing = spacing_of(chromosome.cm if has_map else bp)
+    if has_map:
+        gaps = np.clip(np.diff(chromosome.cm) / 100, 1e-5, 1)
+    else:
+        gaps = np.minimum(_START_MORGANS * spacing**0.5 / (spacing**0.5).sum(), _START_RATE)
+    return Part(
+        chromosome.name,
+        whole,
+        chromosome.evidence,
+        signals,
+        rows,
+        spacing,
+        gaps,
+        frequencies,
+        alone,
+        blank - np.inf,
+        np.zeros(len(blank), bool),
+        verdicts,
+        0 * known.prior,
+        has_map,
+    )
+
+
+def updated(population: Population, part: Part) -> Part:
+    """After a change in the model or in the lines' faults."""
+    if isinstance(part.evidence, HardCalls):
+        part = replace(part, signals=part.evidence.signals(population.model))
+    frequencies, alone = own_frequencies(part.sound_signals(population), population.known.stray)
+    return replace(part, frequencies=frequencies, alone=alone)
+
+
+def settled(population: Population, rounds: int, part: Part) -> Part:
+    """After that many rounds, or as soon as one changes next to nothing."""
+    for _ in range(rounds):
+        before, part = part, improved(population, part, refits=True, seeks_blocks=True)
+        moved = (part.in_chain != before.in_chain) | (
+            part.verdicts.swapped != before.verdicts.swapped
+        ) & part.in_chain
+        if moved.mean() <= _FEW_SITES and abs(part.gaps.sum() - before.gaps.sum()) <= _FEW_MORGANS:
+            break
+    return part
+
+
+def improved(population: Population, part: Part, refits: bool, seeks_blocks: bool) -> Part:
+    chain, track, gaps, in_block = population.chain, part.track(population), part.gaps, part.in_block
+    if refits:
+        gaps = track.fitted(chain, gaps, population.smoothing, _STEPS)
+    seen = track.messages(chain, gaps)
+    if seeks_blocks:
+        gaps, found = without_detours(chain, gaps, track, seen, part.in_chain, not part.has_map)
+        if found.any():
+            in_block, track.emissions[found] = in_block | found, 1
+        seen = track.messages(chain, gaps)
+    part = replace(part, gaps=gaps, in_block=in_block)
+    return _judged(population, part, seen.others)
+
+
+def _judged(population: Population, part: Part, others: np.ndarray) -> Part:
+    known = population.known
+    logliks = site_logliks(part.sound_signals(population), others, part.alone, known)
+    logliks[:, -1] = np.logaddexp(part.alone, part.elsewhere)
+    chances, _ = explained(logliks, part.counts + _POOLED_WEIGHT * population.prior)
+    kind = (chances @ np.eye(len(REASONS))[known.kind]).argmax(axis=1)
+    kind[
+        part.in_block
+        | ((kind > NOISY) & (part.elsewhere > logliks[:, :-1].max(axis=1)) & (part.elsewhere > part.alone))
+    ] = MISPLACED
+    linked = chances * (known.kind <= NOISY) + 1e-200
+    swapped = linked @ known.swapped > linked @ ~known.swapped
+    weights = mean_weights(
+        np.column_stack([linked[:, :-1], 1 - linked.sum(axis=1)]).clip(0), known, part.frequencies
+    )
+    weights[kind > NOISY] = part.frequencies[kind > NOISY, None]
+    linked /= linked.sum(axis=1, keepdims=True)
+    gain = logliks[:, known.kind == SOUND].max(axis=1) - part.alone
+    counts = chances[part.signals.codes.any(axis=1)].sum(axis=0)
+    verdicts = Verdicts(kind, swapped, linked @ known.error_rate, linked @ known.balance, weights, gain)
+    return replace(part, verdicts=verdicts, counts=counts)
+
+
+def explained(logliks: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Sites x explanations of posterior probabilities, and each site's log-likelihood over them all."""
+    scores = logliks + np.log(prior / prior.sum())
+    best = scores.max(axis=1, keepdims=True)
+    chances = np.exp(scores - best)
+    total = chances.sum(axis=1, keepdims=True)
+    return chances / total, (best + np.log(total))[:, 0]
+
+
+def mean_weights(chances: np.ndarray, known: Explanations, frequencies: np.ndarray) -> np.ndarray:
+    """Sites x genotypes x rungs."""
+    return (
+        np.tensordot(chances[:, :-1], known.weights[:-1], 1)
+        + chances[:, -1, None, None] * frequencies[:, None]
+    )

@@ -1,0 +1,74 @@
+"""The order in which sites, lines and gaps are learned, on the quick Markov model."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._support.parallel import counter, one_blas_thread, run_tasks
+from ...cross import Cross, base_pairs, chromosome_columns
+from ...model import Model, is_inbred
+from ...observation.site_faults import explanations
+from ..chromosome import Chromosome
+from ..smoothing import Smoothing
+from .elsewhere import Landmarks, Sources, joined, landmarks_of, sources_of, with_homes
+from .part import Part, Population, first_part, improved, settled, updated
+from .population import with_heterozygotes, with_line_faults, with_pooled_prior, with_smoothing
+
+_ROUNDS = (2, 3, 4)  # at most, in each stage
+_MOST_CELLS, _FEWEST_LINES = 4_000_000, 200  # on one chromosome; more lines tell little more of a site
+
+
+class Outcome(NamedTuple):
+    population: Population
+    parts: list[Part]
+    line_gains: np.ndarray
+    atlas: Landmarks
+    sources: list[Sources]
+
+
+def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progress: bool) -> Outcome:
+    """`start` is `given` with a first guess at the generation."""
+    columns, lines = chromosome_columns(cross), len(cross.lines)
+    count = min(lines, max(_FEWEST_LINES, _MOST_CELLS // max(map(len, columns.values()))))
+    rows, bp = np.arange(count) * lines // count, base_pairs(cross)
+    model = start.replace(error_rate=start.error_rate or 0)
+    population = Population(
+        model, np.zeros(lines, int), explanations(not is_inbred(model)).prior, Smoothing()
+    )
+
+    with counter(progress, "Learning", "passes") as tick, one_blas_thread():
+
+        def each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+            results = list(run_tasks(function, items, [1] * len(items), jobs=jobs, progress=False, label=""))
+            tick()
+            return results
+
+        parts = each(
+            partial(_started, population, rows),
+            [(Chromosome.of(cross, name), bp[at]) for name, at in columns.items()],
+        )
+        for stage, rounds in enumerate(_ROUNDS):
+            parts = each(partial(settled, population, rounds), parts)
+            before = population = with_pooled_prior(population, parts)
+            if stage == len(_ROUNDS) - 1:
+                break
+            population, line_gains = with_line_faults(population, parts, each)
+            population = with_heterozygotes(population, parts, given, each)
+            if population.model != before.model or (population.faults != before.faults).any():
+                parts = each(partial(updated, population), parts)
+            if stage:
+                population = with_smoothing(population, parts, each)
+            atlas = joined(each(partial(landmarks_of, population), parts))
+            parts = each(partial(with_homes, population, atlas), parts)
+        atlas = joined(each(partial(landmarks_of, population), parts))
+        return Outcome(
+            population, parts, line_gains, atlas, each(partial(sources_of, population, atlas), parts)
+        )
+
+
+def _started(population: Population, rows: np.ndarray, data: tuple[Chromosome, np.ndarray]) -> Part:
+    """The first verdicts come before any gap can open for a junk site."""
+    part = first_part(population, data[0], rows, data[1])
+    return improved(population, part, refits=False, seeks_blocks=False)

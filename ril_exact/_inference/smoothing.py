@@ -1,0 +1,193 @@
+"""Maps that predict: each gap shares a few of its crossovers with its neighbours.
+
+Maximum likelihood closes every gap that no line happened to cross, so that a new line which does is
+impossible. Sharing a limited number, and not a fraction, smooths small gaps and leaves large ones whole.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from .._support.parallel import run_tasks
+from ..chain.markov import MarkovChain, markov_chain
+from ..chain.messages import Messages, line_logliks, padded, pass_messages
+from ..cross import Cross, base_pairs, chromosome_columns
+from ..model import Model, generation_of
+from ..observation.signals import PURE, SHARES
+from .chromosome import Chromosome
+
+Item = TypeVar("Item")
+
+WIDEST_GAP = 1.0  # Morgans; lines cannot tell a wider one from no linkage
+
+_NARROWEST_GAP = 1e-9
+_STRENGTHS = (30.0, 10.0, 3.0, 1.0, 0.3, 0.1)
+_POWERS = (0.0, 0.5, 1.0)
+_NEIGHBOURHOOD = 5.0  # crossovers
+_FOLDS, _ENOUGH_CELLS = 4, 200_000
+_SAMPLED_CHROMOSOMES, _SAMPLED_CELLS = 6, 600_000
+_FIRST_STEPS, _STEPS = 8, 3
+
+
+class Smoothing(NamedTuple):
+    """A gap gives up about `strength` crossovers at most. Neighbours take by their spacing to a `power`."""
+
+    strength: float = 1.0
+    power: float = 0.5
+
+
+class Track(NamedTuple):
+    """One chromosome for the Markov model: sites x 3 x lines, which lines count, and the sites' spacing."""
+
+    emissions: np.ndarray
+    weights: np.ndarray
+    spacing: np.ndarray
+
+    def messages(self, chain: MarkovChain, gaps: np.ndarray) -> Messages:
+        return pass_messages(self.emissions, chain.frequencies, *chain.matrices(gaps), self.weights)
+
+    def loglik(self, chain: MarkovChain, gaps: np.ndarray) -> np.ndarray:
+        return line_logliks(self.emissions, chain.frequencies, chain.matrices(gaps)[0])
+
+    def fitted(self, chain: MarkovChain, gaps: np.ndarray, smoothing: Smoothing, steps: int) -> np.ndarray:
+        exposure = self.weights.sum() * chain.switch_rate
+        return regularised(
+            gaps, lambda at: self.messages(chain, at).gradient, exposure, self.spacing, smoothing, steps
+        )
+
+
+def spacing_of(positions: np.ndarray) -> np.ndarray:
+    """From positions in any unit; even if they are unknown, out of order or all the same."""
+    spacing = np.diff(positions)
+    if not ((spacing >= 0).all() and spacing.any()):
+        return np.ones(len(spacing))
+    return spacing / spacing.mean() + 1e-3
+
+
+def regularised(
+    gaps: np.ndarray,
+    gradient: Callable[[np.ndarray], np.ndarray],
+    exposure: float,
+    spacing: np.ndarray,
+    smoothing: Smoothing,
+    steps: int,
+) -> np.ndarray:
+    """Steps of EM, each followed by sharing. `exposure` is the population's switches per Morgan."""
+    for _ in range(steps if len(gaps) and exposure else 0):
+        gaps = shared(gaps * np.maximum(1 + gradient(gaps) / exposure, 0.05), exposure, spacing, smoothing)
+    return gaps
+
+
+def shared(gaps: np.ndarray, exposure: float, spacing: np.ndarray, smoothing: Smoothing) -> np.ndarray:
+    counts = np.maximum(gaps, _NARROWEST_GAP) * exposure
+    given = counts * smoothing.strength / (counts + smoothing.strength)
+    width = np.clip(_NEIGHBOURHOOD * len(gaps) / np.minimum(counts, _NEIGHBOURHOOD).sum(), 1, len(gaps))
+    reach = min(int(4 * width), len(gaps) - 1)
+    window = np.exp(-abs(np.arange(-reach, reach + 1)) / width)
+
+    def around(values: np.ndarray) -> np.ndarray:
+        return np.convolve(values, window)[reach : reach + len(gaps)]
+
+    claims = spacing**smoothing.power
+    counts += claims * around(given / around(claims)) - given
+    return np.clip(counts / exposure, _NARROWEST_GAP, WIDEST_GAP)
+
+
+def smoothing_scores(generation: float, track: Track, length: float) -> dict[Smoothing, float]:
+    """The log-likelihood of lines held out from maps that start evenly, on `length` Morgans."""
+    chain, rank = markov_chain(generation), np.cumsum(track.weights > 0)
+    powers = _POWERS if len(track.spacing) and np.ptp(track.spacing) else _POWERS[:1]
+    scores = dict.fromkeys((Smoothing(*pair) for pair in product(_STRENGTHS, _POWERS)), 0.0)
+    folds = int(np.clip(_ENOUGH_CELLS // (track.emissions.size // 3), 1, _FOLDS))
+    for fold, power in product(range(folds if len(track.spacing) else 0), powers):
+        held = track.weights * (rank % _FOLDS == fold)
+        training = track._replace(weights=track.weights - held)
+        gaps = track.spacing**power
+        gaps = np.clip(length * gaps / gaps.sum(), _NARROWEST_GAP, WIDEST_GAP)
+        for strength in _STRENGTHS:
+            steps = _FIRST_STEPS if strength == _STRENGTHS[0] else _STEPS
+            gaps = training.fitted(chain, gaps, Smoothing(strength, power), steps)
+            loglik = track.loglik(chain, gaps) @ held
+            for same in [power] if len(powers) > 1 else _POWERS:
+                scores[Smoothing(strength, same)] += loglik
+    return scores
+
+
+def best_smoothing(scores: Iterable[dict[Smoothing, float]]) -> Smoothing:
+    parts = list(scores)
+    return max(parts[0], key=lambda smoothing: sum(part[smoothing] for part in parts))
+
+
+def predictive_gaps(
+    chromosome: Chromosome,
+    model: Model,
+    gaps: np.ndarray,
+    spacing: np.ndarray,
+    smoothing: Smoothing,
+    steps: int,
+) -> np.ndarray:
+    """`regularised` under any model, from `gaps`."""
+    exposure = len(chromosome.lines) * markov_chain(generation_of(model)).switch_rate
+    columns, solver = chromosome.columns, chromosome.without_map().solver(model)
+
+    def gradient(at: np.ndarray) -> np.ndarray:
+        return solver.run(lambda _: solver.slopes(columns, at).gradient)
+
+    return regularised(gaps, gradient, exposure, spacing, smoothing, steps)
+
+
+def chosen_smoothing(
+    chromosomes: list[Chromosome], spacings: list[np.ndarray], model: Model, jobs: int | None
+) -> Smoothing:
+    """For chromosomes on rough maps, whose every call is believed."""
+    sample = enough(
+        list(zip(chromosomes, spacings, strict=True)),
+        lambda pair: pair[0].calls.size,
+        lambda pair: len(pair[1]),
+    )
+    task = partial(_scores_of, model)
+    return best_smoothing(run_tasks(task, sample, [1] * len(sample), jobs=jobs, progress=False, label=""))
+
+
+def _scores_of(model: Model, pair: tuple[Chromosome, np.ndarray]) -> dict[Smoothing, float]:
+    chromosome, spacing = pair
+    emissions = chromosome.evidence.signals(model).emissions(np.eye(len(SHARES))[None, PURE])
+    track = Track(emissions, padded(np.ones(len(chromosome.lines))), spacing)
+    return smoothing_scores(
+        generation_of(model), track, np.minimum(np.diff(chromosome.cm) / 100, WIDEST_GAP).sum()
+    )
+
+
+def enough(
+    chromosomes: list[Item], cells: Callable[[Item], int], merit: Callable[[Item], float]
+) -> list[Item]:
+    """The best few, which settle a parameter or two as well as all would."""
+    ranked = sorted(chromosomes, key=merit, reverse=True)[:_SAMPLED_CHROMOSOMES]
+    return ranked[: 1 + np.searchsorted(np.cumsum([cells(item) for item in ranked]), _SAMPLED_CELLS)]
+
+
+def smoothed(
+    chromosomes: list[Chromosome],
+    spacings: list[np.ndarray],
+    model: Model,
+    smoothing: Smoothing,
+    jobs: int | None,
+) -> list[Chromosome]:
+    """From their likeliest maps to ones that predict."""
+    task, pairs = partial(_smoothed, model, smoothing), zip(chromosomes, spacings, strict=True)
+    return list(run_tasks(task, pairs, [1] * len(spacings), jobs=jobs, progress=False, label=""))
+
+
+def _smoothed(model: Model, smoothing: Smoothing, pair: tuple[Chromosome, np.ndarray]) -> Chromosome:
+    chromosome, spacing = pair
+    gaps = predictive_gaps(chromosome, model, np.diff(chromosome.cm) / 100, spacing, smoothing, _FIRST_STEPS)
+    return replace(chromosome, cm=100 * np.cumsum([0, *gaps]))
+
+
+def physical_spacings(cross: Cross) -> list[np.ndarray]:
+    bp = base_pairs(cross)
+    return [spacing_of(bp[columns]) for columns in chromosome_columns(cross).values()]

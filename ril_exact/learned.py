@@ -1,0 +1,47 @@
+"""What an analysis learned of the sites and the lines."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ._support.messages import counted, listed
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Learned:
+    """How far each site and each line was trusted. An empty `reason` means no doubt.
+
+    Attributes
+    ----------
+    sites
+        Indexed by marker: `chr`, `cm`, `trusted`, `reason`, `swapped` (A and B were exchanged),
+        `error_rate`, `balance` (the share of B that a heterozygote shows), `lod` (for linkage to its
+        place) and `links_to` (for a misplaced site, a marker near where it belongs).
+    lines
+        Indexed by line: `trusted`, `reason`, `typed` (the share of sites with a call), `mixture` (the
+        share of another line's DNA), `noise` (the share of random calls) and `lod` (for any fault).
+    error_rate
+        The mean over the trusted sites.
+    """
+
+    sites: pd.DataFrame
+    lines: pd.DataFrame
+    error_rate: float
+
+    def __repr__(self) -> str:
+        return f"<Learned: {self.summary}>"
+
+    @property
+    def summary(self) -> str:
+        """One line on the sites, and one on the lines if any is doubted."""
+        sites = self.sites
+        faults = [f"{count:,} {reason}" for reason, count in sites["reason"].value_counts().items() if reason]
+        text = f"Trusted {sites['trusted'].sum():,} of {counted(len(sites), 'site')}"
+        text += f" (the rest: {', '.join(faults)})" if faults else ""
+        text += f", exchanged A and B at {sites['swapped'].sum():,}" if sites["swapped"].any() else ""
+        length = sites.groupby("chr")["cm"].agg(lambda cm: cm.max() - cm.min()).sum()
+        text += f"; error rate {self.error_rate:.2g}; map {length:,.0f} cM."
+        doubted = self.lines[~self.lines["trusted"]].groupby("reason")
+        if kinds := [f"{len(group):,} {reason} ({listed(group.index, 4)})" for reason, group in doubted]:
+            text += f"\nDoubtful lines, of {len(self.lines):,}: {'; '.join(kinds)}."
+        return text

@@ -1,0 +1,102 @@
+"""The explanations of a line's evidence: a sound sample, a noisy one, a mixture or an outcross."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..chain.markov import markov_chain
+from ..chain.messages import line_logliks
+from .signals import SHARES, Signals, rung
+
+
+class LineFault(NamedTuple):
+    """`noise` is the share of calls that show anything, and `mixture` that of another line's DNA."""
+
+    prior: float
+    noise: float = 0.0
+    mixture: float = 0.0
+    outcross: bool = False
+
+    @property
+    def astray(self) -> float:
+        """About how often the sample shows a genotype that has nothing to do with the line's."""
+        return self.noise + self.mixture / 2
+
+    @property
+    def reason(self) -> str:
+        if self.noise == 1:
+            return "blank"
+        return (
+            "outcross"
+            if self.outcross
+            else "mixed"
+            if self.mixture >= 0.1
+            else "noisy"
+            if self.noise >= 0.1
+            else ""
+        )
+
+
+LINE_FAULTS = (
+    LineFault(1.0),
+    *(LineFault(prior, noise=noise) for noise, prior in ((0.03, 0.01), (0.1, 1e-3), (0.3, 1e-3), (1, 1e-3))),
+    *(LineFault(1e-3, mixture=share) for share in (0.03, 0.1, 0.2, 0.35)),
+    LineFault(1e-4, outcross=True),
+)
+
+
+def fault_logliks(
+    signals: Signals,
+    weights: np.ndarray,
+    swapped: np.ndarray,
+    gaps: np.ndarray,
+    generation: float,
+    stray: np.ndarray,
+) -> np.ndarray:
+    """Faults x lines, from sound sites. `weights` are sites x genotypes x rungs, as a sound line shows them."""
+    own, first_generation = markov_chain(generation), markov_chain(2)
+    moves = own.matrices(gaps)[0]
+    # The second line of a mixture is taken as inbred, so a state is a genotype and that line's allele.
+    other = markov_chain(np.inf).matrices(gaps)[0][:, ::2, ::2]
+    both = np.einsum("gab,gcd->gacbd", moves, other).reshape(len(gaps), 6, 6)
+    logliks = []
+    for fault in LINE_FAULTS:
+        shown, start, steps = (1 - fault.noise) * weights + fault.noise * stray, own.frequencies, moves
+        if fault.mixture:
+            mixed = np.stack([weights @ _drawn_towards(allele, fault.mixture) for allele in (0, 1)], axis=2)
+            shown = np.where(swapped[:, None, None, None], mixed[:, :, ::-1], mixed).reshape(
+                len(weights), 6, -1
+            )
+            start, steps = np.repeat(start / 2, 2), both
+        elif fault.outcross:
+            start, steps = first_generation.frequencies, first_generation.matrices(gaps)[0]
+        logliks.append(line_logliks(signals.emissions(shown), start, np.ascontiguousarray(steps)))
+    return np.array(logliks)[:, : signals.codes.shape[1]]
+
+
+def _drawn_towards(allele: int, mixture: float) -> np.ndarray:
+    """Rungs x rungs: what each share becomes with that much of the allele added."""
+    return np.array(
+        [
+            np.interp((1 - mixture) * SHARES + mixture * allele, SHARES, corner)
+            for corner in np.eye(len(SHARES))
+        ]
+    ).T
+
+
+def likeliest_faults(logliks: np.ndarray) -> np.ndarray:
+    return (logliks + np.log([fault.prior for fault in LINE_FAULTS])[:, None]).argmax(axis=0)
+
+
+def discounted(signals: Signals, faults: np.ndarray, stray: np.ndarray) -> Signals:
+    """With each line's fault, by its number in LINE_FAULTS, allowed for."""
+    if not faults.any():
+        return signals
+    present, tables = np.unique(np.append(0, faults)), []
+    for fault in (LINE_FAULTS[number] for number in present):
+        table = signals.table.copy()
+        table[:, 0] = table[:, [0, rung(fault.mixture)]].mean(axis=1)
+        table[:, -1] = table[:, [-1, rung(1 - fault.mixture)]].mean(axis=1)
+        tables.append((1 - fault.noise) * table + fault.noise * (table @ stray)[:, None])
+    offsets = (np.searchsorted(present, faults) * len(signals.table)).astype(np.uint32)
+    return signals.recoded((signals.codes + offsets) * (signals.codes > 0), np.vstack(tables))

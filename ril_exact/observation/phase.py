@@ -1,0 +1,83 @@
+"""Which allele is parent A's at each site, judged by the sites beside it."""
+
+import numpy as np
+
+from ..calls import A, B
+
+_REACH = 16  # sites
+_MOST_LINES = 600  # more would tell nothing new
+_WEAKEST_LINK, _CLEAR_LINK = 2.0, 3.5  # standard errors
+# Faults come in blocks, so many sites that agree are no surer than a few.
+_SUREST = 15.0  # nats
+
+
+def neighbour_links(calls: np.ndarray, reach: int = _REACH) -> np.ndarray:
+    """Sites x offsets from 1: agreement with a later site in standard errors, negative if out of phase."""
+    calls = calls[:: -(-len(calls) // _MOST_LINES)].T
+    spins = np.ascontiguousarray((calls == A).view(np.int8) - (calls == B).view(np.int8), np.float32)
+    typed = abs(spins)
+    # Centred, so that two sites at which nearly all lines are alike do not seem linked.
+    spins -= typed * (spins.sum(axis=1) / np.maximum(typed.sum(axis=1), 1))[:, None]
+    squares, links = spins * spins, np.zeros((len(spins), reach))
+    for offset in range(1, min(reach + 1, len(spins))):
+        total, spread = (np.einsum("ij,ij->i", part[offset:], part[:-offset]) for part in (spins, squares))
+        links[:-offset, offset - 1] = total / np.sqrt(spread + 1)
+    return links
+
+
+def phase_counts(links: np.ndarray) -> tuple[int, int]:
+    """How many clear links are out of phase, and how many there are."""
+    return int((links < -_CLEAR_LINK).sum()), int((abs(links) > _CLEAR_LINK).sum())
+
+
+def sites_to_swap(links: np.ndarray, odds: np.ndarray) -> np.ndarray:
+    """Join sites by their strongest links first, and turn each group the way that its members' odds favour.
+
+    `odds` are log odds that each site is right as it stands. An infinite one is never overruled.
+    """
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    count = len(odds)
+    sites, offsets = np.nonzero(abs(links) > _WEAKEST_LINK)
+    ends = (sites.astype(np.int32), (sites + offsets + 1).astype(np.int32))
+    tree = minimum_spanning_tree(coo_array((1 / abs(links[sites, offsets]), ends), (count, count))).tocoo()
+    strongest = np.argsort(tree.data, kind="stable")
+    lefts, rights = np.sort([tree.row[strongest], tree.col[strongest]], axis=0)
+    groups = _Groups(odds)
+    for left, right, link in zip(
+        lefts.tolist(), rights.tolist(), links[lefts, rights - lefts - 1].tolist(), strict=True
+    ):
+        groups.join(left, right, link)
+    return np.array([groups.odds_of(site) < 0 for site in range(count)])
+
+
+class _Groups:
+    """Disjoint sets, in which each site knows whether it is in phase with its parent."""
+
+    def __init__(self, odds: np.ndarray) -> None:
+        self._parent, self._sign = list(range(len(odds))), [1] * len(odds)
+        self._odds, self._size = odds.tolist(), [1] * len(odds)
+
+    def odds_of(self, site: int) -> float:
+        root, sign = self._root(site)
+        return float(sign * (self._odds[root] or 1))
+
+    def join(self, left: int, right: int, link: float) -> None:
+        (kept, one), (joined, other) = sorted(
+            map(self._root, (left, right)), key=lambda at: -self._size[at[0]]
+        )
+        sign = one * other * (1 if link > 0 else -1)
+        odds = self._odds[kept], sign * self._odds[joined]
+        weaker = min(map(abs, odds))
+        if odds[0] * odds[1] < 0 and (weaker == np.inf or link**2 / 2 < min(weaker, _SUREST)):
+            return
+        self._parent[joined], self._sign[joined] = kept, sign
+        self._odds[kept] = sum(odds)
+        self._size[kept] += self._size[joined]
+
+    def _root(self, site: int) -> tuple[int, int]:
+        sign = 1
+        while self._parent[site] != site:
+            site, sign = self._parent[site], sign * self._sign[site]
+        return site, sign
