@@ -60,7 +60,8 @@ def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> Non
     """Compare the changes between A and B in each line with those that the map and the errors explain."""
     cm, lines = cross.markers["cm"].to_numpy(), cross.lines
     seen, allowed = np.zeros((2, len(lines)))
-    for columns in _sampled(cross, len(lines)):
+    for whole, columns in zip(chromosome_columns(cross).values(), _sampled(cross, len(lines)), strict=True):
+        morgans = max(np.ptp(cm[columns]), np.ptp(cm[whole]) * len(columns) / len(whole)) / 100
         calls = cross.calls.take(columns, axis=1)
         is_sure = (calls == A) | (calls == B)
         if cross.likelihoods is not None:  # one read may be a heterozygote's
@@ -69,7 +70,7 @@ def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> Non
         changes = (np.diff(calls[rows, at]) != 0) & (np.diff(rows) == 0)
         seen += np.bincount(rows[1:][changes], minlength=len(lines))
         miscalled = model.het_miscall_rate * 2.0 ** -generation_of(model)
-        allowed += 2 * (np.ptp(cm[columns]) / 100 + (error_rate_of(model) + miscalled) * is_sure.sum(axis=1))
+        allowed += 2 * (morgans + (error_rate_of(model) + miscalled) * is_sure.sum(axis=1))
     erratic = seen > _EXCESS * allowed + _SPARE_SWITCHES
     if not erratic.any():
         return

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..chain.markov import markov_chain
 from ..chain.messages import line_logliks
-from .signals import SHARES, Signals, rung
+from .signals import PURE, SHARES, Signals, rung
 
 
 class LineFault(NamedTuple):
@@ -37,6 +37,13 @@ class LineFault(NamedTuple):
         )
 
 
+def foreign(generation: float) -> np.ndarray:
+    """The rungs that a sample shows where it has nothing to do with the line: mostly homozygotes."""
+    heterozygotes, shown = 0.15 * (generation < np.inf), np.zeros(len(SHARES))
+    shown[PURE] = (1 - heterozygotes) / 2, heterozygotes, (1 - heterozygotes) / 2
+    return shown
+
+
 LINE_FAULTS = (
     LineFault(1.0),
     *(LineFault(prior, noise=noise) for noise, prior in ((0.03, 0.01), (0.1, 1e-3), (0.3, 1e-3), (1, 1e-3))),
@@ -51,7 +58,6 @@ def fault_logliks(
     swapped: np.ndarray,
     gaps: np.ndarray,
     generation: float,
-    stray: np.ndarray,
 ) -> np.ndarray:
     """Faults x lines, from sound sites. `weights` are sites x genotypes x rungs, as a sound line shows them."""
     own, first_generation = markov_chain(generation), markov_chain(2)
@@ -61,7 +67,11 @@ def fault_logliks(
     both = np.einsum("gab,gcd->gacbd", moves, other).reshape(len(gaps), 6, 6)
     logliks = []
     for fault in LINE_FAULTS:
-        shown, start, steps = (1 - fault.noise) * weights + fault.noise * stray, own.frequencies, moves
+        shown, start, steps = (
+            (1 - fault.noise) * weights + fault.noise * foreign(generation),
+            own.frequencies,
+            moves,
+        )
         if fault.mixture:
             mixed = np.stack([weights @ _drawn_towards(allele, fault.mixture) for allele in (0, 1)], axis=2)
             shown = np.where(swapped[:, None, None, None], mixed[:, :, ::-1], mixed).reshape(
@@ -88,7 +98,7 @@ def likeliest_faults(logliks: np.ndarray) -> np.ndarray:
     return (logliks + np.log([fault.prior for fault in LINE_FAULTS])[:, None]).argmax(axis=0)
 
 
-def discounted(signals: Signals, faults: np.ndarray, stray: np.ndarray) -> Signals:
+def discounted(signals: Signals, faults: np.ndarray, generation: float) -> Signals:
     """With each line's fault, by its number in LINE_FAULTS, allowed for."""
     if not faults.any():
         return signals
@@ -97,6 +107,6 @@ def discounted(signals: Signals, faults: np.ndarray, stray: np.ndarray) -> Signa
         table = signals.table.copy()
         table[:, 0] = table[:, [0, rung(fault.mixture)]].mean(axis=1)
         table[:, -1] = table[:, [-1, rung(1 - fault.mixture)]].mean(axis=1)
-        tables.append((1 - fault.noise) * table + fault.noise * (table @ stray)[:, None])
+        tables.append((1 - fault.noise) * table + fault.noise * (table @ foreign(generation))[:, None])
     offsets = (np.searchsorted(present, faults) * len(signals.table)).astype(np.uint32)
     return signals.recoded((signals.codes + offsets) * (signals.codes > 0), np.vstack(tables))

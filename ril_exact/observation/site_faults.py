@@ -47,6 +47,12 @@ class Explanations(NamedTuple):
         noise = self.noise[:, None, None]
         return (1 - noise) * np.eye(len(SHARES))[self.rungs] + noise * self.stray
 
+    def plain_weights(self, error_rate: float, swapped: np.ndarray) -> np.ndarray:
+        """Sites x genotypes x rungs, for sound sites without bias."""
+        noise = error_rate / (1 - self.stray[0])
+        weights = (1 - noise) * np.eye(len(SHARES))[PURE] + noise * self.stray
+        return np.where(swapped[:, None, None], weights[::-1], weights)
+
     def kinds_alike(self, prior: np.ndarray) -> np.ndarray:
         return prior / np.maximum(np.bincount(self.kind, prior), 1e-300)[self.kind]
 
@@ -63,7 +69,9 @@ class Explanations(NamedTuple):
 
 
 @cache
-def explanations(with_heterozygotes: bool) -> Explanations:
+def explanations(stray_heterozygotes: float) -> Explanations:
+    """For that share of heterozygotes among stray samples, which is 0 if the lines have none."""
+    with_heterozygotes = stray_heterozygotes > 0
     rows: list[tuple[int, tuple[float, ...], float, float]] = []
     balances = _BALANCES if with_heterozygotes else {0.5: 1.0}
     for (balance, one), (rate, other) in product(balances.items(), _ERROR_RATES.items()):
@@ -78,7 +86,7 @@ def explanations(with_heterozygotes: bool) -> Explanations:
     rows.append((UNLINKED, (0, 0, 0), 0.0, 1.0))
     kind, rates, chances = (np.array([row[field] for row in rows]) for field in (0, 2, 3))
     stray = np.zeros(len(SHARES))
-    stray[PURE] = 1 / 3 if with_heterozygotes else (0.5, 0, 0.5)
+    stray[PURE] = (1 - stray_heterozygotes) / 2, stray_heterozygotes, (1 - stray_heterozygotes) / 2
     prior = chances * np.array([_KINDS[own] for own in kind]) / np.bincount(kind, chances)[kind]
     return Explanations(
         kind,

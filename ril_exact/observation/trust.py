@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..chain.kernels import Observations
-from ..model import Model, is_inbred
+from ..model import Model, generation_of
 from .evidence import Evidence, Selector
-from .line_faults import LINE_FAULTS, discounted
+from .line_faults import LINE_FAULTS, discounted, foreign
 from .signals import PURE, Signals
-from .site_faults import explanations
 
 APPEARANCE_KEY = "appearance"
 
@@ -33,8 +32,7 @@ class Weighed(Evidence):
         return self.raw.typed() & (self.weights[:, 0] != self.weights[:, 2]).any(axis=1)
 
     def signals(self, model: Model) -> Signals:
-        stray = explanations(not is_inbred(self.model)).stray
-        return discounted(self.raw.signals(self.model), self.faults, stray)
+        return discounted(self.raw.signals(self.model), self.faults, generation_of(self.model))
 
     def observations(self, model: Model) -> Observations:
         signals, weights = self.signals(model), self.weights.astype(float)
@@ -74,21 +72,22 @@ class Appearance:
     sites: pd.DataFrame
     lines: pd.Index
     doubted: Weighed
+    stray: np.ndarray  # the rungs that a site shows by mistake
     threshold: float = 0  # the least probability of a call
 
     def of_trusted(self, origins: np.ndarray, markers: pd.Index, rows: np.ndarray) -> np.ndarray:
         """From sites x lines x 3 probabilities of origin, for the lines in `rows`."""
-        of_line = np.array([fault.astray for fault in LINE_FAULTS])[self.doubted.faults[rows]]
-        kept = np.outer(1 - self.sites.loc[markers, "noise"].to_numpy(), 1 - of_line)[..., None]
-        return kept * origins + (1 - kept) * explanations(not is_inbred(self.doubted.model)).stray[PURE]
+        of_line = np.array([fault.astray for fault in LINE_FAULTS])[self.doubted.faults[rows], None]
+        of_site = self.sites.loc[markers, "noise"].to_numpy()[:, None, None]
+        shown = (1 - of_site) * origins + of_site * self.stray[PURE]
+        return (1 - of_line) * shown + of_line * foreign(generation_of(self.doubted.model))[PURE]
 
     def of_doubted(self, origins: np.ndarray, markers: pd.Index, rows: np.ndarray) -> np.ndarray:
         """The same from probabilities at these markers' sources, and from their own evidence."""
         columns = self.sites.index[self.sites["reason"] != ""].get_indexer(markers)
         weighed = self.doubted
         raw = weighed.raw.selected(lambda cells: cells[np.ix_(rows, columns)])
-        stray = explanations(not is_inbred(weighed.model)).stray
         noise = np.array([fault.noise for fault in LINE_FAULTS])[weighed.faults[rows], None]
         return raw.signals(weighed.model).shown(
-            (1 - noise) * (origins @ weighed.weights[columns]) + noise * stray
+            (1 - noise) * (origins @ weighed.weights[columns]) + noise * foreign(generation_of(weighed.model))
         )

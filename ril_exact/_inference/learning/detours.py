@@ -1,4 +1,4 @@
-"""Blocks of misplaced sites, which vouch for each other: the map goes out to them and comes back."""
+"""Blocks of misplaced sites, which vouch for each other: the map jumps out to them and back."""
 
 import numpy as np
 
@@ -8,67 +8,80 @@ from ..smoothing import WIDEST_GAP, Track
 
 _SHORTEST_JUMP = 0.015  # Morgans
 _MOST_JUMPS = 40
-_SHORTENINGS = np.array([0.01, 0.05, 0.15, 0.3, 0.5, 1])
-_RESIZINGS = 2.0 ** np.arange(-5, 2.1, 0.5)
-_BLOCK_COST, _SITE_COST = 7.0, 0.25  # nats
-_CLEAR_GAIN = 3.0
-_DENSE, _ISLAND = 50, 0.04  # sites on a chromosome, and the share of them
+_RESIZINGS = np.append(2.0 ** np.arange(-5, 2.1, 0.5), 1)
+_SHORTENINGS = np.array([0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 1])
+_CLEAR_GAIN, _LINKED = 3.0, 6.0  # nats
+_BLOCK_COST, _SITE_COST = 5.0, 0.05  # nats, beside the log of the number of sites
+_DENSE, _ISLAND, _LARGEST_ISLAND = 50, 0.04, 8  # sites on a chromosome, a share of them, and sites
 
 
-def without_detours(
-    chain: MarkovChain, gaps: np.ndarray, track: Track, seen: Messages, in_chain: np.ndarray, islands: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """New gaps, and whether each site is in a block whose flanks are far closer than the way through it.
+class Jumps:
+    """The widest steps between the sites in the chain, with the genotypes as seen from either side."""
 
-    With `islands`, a few sites of a dense map that link to neither flank count too.
-    """
-    sites, gaps = np.flatnonzero(in_chain), gaps.copy()
-    steps = np.diff(np.cumsum([0, *gaps])[sites])
-    count = min(_MOST_JUMPS, int((steps > _SHORTEST_JUMP).sum()))
-    jumps = np.sort(np.argsort(-steps, kind="stable")[:count])
-    lefts, rights = sites[jumps], sites[jumps + 1]
-    before = normalised(seen.ahead[lefts] * track.emissions[lefts])
-    after = seen.behind[rights] * track.emissions[rights]
+    def __init__(
+        self, chain: MarkovChain, gaps: np.ndarray, track: Track, seen: Messages, in_chain: np.ndarray
+    ) -> None:
+        self._chain, self._weights, self._sites = chain, track.weights, np.flatnonzero(in_chain)
+        steps = np.diff(np.cumsum([0, *gaps])[self._sites])
+        count = min(_MOST_JUMPS, int((steps > _SHORTEST_JUMP).sum()))
+        self._at = np.sort(np.argsort(-steps, kind="stable")[:count])
+        self._lefts, self._rights = self._sites[self._at], self._sites[self._at + 1]
+        self._before = normalised(seen.ahead[self._lefts] * track.emissions[self._lefts])
+        self._after = seen.behind[self._rights] * track.emissions[self._rights]
+        self.gaps = gaps.copy()
+        self._lengths, self._linkage = self._refitted(steps[self._at])
 
-    def links(firsts: slice, last: int, trials: np.ndarray) -> np.ndarray:
-        """Log-likelihoods of joining the left of each first jump to the right of the last, at trial lengths."""
-        moves = chain.matrices(trials.ravel())[0].reshape(*trials.shape, 9)
-        pairs = (before[firsts, :, None] * after[last]).reshape(len(trials), 9, -1)
-        return np.log(moves @ pairs) @ track.weights
+    def detours(self, given: np.ndarray | None) -> np.ndarray:
+        """The sites between two jumps whose outer sides are closer than those jumps alone would have it.
 
-    # EM is slow on wide gaps, and one that is too wide would pass for a detour.
-    breaks = [0, len(sites)]
-    for jump, (left, right) in enumerate(zip(lefts, rights, strict=True)):
-        trials = np.minimum(steps[jumps[jump]] * np.append(_RESIZINGS, 1), WIDEST_GAP)
-        scores = links(slice(jump, jump + 1), jump, trials[None])[0]
-        chosen = trials[scores.argmax() if scores.max() > scores[-1] + _CLEAR_GAIN else -1]
-        gaps[left:right] *= chosen / steps[jumps[jump]]
-        if scores.max() < links(slice(jump, jump + 1), jump, np.array([[np.inf]]))[0, 0] + 2 * _CLEAR_GAIN:
-            breaks.append(jumps[jump] + 1)
-    places = np.cumsum([0, *gaps])
-    # best[j] is the gain from the best blocks that close before jump j.
-    best, blocks = np.zeros(count + 1), {}
-    for last in range(1, count):
-        trials = np.outer(places[rights[last]] - places[lefts[:last]], _SHORTENINGS)
-        scores = links(slice(last), last, trials)
-        gains = (
-            best[:last]
-            + scores.max(axis=1)
-            - scores[:, -1]
-            - _BLOCK_COST
-            - _SITE_COST * (jumps[last] - jumps[:last])
-        )
-        best[last + 1] = max(best[last], gains.max())
-        if gains.max() > best[last]:
-            blocks[last] = int(gains.argmax()), _SHORTENINGS[scores[gains.argmax()].argmax()]
-    found, last = np.zeros(len(in_chain), bool), count - 1
-    while last > 0:
-        if last in blocks:
-            first, shortening = blocks[last]
-            found[sites[jumps[first] + 1 : jumps[last] + 1]] = True
-            gaps[lefts[first] : rights[last]] *= shortening
-            last = first
-        last -= 1
-    for piece in np.split(sites, sorted(breaks)) if islands and len(sites) >= _DENSE else ():
-        found[piece] |= len(piece) < _ISLAND * min(len(sites), 4 * _DENSE)
-    return gaps, found
+        What lies between does not count, since many small faults may have stretched it. Closes `gaps`.
+        Jumps that the `given` gaps allow for are the user's choice, and stay.
+        """
+        firsts, lasts = np.triu_indices(len(self._at), 1)
+        # Flanks that are less alike than the two sides of either jump cannot be closer.
+        spins = [normalised(self._after * self._chain.frequencies[:, None]), self._before]
+        after, before = (side[:, 0] - side[:, 2] for side in spins)
+        alike = (before * self._weights) @ after.T
+        likely = alike[firsts, lasts] > 0.8 * np.minimum(alike[firsts, firsts], alike[lasts, lasts])
+        if given is not None:
+            places = np.cumsum([0, *given])
+            excess = self._lengths - 2 * (places[self._rights] - places[self._lefts])
+            likely &= excess[firsts] + excess[lasts] > 0
+        firsts, lasts = firsts[likely], lasts[likely]
+        trials = np.outer(self._lengths[firsts] + self._lengths[lasts], _SHORTENINGS)
+        scores, sizes = self._links(firsts, lasts, trials), self._at[lasts] - self._at[firsts]
+        gains = scores.max(axis=1) - scores[:, -1] - _BLOCK_COST - _SITE_COST * sizes - np.log(sizes)
+        found, taken = [np.empty(0, int)], np.zeros(len(self._at), bool)
+        for pair in np.argsort(-gains, kind="stable")[: (gains > 0).sum()]:
+            first, last = firsts[pair], lasts[pair]
+            if not taken[first : last + 1].any():
+                taken[first : last + 1] = True
+                found.append(self._sites[self._at[first] + 1 : self._at[last] + 1])
+                self._resize(first, last, trials[pair, scores[pair].argmax()])
+        return np.concatenate(found)
+
+    def islands(self) -> np.ndarray:
+        """On a dense map, the few sites that link to neither flank."""
+        pieces = np.split(self._sites, self._at[self._linkage < _LINKED] + 1)
+        largest = min(_ISLAND * len(self._sites), _LARGEST_ISLAND) * (len(self._sites) >= _DENSE)
+        return np.concatenate([np.empty(0, int), *(piece for piece in pieces[1:-1] if len(piece) <= largest)])
+
+    def _refitted(self, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """EM is slow on wide gaps, and one left too wide would pass for a detour. Also gives their linkage."""
+        every, trials = np.arange(len(lengths)), np.minimum(np.outer(lengths, _RESIZINGS), WIDEST_GAP)
+        scores = self._links(every, every, trials)
+        best = np.where(scores.max(axis=1) > scores[:, -1] + _CLEAR_GAIN, scores.argmax(axis=1), -1)
+        for jump in every.tolist():
+            self._resize(jump, jump, trials[jump, best[jump]])
+        unlinked = self._links(every, every, np.full((len(every), 1), np.inf))[:, 0]
+        return trials[every, best], scores.max(axis=1) - unlinked
+
+    def _links(self, firsts: np.ndarray, lasts: np.ndarray, trials: np.ndarray) -> np.ndarray:
+        """Log-likelihoods of joining the left of each first jump to the right of its last, at trial lengths."""
+        moves = self._chain.matrices(trials.ravel())[0].reshape(*trials.shape, 9)
+        pairs = self._before[firsts, :, None] * self._after[lasts, None]
+        return np.log(moves @ pairs.reshape(len(trials), 9, len(self._weights))) @ self._weights
+
+    def _resize(self, first: int, last: int, morgans: float) -> None:
+        span = self.gaps[self._lefts[first] : self._rights[last]]
+        span *= morgans / span.sum()

@@ -7,12 +7,13 @@ import numpy as np
 
 from ...chain.markov import MarkovChain, markov_chain
 from ...chain.messages import padded
-from ...model import Model, generation_of, is_inbred
+from ...model import Model, generation_of
 from ...observation.evidence import Evidence, HardCalls
 from ...observation.line_faults import LINE_FAULTS, discounted
 from ...observation.phase import neighbour_links, phase_counts, sites_to_swap
-from ...observation.signals import PURE, SHARES, Signals
+from ...observation.signals import SHARES, Signals
 from ...observation.site_faults import (
+    FALSE,
     MISPLACED,
     NOISY,
     REASONS,
@@ -25,13 +26,14 @@ from ...observation.site_faults import (
 )
 from ..chromosome import Chromosome
 from ..smoothing import Smoothing, Track, spacing_of
-from .detours import without_detours
+from .detours import Jumps
 
-_START_NOISE = 0.15
+_START_ERROR_RATE = 0.1
 _START_MORGANS, _START_RATE = 1.2, 0.1  # for a chromosome, and at most for a gap
-_RAREST_ALLELE = 0.1
+_RAREST_ALLELE, _NO_ALLELE = 0.1, 0.05
 _POOLED_WEIGHT = 100  # sites' worth of the whole genome's shares, beside a chromosome's own
 _STEPS = 3
+_BENEFIT_OF_DOUBT = 0.1  # distrust overrules the user's calls, so it must be nearly sure
 _FEW_SITES, _FEW_MORGANS = 0.001, 0.03
 
 
@@ -42,6 +44,7 @@ class Population(NamedTuple):
     faults: np.ndarray
     prior: np.ndarray
     smoothing: Smoothing
+    stray_heterozygotes: float
 
     @property
     def chain(self) -> MarkovChain:
@@ -49,7 +52,7 @@ class Population(NamedTuple):
 
     @property
     def known(self) -> Explanations:
-        return explanations(not is_inbred(self.model))
+        return explanations(self.stray_heterozygotes)
 
     @property
     def sound_lines(self) -> np.ndarray:
@@ -84,14 +87,18 @@ class Part:
     in_block: np.ndarray
     verdicts: Verdicts
     counts: np.ndarray  # of sites under each explanation
-    has_map: bool
+    given: np.ndarray | None  # the gaps of the user's map
+
+    @property
+    def has_map(self) -> bool:
+        return self.given is not None
 
     @property
     def in_chain(self) -> np.ndarray:
         return (self.verdicts.kind <= NOISY) & self.signals.codes.any(axis=1)
 
     def line_signals(self, population: Population) -> Signals:
-        return discounted(self.signals, population.faults[self.rows], population.known.stray)
+        return discounted(self.signals, population.faults[self.rows], generation_of(population.model))
 
     def sound_signals(self, population: Population) -> Signals:
         signals = self.line_signals(population)
@@ -117,8 +124,7 @@ def first_part(population: Population, chromosome: Chromosome, rows: np.ndarray,
         swapped[is_open] = sites_to_swap(
             links, np.full(len(links), max(np.log((clear - against + 1) / against), 0.01))
         )
-    sound = (1 - _START_NOISE) * np.eye(len(SHARES))[PURE] + _START_NOISE * known.stray
-    weights = np.where(swapped[:, None, None], sound[::-1], sound)
+    weights = known.plain_weights(_START_ERROR_RATE, swapped)
     weights[~is_open] = frequencies[~is_open, None]
     blank = np.zeros(len(is_open))
     verdicts = Verdicts(np.where(is_open, SOUND, UNLINKED), swapped, blank, blank, weights, blank)
@@ -141,7 +147,7 @@ def first_part(population: Population, chromosome: Chromosome, rows: np.ndarray,
         np.zeros(len(blank), bool),
         verdicts,
         0 * known.prior,
-        has_map,
+        gaps if has_map else None,
     )
 
 
@@ -153,10 +159,10 @@ def updated(population: Population, part: Part) -> Part:
     return replace(part, frequencies=frequencies, alone=alone)
 
 
-def settled(population: Population, rounds: int, part: Part) -> Part:
+def settled(population: Population, rounds: int, seeks_blocks: bool, part: Part) -> Part:
     """After that many rounds, or as soon as one changes next to nothing."""
     for _ in range(rounds):
-        before, part = part, improved(population, part, refits=True, seeks_blocks=True)
+        before, part = part, improved(population, part, refits=True, seeks_blocks=seeks_blocks)
         moved = (part.in_chain != before.in_chain) | (
             part.verdicts.swapped != before.verdicts.swapped
         ) & part.in_chain
@@ -171,9 +177,11 @@ def improved(population: Population, part: Part, refits: bool, seeks_blocks: boo
         gaps = track.fitted(chain, gaps, population.smoothing, _STEPS)
     seen = track.messages(chain, gaps)
     if seeks_blocks:
-        gaps, found = without_detours(chain, gaps, track, seen, part.in_chain, not part.has_map)
-        if found.any():
-            in_block, track.emissions[found] = in_block | found, 1
+        jumps, in_block = Jumps(chain, gaps, track, seen, part.in_chain), in_block.copy()
+        in_block[jumps.detours(part.given)] = True
+        if not part.has_map:
+            in_block[jumps.islands()] = True
+        gaps, track.emissions[in_block] = jumps.gaps, 1
         seen = track.messages(chain, gaps)
     part = replace(part, gaps=gaps, in_block=in_block)
     return _judged(population, part, seen.others)
@@ -184,11 +192,13 @@ def _judged(population: Population, part: Part, others: np.ndarray) -> Part:
     logliks = site_logliks(part.sound_signals(population), others, part.alone, known)
     logliks[:, -1] = np.logaddexp(part.alone, part.elsewhere)
     chances, _ = explained(logliks, part.counts + _POOLED_WEIGHT * population.prior)
-    kind = (chances @ np.eye(len(REASONS))[known.kind]).argmax(axis=1)
+    kinds = chances @ np.eye(len(REASONS))[known.kind]
+    kind = np.where(kinds[:, SOUND] > _BENEFIT_OF_DOUBT, SOUND, kinds.argmax(axis=1))
     kind[
         part.in_block
         | ((kind > NOISY) & (part.elsewhere > logliks[:, :-1].max(axis=1)) & (part.elsewhere > part.alone))
     ] = MISPLACED
+    kind[(kind == UNLINKED) & (abs(part.frequencies @ SHARES - 0.5) > 0.5 - _NO_ALLELE)] = FALSE
     linked = chances * (known.kind <= NOISY) + 1e-200
     swapped = linked @ known.swapped > linked @ ~known.swapped
     weights = mean_weights(

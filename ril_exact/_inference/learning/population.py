@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
+from ...chain.messages import line_logliks
 from ...model import Model, generation_of, is_inbred
 from ...observation.evidence import HardCalls
 from ...observation.line_faults import LINE_FAULTS, fault_logliks, likeliest_faults
@@ -20,7 +21,8 @@ Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 _PRIOR_WEIGHT = 30  # sites' worth of the starting probabilities
 _MOST_CELLS = 1_500_000  # of one chromosome, for judging lines
 _LATEST_GENERATION = 12
-_MISCALL_RATES = (0.0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95)
+_MISCALL_RATES = (0.0, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95)
+_STRAY_HETEROZYGOTES = (0.1, 1 / 3, 0.65, 0.9)
 _CLEAR_GAIN = 3.0  # nats
 
 
@@ -56,7 +58,6 @@ def _line_scores(population: Population, part: Part) -> np.ndarray:
         verdicts.swapped[sites],
         gaps,
         generation_of(population.model),
-        population.known.stray,
     )
 
 
@@ -70,43 +71,56 @@ def with_smoothing(population: Population, parts: list[Part], each: Mapper) -> P
 
 
 def with_heterozygotes(population: Population, parts: list[Part], given: Model, each: Mapper) -> Population:
-    """The likeliest generation and, for hard calls, rate of heterozygotes miscalled, unless they were given."""
+    """Climb to the likeliest generation, and to how heterozygotes are miscalled and called by mistake."""
     if is_inbred(population.model):
         return population
-    sample, scores = _sample(parts), dict[Model, float]()
-    choices: dict[str, Sequence[float]] = {}
-    if isinstance(parts[0].evidence, HardCalls) and not given.het_miscall_rate and not given.hets_blanked:
-        choices["het_miscall_rate"] = _MISCALL_RATES
-    if given.generation is None:
-        choices["generation"] = range(2, _LATEST_GENERATION + 1)
+    model, sample = population.model, _sample(parts)
+    may_miscall = (
+        isinstance(parts[0].evidence, HardCalls) and not given.het_miscall_rate and not given.hets_blanked
+    )
+    choices: tuple[Sequence[float], ...] = (
+        range(2, _LATEST_GENERATION + 1) if given.generation is None else [given.generation],
+        _MISCALL_RATES if may_miscall else [given.het_miscall_rate],
+        _STRAY_HETEROZYGOTES,
+    )
 
-    def score(model: Model) -> float:
-        if model not in scores:
-            scores[model] = sum(each(partial(_loglik, population._replace(model=model)), sample))
-        return scores[model]
+    def at(point: tuple[float, ...]) -> Population:
+        changed = model.replace(generation=point[0], het_miscall_rate=point[1])
+        return population._replace(model=changed, stray_heterozygotes=point[2])
 
-    best = population.model
-    while (step := max(_beside(best, choices), key=score, default=None)) and score(step) > score(
-        best
-    ) + _CLEAR_GAIN:
+    @cache
+    def score(point: tuple[float, ...]) -> float:
+        return sum(each(partial(_plain_loglik, at(point)), sample))
+
+    best: tuple[float, ...] = (generation_of(model), model.het_miscall_rate, population.stray_heterozygotes)
+    while score(step := max(_beside(best, choices), key=score)) > score(best) + _CLEAR_GAIN:
         best = step
-    return population._replace(model=best)
+    return at(best)
 
 
-def _beside(model: Model, choices: dict[str, Sequence[float]]) -> Iterable[Model]:
-    for name, values in choices.items():
-        at = values.index(getattr(model, name))
-        for other in values[max(at - 1, 0) : at + 2]:
-            if other != values[at]:
-                yield model.replace(**{name: other})
+def _beside(point: tuple[float, ...], choices: tuple[Sequence[float], ...]) -> Iterable[tuple[float, ...]]:
+    for axis, values in enumerate(choices):
+        at = values.index(point[axis])
+        yield from ((*point[:axis], other, *point[axis + 1 :]) for other in values[max(at - 1, 0) : at + 2])
 
 
-def _loglik(population: Population, part: Part) -> float:
+def _plain_loglik(population: Population, part: Part) -> float:
+    """Without each site's own bias and error rate, which have taken up whatever the model lacked."""
+    sites = np.flatnonzero(part.in_chain & (part.verdicts.kind == SOUND))
+    if not sites.size:
+        return 0.0
     if isinstance(part.evidence, HardCalls):
         part = replace(part, signals=part.evidence.signals(population.model))
-    track = part.track(population)
-    track.emissions[~part.in_chain] = 1
-    return float(track.loglik(population.chain, part.gaps) @ track.weights)
+    weights = population.known.plain_weights(
+        part.verdicts.error_rate[sites].mean(), part.verdicts.swapped[sites]
+    )
+    emissions, gaps = (
+        part.sound_signals(population).at(sites).emissions(weights),
+        np.diff(np.cumsum([0, *part.gaps])[sites]),
+    )
+    return float(
+        line_logliks(emissions, population.chain.frequencies, population.chain.matrices(gaps)[0]).sum()
+    )
 
 
 def _smoothing_scores(population: Population, part: Part) -> Any:

@@ -34,9 +34,8 @@ def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progr
     count = min(lines, max(_FEWEST_LINES, _MOST_CELLS // max(map(len, columns.values()))))
     rows, bp = np.arange(count) * lines // count, base_pairs(cross)
     model = start.replace(error_rate=start.error_rate or 0)
-    population = Population(
-        model, np.zeros(lines, int), explanations(not is_inbred(model)).prior, Smoothing()
-    )
+    stray = 0 if is_inbred(model) else 1 / 3
+    population = Population(model, np.zeros(lines, int), explanations(stray).prior, Smoothing(), stray)
 
     with counter(progress, "Learning", "passes") as tick, one_blas_thread():
 
@@ -50,13 +49,20 @@ def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progr
             [(Chromosome.of(cross, name), bp[at]) for name, at in columns.items()],
         )
         for stage, rounds in enumerate(_ROUNDS):
-            parts = each(partial(settled, population, rounds), parts)
-            before = population = with_pooled_prior(population, parts)
+            # Until mixed lines are known, their switches would pass for detours.
+            parts = each(partial(settled, population, rounds, stage > 0), parts)
+            population = with_pooled_prior(population, parts)
             if stage == len(_ROUNDS) - 1:
                 break
+            # First, or lines with many miscalled heterozygotes would pass for mixed.
+            before, population = population, with_heterozygotes(population, parts, given, each)
+            if (population.model, population.stray_heterozygotes) != (
+                before.model,
+                before.stray_heterozygotes,
+            ):
+                parts = each(partial(_judged_anew, population), parts)
             population, line_gains = with_line_faults(population, parts, each)
-            population = with_heterozygotes(population, parts, given, each)
-            if population.model != before.model or (population.faults != before.faults).any():
+            if (population.faults != before.faults).any():
                 parts = each(partial(updated, population), parts)
             if stage:
                 population = with_smoothing(population, parts, each)
@@ -72,3 +78,7 @@ def _started(population: Population, rows: np.ndarray, data: tuple[Chromosome, n
     """The first verdicts come before any gap can open for a junk site."""
     part = first_part(population, data[0], rows, data[1])
     return improved(population, part, refits=False, seeks_blocks=False)
+
+
+def _judged_anew(population: Population, part: Part) -> Part:
+    return improved(population, updated(population, part), refits=False, seeks_blocks=False)

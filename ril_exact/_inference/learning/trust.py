@@ -14,8 +14,7 @@ from ...learned import Learned
 from ...model import Model
 from ...observation.evidence import evidence_of
 from ...observation.line_faults import LINE_FAULTS
-from ...observation.signals import PURE, SHARES
-from ...observation.site_faults import MISPLACED, NOISY, REASONS, SOUND, UNLINKED
+from ...observation.site_faults import MISPLACED, NOISY, PARALOGUE, REASONS, SOUND, UNLINKED
 from ...observation.trust import Appearance, Weighed
 from ..chromosome import Chromosome
 from ..gaps import LN10
@@ -81,7 +80,8 @@ def learn(
     homeless = (
         cross.markers["chr"].isin(unplaced).to_numpy() & (homes < 0) & np.isin(kind, (UNLINKED, MISPLACED))
     )
-    weights[homeless] = 0.99 * np.eye(len(SHARES))[PURE] + 0.01 * population.known.stray
+    weights[homeless] = population.known.plain_weights(0.01, swapped[homeless])
+    weights[kind == PARALOGUE] = shows[kind == PARALOGUE]  # once the map is settled, they are worth hearing
 
     cross = with_parents_swapped(cross, swapped)
     sites = _site_table(cross, verdicts, kind, swapped, homes)
@@ -101,10 +101,16 @@ def learn(
         pd.DataFrame(described),
         cross.lines,
         Weighed(raw, shows[doubted], population.faults, population.model),
+        population.known.stray,
     )
     learned = Learned(sites, lines, measured + (given.error_rate or 0))
     trust = Trust(
-        learned, weights.astype(np.float32), population.faults, population.model, unplaced, appearance
+        learned,
+        weights.astype(np.float32),
+        population.faults,
+        population.model,
+        unplaced,
+        appearance,
     )
     sites["cm"] = _positions(cross, model, trust, outcome, jobs, progress)
     return cross.replace(markers=cross.markers.assign(cm=sites["cm"])), model, trust

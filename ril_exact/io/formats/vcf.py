@@ -49,7 +49,7 @@ def text_rows(path: Path, encoding: str | None) -> Generator[str, None, None]:
     """The rows of a VCF or BCF file that has been read before."""
     if container_format(path) != "vcf":
         with closing(read_lines(path, encoding)) as lines:
-            yield from filter(None, (text.strip() for _, text in lines))
+            yield from filter(None, (_without_phase_prefixes(text.strip()) for _, text in lines))
         return
     from cyvcf2 import VCF
 
@@ -131,12 +131,17 @@ def _checked_lines(source: Source, chromosomes: set[str]) -> Iterator[str]:
             raise InputError(f"{source.name}, row {number}: POS is not a whole number. Correct it.")
         else:
             chromosomes.add(text[: text.index("\t")])
-            if "\t|" in text or "\t/" in text:  # from VCF 4.4, GT may open with the first allele's phase
-                *site, samples = text.split("\t", 9)
-                text = "\t".join([*site, *(cell.lstrip("|/") for cell in samples.split("\t"))])
-        yield text
+        yield _without_phase_prefixes(text)
     if not width:
         raise InputError(f"{source.name} has no #CHROM row. Check that it was saved whole.")
+
+
+def _without_phase_prefixes(text: str) -> str:
+    """From VCF 4.4, GT may open with the first allele's phase, which older parsers refuse."""
+    if text.startswith("#") or ("\t|" not in text and "\t/" not in text):
+        return text
+    *site, samples = text.split("\t", 9)
+    return "\t".join([*site, *(cell.lstrip("|/") for cell in samples.split("\t"))])
 
 
 def _read(path: Path, source: object, options: ReadOptions, chromosomes: Iterable[str] = ()) -> Cross:
