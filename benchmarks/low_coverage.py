@@ -17,13 +17,12 @@ of_b = rng.binomial(reads, share_of_b[truth.calls - 1])
 likelihoods = share_of_b ** of_b[..., None] * (1 - share_of_b) ** (reads - of_b)[..., None]
 hard = truth.replace(calls=(likelihoods.argmax(axis=2) + 1) * (reads > 0))
 
-best_rate = (hard.calls != truth.calls)[reads > 0].mean()
 for name, result in {
     "read counts": rx.impute(hard.replace(likelihoods=likelihoods), model),
-    "hard calls, kept": rx.impute(hard, model.replace(error_rate=best_rate)),
-    "hard calls, corrected": rx.impute(hard, model.replace(error_rate=best_rate), correct=True),
-    "hard calls, corrected, with a miscall rate": rx.impute(
-        hard, model.replace(error_rate=READ_ERROR, het_miscall_rate=0.88), correct=True
+    "hard calls, kept": rx.impute(hard, model),
+    "hard calls, corrected": rx.impute(hard, model, correct=True),
+    "hard calls, corrected, with only an error rate": rx.impute(
+        hard, model.replace(error_rate=(hard.calls != truth.calls)[reads > 0].mean()), correct=True
     ),
 }.items():
     print(f"{name}: {(result.cross.calls != truth.calls).mean():.2%} wrong")

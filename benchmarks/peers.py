@@ -1,5 +1,6 @@
 """The programs that the benchmarks run beside ril-exact."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -45,6 +46,16 @@ def mstmap(cross, detect_bad_data):
     # Its Kosambi distances treat the share of recombinant lines as one meiosis's.
     recombinant = np.minimum(np.tanh(np.diff(cm) / 50) / 2, 0.49)
     return list(names), float(-25 * np.log1p(-2 * recombinant).sum()), float(run.stderr.split()[-1])
+
+
+def beagle(vcf, output):
+    """Seconds for Debian's `beagle` to write `output`, with a population size that suits a cross."""
+    if not shutil.which("beagle"):
+        sys.exit("This benchmark needs Beagle: run tools/apt_install.sh beagle")
+    started = time.perf_counter()
+    stem = str(output).removesuffix(".vcf.gz")
+    subprocess.run(["beagle", f"gt={vcf}", f"out={stem}", "ne=1000"], check=True, capture_output=True)
+    return time.perf_counter() - started
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ import numpy as np
 
 import ril_exact as rx
 
-INBRED = rx.Model(math.inf)
+INBRED = rx.Model(math.inf, error_rate=1e-4)
 
 
 def command(*arguments, **variables):
@@ -43,8 +43,9 @@ def start_up(folder):
 def sequencing_scale(folder):
     design = ["--lines", 2000, "--markers", 20_000, "--chromosomes", 10, "--missing", 0.3, "--seed", 1]
     command("simulate", *design, "-o", folder / "large.csv")
-    seconds, megabytes = command("impute", folder / "large.csv", "-o", folder / "out.csv")
-    print(f"Imputing 2000 x 200,000, file to file: {seconds:.0f} s, {megabytes:.0f} MB")
+    for label, options in (("learning", []), ("error rate given", ["--error-rate", 1e-4])):
+        seconds, megabytes = command("impute", folder / "large.csv", "-o", folder / "out.csv", *options)
+        print(f"Imputing 2000 x 200,000, file to file, {label}: {seconds:.0f} s, {megabytes:.0f} MB")
 
 
 def growth():

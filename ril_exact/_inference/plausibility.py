@@ -16,7 +16,17 @@ _LONGEST_CM = 600  # about twice any plant's chromosome
 _OUT_OF_PHASE = 0.002  # of the clear links between near markers
 _EXCESS, _SPARE_SWITCHES = 3, 10
 _SAMPLED_CELLS = 200_000
-_LEARN = "`impute`, `probs` and `map --regularise` pass over faulty sites and lines if no error_rate (--error-rate) is given"
+_LEARN = (
+    "`impute`, `probs` and `map --regularise` pass over faulty sites and lines "
+    "if no error_rate (--error-rate) is given"
+)
+
+
+def check_given(cross: Cross, model: Model) -> None:
+    """For a map that is used as it stands, with every call believed."""
+    check_phase(cross)
+    check_lengths(cross)
+    check_switches(cross, model)
 
 
 def check_fitted(cross: Cross, model: Model) -> None:
@@ -50,9 +60,9 @@ def check_phase(cross: Cross) -> None:
         against, clear = against + counts[0], clear + counts[1]
     if against > _OUT_OF_PHASE * clear:
         note(
-            f"Warning: {against:,} of {clear:,} linked neighbours checked are out of phase, so A is not the same "
-            "parent at every marker and the result is wrong there. Name the parents (parents, --parents P1,P2), "
-            "or put the phase right with `ril-exact map --regularise` or `ril-exact build`."
+            f"Warning: {against:,} of {clear:,} linked neighbours checked are out of phase, so A is not the "
+            "same parent at every marker and the result is wrong there. Name the parents (parents, --parents "
+            "P1,P2), or put the phase right with `ril-exact map --regularise` or `ril-exact build`."
         )
 
 
@@ -80,9 +90,9 @@ def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> Non
         else "Faulty sites, a wrong order or too low an error rate are likely"
     )
     note(
-        f"Warning: in {counted(erratic.sum(), 'line')} of {len(lines):,} ({listed(cross.lines[erratic], 3)}) the calls switch between A and B "
-        f"{seen[erratic].sum() / allowed[erratic].sum():.0f} times as often as the map and the error rate allow. "
-        + (remedy or f"{cause}; {_LEARN}.")
+        f"Warning: in {counted(erratic.sum(), 'line')} of {len(lines):,} ({listed(cross.lines[erratic], 3)}) "
+        f"the calls switch between A and B {seen[erratic].sum() / max(allowed[erratic].sum(), 1):.0f} times "
+        "as often as the map and the error rate allow. " + (remedy or f"{cause}; {_LEARN}.")
     )
 
 
@@ -95,8 +105,8 @@ def check_trust(learned: Learned, unplaced: list[str]) -> None:
     reasons = learned.sites["reason"][~learned.sites["chr"].isin(unplaced)]
     if reasons.isin(["noisy", "unlinked", "misplaced"]).sum() > (reasons == "").sum() / 2:
         note(
-            "Warning: a third or more of the segregating sites do not follow their neighbours, so the order is "
-            "likely wrong. Check the positions, or find the order with `ril-exact build`."
+            "Warning: a third or more of the segregating sites do not follow their neighbours, so the order "
+            "is likely wrong. Check the positions, or find the order with `ril-exact build`."
         )
 
 

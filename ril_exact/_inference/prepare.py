@@ -16,7 +16,7 @@ from .chromosome import Chromosome, Result, each_chromosome
 from .gaps import fit_chromosome
 from .generation import note_generation, settle
 from .learning.trust import Trust, learn
-from .plausibility import check_lengths, check_phase, check_switches, check_trust, note_unlinked
+from .plausibility import check_given, check_lengths, check_phase, check_trust, note_unlinked
 
 
 class Need(IntEnum):
@@ -62,18 +62,18 @@ def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progres
             positions_of(cross, name)
     if physical:
         note(
-            f"Estimating cM in physical order on chromosome {listed(physical)}; `ril-exact map` would save them."
+            f"Estimating cM in physical order on chromosome {listed(physical)}; `ril-exact map` would save "
+            "them."
         )
     if (physical and need >= Need.LEARNED_MAP) or (need is Need.TRUST and given.error_rate is None):
         return learned_from(cross, given, jobs, progress)
     model = settle(cross, given)
     if physical:
         cross = _with_likeliest_map(cross, model, physical, jobs, progress)
-    if need >= Need.ORDER:
-        check_phase(cross)
     if need >= Need.MAP:
-        check_lengths(cross)
-        check_switches(cross, model)
+        check_given(cross, model)
+    elif need is Need.ORDER:
+        check_phase(cross)
     return Prepared(cross, model)
 
 

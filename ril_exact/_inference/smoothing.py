@@ -24,13 +24,15 @@ Item = TypeVar("Item")
 
 WIDEST_GAP = 1.0  # Morgans; lines cannot tell a wider one from no linkage
 
+SPARSE = 0.05  # Morgans for each site
+
 _NARROWEST_GAP = 1e-9
 _STRENGTHS = (30.0, 10.0, 3.0, 1.0, 0.3, 0.1)
 _POWERS = (0.0, 0.5, 1.0)
 _NEIGHBOURHOOD = 5.0  # crossovers
 _FOLDS, _ENOUGH_CELLS = 4, 200_000
 _SAMPLED_CHROMOSOMES, _SAMPLED_CELLS = 6, 600_000
-_FIRST_STEPS, _STEPS = 8, 3
+_FIRST_STEPS, _STEPS, _SPARSE_STEPS = 8, 3, 4
 
 
 class Smoothing(NamedTuple):
@@ -76,7 +78,11 @@ def regularised(
     smoothing: Smoothing,
     steps: int,
 ) -> np.ndarray:
-    """Steps of EM, each followed by sharing. `exposure` is the population's switches per Morgan."""
+    """Steps of EM, each followed by sharing. `exposure` is the population's switches per Morgan.
+
+    EM is slow on wide gaps, so a sparse map, on which steps are cheap, gets more of them.
+    """
+    steps *= _SPARSE_STEPS if gaps.sum() > SPARSE * len(gaps) else 1
     for _ in range(steps if len(gaps) and exposure else 0):
         gaps = shared(gaps * np.maximum(1 + gradient(gaps) / exposure, 0.05), exposure, spacing, smoothing)
     return gaps

@@ -19,7 +19,8 @@ _one_chromosome = click.option("--chr", help="The chromosome, if the file has se
 @click.option(
     "--regularise/--no-regularise",
     default=None,
-    help="Pass over faulty sites and leave no gap closed, or maximise the likelihood.  [default: on a file with only base pairs]",
+    help="Pass over faulty sites and leave no gap closed, or maximise the likelihood.  [default: on a file "
+    "with only base pairs]",
 )
 @analysis
 @cross_destination

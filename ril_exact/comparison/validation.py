@@ -37,7 +37,7 @@ class MaskedScore(NamedTuple):
 
 
 class Predictor:
-    """Refits a model to part of the data, on a map that predicts. Each part's smoothing serves every model."""
+    """Refits a model to part of the data, on a map that predicts. All models share a part's smoothing."""
 
     def __init__(self, spacings: list[np.ndarray], jobs: int | None) -> None:
         self._spacings, self.jobs = spacings, jobs

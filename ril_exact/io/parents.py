@@ -94,8 +94,8 @@ def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
     kept |= (calls == MISSING).any(axis=0) & cross.calls[lines].any(axis=0)
     if not kept.all():
         note(
-            f"Left out {counted((~kept).sum(), 'marker')} of {len(kept):,}, at which the parents are not opposite "
-            f"homozygotes and the lines do not segregate: {listed(cross.markers.index[~kept])}."
+            f"Left out {counted((~kept).sum(), 'marker')} of {len(kept):,}, at which the parents are not "
+            f"opposite homozygotes and the lines do not segregate: {listed(cross.markers.index[~kept])}."
         )
     note(f"{' and '.join(parents)} are parents A and B, and are not among the lines.")
     cross = take(cross, lines, np.flatnonzero(kept))
@@ -114,8 +114,9 @@ def _swapped(cross: Cross, votes: np.ndarray) -> np.ndarray:
     swapped, is_open = votes < 0, abs(votes) < 2
     if is_open.any():
         note(
-            f"Kept {counted(is_open.sum(), 'marker')} at which the parents are not called as opposite homozygotes, "
-            f"oriented by one parent or by the neighbours: {listed(cross.markers.index[is_open])}."
+            f"Kept {counted(is_open.sum(), 'marker')} at which the parents are not called as opposite "
+            "homozygotes, oriented by one parent or by the neighbours: "
+            f"{listed(cross.markers.index[is_open])}."
         )
     odds = np.array([-np.inf, -_ONE_PARENT, 0, _ONE_PARENT, np.inf])[votes + 2]
     for columns in chromosome_columns(cross).values():

@@ -59,7 +59,8 @@ def write_cross(
         check_keepable(cross, kind)
     elif kind == "vcf" and (origin := origin_of(cross)) and origin.has_real_alleles:
         note(
-            "REF and ALT are written as placeholders for parents A and B; keep_alleles (--keep-alleles) keeps the input's."
+            "REF and ALT are written as placeholders for parents A and B; keep_alleles (--keep-alleles) "
+            "keeps the input's."
         )
     compressed = as_path(path).suffix.lower() == ".gz"
     with atomic_write(path, "wb") as stream:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._inference.chromosome import Chromosome, each_chromosome
 from .._inference.gaps import LN10, MERGED, Fit, fit_order
+from .._inference.plausibility import check_fitted, note_lengths
 from .._inference.prepare import Need, prepare
 from .._support.parallel import checkpoint, run_tasks
 from ..chain.insertion import insertion_logliks
@@ -72,6 +73,7 @@ def try_positions(
         partial(_solved, _try_last, model), tasks, sizes, jobs=jobs, progress=progress, label="Trying"
     )
     table = pd.concat(list(parts), ignore_index=True)
+    note_lengths(table.groupby("chr", sort=False)["length_cm"].min().to_dict())
     table.attrs["model"] = model
     return table
 
@@ -92,6 +94,7 @@ def _by_marker(
     task = partial(_solved, question, model)
     parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label=label, needs_map=False)
     table = pd.concat([part for _, part in parts]).loc[cross.markers.index]
+    check_fitted(cross.replace(markers=cross.markers.assign(cm=table["cm"])), model)
     table.attrs["model"] = model
     return table
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._inference.chromosome import Chromosome
 from .._inference.gaps import MERGED, Fit, refit_in_bins, rescored
-from .._inference.plausibility import note_unlinked
+from .._inference.plausibility import check_fitted, check_phase
 from .._inference.prepare import Need, prepare
 from .._support.checks import checked_seed
 from .._support.messages import counted, listed, note
@@ -77,7 +77,7 @@ def order_markers(
         status=np.concatenate([result.status for result in results]),
     )
     estimate = map_estimate(ordered.replace(markers=markers), [result.fit for result in results], model)
-    _note_doubts(estimate.cross)
+    _note_doubts(estimate.cross, model)
     return estimate
 
 
@@ -185,7 +185,7 @@ def _oriented(task: _Task, arrangement: Arrangement, ranks: np.ndarray) -> tuple
     return markers[order], abs(np.diff(places[order]))
 
 
-def _note_doubts(cross: Cross) -> None:
+def _note_doubts(cross: Cross, model: Model) -> None:
     status = cross.markers["status"]
     for kind, meaning in (
         ("unlinked", "not clearly linked to the rest"),
@@ -194,4 +194,6 @@ def _note_doubts(cross: Cross) -> None:
         if (names := status.index[status == kind]).size:
             note(f"{counted(len(names), f'{kind} marker')}, {meaning}, in arbitrary places: {listed(names)}.")
     if (status == "placed").any():
-        note_unlinked(take(cross, columns=np.flatnonzero(status == "placed")))
+        placed = take(cross, columns=np.flatnonzero(status == "placed"))
+        check_phase(placed)
+        check_fitted(placed, model)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._inference.chromosome import Chromosome
 from .._inference.gaps import LN10, Fit, fit_order
+from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
 from .._support.messages import listed
 from .._support.parallel import checkpoint, run_tasks
@@ -48,6 +49,7 @@ def compare_orders(
         table[f"{prefix}lod"] = [(fit.loglik - fits[0].loglik) / LN10 for fit in fits]
         table[f"{prefix}length_cm"] = [fit.length_cm for fit in fits]
         table[f"{prefix}loglik"] = [fit.loglik for fit in fits]
+    note_lengths({chromosome.name: table["length_cm"].min()})
     table.attrs["model"] = model
     return table
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome
+from .._inference.plausibility import check_given
 from .._inference.prepare import Need, prepare
 from .._support.messages import counted, listed, note
 from .._support.parallel import run_tasks
@@ -47,7 +48,7 @@ def place_markers(
 
     By default they are the markers with no position or on chromosome "un".
     """
-    model = prepare(cross, model, Need.ORDER).model
+    model = prepare(cross, model, Need.CALLS).model
     is_new = (cross.markers["cm"].isna() | (cross.markers["chr"] == UNPLACED)).to_numpy(copy=True)
     if markers is not None:
         is_new = np.isin(np.arange(len(is_new)), locate(cross.markers.index, markers, "marker"))
@@ -59,6 +60,7 @@ def place_markers(
     framework = take(cross, columns=old)
     for name in framework.chromosomes:
         positions_of(framework, name)
+    check_given(framework, model)
     tasks = (
         Chromosome.of(cross, name, np.append(old[columns], new))
         for name, columns in chromosome_columns(framework).items()

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._inference.chromosome import Chromosome
 from .._inference.gaps import LN10, fit_order, refit_in_bins
+from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
 from .._support.checks import whole_number
 from .._support.parallel import checkpoint, run_tasks
@@ -58,6 +59,7 @@ def ripple(
         )
     task = partial(_ripple, model, window, top)
     (table,) = run_tasks(task, [chromosome], [1], jobs=jobs, progress=progress, label="Rippling")
+    note_lengths({chromosome.name: table["length_cm"].iloc[0]})
     table.attrs["model"] = model
     return table
 

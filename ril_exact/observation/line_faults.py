@@ -59,7 +59,7 @@ def fault_logliks(
     gaps: np.ndarray,
     generation: float,
 ) -> np.ndarray:
-    """Faults x lines, from sound sites. `weights` are sites x genotypes x rungs, as a sound line shows them."""
+    """Faults x lines, from sound sites. `weights` are sites x genotypes x rungs, for a sound line."""
     own, first_generation = markov_chain(generation), markov_chain(2)
     moves = own.matrices(gaps)[0]
     # The second line of a mixture is taken as inbred, so a state is a genotype and that line's allele.

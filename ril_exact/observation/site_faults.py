@@ -124,7 +124,7 @@ def own_frequencies(signals: Signals, stray: np.ndarray, rounds: int = 12) -> tu
 def site_logliks(
     signals: Signals, genotypes: np.ndarray, alone: np.ndarray, known: Explanations
 ) -> np.ndarray:
-    """Sites x explanations, given sites x 3 x lines of `genotypes` that have not seen each site's evidence."""
+    """Sites x explanations, from sites x 3 x lines of `genotypes` that have not seen each site."""
     out = np.empty((len(genotypes), len(known.kind)))
     work = np.empty((3 * len(SHARES) + 1, genotypes.shape[2]))
     codes = np.ascontiguousarray(signals.codes, np.uint32)

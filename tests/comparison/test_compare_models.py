@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from comparison.oracle import best_fit, call_table, line_logliks
-from support import F6, F6_MARKOV, INBRED, INBRED_MARKOV, posteriors
+from support import F6, F6_MARKOV, INBRED, INBRED_MARKOV, posteriors, with_map
 
 from ril_exact import (
     Cross,
@@ -23,9 +23,10 @@ from ril_exact import (
     write_report,
 )
 from ril_exact._inference.chromosome import Chromosome
+from ril_exact._inference.smoothing import chosen_smoothing, physical_spacings, smoothed
 from ril_exact.comparison.coincidence import _expected, coincidence_table
 from ril_exact.comparison.disagreement import disagreements
-from ril_exact.comparison.validation import choose_masks, expected_calls, score_masked
+from ril_exact.comparison.validation import Predictor, choose_masks, expected_calls, score_masked
 from ril_exact.mapping.joint import refit_maps
 
 ROWS = ["markov", "haldane", "exact"]
@@ -42,6 +43,20 @@ def drawn(cross, share, seed=0):
     folds = rng.permutation(len(cross.lines)) % 5
     return folds, np.hstack(
         choose_masks([Chromosome.of(cross, name) for name in cross.chromosomes], share, rng)
+    )
+
+
+def predictive(cross, model, markov):
+    """On the model's regularised map, with the smoothing that the Markov model chooses."""
+
+    def parts(model):
+        fitted = estimate_map(cross, model).cross
+        return [Chromosome.of(fitted, name) for name in cross.chromosomes]
+
+    spacings = physical_spacings(cross)
+    smoothing = chosen_smoothing(parts(markov), spacings, markov, None)
+    return with_map(
+        cross, np.concatenate([part.cm for part in smoothed(parts(model), spacings, model, smoothing, None)])
     )
 
 
@@ -81,7 +96,7 @@ def test_columns_match_direct_recomputation(cross, result, name):
     assert row["parameters"] == 22
 
     _, mask = drawn(cross, 0.2)
-    hidden = estimate_map(cross.replace(calls=cross.calls * ~mask), model).cross
+    hidden = predictive(cross.replace(calls=cross.calls * ~mask), model, result.fitted["markov"])
     expected, actual = posteriors(hidden, model)[mask] @ call_table(model)[1:].T, cross.calls[mask] - 1
     assert result.masked_calls == mask.sum() == pytest.approx(0.2 * np.count_nonzero(cross.calls), rel=0.15)
     assert row["masked_error"] == pytest.approx(np.mean(expected.argmax(axis=1) != actual))
@@ -101,6 +116,8 @@ def test_held_out_lines_are_scored_by_a_fit_without_them():
     for name, values in by_line.items():
         for fold in range(5):
             _, cm, model = best_fit(cross.calls[folds != fold], result.fitted[name], ["error_rate"])
+            training = with_map(cross.subset(lines=cross.lines[folds != fold]), cm)
+            cm = predictive(training, model, model.replace(markov=True)).markers["cm"].to_numpy()
             values[folds == fold] = line_logliks(cross.calls[folds == fold], cm, model)
         row, gain = result.models.loc[name], values - by_line["markov"]
         assert row["heldout_loglik"] == pytest.approx(values.sum(), abs=0.2)
@@ -174,7 +191,9 @@ def test_blanked_files_never_predict_a_heterozygous_call():
     _, mask = drawn(cross, 0.2)
     fit = fit_model(cross.replace(calls=cross.calls * ~mask), model.replace(markov=True))
     table = call_table(fit.model)
-    expected = posteriors(fit.cross, fit.model)[mask] / table[0] @ table[1:].T
+    expected = (
+        posteriors(predictive(fit.cross, fit.model, fit.model), fit.model)[mask] / table[0] @ table[1:].T
+    )
     chances = expected[np.arange(mask.sum()), cross.calls[mask] - 1] / expected.sum(axis=1)
     assert result.models.loc["markov", "log_loss"] == pytest.approx(-np.log(chances).mean(), abs=1e-3)
 
@@ -264,8 +283,11 @@ def test_imputation_of_dense_f6_lines_beats_two_states_and_is_calibrated():
     parts = [Chromosome.of(made.cross, name) for name in made.cross.chromosomes]
     masks = choose_masks(parts, 0.3, np.random.default_rng(0))
     actual = np.concatenate([part.calls[mask] for part, mask in zip(parts, masks, strict=True)])
+    predictor = Predictor(physical_spacings(made.cross), None)
     exact, two_state = (
-        score_masked(expected_calls(refit_maps(parts, one, 1e-3, None), masks, ["error_rate"], None), actual)
+        score_masked(
+            expected_calls(refit_maps(parts, one, 1e-3, None), masks, ["error_rate"], predictor), actual
+        )
         for one in (model, INBRED_MARKOV)
     )
     assert exact.wrong.mean() <= 0.55 * two_state.wrong.mean()

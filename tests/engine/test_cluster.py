@@ -65,13 +65,13 @@ def test_a_lost_worker_loses_nothing(client, cross, tmp_path, monkeypatch):
         if arguments[-1].name == "2" and not Path(flag).exists():
             Path(flag).touch()
             os._exit(1)
-        from ril_exact.imputation import _draws
+        from ril_exact.imputation import _kept_draws
 
-        return _draws(*arguments)
+        return _kept_draws(*arguments)
 
     scale(client, 2)
     expected = rx.draw_genotypes(cross, F6, seed=5).values
-    monkeypatch.setattr(imputation, "_draws", partial(dying_once, str(tmp_path / "died")))
+    monkeypatch.setattr(imputation, "_kept_draws", partial(dying_once, str(tmp_path / "died")))
     with joblib.parallel_config(backend="dask"):
         found = rx.draw_genotypes(cross, F6, seed=5).values
     assert (tmp_path / "died").exists()

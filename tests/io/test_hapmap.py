@@ -22,12 +22,17 @@ def hapmap(folder, sites):
 def test_calls_by_parents(tmp_path, notes, sites):
     path = hapmap(tmp_path, sites)
     cross = read_cross(path, parents=["P", "Q"])
-    assert cross.calls.T.tolist() == [[1, 2, 3, 0], [3, 2, 1, 0]]
+    assert cross.calls.T.tolist() == [[1, 2, 3, 0], [3, 2, 1, 0], [1, 1, 3, 3]]
     assert list(cross.lines) == ["L1", "L2", "L3", "L4"]
-    assert cross.markers["bp"].to_dict() == {"s1": 100, "s2": 200}
-    assert notes("Left out 2 markers of 4") and notes("1 call with an allele that neither")
+    assert cross.markers["bp"].to_dict() == {"s1": 100, "s2": 200, "s4": 400}
+    assert notes("Left out 1 marker of 4") and notes("1 call with an allele that neither")
     with pytest.raises(InputError, match="--parents"):
         read_cross(path)
+
+
+def test_an_uncalled_parent(tmp_path):
+    sites = ["A G" + " A G" * 2, "N C" + " T C" * 2, "T N" + " T A" * 2]
+    assert read_cross(hapmap(tmp_path, sites), parents=["P", "Q"]).calls.T.tolist() == [[1, 3, 1, 3]] * 3
 
 
 def test_already_by_parent(tmp_path):

@@ -1,6 +1,4 @@
 import gzip
-import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,18 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from vcf_files import HEADER, by_marker
 
 from ril_exact import Cross, InputError, Model, genotype_probabilities, read_cross, write_cross
-from ril_exact.calls import LETTERS
 
-COLUMNS = "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT"
-HEADER = """\
-##fileformat=VCFv4.2
-##contig=<ID=1>
-##INFO=<ID=CM,Number=1,Type=Float,Description="">
-##FORMAT=<ID=GT,Number=1,Type=String,Description="">
-##FORMAT=<ID=PL,Number=G,Type=Integer,Description="">
-"""
 VERSION_1 = """\
 ##fileformat=VCFv4.3
 ##ril-exactFormat=1
@@ -33,38 +23,6 @@ VERSION_1 = """\
 LG%201 1 m%3B1 A C . . CM=0.0 GT:GP 0/0:1,0,0 0/.:0.5,0.5,0
 LG%201 2 m2 A C . . CM=12.3 GT:GP ./1:0,0.5,0.5 0/1:0,1,0
 """.replace(" ", "\t")
-
-
-@pytest.fixture
-def bcftools():
-    if not shutil.which("bcftools"):
-        required = os.environ.get("CI") or os.environ.get("RIL_EXACT_REQUIRE_R")
-        (pytest.fail if required else pytest.skip)("bcftools is not installed; `make test` sets it up")
-
-    def run(*arguments):
-        done = subprocess.run(["bcftools", *arguments], capture_output=True, text=True)
-        assert (done.returncode, done.stderr) == (0, "")
-        return done.stdout
-
-    return run
-
-
-@pytest.fixture
-def vcf(tmp_path):
-    """Writes sites given as FORMAT and samples, or as whole rows."""
-
-    def write(*sites, samples=None, header=HEADER):
-        rows = [s if s[0] == "1" else f"1 {100 * i} m{i} A C . . . {s}" for i, s in enumerate(sites, 1)]
-        samples = samples or " ".join(f"L{i}" for i in range(len(rows[0].split()) - 9))
-        path = tmp_path / "x.vcf"
-        path.write_text(header + "\n".join([f"{COLUMNS} {samples}", *rows, ""]).replace(" ", "\t"))
-        return path
-
-    return write
-
-
-def by_marker(cross):
-    return ["".join(LETTERS[call] for call in column) for column in cross.calls.T]
 
 
 def test_kinds_of_gt(vcf):
@@ -154,16 +112,16 @@ def test_parents(vcf, notes):
     pairs = ["0/0:. 1/1:.", "1/1:. 0/0:.", "0/1:. 1/1:.", "./.:. 0/0:.", "0/0:. 0/0:."]
     path = vcf(*(f"GT:PL {pair} 0/0:0,10,20" for pair in pairs), samples="P Q L")
     cross = read_cross(path, parents=["P", "Q"])
-    assert (list(cross.lines), by_marker(cross)) == (["L"], ["A", "B"])
-    assert_allclose(cross.likelihoods[0], [[1, 0.1, 0.01], [0.01, 0.1, 1]], rtol=1e-6)
-    assert "m3, m4" in notes("Left out 3 markers of 5")[0]
+    assert (list(cross.lines), by_marker(cross)) == (["L"], ["A", "B", "B"])
+    assert_allclose(cross.likelihoods[0], [[1, 0.1, 0.01], [0.01, 0.1, 1], [0.01, 0.1, 1]], rtol=1e-6)
+    assert "m3, m5" in notes("Left out 2 markers of 5")[0]
     with pytest.raises(InputError, match="no sample R"):
         read_cross(path, parents=["P", "R"])
 
 
 def test_sites_left_out(vcf, notes):
     rows = ["1 1 a A C,G . . .", "1 2 b A C . low .", "1 3 c A C,<NON_REF> . PASS NEW=1"]
-    assert list(read_cross(vcf(*(f"{row} GT 0/0 1/1" for row in rows))).markers.index) == ["c"]
+    assert list(read_cross(vcf(*(f"{row} GT 0/0 1/1 2/2" for row in rows))).markers.index) == ["c"]
     assert notes("1 site with more than two alleles") and notes("1 site that failed a FILTER")
 
 

@@ -12,6 +12,7 @@ _RESIZINGS = np.append(2.0 ** np.arange(-5, 2.1, 0.5), 1)
 _SHORTENINGS = np.array([0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 1])
 _CLEAR_GAIN, _LINKED = 3.0, 6.0  # nats
 _BLOCK_COST, _SITE_COST = 5.0, 0.05  # nats, beside the log of the number of sites
+_SHORE = 0.25  # Morgans
 _DENSE, _ISLAND, _LARGEST_ISLAND = 50, 0.04, 8  # sites on a chromosome, a share of them, and sites
 
 
@@ -62,12 +63,12 @@ class Jumps:
 
     def islands(self) -> np.ndarray:
         """On a dense map, the few sites that link to neither flank."""
-        pieces = np.split(self._sites, self._at[self._linkage < _LINKED] + 1)
+        pieces = np.split(self._sites, self._at[(self._linkage < _LINKED) & (self._lengths > _SHORE)] + 1)
         largest = min(_ISLAND * len(self._sites), _LARGEST_ISLAND) * (len(self._sites) >= _DENSE)
         return np.concatenate([np.empty(0, int), *(piece for piece in pieces[1:-1] if len(piece) <= largest)])
 
     def _refitted(self, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """EM is slow on wide gaps, and one left too wide would pass for a detour. Also gives their linkage."""
+        """EM is slow on wide gaps, and one left too wide would pass for a detour. Also gives linkage."""
         every, trials = np.arange(len(lengths)), np.minimum(np.outer(lengths, _RESIZINGS), WIDEST_GAP)
         scores = self._links(every, every, trials)
         best = np.where(scores.max(axis=1) > scores[:, -1] + _CLEAR_GAIN, scores.argmax(axis=1), -1)
@@ -77,7 +78,7 @@ class Jumps:
         return trials[every, best], scores.max(axis=1) - unlinked
 
     def _links(self, firsts: np.ndarray, lasts: np.ndarray, trials: np.ndarray) -> np.ndarray:
-        """Log-likelihoods of joining the left of each first jump to the right of its last, at trial lengths."""
+        """Log-likelihoods of joining the outer sides of each first and last jump, at trial lengths."""
         moves = self._chain.matrices(trials.ravel())[0].reshape(*trials.shape, 9)
         pairs = self._before[firsts, :, None] * self._after[lasts, None]
         return np.log(moves @ pairs.reshape(len(trials), 9, len(self._weights))) @ self._weights

@@ -12,13 +12,14 @@ from .part import Part, Population, explained, mean_weights
 
 _STEP = 0.01  # Morgans between landmarks
 _BREAK = 0.3  # Morgans; a wider gap parts two pieces, and keeps a site's own evidence out of a landmark
+_SCREEN = 10  # sites between; with fewer, it gets through where they are missing
 _SHORT_PIECE, _SAME_PLACE = 0.15, 0.8  # Morgans, and a correlation
 _CLEAR_MATCH = 4.5  # standard errors
 _SITES_AT_ONCE = 2000
 
 
 class Landmarks(NamedTuple):
-    """Places about a cM apart, with landmarks x 3 x lines of `genotypes`, and the sites in each one's piece."""
+    """Places a cM apart. `genotypes` are landmarks x 3 x lines; `support` counts each piece's sites."""
 
     chr: np.ndarray
     site: np.ndarray
@@ -63,11 +64,14 @@ def homes_of(population: Population, atlas: Landmarks, part: Part) -> Homes:
     patterns, pure = atlas.patterns(lines), signals.table[:, PURE]
     spins = ((pure[:, 0] - pure[:, 2]) / pure.sum(axis=1)).astype(np.float32)
     best, strength, in_chain = np.zeros(len(places), int), np.zeros(len(places)), part.in_chain
+    ranks = np.cumsum(in_chain)
     for first in range(0, len(places) if len(patterns) else 0, _SITES_AT_ONCE):
         span = slice(first, first + _SITES_AT_ONCE)
         matches = abs(_standardised(spins[signals.codes[span]], signals.codes[span] > 0) @ patterns.T)
-        matches[:, is_own] *= ~in_chain[span, None] | (
-            abs(places[span, None] - atlas.morgans[is_own]) > _BREAK
+        between = abs(ranks[span, None] - ranks[atlas.site[is_own]])
+        is_far = (abs(places[span, None] - atlas.morgans[is_own]) > _BREAK) & (between > _SCREEN)
+        matches[:, is_own] *= np.where(
+            in_chain[span, None], is_far, (between > 1) | part.in_block[span, None]
         )
         best[span], strength[span] = matches.argmax(axis=1), matches.max(axis=1)
     sites = np.flatnonzero(strength * np.sqrt(lines.sum()) > _CLEAR_MATCH)
@@ -80,7 +84,7 @@ def homes_of(population: Population, atlas: Landmarks, part: Part) -> Homes:
 
 
 def with_homes(population: Population, atlas: Landmarks, part: Part) -> Part:
-    """Told how well its sites would fit elsewhere, and without any loose piece that is a copy of another place."""
+    """Told how well its sites fit elsewhere, and without any loose piece that copies another place."""
     homes, elsewhere = homes_of(population, atlas, part), np.full(len(part.alone), -np.inf)
     elsewhere[homes.sites] = homes.loglik
     in_block = part.in_block if part.has_map else part.in_block | _loose_pieces(population, atlas, part)
@@ -91,11 +95,12 @@ def _loose_pieces(population: Population, atlas: Landmarks, part: Part) -> np.nd
     """A block at a chromosome's end, or a whole scaffold, has no two flanks to be judged by."""
     patterns, sites = atlas.patterns(population.sound_lines[part.rows]), np.flatnonzero(part.in_chain)
     places, loose = np.cumsum([0, *part.gaps])[sites], np.zeros(len(part.alone), bool)
+    least = max(_SAME_PLACE, _CLEAR_MATCH / np.sqrt(population.sound_lines[part.rows].sum()))
     for members in np.split(np.arange(len(sites)), np.flatnonzero(np.diff(_pieces(places))) + 1):
         own = (atlas.chr == part.name) & np.isin(atlas.site, sites[members])
         larger = patterns[atlas.support > 2 * len(members)]
         if own.any() and len(larger) and np.ptp(places[members]) < _SHORT_PIECE:
-            loose[sites[members]] = np.median(abs(patterns[own] @ larger.T).max(axis=1)) > _SAME_PLACE
+            loose[sites[members]] = np.median(abs(patterns[own] @ larger.T).max(axis=1)) > least
     return loose
 
 

@@ -10,7 +10,6 @@ from ...chain.messages import padded
 from ...model import Model, generation_of
 from ...observation.evidence import Evidence, HardCalls
 from ...observation.line_faults import LINE_FAULTS, discounted
-from ...observation.phase import neighbour_links, phase_counts, sites_to_swap
 from ...observation.signals import SHARES, Signals
 from ...observation.site_faults import (
     FALSE,
@@ -24,16 +23,14 @@ from ...observation.site_faults import (
     own_frequencies,
     site_logliks,
 )
-from ..chromosome import Chromosome
-from ..smoothing import Smoothing, Track, spacing_of
+from ..smoothing import SPARSE, Smoothing, Track
 from .detours import Jumps
 
-_START_ERROR_RATE = 0.1
-_START_MORGANS, _START_RATE = 1.2, 0.1  # for a chromosome, and at most for a gap
-_RAREST_ALLELE, _NO_ALLELE = 0.1, 0.05
+_NO_ALLELE = 0.05
 _POOLED_WEIGHT = 100  # sites' worth of the whole genome's shares, beside a chromosome's own
 _STEPS = 3
 _BENEFIT_OF_DOUBT = 0.1  # distrust overrules the user's calls, so it must be nearly sure
+_FEWEST_LINES = 8  # that can speak against a site
 _FEW_SITES, _FEW_MORGANS = 0.001, 0.03
 
 
@@ -109,48 +106,6 @@ class Part:
         return Track(emissions, padded(population.sound_lines[self.rows].astype(float)), self.spacing)
 
 
-def first_part(population: Population, chromosome: Chromosome, rows: np.ndarray, bp: np.ndarray) -> Part:
-    """Every site that segregates starts in the chain, but too weakly to open a gap."""
-    known, has_map = population.known, bool((np.diff(chromosome.cm) >= 0).all() and np.ptp(chromosome.cm) > 0)
-    whole = chromosome.evidence
-    chromosome = chromosome if len(rows) == len(chromosome.lines) else chromosome.of_lines(rows)
-    signals = chromosome.evidence.signals(population.model)
-    frequencies, alone = own_frequencies(signals, known.stray)
-    is_open = abs(frequencies @ SHARES - 0.5) < 0.5 - _RAREST_ALLELE
-    links = neighbour_links(chromosome.calls[:, is_open])
-    against, clear = phase_counts(links)
-    swapped = np.zeros(len(is_open), bool)
-    if against:
-        swapped[is_open] = sites_to_swap(
-            links, np.full(len(links), max(np.log((clear - against + 1) / against), 0.01))
-        )
-    weights = known.plain_weights(_START_ERROR_RATE, swapped)
-    weights[~is_open] = frequencies[~is_open, None]
-    blank = np.zeros(len(is_open))
-    verdicts = Verdicts(np.where(is_open, SOUND, UNLINKED), swapped, blank, blank, weights, blank)
-    spacing = spacing_of(chromosome.cm if has_map else bp)
-    if has_map:
-        gaps = np.clip(np.diff(chromosome.cm) / 100, 1e-5, 1)
-    else:
-        gaps = np.minimum(_START_MORGANS * spacing**0.5 / (spacing**0.5).sum(), _START_RATE)
-    return Part(
-        chromosome.name,
-        whole,
-        chromosome.evidence,
-        signals,
-        rows,
-        spacing,
-        gaps,
-        frequencies,
-        alone,
-        blank - np.inf,
-        np.zeros(len(blank), bool),
-        verdicts,
-        0 * known.prior,
-        gaps if has_map else None,
-    )
-
-
 def updated(population: Population, part: Part) -> Part:
     """After a change in the model or in the lines' faults."""
     if isinstance(part.evidence, HardCalls):
@@ -193,14 +148,18 @@ def _judged(population: Population, part: Part, others: np.ndarray) -> Part:
     logliks[:, -1] = np.logaddexp(part.alone, part.elsewhere)
     chances, _ = explained(logliks, part.counts + _POOLED_WEIGHT * population.prior)
     kinds = chances @ np.eye(len(REASONS))[known.kind]
-    kind = np.where(kinds[:, SOUND] > _BENEFIT_OF_DOUBT, SOUND, kinds.argmax(axis=1))
+    kind = np.where(
+        (kinds[:, SOUND] > _BENEFIT_OF_DOUBT) | (len(part.rows) < _FEWEST_LINES), SOUND, kinds.argmax(axis=1)
+    )
+    if part.gaps.sum() > SPARSE * len(part.gaps):  # its errors cannot be told from double crossovers
+        kind[kind == NOISY] = SOUND
     kind[
         part.in_block
         | ((kind > NOISY) & (part.elsewhere > logliks[:, :-1].max(axis=1)) & (part.elsewhere > part.alone))
     ] = MISPLACED
     kind[(kind == UNLINKED) & (abs(part.frequencies @ SHARES - 0.5) > 0.5 - _NO_ALLELE)] = FALSE
     linked = chances * (known.kind <= NOISY) + 1e-200
-    swapped = linked @ known.swapped > linked @ ~known.swapped
+    swapped = _BENEFIT_OF_DOUBT**2 * (linked @ known.swapped) > linked @ ~known.swapped
     weights = mean_weights(
         np.column_stack([linked[:, :-1], 1 - linked.sum(axis=1)]).clip(0), known, part.frequencies
     )

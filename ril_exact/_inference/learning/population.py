@@ -1,6 +1,6 @@
 """What is learned from all chromosomes together: the lines' faults, the generation and the smoothing."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -23,7 +23,8 @@ _MOST_CELLS = 1_500_000  # of one chromosome, for judging lines
 _LATEST_GENERATION = 12
 _MISCALL_RATES = (0.0, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95)
 _STRAY_HETEROZYGOTES = (0.1, 1 / 3, 0.65, 0.9)
-_CLEAR_GAIN = 3.0  # nats
+_SWEEPS = 2
+_CLEAR_GAIN = 6.0  # nats
 
 
 def with_pooled_prior(population: Population, parts: list[Part]) -> Population:
@@ -93,15 +94,18 @@ def with_heterozygotes(population: Population, parts: list[Part], given: Model, 
         return sum(each(partial(_plain_loglik, at(point)), sample))
 
     best: tuple[float, ...] = (generation_of(model), model.het_miscall_rate, population.stray_heterozygotes)
-    while score(step := max(_beside(best, choices), key=score)) > score(best) + _CLEAR_GAIN:
-        best = step
+    for _ in range(_SWEEPS):
+        for axis, values in enumerate(choices):
+            top = best
+            while score(step := max(_beside(top, axis, values), key=score)) > score(top):
+                top = step
+            best = top if score(top) > score(best) + _CLEAR_GAIN else best
     return at(best)
 
 
-def _beside(point: tuple[float, ...], choices: tuple[Sequence[float], ...]) -> Iterable[tuple[float, ...]]:
-    for axis, values in enumerate(choices):
-        at = values.index(point[axis])
-        yield from ((*point[:axis], other, *point[axis + 1 :]) for other in values[max(at - 1, 0) : at + 2])
+def _beside(point: tuple[float, ...], axis: int, values: Sequence[float]) -> list[tuple[float, ...]]:
+    at = values.index(point[axis])
+    return [(*point[:axis], other, *point[axis + 1 :]) for other in values[max(at - 1, 0) : at + 2]]
 
 
 def _plain_loglik(population: Population, part: Part) -> float:

@@ -13,8 +13,9 @@ from ...observation.site_faults import explanations
 from ..chromosome import Chromosome
 from ..smoothing import Smoothing
 from .elsewhere import Landmarks, Sources, joined, landmarks_of, sources_of, with_homes
-from .part import Part, Population, first_part, improved, settled, updated
+from .part import Part, Population, improved, settled, updated
 from .population import with_heterozygotes, with_line_faults, with_pooled_prior, with_smoothing
+from .start import first_part
 
 _ROUNDS = (2, 3, 4)  # at most, in each stage
 _MOST_CELLS, _FEWEST_LINES = 4_000_000, 200  # on one chromosome; more lines tell little more of a site
@@ -45,7 +46,7 @@ def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progr
             return results
 
         parts = each(
-            partial(_started, population, rows),
+            partial(first_part, population, rows),
             [(Chromosome.of(cross, name), bp[at]) for name, at in columns.items()],
         )
         for stage, rounds in enumerate(_ROUNDS):
@@ -72,12 +73,6 @@ def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progr
         return Outcome(
             population, parts, line_gains, atlas, each(partial(sources_of, population, atlas), parts)
         )
-
-
-def _started(population: Population, rows: np.ndarray, data: tuple[Chromosome, np.ndarray]) -> Part:
-    """The first verdicts come before any gap can open for a junk site."""
-    part = first_part(population, data[0], rows, data[1])
-    return improved(population, part, refits=False, seeks_blocks=False)
 
 
 def _judged_anew(population: Population, part: Part) -> Part:

@@ -1,6 +1,5 @@
 """From the rounds of learning to what an analysis needs: a cross on its map, and weighed evidence."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -8,22 +7,18 @@ import numpy as np
 import pandas as pd
 
 from ..._support.parallel import run_tasks
-from ...calls import MISSING, count_calls
 from ...cross import Cross, chromosome_columns, swapped_since_reading, with_parents_swapped
 from ...learned import Learned
-from ...model import Model
+from ...model import DEFAULT_ERROR_RATE, Model
 from ...observation.evidence import evidence_of
-from ...observation.line_faults import LINE_FAULTS
-from ...observation.site_faults import MISPLACED, NOISY, PARALOGUE, REASONS, SOUND, UNLINKED
 from ...observation.trust import Appearance, Weighed
 from ..chromosome import Chromosome
-from ..gaps import LN10
 from ..smoothing import Smoothing, predictive_gaps
-from .part import Verdicts
+from .findings import Findings, findings_of, line_table, site_table
+from .part import Population
 from .rounds import Outcome, run_rounds
 
 _EXACT_STEPS = 3
-_BLANK = 0.05  # of the median number of calls
 _DECIMALS = 4  # of a cM, which a VCF's Float holds
 
 
@@ -60,102 +55,35 @@ def learn(
 ) -> tuple[Cross, Model, Trust]:
     """The cross with A and B put right and cM where it had none, the completed model, and the trust."""
     outcome = run_rounds(cross, given, start, jobs, progress)
-    population, columns = outcome.population, chromosome_columns(cross)
-    order = np.argsort(np.concatenate(list(columns.values())))
-    verdicts = Verdicts(*_in_order([part.verdicts for part in outcome.parts], order))
-    landmark, shows = _in_order(outcome.sources, order)
-    homes = np.array(
-        [*(columns[name][site] for name, site in zip(outcome.atlas.chr, outcome.atlas.site, strict=True)), -1]
-    )[landmark]
-    kind = np.where(homes >= 0, MISPLACED, verdicts.kind)
-    swapped = verdicts.swapped & (kind <= NOISY)
-    weights, shows = (
-        np.where(swapped[:, None, None], values[..., ::-1], values) for values in (verdicts.weights, shows)
-    )
-    unplaced = [
-        part.name
-        for part in outcome.parts
-        if not part.has_map and _is_a_list(kind[columns[part.name]], homes[columns[part.name]])
-    ]
-    homeless = (
-        cross.markers["chr"].isin(unplaced).to_numpy() & (homes < 0) & np.isin(kind, (UNLINKED, MISPLACED))
-    )
-    weights[homeless] = population.known.plain_weights(0.01, swapped[homeless])
-    weights[kind == PARALOGUE] = shows[kind == PARALOGUE]  # once the map is settled, they are worth hearing
-
-    cross = with_parents_swapped(cross, swapped)
-    sites = _site_table(cross, verdicts, kind, swapped, homes)
-    lines = _line_table(cross, outcome)
-    is_measured = (kind == SOUND) & cross.calls.any(axis=0)
-    measured = float(verdicts.error_rate[is_measured].mean()) if is_measured.any() else 1e-4
+    population, found = outcome.population, findings_of(cross, outcome)
+    cross = with_parents_swapped(cross, found.verdicts.swapped)
+    sites = site_table(cross, found)
+    rates = sites["error_rate"][sites["trusted"]].dropna()
+    measured = float(rates.mean()) if len(rates) else DEFAULT_ERROR_RATE
     model = population.model.replace(error_rate=measured if given.error_rate is None else given.error_rate)
-    doubted = np.flatnonzero(kind != SOUND)
-    raw = evidence_of(cross).selected(lambda cells: cells.take(doubted, axis=1))
-    described = {
-        "reason": sites["reason"],
-        "noise": verdicts.error_rate / (1 - population.known.stray[0]),
-        "source": sites["links_to"].where(homes >= 0, sites.index),
-        "swapped": swapped_since_reading(cross),
-    }
-    appearance = Appearance(
-        pd.DataFrame(described),
-        cross.lines,
-        Weighed(raw, shows[doubted], population.faults, population.model),
-        population.known.stray,
-    )
-    learned = Learned(sites, lines, measured + (given.error_rate or 0))
     trust = Trust(
-        learned,
-        weights.astype(np.float32),
+        Learned(sites, line_table(cross, outcome), measured + (given.error_rate or 0)),
+        found.verdicts.weights.astype(np.float32),
         population.faults,
         population.model,
-        unplaced,
-        appearance,
+        found.unplaced,
+        _appearance(cross, population, found, sites),
     )
     sites["cm"] = _positions(cross, model, trust, outcome, jobs, progress)
     return cross.replace(markers=cross.markers.assign(cm=sites["cm"])), model, trust
 
 
-def _in_order(parts: Sequence[tuple[np.ndarray, ...]], order: np.ndarray) -> list[np.ndarray]:
-    """Each field of the chromosomes' results, in the cross's order."""
-    return [np.concatenate(field)[order] for field in zip(*parts, strict=True)]
-
-
-def _is_a_list(kind: np.ndarray, homes: np.ndarray) -> bool:
-    """Most sites of a chromosome such as "un" belong to other places."""
-    return bool((homes >= 0).sum() > (kind <= NOISY).sum())
-
-
-def _site_table(
-    cross: Cross, verdicts: Verdicts, kind: np.ndarray, swapped: np.ndarray, homes: np.ndarray
-) -> pd.DataFrame:
-    in_chain = (kind <= NOISY) & cross.calls.any(axis=0)
-    return cross.markers[["chr", "cm"]].assign(
-        trusted=kind == SOUND,
-        reason=np.array(REASONS)[kind],
-        swapped=swapped,
-        error_rate=np.where(in_chain, verdicts.error_rate, np.nan),
-        balance=np.where(in_chain, np.where(swapped, 1 - verdicts.balance, verdicts.balance), np.nan),
-        lod=verdicts.gain / LN10,
-        links_to=np.where(homes >= 0, cross.markers.index[homes], ""),
-    )
-
-
-def _line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
-    faults = [LINE_FAULTS[number] for number in outcome.population.faults]
-    typed = 1 - count_calls(cross.calls)[:, MISSING] / len(cross.markers)
-    if cross.likelihoods is not None:  # GT may be masked
-        typed = np.array([(row[:, 0] != row[:, 1]).mean() for row in cross.likelihoods])
-    reasons = np.where(typed < _BLANK * np.median(typed), "blank", [fault.reason for fault in faults])
-    table = {
-        "trusted": reasons == "",
-        "reason": reasons,
-        "typed": typed,
-        "mixture": [fault.mixture for fault in faults],
-        "noise": [float(fault.noise) for fault in faults],
-        "lod": outcome.line_gains / LN10,
+def _appearance(cross: Cross, population: Population, found: Findings, sites: pd.DataFrame) -> Appearance:
+    doubted, stray = np.flatnonzero(~sites["trusted"]), population.known.stray
+    raw = evidence_of(cross).selected(lambda cells: cells.take(doubted, axis=1))
+    described = {
+        "reason": sites["reason"],
+        "noise": found.verdicts.error_rate / (1 - stray[0]),
+        "source": sites["links_to"].where(found.homes >= 0, sites.index),
+        "swapped": swapped_since_reading(cross),
     }
-    return pd.DataFrame(table, cross.lines)
+    weighed = Weighed(raw, found.shows[doubted], population.faults, population.model)
+    return Appearance(pd.DataFrame(described), cross.lines, weighed, stray)
 
 
 def _positions(
@@ -168,12 +96,9 @@ def _positions(
     tasks = ((trust.weighed(Chromosome.of(cross, part.name)), part.gaps, part.spacing) for part in parts)
     task = partial(_fitted_cm, model, outcome.population.smoothing, rows)
     sizes = [len(part.alone) for part in parts]
-    for part, fitted in zip(
-        parts,
-        run_tasks(task, tasks, sizes, jobs=jobs, progress=progress, label="Fitting") if parts else (),
-        strict=True,
-    ):
-        cm[columns[part.name]] = fitted
+    if parts:
+        fitted = run_tasks(task, tasks, sizes, jobs=jobs, progress=progress, label="Fitting")
+        cm[np.concatenate([columns[part.name] for part in parts])] = np.concatenate(list(fitted))
     return cm
 
 

@@ -27,7 +27,8 @@ def called_alleles(record: Any, source: object) -> np.ndarray | None:
     alleles = record.genotype.array()[:, :-1]
     if (alleles[:, 2:] >= 0).any():
         raise InputError(
-            f"{source} has a call of over two alleles at {record.CHROM}:{record.POS}. Call the lines as diploid."
+            f"{source} has a call of over two alleles at {record.CHROM}:{record.POS}. Call the lines as "
+            "diploid."
         )
     alleles = alleles[:, [0, min(1, alleles.shape[1] - 1)]]
     return np.where(alleles == -2, alleles[:, :1], alleles)  # -2: haploid

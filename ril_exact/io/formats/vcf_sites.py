@@ -152,7 +152,8 @@ class Sites:
             note(f"{self._source}: left out {counted(count, 'site')} {reason}.")
         if not self.rows or not self._lines:
             raise InputError(
-                f"{self._source} has no samples, or no biallelic site that passed its filters. Check the file."
+                f"{self._source} has no samples, or no biallelic site that passed its filters. Check the "
+                "file."
             )
         if not self._has_gt and not self._fields:
             wanted = (
@@ -169,7 +170,8 @@ class Sites:
         if not unseen.any() or (not self._fields and (calls[unseen] != A).mean() > _IMPUTED_SHARE):
             return calls
         note(
-            f"{self._source}: {counted(int(unseen.sum()), 'call')} with no reads or a flat PL, read as missing."
+            f"{self._source}: {counted(int(unseen.sum()), 'call')} with no reads or a flat PL, read as "
+            "missing."
         )
         return calls * ~unseen
 
@@ -206,15 +208,16 @@ class Sites:
             note(f"{self._source}: {field} {what}: {listed(names, 3)}.")
         if self._masked and not self._options.masked_as_missing:
             note(
-                f"{self._source}: {counted(self._masked, 'call')} with GT missing but with reads or likelihoods, "
-                "which are used. If a filter masked them, give masked_as_missing (--masked-as-missing)."
+                f"{self._source}: {counted(self._masked, 'call')} with GT missing but with reads or "
+                "likelihoods, which are used. If a filter masked them, give masked_as_missing "
+                "(--masked-as-missing)."
             )
         evidence = f"soft calls from {listed(self._fields)}" if self._fields else "calls from GT"
         alleles = "alleles by the parents" if self._options.parents else "REF = A and ALT = B"
         note(f"{self._source}: {evidence}, with {'alleles by INFO/PA' if self._is_kept else alleles}.")
 
     def _as_recorded(self, cross: Cross, header: str) -> Cross:
-        """Without the samples that were no lines of the cross written, unless they are now named as parents."""
+        """Without the samples that were no lines when it was written, unless now named as parents."""
         parents, unused = (_header_names(header, key) for key in (PARENTS_HEADER, UNUSED_HEADER))
         named = set(self._options.parents or parents)
         is_same = named == set(parents)

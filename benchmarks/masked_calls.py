@@ -1,0 +1,91 @@
+"""Impute a real VCF whose deepest calls were hidden, beside Beagle, and score both on those calls.
+
+python benchmarks/masked_calls.py MASKED.vcf.gz TRUTH.vcf.gz P1,P2 [MASKED TRUTH PARENTS ...]
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import cyvcf2
+import numpy as np
+from peers import beagle
+
+EDGES = [0, 0.6, 0.8, 0.9, 0.99, 1.001]
+UNKNOWN = 3  # cyvcf2's code for a missing genotype
+
+
+def cells(path, like):
+    """Sites x samples of ALT dosages and of the best GP, laid out as in the file `like`, and the cM."""
+    layout, reader = cyvcf2.VCF(like), cyvcf2.VCF(path, gts012=True)
+    rows = {(site.CHROM, site.POS): row for row, site in enumerate(layout)}
+    order = [reader.samples.index(name) for name in layout.samples]
+    dosages, stated, lengths = (
+        np.full((len(rows), len(order)), UNKNOWN),
+        np.zeros((len(rows), len(order))),
+        {},
+    )
+    for site in reader:
+        row = rows[site.CHROM, site.POS]
+        dosages[row] = site.gt_types[order]
+        if "GP" in site.FORMAT:
+            with np.errstate(invalid="ignore"):  # the parents have none
+                stated[row] = site.format("GP").max(axis=1)[order]
+        lengths[site.CHROM] = max(lengths.get(site.CHROM, 0), site.INFO.get("CM", 0))
+    return dosages, stated, sum(lengths.values())
+
+
+def ril_exact(masked, parents, output):
+    command = [sys.executable, "-m", "ril_exact", "impute", masked, "--parents", parents, "--keep-alleles"]
+    started = time.perf_counter()
+    subprocess.run([*command, "-o", output], check=True, capture_output=True)
+    return time.perf_counter() - started
+
+
+def calibration(stated, right):
+    """The mean gap between stated and achieved probability, printing each group's."""
+    groups, gap = np.digitize(stated, EDGES), 0.0
+    for group in np.unique(groups):
+        members = groups == group
+        print(
+            f"    stated {stated[members].mean():.1%}, right {right[members].mean():.1%}: {members.sum()} "
+            "calls"
+        )
+        gap += members.mean() * abs(stated[members].mean() - right[members].mean())
+    return gap
+
+
+def compare(masked, truth, parents, folder):
+    given, true = cells(masked, masked)[0], cells(truth, masked)[0]
+    hidden, ours, theirs = (
+        (given == UNKNOWN) & (true != UNKNOWN),
+        folder / "ours.vcf.gz",
+        folder / "beagle.vcf.gz",
+    )
+    ril_exact(masked, parents, ours)  # compiles, and builds the chain
+    seconds = {"ril-exact": ril_exact(masked, parents, ours), "Beagle": beagle(masked, theirs)}
+    print(f"{masked}: {hidden.sum()} hidden calls")
+    for name, path in (("ril-exact", ours), ("Beagle", theirs)):
+        dosages, stated, length = cells(path, masked)
+        right = (dosages == true)[hidden]
+        print(
+            f"  {name}: {1 - right.mean():.2%} wrong, {(dosages[hidden] == UNKNOWN).sum()} missing, "
+            f"{seconds[name]:.0f} s"
+        )
+        if length:
+            gap = calibration(stated[hidden], right)
+            print(
+                f"    {length:.0f} cM; expects {1 - stated[hidden].mean():.2%} wrong; off by {100 * gap:.2f} "
+                "points"
+            )
+    print(f"  time over Beagle's: {seconds['ril-exact'] / seconds['Beagle']:.2f}")
+
+
+if len(sys.argv) < 4 or len(sys.argv) % 3 != 1:
+    sys.exit(__doc__)
+cyvcf2.cyvcf2.set_htslib_log_level(0)
+with tempfile.TemporaryDirectory() as name:
+    for first in range(1, len(sys.argv), 3):
+        compare(*sys.argv[first : first + 3], Path(name))

@@ -1,0 +1,101 @@
+"""The last word on each site and each line, in the cross's order, and the tables that users get."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...calls import MISSING, count_calls
+from ...cross import Cross, chromosome_columns
+from ...observation.evidence import evidence_of
+from ...observation.line_faults import LINE_FAULTS
+from ...observation.site_faults import MISPLACED, NOISY, PARALOGUE, REASONS, SOUND, UNLINKED
+from ..gaps import LN10
+from .part import Verdicts
+from .rounds import Outcome
+
+_BLANK = 0.05  # of the median number of calls
+_UNJUDGED_ERROR_RATE = 0.002
+
+
+class Findings(NamedTuple):
+    """`homes` has the column near which a misplaced site belongs, or -1. `shows` are the weights there.
+
+    Weights and balances are those after the swapped sites have been turned.
+    """
+
+    verdicts: Verdicts
+    homes: np.ndarray
+    shows: np.ndarray
+    unplaced: list[str]
+
+
+def findings_of(cross: Cross, outcome: Outcome) -> Findings:
+    columns, atlas = chromosome_columns(cross), outcome.atlas
+    order = np.argsort(np.concatenate(list(columns.values())))
+    kind, swapped, error_rate, balance, weights, gain = _in_order(
+        [part.verdicts for part in outcome.parts], order
+    )
+    landmark, shows = _in_order(outcome.sources, order)
+    homes = np.array([*(columns[name][site] for name, site in zip(atlas.chr, atlas.site, strict=True)), -1])[
+        landmark
+    ]
+    kind[homes >= 0] = MISPLACED
+    weights[kind == PARALOGUE] = shows[kind == PARALOGUE]  # once the map is settled, they are worth hearing
+    swapped &= kind <= NOISY
+    weights[swapped], shows[swapped], balance[swapped] = (
+        weights[swapped, :, ::-1],
+        shows[swapped, :, ::-1],
+        1 - balance[swapped],
+    )
+    unplaced, has_backbone = [], (homes >= 0).sum() < (kind <= NOISY).sum()
+    for part in outcome.parts:
+        at = columns[part.name]
+        unjudged = at[:0]
+        leaving = (homes[at] >= 0) & ~np.isin(homes[at], at)
+        if has_backbone and not part.has_map and leaving.sum() > (kind[at] <= NOISY).sum():  # as on "un"
+            unplaced.append(part.name)
+            unjudged = at[(homes[at] < 0) & np.isin(kind[at], (UNLINKED, MISPLACED))]
+        elif not part.in_chain.any():  # nothing better than their own calls is known of these places
+            unjudged, kind[at], homes[at], error_rate[at] = at, SOUND, -1, _UNJUDGED_ERROR_RATE
+        weights[unjudged] = outcome.population.known.plain_weights(_UNJUDGED_ERROR_RATE, np.zeros(1, bool))
+    return Findings(Verdicts(kind, swapped, error_rate, balance, weights, gain), homes, shows, unplaced)
+
+
+def _in_order(parts: Sequence[tuple[np.ndarray, ...]], order: np.ndarray) -> list[np.ndarray]:
+    return [np.concatenate(field)[order] for field in zip(*parts, strict=True)]
+
+
+def site_table(cross: Cross, found: Findings) -> pd.DataFrame:
+    verdicts = found.verdicts
+    is_linked = (verdicts.kind <= NOISY) & evidence_of(cross).typed()
+    return cross.markers[["chr", "cm"]].assign(
+        trusted=verdicts.kind == SOUND,
+        reason=np.array(REASONS)[verdicts.kind],
+        swapped=verdicts.swapped,
+        error_rate=np.where(is_linked, verdicts.error_rate, np.nan),
+        balance=np.where(is_linked, verdicts.balance.round(3), np.nan),
+        lod=(verdicts.gain / LN10).round(2),
+        links_to=np.where(found.homes >= 0, cross.markers.index[found.homes], ""),
+    )
+
+
+def line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
+    faults = [LINE_FAULTS[number] for number in outcome.population.faults]
+    if cross.likelihoods is None:
+        typed = 1 - count_calls(cross.calls)[:, MISSING] / len(cross.markers)
+    else:  # GT may be masked
+        typed = np.array([(row[:, 0] != row[:, 1]).mean() for row in cross.likelihoods])
+    usual = np.median(typed)
+    is_blank = (typed < _BLANK * usual) & (_BLANK * usual * len(cross.markers) >= 1)
+    reasons = np.where(is_blank, "blank", [fault.reason for fault in faults])
+    table = {
+        "trusted": reasons == "",
+        "reason": reasons,
+        "typed": typed,
+        "mixture": [fault.mixture for fault in faults],
+        "noise": [float(fault.noise) for fault in faults],
+        "lod": (outcome.line_gains / LN10).round(2),
+    }
+    return pd.DataFrame(table, cross.lines)

@@ -1,0 +1,92 @@
+"""The parts of learning, each against a textbook calculation."""
+
+from math import inf
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from oracles import markov
+from scipy.stats import betabinom
+
+from ril_exact._inference.smoothing import Smoothing, shared
+from ril_exact.chain.markov import markov_chain
+from ril_exact.chain.messages import line_logliks, padded, pass_messages
+from ril_exact.observation import signals
+from ril_exact.observation.phase import neighbour_links, sites_to_swap
+from ril_exact.observation.site_faults import explanations, site_logliks
+
+rng = np.random.default_rng(0)
+
+
+@pytest.mark.parametrize("generation", [2, 5, inf])
+@pytest.mark.parametrize("sites", [1, 2, 300])
+def test_messages_against_the_textbook(generation, sites):
+    weights, gaps = rng.random((21, sites, 3)) ** 8 + 1e-9, rng.exponential(0.05, sites - 1)
+    counted, chain = rng.random(21), markov_chain(generation)
+
+    def oracle(gaps):
+        return markov.forward_backward(weights, 100 * np.cumsum([0, *gaps]), generation)
+
+    emissions = padded(weights.transpose(1, 2, 0) - 1) + 1
+    emissions = np.ascontiguousarray(emissions)
+    seen = pass_messages(emissions, chain.frequencies, *chain.matrices(gaps), padded(counted))
+    loglik, posterior = oracle(gaps)
+    assert_allclose(seen.loglik[:21], loglik, rtol=1e-6)
+    assert_allclose(
+        line_logliks(emissions, chain.frequencies, chain.matrices(gaps)[0])[:21], loglik, rtol=1e-6
+    )
+    joint = (seen.others * emissions)[..., :21].transpose(2, 0, 1)
+    assert_allclose(joint / joint.sum(axis=2, keepdims=True), posterior, atol=1e-5)
+    for gap in range(0, sites - 1, 70):
+        step = 1e-4 * gaps * (np.arange(sites - 1) == gap)
+        slope = (oracle(gaps + step)[0] - oracle(gaps - step)[0]) @ counted / (2 * step[gap])
+        assert seen.gradient[gap] == pytest.approx(slope, rel=1e-4)
+
+
+def test_reads_are_beta_binomial():
+    reads = rng.poisson(2, (6, 9, 2)).astype(np.uint16)
+    found, share = signals.of_reads(reads, 0.01), 0.01 + 0.98 * signals.SHARES
+    expected = betabinom.pmf(reads[..., 1:], reads.sum(axis=2, keepdims=True), 24 * share, 24 * (1 - share))
+    expected = np.maximum(expected / expected.max(axis=2, keepdims=True), signals.LEAST)
+    assert_allclose(found.table[found.codes.T], expected, rtol=1e-8)
+    assert np.array_equal(found.codes.T == 0, reads.sum(axis=2) == 0)
+
+
+def test_likelihoods_are_kept_to_about_a_hundredth():
+    values = rng.random((6, 9, 3)).astype(np.float32) ** 5
+    values /= values.max(axis=2, keepdims=True)
+    found = signals.of_likelihoods(values)
+    assert_allclose(found.table[found.codes.T][..., signals.PURE], values, rtol=0.011, atol=signals.LEAST)
+
+
+@pytest.mark.parametrize("lines", [1, 40, 700])
+def test_site_logliks_against_a_direct_sum(lines):
+    found, known = signals.of_reads(rng.poisson(1, (lines, 4, 2)).astype(np.uint16), 0.005), explanations(0.3)
+    genotypes = rng.dirichlet([0.3, 0.1, 0.3], (4, lines)).transpose(0, 2, 1)
+    expected = np.log(np.einsum("sgl,xgk,slk->sxl", genotypes, known.weights, found.table[found.codes])).sum(
+        axis=2
+    )
+    assert_allclose(
+        site_logliks(found, padded(genotypes), np.zeros(4), known)[:, :-1], expected[:, :-1], atol=1e-8
+    )
+
+
+def test_sharing_keeps_the_length_and_a_wide_gap_and_follows_the_spacing():
+    gaps, spacing = np.zeros(40), np.tile([1.0, 9.0], 20)
+    gaps[[5, 14, 30]] = 0.005, 0.3, 0.005
+    smooth = shared(gaps, 200, spacing, Smoothing(strength=1, power=1))
+    assert smooth.sum() == pytest.approx(gaps.sum(), rel=1e-6)
+    assert smooth[14] == pytest.approx(0.3, abs=1 / 200)
+    assert smooth.min() > 1e-6
+    assert smooth[21] / smooth[20] == pytest.approx(9, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("odds", "expected"),
+    [([inf, 0, 0, 0], "0110"), ([0, inf, 0, 0], "1001"), ([inf, inf, 0, 0], "0010"), ([1, 1, 3, 1], "1001")],
+)
+def test_phase_follows_links_and_the_surest_sites(odds, expected):
+    line = rng.choice([1, 3], 60)
+    calls = np.column_stack([line, 4 - line, 4 - line, line]).astype(np.uint8)
+    calls[:4, 1] = 0  # so that site 2 leans on site 0
+    assert "".join(map(str, sites_to_swap(neighbour_links(calls), np.array(odds, float)) * 1)) == expected
