@@ -13,7 +13,7 @@ from .cells import Cells, folded
 from .codes import MISSING_CODES
 from .options import ReadOptions
 
-PARENTS_KEY = "parents"
+PARENTS_KEY, ALIKE_KEY = "parents", "not segregating"
 _SPINS = np.array([0, 1, 0, -1, 0, 0])  # by call
 _RAREST_ALLELE = 0.1
 _ONE_PARENT = 8.0  # log odds; a chance link among unordered markers must not outweigh it
@@ -74,7 +74,7 @@ def parents_of(cross: Cross) -> tuple[str, ...] | None:
 
 def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
     """With A the first parent's allele, and without the parents. The markers must be in their order."""
-    named = {PARENTS_KEY: parents}
+    named: dict[str, object] = {PARENTS_KEY: parents}
     if set(parents_of(cross) or ()) == set(parents):  # a file of ours that records them
         cross = with_parents_swapped(cross, np.full(len(cross.markers), parents != parents_of(cross)))
         return cross.replace(metadata={**cross.metadata, **named})
@@ -98,6 +98,7 @@ def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
             f"opposite homozygotes and the lines do not segregate: {listed(cross.markers.index[~kept])}."
         )
     note(f"{' and '.join(parents)} are parents A and B, and are not among the lines.")
+    named[ALIKE_KEY] = cross.markers.index[~kept]
     cross = take(cross, lines, np.flatnonzero(kept))
     cross = with_parents_swapped(cross, _swapped(cross, votes[kept]))
     return cross.replace(metadata={**cross.metadata, **named})

@@ -91,7 +91,7 @@ def test_everything_else_stays(tmp_path, bcftools):
         "lcl|Chr01 200 rs1;AX-77 A C 50 PASS AC=1;AN=6;DB GT:XX 1/1:x 1/1:y ./.:z 0/0",
         "lcl|Chr01 100 . G T,C 50 PASS . GT 1/1 1/1 2/2 2/2",
         "lcl|Chr01 150 . G T 3 low . GT 0/0 0/0 ./. 1/1",
-        "Col#1#Chr1 7 . G T . . . GT 0/0 0/0 0/0 0/0",
+        "Col#1#Chr1 7 . G T . . . GT 0/0 0/0 ./. 0/0",
         "Col#1#Chr1 9 . G T . . . GT 0/0 ./. 1/1 1/1",
     ]
     source, path = tmp_path / "in.vcf", tmp_path / "out.vcf"

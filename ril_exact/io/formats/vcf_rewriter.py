@@ -1,7 +1,6 @@
 """The VCF that a cross was read from, written again with the cross's genotypes in its own alleles."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import islice
@@ -10,12 +9,13 @@ from urllib.parse import quote
 
 import numpy as np
 
-from ...calls import ADMITS, LETTERS, A, B
+from ...calls import ADMITS, LETTERS, MISSING, A, B, H
 from ...cross import Cross, swapped_since_reading
 from ...errors import InputError
 from ...observation.trust import APPEARANCE_KEY, Appearance
-from ..parents import parents_of
+from ..parents import ALIKE_KEY, parents_of
 from .vcf import text_rows
+from .vcf_fields import FIELDS, foreign_info, listed_chances, recounted, spellings, split_samples
 from .vcf_origin import (
     CALLS_HEADER,
     KEPT_HEADER,
@@ -26,23 +26,9 @@ from .vcf_origin import (
     origin_of,
     stamp_of,
 )
-from .vcf_record import genotype_places
 from .vcf_writer import OWN_HEADER, places_in
 
-_FIELDS = {
-    ("INFO", "CM"): 'Number=1,Type=Float,Description="Position in meiotic cM"',
-    ("INFO", "LG"): 'Number=1,Type=String,Description="Chromosome of the map, where that is not CHROM"',
-    ("INFO", "PA"): 'Number=1,Type=String,Description="Allele of parent A"',
-    ("INFO", "PB"): 'Number=1,Type=String,Description="Allele of parent B"',
-    ("INFO", "DOUBT"): 'Number=1,Type=String,Description="Why the site is distrusted; GT is what it shows"',
-    ("INFO", "UNUSED"): 'Number=0,Type=Flag,Description="Not in the cross, and left as it was"',
-    ("FORMAT", "GT"): 'Number=1,Type=String,Description="Genotype"',
-    ("FORMAT", "GP"): 'Number=G,Type=Float,Description="Probabilities of the genotypes, from 0 to 1"',
-    ("FORMAT", "PO"): 'Number=1,Type=String,Description="Parent of origin at a distrusted site: A, H or B"',
-}
-_OWN_INFO = {key for kind, key in _FIELDS if kind == "INFO"}
 _DECLARATION = re.compile(r"##(\w+)=<ID=([^,>]*)")
-_THOUSANDTHS = np.array([f"{count / 1000:g}" for count in range(1001)], object)
 _ROWS_AT_ONCE = 256
 
 
@@ -108,10 +94,12 @@ class _Rewriter:
         self._pairs = np.where(self._swapped[:, None], pairs[:, ::-1], pairs).tolist()
         self._places = list(zip(cross.markers["chr"], cross.markers["cm"].tolist(), strict=True))
         self._appearance: Appearance | None = cross.metadata.get(APPEARANCE_KEY)
+        alike = origin.sites.loc[[] if self._appearance is None else cross.metadata.get(ALIKE_KEY, [])]
+        self._alike = {record: pair for record, *pair in alike.to_numpy().tolist()}
 
     def header(self, given: list[str]) -> Iterator[str]:
         """Also declares what the file left undeclared, without which it could not become BCF."""
-        seen: set[tuple[str, ...]] = set(_FIELDS)
+        seen: set[tuple[str, ...]] = set(FIELDS)
         for row in [*given, *filter(_DECLARATION.match, self._origin.header.splitlines())]:
             declaration = _DECLARATION.match(row)
             if declaration and declaration.groups() not in seen:
@@ -119,7 +107,7 @@ class _Rewriter:
                 yield re.sub(r",IDX=\d+>$", ">", row)
             elif not declaration and not row.startswith("##ril-exact"):
                 yield row
-        yield from (f"##{kind}=<ID={key},{rest}>" for (kind, key), rest in _FIELDS.items())
+        yield from (f"##{kind}=<ID={key},{rest}>" for (kind, key), rest in FIELDS.items())
         yield f"{KEPT_HEADER}{KEPT_VERSION}"
         unused = np.setdiff1d(np.arange(len(self._samples)), [*self._lines, *self._parents])
         for key, numbers in ((PARENTS_HEADER, self._parents), (UNUSED_HEADER, unused)):
@@ -131,10 +119,12 @@ class _Rewriter:
     def records(self, rows: list[str], first: int) -> Iterator[str]:
         columns = [self._columns.get(first + offset) for offset in range(len(rows))]
         sites = self._sites(np.array([column for column in columns if column is not None], int))
-        for row, column in zip(rows, columns, strict=True):
+        for record, (row, column) in enumerate(zip(rows, columns, strict=True), first):
             cells = row.split("\t")
             if column is None:
-                cells[7] = ";".join([*_foreign_info(cells[7]), "UNUSED"])
+                cells[7] = ";".join([*foreign_info(cells[7]), "UNUSED"])
+                if record in self._alike:
+                    self._fill_alike(cells, *self._alike[record])
             else:
                 self._rewrite(cells, next(sites))
             yield "\t".join(cells)
@@ -171,74 +161,54 @@ class _Rewriter:
             )
 
     def _rewrite(self, cells: list[str], site: _Site) -> None:
-        (a, b), keys = self._pairs[site.column], cells[8].split(":")
-        alleles = [cells[3], *cells[4].split(",")]
-        spelled = np.array(
-            ["./.", f"{a}/{a}", f"{min(a, b)}/{max(a, b)}", f"{b}/{b}", f"{a}/.", f"./{b}"], object
-        )
+        a, b = self._pairs[site.column]
+        alleles, spelled = [cells[3], *cells[4].split(",")], spellings(a, b)
         new: dict[str, Any] = {"GT": spelled[site.shown]}
         if site.chances is not None:
-            new["GP"] = _listed(site.chances, a, b, len(alleles))
+            new["GP"] = listed_chances(site.chances, a, b, len(alleles))
         if site.reason:
             new["PO"] = np.array([".", *LETTERS[1:]], object)[site.calls]
+        heads = self._put(cells, new, () if site.reason else spelled[[A, B]])
+        cells[7] = self._info(cells, site, alleles, heads)
+
+    def _fill_alike(self, cells: list[str], a: int, b: int) -> None:
+        """Where nothing segregates, a gap gets the site's commonest call."""
+        assert self._appearance is not None
+        spelled, alleles = spellings(a, b), cells[4].count(",") + 2
+        old = np.array([cell.partition(":")[0] for cell in cells[9:]], object)[self._lines]
+        codes = {f"{b}/{a}": H, **{spelled[call]: call for call in (A, H, B)}}
+        calls = np.array([codes.get(call.replace("|", "/"), MISSING) for call in old])
+        if not cells[8].startswith("GT") or not calls.any():
+            return
+        counts = np.bincount(calls, minlength=B + 1)[A:] + 1 / 3
+        chances = np.vstack([counts / counts.sum(), np.eye(3)])[calls]
+        is_filled = np.array([not call.strip("./|") for call in old]) & (
+            chances.max(axis=1) >= self._appearance.threshold
+        )
+        new: dict[str, Any] = {"GT": np.where(is_filled, spelled[A + counts.argmax()], old)}
+        if self._at is not None:
+            new["GP"] = listed_chances(chances, a, b, alleles)
+        info = recounted(foreign_info(cells[7]), self._put(cells, new, ()), alleles)
+        cells[7] = ";".join([*info, "DOUBT=not_segregating", "UNUSED"])
+
+    def _put(self, cells: list[str], new: dict[str, Any], parents: Iterable[str]) -> np.ndarray:
+        """Give the lines `new` fields in front of their others, and an uncalled parent its call."""
+        keys = cells[8].split(":")
         rest = [key for key in keys if key not in ("PO", *new)]
-        old_calls, tails = _split(cells[9:], keys, rest)
-        heads = np.array(old_calls, object)
-        for parent, call in zip(self._parents, (A, B), strict=False):
-            if not site.reason and not heads[parent].strip("./|"):
-                heads[parent] = spelled[call]
+        old, tails = split_samples(cells[9:], keys, rest)
+        heads = np.array(old, object)
+        for parent, call in zip(self._parents, parents, strict=False):
+            heads[parent] = heads[parent] if heads[parent].strip("./|") else call
         heads += ":." * (len(new) - 1)
         heads[self._lines] = list(map(":".join, zip(*new.values(), strict=True)))
-        cells[7] = self._info(cells, site, alleles, heads)
         cells[8:] = [":".join([*new, *rest]), *map(str.__add__, heads, tails)]
+        return heads
 
     def _info(self, cells: list[str], site: _Site, alleles: list[str], heads: np.ndarray) -> str:
         (chromosome, cm), (a, b) = self._places[site.column], self._pairs[site.column]
-        info = _recounted(_foreign_info(cells[7]), heads, len(alleles))
+        info = recounted(foreign_info(cells[7]), heads, len(alleles))
         info += [f"CM={cm!r}"] * (cm == cm) + [f"LG={quote(chromosome, safe='')}"] * (chromosome != cells[0])
         info += [f"PA={alleles[a]}", f"PB={alleles[b]}"] + [f"DOUBT={site.reason.replace(' ', '_')}"] * bool(
             site.reason
         )
         return ";".join(info)
-
-
-def _split(cells: list[str], keys: list[str], rest: list[str]) -> tuple[list[str], list[str]]:
-    """Each sample's GT, and its fields `rest` with a colon before each."""
-    if keys == ["GT", *rest]:
-        parts = [cell.partition(":") for cell in cells]
-        return [part[0] for part in parts], [part[1] + part[2] for part in parts]
-    fields = [dict(zip(keys, cell.split(":"), strict=False)) for cell in cells]
-    return [own.get("GT", "./.") for own in fields], [
-        "".join(f":{own.get(key, '.')}" for key in rest) for own in fields
-    ]
-
-
-def _listed(chances: np.ndarray, a: int, b: int, alleles: int) -> Iterable[str]:
-    """In VCF's order of genotypes, with 0 for those that have another allele."""
-    columns: list[Any] = [["0"] * len(chances)] * (alleles * (alleles + 1) // 2)
-    for place, column in zip(
-        genotype_places((a, b)), _THOUSANDTHS[np.rint(1000 * chances.T).astype(int)], strict=True
-    ):
-        columns[place] = column
-    return list(map(",".join, zip(*columns, strict=True)))
-
-
-def _foreign_info(info: str) -> list[str]:
-    return [item for item in info.split(";") if item != "." and item.partition("=")[0] not in _OWN_INFO]
-
-
-def _recounted(info: list[str], heads: np.ndarray, alleles: int) -> list[str]:
-    """bcftools trusts AC, AN and AF over the genotypes, so they must follow the new ones."""
-    keys = [item.partition("=")[0] for item in info]
-    if {"AC", "AN", "AF"}.isdisjoint(keys):
-        return info
-    counts = [0] * alleles
-    for call, count in Counter(head.partition(":")[0] for head in heads).items():
-        for allele in re.findall(r"\d+", call):
-            counts[min(int(allele), alleles - 1)] += count
-    new = {
-        "AN": str(sum(counts)),
-        "AC": ",".join(map(str, counts[1:])),
-        "AF": ",".join(f"{count / max(sum(counts), 1):.4g}" for count in counts[1:]),
-    }
-    return [f"{key}={new[key]}" if key in new else item for key, item in zip(keys, info, strict=True)]

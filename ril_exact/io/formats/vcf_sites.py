@@ -101,12 +101,15 @@ class Sites:
                 [LETTERS.index(cell) if cell in LETTERS else 0 for cell in record.format("PO")], np.uint8
             )
         self._has_gt |= alleles is not None
-        unseen = np.zeros(count, bool) if self._calls_are_final else has_no_depth(record, pair, count)
         evidence = RecordEvidence(record, pair, calls * (not self._is_own), self._wanted, self._options)
         self._fields += evidence.fields
         for fault in evidence.faults:
             self._faults[fault].append(name)
-        if (likelihoods := evidence.likelihoods) is not None:
+        likelihoods, unseen = evidence.likelihoods, np.zeros(count, bool)
+        is_bare = np.ones(count, bool) if likelihoods is None else np.isnan(likelihoods[:, 0])
+        if not self._calls_are_final and calls[is_bare].any():
+            unseen = has_no_depth(record, pair, count)
+        if likelihoods is not None:
             if alleles is None:
                 calls = from_likelihoods(np.nan_to_num(likelihoods))
             elif not self._is_own:
@@ -114,7 +117,7 @@ class Sites:
                 self._masked += int(masked.sum())
                 likelihoods[masked & self._options.masked_as_missing] = 1
                 likelihoods[((alleles >= 0) & (alleles != pair[0]) & (alleles != pair[1])).any(axis=1)] = 1
-                unseen = np.where(np.isnan(likelihoods[:, 0]), unseen, likelihoods.min(axis=1) == 1)
+                unseen = np.where(is_bare, unseen, likelihoods.min(axis=1) == 1)
             if evidence.reads is not None:
                 evidence.reads[likelihoods.min(axis=1) == 1] = 0
         self._calls.append(calls)
@@ -224,7 +227,9 @@ class Sites:
         others = {*parents, *unused} - (set() if is_same else named)
         if cross.lines.isin(others).all():
             raise InputError(f"{self._source} holds only parents and unused samples. Give a file with lines.")
-        cross = take(cross, np.flatnonzero(~cross.lines.isin(others)))
+        # Physical order settles ties in cM, as it did when the map was fitted.
+        order = np.lexsort((cross.markers["bp"], pd.factorize(cross.markers["chr"])[0]))
+        cross = take(cross, np.flatnonzero(~cross.lines.isin(others)), order)
         return (
             cross.replace(metadata={**cross.metadata, PARENTS_KEY: parents}) if parents and is_same else cross
         )
