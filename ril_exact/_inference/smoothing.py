@@ -91,7 +91,9 @@ def regularised(
 def shared(gaps: np.ndarray, exposure: float, spacing: np.ndarray, smoothing: Smoothing) -> np.ndarray:
     counts = np.maximum(gaps, _NARROWEST_GAP) * exposure
     given = counts * smoothing.strength / (counts + smoothing.strength)
-    width = np.clip(_NEIGHBOURHOOD * len(gaps) / np.minimum(counts, _NEIGHBOURHOOD).sum(), 1, len(gaps))
+    # The stronger the sharing, the smoother the map is taken to be, and so the further it reaches.
+    crossovers = max(_NEIGHBOURHOOD, smoothing.strength)
+    width = np.clip(crossovers * len(gaps) / np.minimum(counts, _NEIGHBOURHOOD).sum(), 1, len(gaps))
     reach = min(int(4 * width), len(gaps) - 1)
     window = np.exp(-abs(np.arange(-reach, reach + 1)) / width)
 

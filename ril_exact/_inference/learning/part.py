@@ -29,7 +29,8 @@ from .detours import Jumps
 _NO_ALLELE = 0.05
 _POOLED_WEIGHT = 100  # sites' worth of the whole genome's shares, beside a chromosome's own
 _STEPS = 3
-_BENEFIT_OF_DOUBT = 0.1  # distrust overrules the user's calls, so it must be nearly sure
+# Distrust overrules hard calls that would have been kept, so there it must be nearly sure.
+_SOUND_IF_HARD, _SOUND_IF_SOFT, _SWAP_ODDS = 0.1, 0.4, 100
 _FEWEST_LINES = 8  # that can speak against a site
 _FEW_SITES, _FEW_MORGANS = 0.001, 0.03
 
@@ -148,8 +149,9 @@ def _judged(population: Population, part: Part, others: np.ndarray) -> Part:
     logliks[:, -1] = np.logaddexp(part.alone, part.elsewhere)
     chances, _ = explained(logliks, part.counts + _POOLED_WEIGHT * population.prior)
     kinds = chances @ np.eye(len(REASONS))[known.kind]
+    least = _SOUND_IF_HARD if isinstance(part.evidence, HardCalls) else _SOUND_IF_SOFT
     kind = np.where(
-        (kinds[:, SOUND] > _BENEFIT_OF_DOUBT) | (len(part.rows) < _FEWEST_LINES), SOUND, kinds.argmax(axis=1)
+        (kinds[:, SOUND] > least) | (len(part.rows) < _FEWEST_LINES), SOUND, kinds.argmax(axis=1)
     )
     if part.gaps.sum() > SPARSE * len(part.gaps):  # its errors cannot be told from double crossovers
         kind[kind == NOISY] = SOUND
@@ -159,7 +161,7 @@ def _judged(population: Population, part: Part, others: np.ndarray) -> Part:
     ] = MISPLACED
     kind[(kind == UNLINKED) & (abs(part.frequencies @ SHARES - 0.5) > 0.5 - _NO_ALLELE)] = FALSE
     linked = chances * (known.kind <= NOISY) + 1e-200
-    swapped = _BENEFIT_OF_DOUBT**2 * (linked @ known.swapped) > linked @ ~known.swapped
+    swapped = linked @ known.swapped > _SWAP_ODDS * (linked @ ~known.swapped)
     weights = mean_weights(
         np.column_stack([linked[:, :-1], 1 - linked.sum(axis=1)]).clip(0), known, part.frequencies
     )
