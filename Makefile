@@ -2,7 +2,9 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+LOWEST := .venv-lowest
+
+.PHONY: demo test quick lowest lint man clean
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/demo.py
@@ -13,15 +15,31 @@ test: $(VENV)/.installed-dev
 	tools/setup_rpy2.sh $(BIN)/python
 	RIL_EXACT_REQUIRE_R=1 $(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
 
+quick: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -n auto -m "not slow" $(ARGS)
+
+# The Python tests on the oldest versions that pyproject.toml admits. PYTHON must be 3.11.
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python tools/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --prefer-binary -c $(LOWEST)/constraints.txt --editable ".[test]"
+	$(LOWEST)/bin/python -m pytest -n auto --dist loadfile --ignore tests/r -k "not rpy2" $(ARGS)
+
+man:
+	tools/setup_r.sh qtl reticulate roxygen2
+	Rscript tools/document.R
+
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	tools/setup_r.sh lintr
+	$(BIN)/lint-imports --no-cache
+	tools/setup_r.sh qtl reticulate lintr roxygen2
+	Rscript tools/document.R --check
 	Rscript tools/lint.R
 
 clean:
-	rm -rf $(VENV) .*_cache
+	rm -rf $(VENV) $(LOWEST) .*_cache
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

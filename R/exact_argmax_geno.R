@@ -1,3 +1,21 @@
+#' Most probable genotype sequences
+#'
+#' Replaces \code{\link[qtl]{argmax.geno}}: each line's most probable sequence of genotypes, which may
+#' differ from its observed calls. The sequence depends on the positions included, and so on \code{step}.
+#' Ties are not broken at random.
+#'
+#' @inheritParams rilexact-arguments
+#' @return
+#' The cross with \code{argmax} in each chromosome: an integer matrix of lines by positions, with R/qtl's
+#' attributes.
+#' @examples
+#' if (ril_exact_available()) {
+#'   library(qtl)
+#'   data(multitrait)
+#'   cross <- exact_argmax_geno(subset(multitrait, chr = 4))
+#'   print(pull.argmaxgeno(cross)[1:3, 1:4])
+#' }
+#' @export
 exact_argmax_geno <- function(cross, step = 0, off.end = 0, error.prob = 1e-4,
                               map.function = c("haldane", "kosambi", "c-f", "morgan"),
                               stepwidth = c("fixed", "variable", "max"),

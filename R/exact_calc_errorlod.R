@@ -1,3 +1,21 @@
+#' Genotyping error LOD scores
+#'
+#' Replaces \code{\link[qtl]{calc.errorlod}}: the evidence that each call is wrong, taking the line's other
+#' calls as right.
+#'
+#' @param error.prob Recorded with the scores, which are likelihood ratios and do not depend on it.
+#' @param version Has no effect; \code{"old"} gives a warning.
+#' @inheritParams rilexact-arguments
+#' @return
+#' The cross with \code{errorlod} in each chromosome of two or more markers: a matrix of lines by markers,
+#' -99 where there is no call and otherwise at least -12.
+#' @examples
+#' if (ril_exact_available()) {
+#'   library(qtl)
+#'   data(multitrait)
+#'   print(top.errorlod(exact_calc_errorlod(multitrait), cutoff = 2))
+#' }
+#' @export
 exact_calc_errorlod <- function(cross, error.prob = 0.01,
                                 map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                 version = c("new", "old"),

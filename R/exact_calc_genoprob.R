@@ -1,5 +1,36 @@
+#' Genotype probabilities
+#'
+#' Replaces \code{\link[qtl]{calc.genoprob}}, and R/qtl2's \code{calc_genoprob}: the probability of each
+#' genotype at markers and pseudomarkers, given all of a line's calls on the chromosome. Unlike R/qtl's,
+#' the model does not change with \code{step}.
+#'
+#' @param cross An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone. Or an R/qtl2
+#'   \code{cross2} of type \code{riself}.
+#' @param error_prob As \code{error.prob}, under R/qtl2's name.
+#' @param map_function As \code{map.function}, under R/qtl2's name.
+#' @param map Positions of markers and pseudomarkers in cM, as from R/qtl2's \code{insert_pseudomarkers};
+#'   \code{cross$gmap} by default. Markers that it lacks are left out.
+#' @param lowmem,quiet,cores Accepted and ignored. All cores are used.
+#' @param ... Passed to the method, which refuses arguments that it does not know.
+#' @inheritParams rilexact-arguments
+#' @return
+#' For R/qtl, the cross with \code{prob} in each chromosome: lines by positions by genotypes, with R/qtl's
+#' attributes.
+#'
+#' For R/qtl2, a list of class \code{calc_genoprob} with an array for each chromosome: lines by genotypes
+#' by positions.
+#' @examples
+#' if (ril_exact_available()) {
+#'   library(qtl)
+#'   data(multitrait)
+#'   cross <- exact_calc_genoprob(multitrait, step = 2)
+#'   print(summary(scanone(cross, method = "hk"), threshold = 3))
+#' }
+#' @export
 exact_calc_genoprob <- function(cross, ...) UseMethod("exact_calc_genoprob")
 
+#' @rdname exact_calc_genoprob
+#' @export
 exact_calc_genoprob.default <- function(cross, step = 0, off.end = 0, error.prob = 1e-4,
                                         map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                         stepwidth = c("fixed", "variable", "max"),
@@ -17,6 +48,8 @@ exact_calc_genoprob.default <- function(cross, step = 0, off.end = 0, error.prob
   )
 }
 
+#' @rdname exact_calc_genoprob
+#' @export
 exact_calc_genoprob.cross2 <- function(cross, map = NULL, error_prob = 1e-4,
                                        map_function = c("haldane", "kosambi", "c-f", "morgan"),
                                        lowmem = FALSE, quiet = TRUE, cores = 1,

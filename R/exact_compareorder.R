@@ -1,3 +1,23 @@
+#' Compare two marker orders
+#'
+#' Replaces \code{\link[qtl]{compareorder}}: estimates the map under the present order and under another,
+#' and compares their likelihoods.
+#'
+#' @param chr One chromosome; the first by default.
+#' @param order A permutation of the chromosome's marker numbers, or a row of \code{\link[qtl]{ripple}}'s
+#'   result.
+#' @param maxit,tol,sex.sp Accepted and ignored.
+#' @inheritParams rilexact-arguments
+#' @return
+#' A data frame with rows \code{orig} and \code{new}, and columns \code{LOD} (positive favours the new
+#' order) and \code{length} in cM.
+#' @examples
+#' if (ril_exact_available()) {
+#'   library(qtl)
+#'   data(multitrait)
+#'   print(exact_compareorder(multitrait, chr = 4, order = c(1, 3, 2, 4:18)))
+#' }
+#' @export
 exact_compareorder <- function(cross, chr, order, error.prob = 1e-4,
                                map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                maxit = 4000, tol = 1e-6, sex.sp = TRUE,

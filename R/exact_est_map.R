@@ -1,3 +1,25 @@
+#' Estimate the genetic map
+#'
+#' Replaces \code{\link[qtl]{est.map}}: maximum-likelihood distances in meiotic cM, for the markers in
+#' their present order. \code{m} and \code{p} apply to these crosses, and their defaults are not R/qtl's.
+#'
+#' @param maxit,tol,sex.sp,verbose,n.cluster Accepted and ignored. The search has its own stopping rule and
+#'   uses all cores.
+#' @param omit.noninformative Whether to leave out lines with fewer than two calls on a chromosome. It
+#'   changes only the log-likelihood. They stay under a \code{model} with blanked heterozygotes, where gaps
+#'   are evidence.
+#' @param offset The first position: one number, or one for each chromosome. By default it stays as it was.
+#' @inheritParams rilexact-arguments
+#' @return
+#' A \code{map} for \code{\link[qtl]{replace.map}}. Each chromosome of two or more markers has its natural
+#' log-likelihood as the attribute \code{loglik}, and no two positions exactly equal.
+#' @examples
+#' if (ril_exact_available()) {
+#'   library(qtl)
+#'   data(multitrait)
+#'   print(summary(exact_est_map(multitrait, chr = 4)))
+#' }
+#' @export
 exact_est_map <- function(cross, chr, error.prob = 1e-4,
                           map.function = c("haldane", "kosambi", "c-f", "morgan"),
                           m = 4, p = 0.1, maxit = 10000, tol = 1e-6, sex.sp = TRUE, verbose = FALSE,

@@ -1,3 +1,26 @@
+#' Fill in missing genotypes
+#'
+#' Replaces \code{\link[qtl]{fill.geno}}. As there, observed calls may change, unless \code{correct =
+#' FALSE}.
+#'
+#' @param method \code{"imp"}: one random draw. \code{"argmax"}: the most probable sequence.
+#'   \code{"maxmarginal"}: the most probable genotype at each marker. \code{"no_dbl_XO"}: R/qtl's own rule,
+#'   which uses no model and only fills between equal calls.
+#' @param min.prob For \code{"maxmarginal"}: a genotype less probable than this is \code{NA}.
+#' @param correct If \code{TRUE}, observed calls may be overwritten, or blanked under \code{min.prob}. If
+#'   \code{FALSE}, they stay.
+#' @inheritParams rilexact-arguments
+#' @return
+#' The cross with its genotypes filled in and its stored results dropped, as by
+#' \code{\link[qtl]{clean.cross}}.
+#' @examples
+#' if (ril_exact_available()) {
+#'   library(qtl)
+#'   data(multitrait)
+#'   filled <- exact_fill_geno(multitrait, "maxmarginal", correct = FALSE)
+#'   print(c(before = sum(nmissing(multitrait)), after = sum(nmissing(filled))))
+#' }
+#' @export
 exact_fill_geno <- function(cross, method = c("imp", "argmax", "no_dbl_XO", "maxmarginal"),
                             error.prob = 1e-4, map.function = c("haldane", "kosambi", "c-f", "morgan"),
                             min.prob = 0.95,

@@ -1,3 +1,40 @@
+#' Estimate interference, generation and error rates
+#'
+#' Maximises the likelihood over the model and the map, with the markers in their present order. Whatever
+#' is given is held fixed. Each generation, \code{m} and \code{p} tried needs a chain, which takes up to a
+#' few seconds to build, so give \code{m} and \code{p}, or \code{m = 0}, for a quick fit.
+#'
+#' @param error.prob The probability of a wrong call, below 0.5. \code{NULL} estimates it.
+#' @param m,p Interference; see \link{rilexact-arguments}. \code{NULL} estimates it.
+#' @param generation From 2 to 30, or \code{Inf}. \code{NULL} estimates it for \code{bcsft}, whatever its
+#'   \code{F.gen}, or with \code{hets.blanked}; otherwise the lines are fully inbred.
+#' @param het.miscalls Whether to estimate how often a heterozygote is called as a homozygote. Fully inbred
+#'   lines are refused.
+#' @param hets.blanked Whether heterozygotes were set to missing. A gap is then evidence of one, and the
+#'   rate of other gaps is estimated.
+#' @param file Where to save the model as JSON, replacing any file there.
+#' @inheritParams rilexact-arguments
+#' @return
+#' A list of class \code{exact_fit}, which the other functions take as \code{model}.
+#' \item{model}{A list of every parameter, under the names in the JSON file.}
+#' \item{parameters}{A data frame with a row for each parameter estimated: \code{estimate}, the 95\%
+#'   profile-likelihood interval from \code{low} to \code{high}, and a \code{remark} where the data cannot
+#'   tell.}
+#' \item{profile}{A data frame of the \code{loglik} at each \code{generation}, \code{m} and \code{p}
+#'   tried.}
+#' \item{loglik}{The natural log-likelihood of the fit.}
+#' \item{map}{A \code{map} for \code{\link[qtl]{replace.map}}. Each chromosome starts where it did.}
+#' @seealso \code{\link{exact_compare_hmm}}
+#' @examples
+#' if (ril_exact_available()) {
+#'   library(qtl)
+#'   data(multitrait)
+#'   cross <- subset(multitrait, chr = 4)
+#'   fit <- exact_fit_model(cross, m = 0)
+#'   print(fit)
+#'   cross <- exact_calc_genoprob(replace.map(cross, fit$map), model = fit)
+#' }
+#' @export
 exact_fit_model <- function(cross, chr, error.prob = NULL, m = NULL, p = NULL, generation = NULL,
                             accuracy = "standard", markov = FALSE,
                             het.miscalls = FALSE, hets.blanked = FALSE, file = NULL) {
@@ -8,6 +45,11 @@ exact_fit_model <- function(cross, chr, error.prob = NULL, m = NULL, p = NULL, g
   as_fit(ask("fit_model", cross_request(cross), model, options), cross)
 }
 
+#' @param x A fit.
+#' @param digits Significant digits to print.
+#' @param ... Ignored.
+#' @rdname exact_fit_model
+#' @export
 print.exact_fit <- function(x, digits = 3, ...) {
   model <- Filter(Negate(is.null), x[["model"]])
   if (model[["markov"]]) model[c("m", "p", "accuracy")] <- NULL

@@ -1,3 +1,24 @@
+#' Try one marker in every interval
+#'
+#' Replaces \code{\link[qtl]{tryallpositions}}: keeps the other markers in order, puts this one in each
+#' interval and beyond each end, and refits the distances nearby.
+#'
+#' @param marker The name of a marker, on any chromosome.
+#' @param maxit,tol,sex.sp,verbose Accepted and ignored.
+#' @inheritParams rilexact-arguments
+#' @return
+#' A \code{scanone} data frame with a row for each interval: \code{chr}, \code{pos}, \code{lod} against the
+#' marker being unlinked, and the chromosome's \code{length} in cM. As in R/qtl, \code{pos} is the middle
+#' of the interval on the cross's own map, or 5 cM beyond an end, to suit \code{\link[qtl]{movemarker}}. A
+#' chromosome with fewer than two other markers has one row.
+#' @examples
+#' if (ril_exact_available()) {
+#'   library(qtl)
+#'   data(multitrait)
+#'   tried <- exact_tryallpositions(multitrait, markernames(multitrait, 4)[5], chr = 4:5)
+#'   print(summary(tried))
+#' }
+#' @export
 exact_tryallpositions <- function(cross, marker, chr, error.prob = 1e-4,
                                   map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                   m = 4, p = 0.1, maxit = 4000, tol = 1e-6, sex.sp = TRUE, verbose = TRUE,

@@ -2,6 +2,16 @@
 
 session <- new.env(parent = emptyenv())
 
+#' Is the Python side there?
+#'
+#' Starts Python, if need be, and checks that it has the version of ril-exact that this package needs. If
+#' not, any other function's error says what to run.
+#'
+#' @return
+#' \code{TRUE} or \code{FALSE}.
+#' @examples
+#' ril_exact_available()
+#' @export
 ril_exact_available <- function() {
   tryCatch(identical(ask("version"), own_version()), error = function(fault) FALSE)
 }

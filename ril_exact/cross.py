@@ -167,7 +167,7 @@ def swapped_since_reading(cross: Cross) -> np.ndarray:
 
 def chromosome_columns(cross: Cross) -> dict[str, np.ndarray]:
     """Each chromosome's columns, in order of first appearance."""
-    return cross._columns
+    return cross._columns  # noqa: SLF001
 
 
 def columns_of(cross: Cross, chr: Any) -> np.ndarray:

@@ -13,16 +13,20 @@ from .. import __version__
 from .._support.messages import logger
 from ..errors import RilExactError
 from . import building, files, genotypes, maps, models, r, theory
+from .help import TaskGroup
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    cls=TaskGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.version_option(__version__, prog_name="ril-exact")
 def _group() -> None:
     """Exact multi-locus likelihoods for recombinant inbred lines made by selfing.
 
-    Tables go to standard output as CSV; messages go to standard error.
+    Tables go to standard output as CSV; messages go to standard error. `ril-exact COMMAND --help` has each
+    command's options and an example.
     """
 
 

@@ -11,6 +11,7 @@ import ril_exact as rx
 
 from .._support.messages import note
 from ..errors import InputError
+from .help import subcommand
 from .options import analysis, check_outputs, cross_output, estimates_error_rate, output_option
 from .output import print_table
 
@@ -19,7 +20,7 @@ _BUILD_FILES = ("cross.csv", "markers.csv", "set_aside.csv", "map.png", "recombi
 
 
 @estimates_error_rate
-@click.command()
+@subcommand(example="cross.csv -o ordered.csv")
 @cross_output
 @output_option("--report", help="Also write each marker's position, bin and status.")
 @_seed
@@ -36,7 +37,7 @@ def order(
 
 
 @estimates_error_rate
-@click.command()
+@subcommand(example="cross.csv -o map")
 @click.option("-o", "--output", metavar="DIR", required=True, help="Folder for the cross, tables and plots.")
 @click.option(
     "--lod", type=float, help="Two-point LOD that joins a group.  [default: by the number of markers]"

@@ -8,6 +8,7 @@ import click
 
 import ril_exact as rx
 
+from .help import subcommand
 from .options import chromosomes_option, cross_options
 from .output import print_table
 from .results import cross_destination
@@ -15,7 +16,7 @@ from .results import cross_destination
 _JSON_VERSION = 1
 
 
-@click.command()
+@subcommand(example="calls.vcf --parents P1,P2")
 @click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
 @cross_options
 def info(cross: rx.Cross, as_json: bool) -> None:
@@ -34,7 +35,7 @@ def info(cross: rx.Cross, as_json: bool) -> None:
     print_table(pd.DataFrame(rows, columns=["item", "value"]))
 
 
-@click.command()
+@subcommand(example="calls.vcf --parents P1,P2 -o calls.csv")
 @cross_options
 @chromosomes_option
 @cross_destination

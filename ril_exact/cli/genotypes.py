@@ -10,6 +10,7 @@ import click
 import ril_exact as rx
 
 from .._support.messages import counted, note
+from .help import subcommand
 from .options import (
     analysis,
     chromosomes_option,
@@ -23,7 +24,7 @@ from .results import Report, cross_destination, learned_reports
 _ROWS_AT_ONCE = 500_000
 
 
-@click.command()
+@subcommand(example="cross.csv --error-rate 0.005")
 @click.option("--per-line", is_flag=True, help="One row per line and chromosome.")
 @analysis
 @chromosomes_option
@@ -34,7 +35,7 @@ def loglik(cross: rx.Cross, model: rx.Model, run: dict[str, Any], per_line: bool
 
 
 @estimates_error_rate
-@click.command()
+@subcommand(example="calls.vcf --parents P1,P2 --keep-alleles -o imputed.vcf.gz")
 @click.option(
     "--method",
     type=click.Choice(["marginal", "sequence", "draw"]),
@@ -63,7 +64,11 @@ def impute(
     probability: str | None,
     **options: Any,
 ) -> None:
-    """Fill missing genotypes, keeping ids, phenotypes and map."""
+    """Fill missing genotypes, from raw calls or clean ones.
+
+    It learns the error rate, the map and which sites and lines to trust, unless the file has cM and
+    you give an error rate.
+    """
     from ..io.writing import format_for
 
     wanted: dict[str, Any] = {
@@ -84,7 +89,7 @@ def impute(
 
 
 @estimates_error_rate
-@click.command()
+@subcommand(example="cross.csv --step 1 -o probabilities.csv")
 @output_option("-o", "--output", help="Write the table here.  [default: standard output]")
 @click.option("--step", default=0.0, help="cM between pseudomarkers.  [default: none]")
 @click.option("--off-end", default=0.0, help="cM of pseudomarkers past the end markers.")
@@ -103,7 +108,7 @@ def probs(
     report(result.learned)
 
 
-@click.command("error-lods")
+@subcommand("error-lods", example="cross.csv --error-rate 0.005")
 @click.option("--cutoff", default=4.0, show_default=True, help="List calls whose error LOD is above this.")
 @analysis
 @chromosomes_option
@@ -118,7 +123,7 @@ def error_lods(cross: rx.Cross, model: rx.Model, run: dict[str, Any], cutoff: fl
     print_table(pd.DataFrame({**table, "lod": lods[rows, columns]}).sort_values("lod", ascending=False))
 
 
-@click.command("numerical-error")
+@subcommand("numerical-error", example="cross.csv --chr 1")
 @analysis
 @chromosomes_option
 def numerical_error(cross: rx.Cross, model: rx.Model, run: dict[str, Any]) -> None:

@@ -8,6 +8,7 @@ import click
 
 import ril_exact as rx
 
+from .help import subcommand
 from .options import analysis, chromosomes_option, cross_output, names
 from .output import joined, print_table
 from .results import Report, cross_destination, learned_reports
@@ -15,7 +16,7 @@ from .results import Report, cross_destination, learned_reports
 _one_chromosome = click.option("--chr", help="The chromosome, if the file has several.")
 
 
-@click.command("map")
+@subcommand("map", example="calls.vcf --parents P1,P2 -o mapped.csv")
 @click.option(
     "--regularise/--no-regularise",
     default=None,
@@ -41,7 +42,7 @@ def estimate_map(
     report(estimate.learned)
 
 
-@click.command("compare-orders")
+@subcommand("compare-orders", example="cross.csv --chr 1 --order m1,m3,m2,m4")
 @_one_chromosome
 @click.option(
     "--order",
@@ -60,7 +61,7 @@ def compare_orders(
     print_table(table.assign(order=table["order"].map(joined)))
 
 
-@click.command()
+@subcommand(example="cross.csv --chr 1 --window 3")
 @_one_chromosome
 @click.option("--window", default=4, show_default=True, help="Neighbouring markers to permute.")
 @click.option("--top", default=20, show_default=True, help="Other orders to list; 0 for all.")
@@ -71,7 +72,7 @@ def ripple(cross: rx.Cross, model: rx.Model, run: dict[str, Any], top: int, **op
     print_table(table.assign(order=table["order"].map(joined), moved=table["moved"].map(joined)))
 
 
-@click.command()
+@subcommand(example="cross.csv --chr 1")
 @analysis
 @chromosomes_option
 def support(cross: rx.Cross, model: rx.Model, run: dict[str, Any]) -> None:
@@ -79,7 +80,7 @@ def support(cross: rx.Cross, model: rx.Model, run: dict[str, Any]) -> None:
     print_table(rx.marker_support(cross, model, **run).reset_index())
 
 
-@click.command("drop-one")
+@subcommand("drop-one", example="cross.csv --chr 1")
 @analysis
 @chromosomes_option
 def drop_one(cross: rx.Cross, model: rx.Model, run: dict[str, Any]) -> None:
@@ -87,7 +88,7 @@ def drop_one(cross: rx.Cross, model: rx.Model, run: dict[str, Any]) -> None:
     print_table(rx.drop_one_marker(cross, model, **run).reset_index())
 
 
-@click.command("try-positions")
+@subcommand("try-positions", example="cross.csv --marker m2")
 @click.option("--marker", required=True, help="The marker to try.")
 @click.option("--chr", metavar="C[,C...]", help="Only these chromosomes.")
 @analysis
@@ -98,7 +99,7 @@ def try_positions(
     print_table(rx.try_positions(cross, marker, model, chr=chr and names(chr), **run))
 
 
-@click.command()
+@subcommand(example="cross.csv --markers m2,m3 -o placed.csv")
 @cross_output
 @click.option("--markers", metavar="M1,M2,...", help="[default: those with no position or on chromosome un]")
 @analysis

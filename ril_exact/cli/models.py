@@ -10,6 +10,7 @@ import click
 import ril_exact as rx
 
 from .._support.messages import note
+from .help import subcommand
 from .options import analysis, chromosomes_option, estimates_error_rate, input_file, output_option, was_given
 from .output import print_table
 
@@ -23,7 +24,7 @@ def _fixed() -> list[str]:
 
 
 @estimates_error_rate
-@click.command()
+@subcommand(example="cross.csv -o model.json")
 @output_option("-o", "--output", help="Save the fitted model as JSON, for --model.")
 @output_option("--map-output", help="Also write the cross on its fitted map.")
 @_het_miscalls
@@ -51,7 +52,7 @@ def fit(
 
 
 @estimates_error_rate
-@click.command()
+@subcommand(example="cross.csv --html report.html")
 @click.option("--json", "as_json", is_flag=True, help="Print everything as JSON.")
 @output_option("--html", help="Also write a report with plots.")
 @click.option("--mask", default=0.1, show_default=True, help="Share of calls to hide and predict.")

@@ -17,6 +17,7 @@ from .._support.names import FORMATS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
 from ..model import ACCURACIES, Model
 from .cluster import on_cluster
+from .help import INPUT, MODEL, RUNNING, topic_option
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -65,10 +66,6 @@ def _writes(context: click.Context, parameter: click.Parameter, path: str | None
     return path
 
 
-def input_option(*flags: str, help: str) -> Decorator:
-    return click.option(*flags, metavar="FILE", callback=_reads, help=help)
-
-
 def output_option(*flags: str, help: str, required: bool = False) -> Decorator:
     return click.option(*flags, metavar="FILE", required=required, callback=_writes, help=help)
 
@@ -113,25 +110,41 @@ def model_options(command: Command) -> Command:
 
     return stacked(
         run,
-        input_option("--model", help="A model saved by `fit`. The options below override it."),
-        click.option(
+        topic_option(
+            MODEL,
+            "--model",
+            metavar="FILE",
+            callback=_reads,
+            help="A model saved by `fit`. The options below override it.",
+        ),
+        topic_option(
+            MODEL,
             "--generation",
             metavar="T|inf",
             callback=_generation,
             help="6 for F6, inf for fully inbred.  [default: from the heterozygosity]",
         ),
-        click.option("--m", type=int, help="Strength of interference; 0 for none.  [default: 4]"),
-        click.option("--p", type=float, help="Share of crossovers that escape it.  [default: 0.1]"),
-        click.option("--error-rate", type=float, help="Probability of a wrong call.  [default: 0.0001]"),
-        click.option("--sex-ratio", type=float, help="Female over male map length.  [default: 1]"),
-        click.option("--accuracy", type=click.Choice(ACCURACIES), help="[default: standard]"),
-        click.option("--markov", is_flag=True, default=None, help="Use the adjacent-pair approximation."),
-        click.option(
-            "--het-miscall-rate", type=float, help="Of a heterozygote as a homozygote.  [default: 0]"
+        topic_option(MODEL, "--m", type=int, help="Strength of interference; 0 for none.  [default: 4]"),
+        topic_option(MODEL, "--p", type=float, help="Share of crossovers that escape it.  [default: 0.1]"),
+        topic_option(
+            MODEL, "--error-rate", type=float, help="Probability of a wrong call.  [default: 0.0001]"
         ),
-        click.option("--hets-blanked", is_flag=True, default=None, help="Heterozygotes were set to missing."),
-        click.option(
-            "--missing-rate", type=float, help="Of other calls, in that case.  [default: from the data]"
+        topic_option(MODEL, "--sex-ratio", type=float, help="Female over male map length.  [default: 1]"),
+        topic_option(MODEL, "--accuracy", type=click.Choice(ACCURACIES), help="[default: standard]"),
+        topic_option(
+            MODEL, "--markov", is_flag=True, default=None, help="Use the adjacent-pair approximation."
+        ),
+        topic_option(
+            MODEL, "--het-miscall-rate", type=float, help="Of a heterozygote as a homozygote.  [default: 0]"
+        ),
+        topic_option(
+            MODEL, "--hets-blanked", is_flag=True, default=None, help="Heterozygotes were set to missing."
+        ),
+        topic_option(
+            MODEL,
+            "--missing-rate",
+            type=float,
+            help="Of other calls, in that case.  [default: from the data]",
         ),
     )
 
@@ -183,7 +196,8 @@ def cross_options(command: Command) -> Command:
         command(cross=ril_exact.read_cross(file, **given), **options)
 
     flags = (
-        click.option(f"--{name.replace('_', '-')}", **settings) for name, settings in _FILE_OPTIONS.items()
+        topic_option(INPUT, f"--{name.replace('_', '-')}", **settings)
+        for name, settings in _FILE_OPTIONS.items()
     )
     return stacked(run, click.argument("file", callback=_reads), *flags)
 
@@ -209,9 +223,11 @@ def run_options(command: Command) -> Command:
 
     return stacked(
         run,
-        click.option("--jobs", type=click.IntRange(1), help="Cores to use.  [default: all]"),
-        click.option("--scheduler", metavar="ADDRESS", help="Send chromosomes to this Dask scheduler."),
-        click.option("--progress/--no-progress", default=None, help="[default: in a terminal]"),
+        topic_option(RUNNING, "--jobs", type=click.IntRange(1), help="Cores to use.  [default: all]"),
+        topic_option(
+            RUNNING, "--scheduler", metavar="ADDRESS", help="Send chromosomes to this Dask scheduler."
+        ),
+        topic_option(RUNNING, "--progress/--no-progress", default=None, help="[default: in a terminal]"),
     )
 
 

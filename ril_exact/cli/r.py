@@ -6,8 +6,12 @@ import sys
 
 import click
 
+from .help import subcommand
 
-@click.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False})
+
+@subcommand(
+    context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False}, example="scan.R"
+)
 @click.argument("script", metavar="SCRIPT.R")
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
 def r(script: str, arguments: tuple[str, ...]) -> int:

@@ -8,11 +8,12 @@ import click
 
 import ril_exact as rx
 
+from .help import subcommand
 from .options import check_outputs, model_options, numbers, output_option, seed_option
 from .output import print_table
 
 
-@click.command()
+@subcommand(example="--cm 0,10,20")
 @click.option("--cm", metavar="0,10,...", callback=numbers, help="Positions of the loci.")
 @click.option("--rf", metavar="R1,R2,...", callback=numbers, help="Or recombination fractions between them.")
 @click.option("--male-cm", metavar="0,10,...", callback=numbers, help="Male positions; --cm is then female.")
@@ -24,7 +25,7 @@ def sd(**options: Any) -> None:
     print_table(rx.sd.probabilities(**options).reset_index())
 
 
-@click.command()
+@subcommand(example="--generation 6 --missing 0.2 --seed 1 -o simulated.csv")
 @output_option("-o", "--output", help="Where to write the cross.  [default: standard output]")
 @output_option("--truth", help="Also write the true genotypes.")
 @click.option("--lines", default=200, show_default=True)

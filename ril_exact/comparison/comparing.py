@@ -10,7 +10,7 @@ import pandas as pd
 from .._inference.generation import has_heterozygotes
 from .._inference.smoothing import physical_spacings
 from .._support.checks import checked_seed, number
-from .._support.messages import quietly
+from .._support.messages import note, quietly
 from .._support.parallel import counter
 from ..cross import Cross, check_cross, columns_of, take
 from ..errors import InputError
@@ -22,7 +22,7 @@ from ..probabilities import genotype_probabilities
 from .coincidence import coincidence_table
 from .disagreement import disagreements
 from .fitting import fit_with_surface
-from .hmm import baum_welch_predictions, markov_hmm
+from .hmm import baum_welch_predictions, check_hmmlearn, has_hmmlearn, markov_hmm
 from .result import Comparison
 from .surface import GENERATIONS, TOLERANCE, Surface
 from .validation import (
@@ -65,6 +65,10 @@ def compare_models(
     """
     check_cross(cross)
     given, mask, seed = checked_model(model), number("mask", mask, 0.001, 0.9), checked_seed(seed)
+    if baum_welch:
+        check_hmmlearn()
+    elif not has_hmmlearn():
+        note("hmmlearn is not installed, so the Markov results are not checked against it.")
     if given.markov:
         raise InputError("The comparison fits the Markov model anyway. Leave out markov (--markov).")
     if len(cross.lines) < 2 * FOLDS:
@@ -114,7 +118,7 @@ def compare_models(
         scores |= _baseline_scores(cross, joints["markov"], masks, actual, baum_welch, seed, predictor)
         calls, orders = disagreements(joints["exact"], joints["markov"], jobs)
         fitted = {name: joint.model for name, joint in joints.items()}
-        difference = _hmmlearn_difference(fit.cross, fitted["markov"])
+        difference = _hmmlearn_difference(fit.cross, fitted["markov"]) if has_hmmlearn() else np.nan
 
     line_of = np.concatenate([hidden.nonzero()[0] for hidden in masks])
     masked = {

@@ -6,10 +6,10 @@ or an even grid.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from hmmlearn.hmm import CategoricalHMM
 from scipy.linalg import expm
 
 from .._inference.prepare import Need, prepare
@@ -17,10 +17,13 @@ from .._support.checks import number
 from ..calls import A, B, H
 from ..chain.unreduced import count_states, unreduced_chain
 from ..cross import Cross, positions_of
-from ..errors import InputError
+from ..errors import InputError, RilExactError
 from ..mapping.orders import one_chromosome
 from ..model import Model, checked_model, generation_of, is_inbred
 from ..observation.emissions import emission_table
+
+if TYPE_CHECKING:
+    from hmmlearn.hmm import CategoricalHMM
 
 MOST_STATES = 1500
 _TRAINING_CALLS = 300_000
@@ -39,7 +42,7 @@ class HmmExport:
         rest on a seventh symbol that no data hold.
     """
 
-    hmm: CategoricalHMM
+    hmm: "CategoricalHMM"
     genotype_of_state: np.ndarray
     loglik_offset: float
 
@@ -54,6 +57,18 @@ class HmmExport:
         lines, positions = np.shape(calls)
         by_state = self.hmm.predict_proba(np.array(calls, int).reshape(-1, 1), [positions] * lines)
         return (by_state @ np.eye(3)[self.genotype_of_state]).reshape(lines, positions, 3)
+
+
+def has_hmmlearn() -> bool:
+    return find_spec("hmmlearn") is not None
+
+
+def check_hmmlearn() -> None:
+    if not has_hmmlearn():
+        raise RilExactError(
+            "markov_hmm, grid_hmm and baum_welch (--baum-welch) need hmmlearn, which is not installed. Run "
+            "`pip install hmmlearn`; on Python 3.14 and later that needs a C++ compiler."
+        )
 
 
 def markov_hmm(cross: Cross, model: Model | None = None, *, chr: Any = None) -> HmmExport:
@@ -138,6 +153,9 @@ def _adjacent_pairs(generation: float, morgans: np.ndarray) -> tuple[np.ndarray,
 
 
 def _export(start: np.ndarray, transitions: np.ndarray, genotypes: np.ndarray, model: Model) -> HmmExport:
+    check_hmmlearn()
+    from hmmlearn.hmm import CategoricalHMM
+
     weights = emission_table(model).T[genotypes]
     scale = weights.sum(axis=1).max()
     hmm = CategoricalHMM(

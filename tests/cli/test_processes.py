@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -17,7 +18,11 @@ COMMAND = [sys.executable, "-m", "ril_exact"]
 def start(*arguments, cwd, **variables):
     environment = {**os.environ, **{name: str(value) for name, value in variables.items()}}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen([*COMMAND, *arguments], cwd=cwd, env=environment, text=True, **pipes)
+    # A shell ignores SIGINT in a job that it starts in the background, and children inherit that.
+    heed_interrupts = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return subprocess.Popen(
+        [*COMMAND, *arguments], cwd=cwd, preexec_fn=heed_interrupts, env=environment, text=True, **pipes
+    )
 
 
 def finish(process):

@@ -150,9 +150,7 @@ def _judged(population: Population, part: Part, others: np.ndarray) -> Part:
     chances, _ = explained(logliks, part.counts + _POOLED_WEIGHT * population.prior)
     kinds = chances @ np.eye(len(REASONS))[known.kind]
     least = _SOUND_IF_HARD if isinstance(part.evidence, HardCalls) else _SOUND_IF_SOFT
-    kind = np.where(
-        (kinds[:, SOUND] > least) | (len(part.rows) < _FEWEST_LINES), SOUND, kinds.argmax(axis=1)
-    )
+    kind = np.where((kinds[:, SOUND] > least) | (len(part.rows) < _FEWEST_LINES), SOUND, kinds.argmax(axis=1))
     if part.gaps.sum() > SPARSE * len(part.gaps):  # its errors cannot be told from double crossovers
         kind[kind == NOISY] = SOUND
     kind[

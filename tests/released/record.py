@@ -1,0 +1,190 @@
+"""Record what the installed ril-exact offers and writes: python tests/released/record.py FOLDER"""
+
+import csv
+import inspect
+import io
+import json
+import os
+import pkgutil
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import chdir, redirect_stdout, suppress
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+
+import click
+import numpy as np
+import pandas as pd
+
+import r_bridge
+import ril_exact as rx
+from ril_exact import cli
+
+MODEL = "--generation 6 --error-rate 0.01"
+# Each prints a table, and any file that it names ending in .table.csv is one too.
+COMMANDS = [
+    f"loglik cross.csv {MODEL}",
+    f"loglik cross.csv {MODEL} --per-line",
+    f"probs cross.csv {MODEL} --chr 1 --step 10",
+    f"impute cross.csv {MODEL} -o out.csv --probability chances.table.csv",
+    f"error-lods cross.csv {MODEL} --cutoff 0",
+    f"numerical-error cross.csv {MODEL}",
+    f"map cross.csv {MODEL} -o out.csv",
+    f"compare-orders cross.csv {MODEL} --chr 1 --order m1,m3,m2,m4",
+    f"ripple cross.csv {MODEL} --chr 1 --window 2",
+    f"support cross.csv {MODEL}",
+    f"drop-one cross.csv {MODEL}",
+    f"try-positions cross.csv {MODEL} --marker m2",
+    f"place cross.csv {MODEL} --markers m2 -o out.csv",
+    f"order cross.csv {MODEL} -o out.csv --report order.table.csv",
+    f"build cross.csv {MODEL} --lod 2 -o built",
+    "fit cross.csv --generation 6 --m 4 --p 0.1",
+    f"compare cross.csv {MODEL} --m 4 --p 0.1",
+    "info cross.csv",
+    "sd --cm 0,10",
+]
+DOCUMENTS = {
+    "info.json": "info cross.csv --json",
+    "comparison.json": f"compare cross.csv {MODEL} --m 4 --p 0.1 --json",
+}
+_R_ARGUMENTS = r"""
+for (file in list.files("R", full.names = TRUE)) for (code in parse(file)) {
+  if (length(code) != 3 || !is.call(code[[3]]) || !identical(code[[3]][[1]], quote(`function`))) next
+  arguments <- vapply(code[[3]][[2]], function(value) paste(trimws(deparse(value)), collapse = " "), "")
+  cat(as.character(code[[2]]), paste0(names(arguments), "=", arguments)[seq_along(arguments)], sep = "\t")
+  cat("\n")
+}
+"""
+
+
+def population():
+    made = rx.simulate(
+        rx.Model(6, error_rate=0.01), lines=20, markers=4, chromosomes=2, length_cm=15, missing=0.1, seed=1
+    )
+    return made.cross.replace(phenotypes=pd.DataFrame({"height": np.arange(20) / 4}))
+
+
+def run(line):
+    with redirect_stdout(out := io.StringIO()), suppress(SystemExit):
+        cli.main(line.split())
+    return out.getvalue()
+
+
+def columns(line):
+    """The header of each table that the command gives."""
+    tables = [run(line), *(Path(word).read_text() for word in line.split() if word.endswith(".table.csv"))]
+    tables += [
+        Path("built", name).read_text() for name in ("markers.csv", "set_aside.csv") if "built" in line
+    ]
+    return [next(csv.reader(io.StringIO(table))) for table in tables if table]
+
+
+def parameters(function):
+    """As "kind name=default", in order."""
+    return [
+        f"{one.kind.name.lower()} {one.name}" + ("" if one.default is one.empty else f"={one.default!r}")
+        for one in inspect.signature(function).parameters.values()
+    ]
+
+
+def python_names():
+    """Each public name's parameters, or None for an attribute."""
+    found = {}
+    for module in (rx, rx.sd, r_bridge):
+        for name in module.__all__:
+            value, label = getattr(module, name), f"{module.__name__}.{name}"
+            is_error = inspect.isclass(value) and issubclass(value, Exception)
+            found[label] = parameters(value) if callable(value) and not is_error else None
+            if inspect.isclass(value) and not is_error:
+                found |= {
+                    f"{label}.{field.name}": None for field in (fields(value) if is_dataclass(value) else ())
+                }
+                for member, own in inspect.getmembers(value):
+                    if not member.startswith("_"):
+                        found[f"{label}.{member}"] = parameters(own) if inspect.isfunction(own) else None
+    return found
+
+
+def modules():
+    names = [
+        found.name
+        for package in (rx, r_bridge)
+        for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
+    ]
+    return [name for name in names if "._" not in name]
+
+
+def options():
+    """Each command's arguments and flags, with what they take."""
+
+    def takes(parameter):
+        kind = "nothing" if getattr(parameter, "is_flag", False) else parameter.type.name
+        return [kind, *(parameter.type.choices if isinstance(parameter.type, click.Choice) else ())]
+
+    return {
+        name: {flag: takes(one) for one in command.params for flag in (*one.opts, *one.secondary_opts)}
+        for name, command in cli._group.commands.items()
+    }
+
+
+def r_functions(root):
+    """Each exported function's and method's arguments, as "name=default"."""
+    rows = subprocess.run(
+        ["Rscript", "-"], input=_R_ARGUMENTS, cwd=root, capture_output=True, text=True, check=True
+    )
+    namespace = (root / "NAMESPACE").read_text().replace(", ", ",").replace(",", ".")
+    found = {name: arguments for name, *arguments in (row.split("\t") for row in rows.stdout.splitlines())}
+    return {name: own for name, own in found.items() if f"({name})" in namespace}
+
+
+def numbers(path):
+    """Results that an error rate and a map in cM fix."""
+    cross, model = rx.read_cross(path), rx.Model(6, error_rate=0.01)
+    return {
+        "calls": ["".join(row) for row in cross.genotypes.to_numpy()],
+        "imputed": ["".join(row) for row in rx.impute(cross, model).cross.genotypes.to_numpy()],
+        "loglik": rx.loglik(cross, model).sum().tolist(),
+        "probabilities": rx.genotype_probabilities(cross, model).values[0, :, 0].tolist(),
+        "length_cm": rx.estimate_map(cross, model).chromosomes["length_cm"].tolist(),
+    }
+
+
+def record(folder):
+    root, cross = Path(rx.__file__).parents[1], population()
+    folder.mkdir()
+    os.chdir(folder)
+    rx.write_cross(cross, "cross.csv")
+    rx.write_cross(cross, "cross.zip")
+    rx.write_cross(
+        cross, "cross.vcf", probabilities=rx.genotype_probabilities(cross, rx.Model(6, error_rate=0.01))
+    )
+    soft = np.array([[1, 1, 1], [1, 0.5, 0.01], [0.1, 1, 0.1], [0.01, 0.5, 1]])[cross.calls]
+    rx.write_cross(cross.replace(likelihoods=soft), "soft.vcf")
+    rx.write_model(rx.Model(6, 2, 0.25, 0.01, het_miscall_rate=0.1), "model.json")
+    for name, line in DOCUMENTS.items():
+        Path(name).write_text(json.dumps(json.loads(run(line))) + "\n")
+    shutil.copy("cross.csv", scratch := Path(tempfile.mkdtemp()))
+    with chdir(scratch):
+        tables = {line: columns(line) for line in COMMANDS}
+    shutil.rmtree(scratch)
+    surface = {
+        "python": python_names(),
+        "modules": {"all": modules()},
+        "options": options(),
+        "columns": tables,
+        "r": r_functions(root),
+        "numbers": {name: numbers(name) for name in ("cross.csv", "cross.zip", "cross.vcf", "soft.vcf")},
+    }
+    parts = [
+        f'"{part}": {{\n'
+        + ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
+        + "\n}"
+        for part, entries in surface.items()
+    ]
+    Path("surface.json").write_text("{\n" + ",\n".join(parts) + "\n}\n")
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]))

@@ -1,0 +1,99 @@
+"""What each release offered and wrote still works. Each folder here was recorded by that release."""
+
+import importlib
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from released import record
+
+import ril_exact as rx
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture(params=sorted(path.parent.name for path in HERE.glob("*/surface.json")))
+def released(request, tmp_path, monkeypatch):
+    """That release's surface, in a folder with the files that it wrote."""
+    shutil.copytree(HERE / request.param, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return json.loads(Path("surface.json").read_text())
+
+
+def test_python_names_and_signatures(released):
+    now = record.python_names()
+    for name, old in released["python"].items():
+        assert name in now
+        if old is not None:
+            positional = [one for one in old if one.startswith("positional")]
+            assert now[name][: len(positional)] == positional, name
+            assert set(old) <= set(now[name]), name
+            assert all("=" in one or one.startswith("var") for one in set(now[name]) - set(old)), name
+
+
+def test_modules_import(released):
+    for name in released["modules"]["all"]:
+        assert importlib.util.find_spec(name), name
+        if name.startswith("ril_exact"):  # some of the bridge's need rpy2
+            importlib.import_module(name)
+
+
+def test_options(released):
+    now = record.options()
+    for command, flags in released["options"].items():
+        for flag, takes in flags.items():
+            assert set(takes) <= set(now[command][flag]), (command, flag)
+
+
+def test_output_columns(released):
+    for line, tables in released["columns"].items():
+        now = record.columns(line)
+        assert [new[: len(old)] for old, new in zip(tables, now, strict=True)] == tables, line
+
+
+def test_r_arguments_and_their_order(released, rscript):
+    now = record.r_functions(HERE.parents[1])
+    assert len(released["r"]) >= 21
+    for name, old in released["r"].items():
+        named = [one for one in old if one != "...="]
+        assert now[name][: len(named)] == named and set(old) <= set(now[name]), name
+
+
+@pytest.mark.parametrize("name", ["cross.csv", "cross.zip", "cross.vcf", "soft.vcf"])
+def test_crosses_open_whole_and_give_the_same_numbers(released, name):
+    old, now, cross = released["numbers"][name], record.numbers(name), rx.read_cross(name)
+    assert (now["calls"], now["imputed"]) == (old["calls"], old["imputed"])
+    for key, tolerance in (("loglik", 1e-3), ("probabilities", 1e-4), ("length_cm", 0.02)):
+        np.testing.assert_allclose(now[key], old[key], rtol=0, atol=tolerance)
+    assert cross.lines.tolist() == [f"L{i}" for i in range(1, 21)]
+    assert cross.markers["cm"].to_dict() == {f"m{i + 1}": 5 * (i % 4) for i in range(8)}
+    assert cross.phenotypes.to_dict("list") == (
+        {} if "vcf" in name else {"height": [i / 4 for i in range(20)]}
+    )
+    assert (cross.likelihoods is not None) == (name == "soft.vcf")
+
+
+@pytest.mark.parametrize("name", ["cross.csv", "soft.vcf"])
+def test_text_is_written_as_it_was(released, name):
+    rx.write_cross(rx.read_cross(name), f"again.{name}")
+    assert Path(f"again.{name}").read_text() == Path(name).read_text()
+
+
+def test_the_model_opens(released):
+    assert rx.read_model("model.json") == rx.Model(6, 2, 0.25, 0.01, het_miscall_rate=0.1)
+
+
+def keys(value, path=""):
+    if isinstance(value, list):
+        return {key for item in value for key in keys(item, path)}
+    items = value.items() if isinstance(value, dict) else ()
+    return {path, *(key for name, item in items for key in keys(item, f"{path}/{name}"))}
+
+
+@pytest.mark.parametrize("name", record.DOCUMENTS)
+def test_json_keeps_its_version_and_keys(released, name):
+    old, now = json.loads(Path(name).read_text()), json.loads(record.run(record.DOCUMENTS[name]))
+    assert now["version"] == old["version"] == 1
+    assert keys(old) <= keys(now)
