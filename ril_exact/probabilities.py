@@ -91,15 +91,14 @@ def error_lods(
     """Lines x markers of log10(posterior odds / prior odds) that a call is wrong; NaN where there is none.
 
     Above 4 is usually taken as a likely error. The line's other calls may be wrong too, at the
-    model's error rate.
+    model's error rate. Where the map has to be learned, distrusted sites are left out.
     """
     ready = prepare(cross, model, Need.LEARNED_MAP, jobs, progress)
     cross, model = ready.cross, ready.model
     if error_rate_of(model) == 0:
         raise InputError("At error rate 0 no call can be wrong. Give a positive error rate.")
-    parts = each_chromosome(
-        partial(_error_lods, model), cross, jobs=jobs, progress=progress, label="Error LODs"
-    )
+    task, weigh = partial(_error_lods, model), partial(_without_distrusted, ready.learned)
+    parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label="Error LODs", weigh=weigh)
     table = pd.DataFrame(join_markers(parts, len(cross.markers), axis=0).T, cross.lines, cross.markers.index)
     table.attrs["model"] = model
     return table
@@ -108,6 +107,14 @@ def error_lods(
 def posterior(model: Model, chromosome: Chromosome) -> np.ndarray:
     """Markers x genotypes x lines."""
     return chromosome.solve(model, lambda solver: solver.posterior(*chromosome.sites))
+
+
+def _without_distrusted(learned: Learned | None, chromosome: Chromosome) -> Chromosome:
+    """Their calls are wrong wholesale, and would cast doubt on their neighbours'."""
+    if learned is None:
+        return chromosome
+    hidden = np.broadcast_to(~learned.sites["trusted"][chromosome.markers].to_numpy(), chromosome.calls.shape)
+    return replace(chromosome.without_calls(hidden), erratic=~learned.lines["trusted"].to_numpy())
 
 
 def _error_lods(model: Model, chromosome: Chromosome) -> np.ndarray:

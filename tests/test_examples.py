@@ -6,6 +6,8 @@ import pytest
 
 import ril_exact
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parent.parent
 
 

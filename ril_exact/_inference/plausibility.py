@@ -47,7 +47,8 @@ def note_lengths(lengths: Mapping[str, float], *, is_screened: bool = False) -> 
     if long := [f"{name} ({length:,.0f} cM)" for name, length in lengths.items() if length > _LONGEST_CM]:
         faults = "" if is_screened else f"faulty sites or too low an error rate ({_LEARN}), "
         note(
-            f"Warning: chromosome {listed(long, 3)} is longer than a real one can be. Likely causes: {faults}"
+            f"Warning: the map is longer than a real one can be on chromosome {listed(long, 3)}. "
+            f"Likely causes: {faults}"
             "markers out of order (`ril-exact order`), or positions that are not cM (positions, --positions)."
         )
 

@@ -9,6 +9,8 @@ import pytest
 
 import ril_exact as rx
 
+pytestmark = pytest.mark.slow
+
 
 def test_sd_gives_the_haldane_waddington_value(command):
     table = command("sd --rf 0.1").table

@@ -6,6 +6,8 @@ from raw_calls import raw_calls, write_vcf
 import ril_exact as rx
 from ril_exact.cli import _group
 
+pytestmark = pytest.mark.slow
+
 
 def headings(text):
     return re.findall(r"^(\w[\w ,]*):$", text, re.MULTILINE)

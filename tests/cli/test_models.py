@@ -9,6 +9,8 @@ import pytest
 import ril_exact as rx
 from ril_exact.cli import _group
 
+pytestmark = pytest.mark.slow
+
 HELD = "--generation 6 --m 4 --p 0.1"
 USES_OF_A_MODEL = {
     "build": "in.csv -o built --seed 1",

@@ -12,6 +12,8 @@ import pytest
 
 import ril_exact as rx
 
+pytestmark = pytest.mark.slow
+
 COMMAND = [sys.executable, "-m", "ril_exact"]
 
 
@@ -61,15 +63,16 @@ def test_an_install_with_nowhere_to_write(cross, tmp_path):
     assert float(out.split()[1].split(",")[1]) == pytest.approx(rx.loglik(cross, rx.Model(6))["1"].sum())
 
 
-@pytest.mark.parametrize("chromosomes", [1, 3])
-def test_an_interrupt_leaves_no_output(tmp_path, chromosomes):
+@pytest.mark.parametrize(("chromosomes", "stage"), [(1, "Imputing"), (3, "Imputing"), (3, "Learning: 1")])
+def test_an_interrupt_leaves_no_output(tmp_path, chromosomes, stage):
     cross = rx.simulate(
         rx.Model(6), lines=2000, markers=9000 // chromosomes, chromosomes=chromosomes, seed=1
     ).cross
     rx.write_cross(cross, tmp_path / "in.csv")
-    process = start("impute", "in.csv", "-o", "out.csv", "--method", "sequence", "--progress", cwd=tmp_path)
+    flags = ["--method", "sequence", "--progress", *["--error-rate", "1e-4"] * (stage == "Imputing")]
+    process = start("impute", "in.csv", "-o", "out.csv", *flags, cwd=tmp_path)
     seen = ""
-    while "Imputing" not in seen and process.poll() is None:
+    while stage not in seen and process.poll() is None:
         seen += process.stderr.read(1)
     process.send_signal(signal.SIGINT)
     err = process.communicate()[1]

@@ -5,6 +5,8 @@ from raw_calls import raw_calls, write_vcf
 
 import ril_exact as rx
 
+pytestmark = pytest.mark.slow
+
 READ = "calls.vcf --parents P1,P2"
 REPORTS = "--site-report sites.csv --line-report lines.csv"
 

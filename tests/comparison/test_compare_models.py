@@ -29,6 +29,8 @@ from ril_exact.comparison.disagreement import disagreements
 from ril_exact.comparison.validation import Predictor, choose_masks, expected_calls, score_masked
 from ril_exact.mapping.joint import refit_maps
 
+pytestmark = pytest.mark.slow
+
 ROWS = ["markov", "haldane", "exact"]
 
 

@@ -11,6 +11,8 @@ from support import F3_M0, F6_MARKOV, cross_of, logliks, positions
 from ril_exact import InputError, Model, fit_model, simulate
 from ril_exact.comparison.intervals import smooth_interval, whole_interval
 
+pytestmark = pytest.mark.slow
+
 MARKOV = Model(markov=True)
 
 

@@ -31,6 +31,8 @@ from support import (
 
 from ril_exact import Model, genotype_probabilities, numerical_error, read_cross, sd
 
+pytestmark = pytest.mark.slow
+
 each_accuracy = pytest.mark.parametrize("accuracy", ["standard", "high"])
 
 

@@ -17,6 +17,8 @@ from ril_exact._support.messages import note
 from ril_exact._support.parallel import run_tasks
 from ril_exact.cli import main
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cross():

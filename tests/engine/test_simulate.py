@@ -20,6 +20,8 @@ from support import (
 
 from ril_exact import InputError, Model, simulate
 
+pytestmark = pytest.mark.slow
+
 CM = [5, 25, 55]
 
 

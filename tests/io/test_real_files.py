@@ -3,6 +3,8 @@ import pytest
 
 from ril_exact import InputError, read_cross
 
+pytestmark = pytest.mark.slow
+
 BARLEY = "barley_ceibo_carumbe/"
 
 

@@ -10,6 +10,8 @@ from support import F6, F6_MARKOV, INBRED
 
 import ril_exact as rx
 
+pytestmark = pytest.mark.slow
+
 
 def cross_of(raw, kind="reads"):
     """As a reader would give it, with base pairs and no cM."""
@@ -247,3 +249,43 @@ def test_other_generations(generation):
     result = rx.impute(cross_of(raw), rx.Model(markov=True))
     assert result.model.generation >= 10 if generation == inf else result.model.generation == 2
     assert wrong(result, raw) < 0.01
+
+
+@pytest.mark.parametrize(
+    "model",
+    [rx.Model(4, hets_blanked=True), rx.Model(4, het_miscall_rate=0.4), rx.Model(inf)],
+    ids=["blanked", "miscalled", "heterozygotes ignored"],
+)
+def test_what_the_model_says_of_heterozygotes_is_heeded(model):
+    model = model.replace(markov=True)
+    truth = model.replace(generation=4, error_rate=0.005, markov=False)
+    made = rx.simulate(truth, lines=100, markers=100, chromosomes=2, missing=0.1, seed=1)
+    learned, told = (
+        rx.impute(made.cross, one, correct=True) for one in (model, model.replace(error_rate=0.005))
+    )
+    assert learned.model.replace(error_rate=0.005) == told.model
+    assert (learned.cross.calls != told.cross.calls).mean() < 0.01
+    assert learned.learned.sites["trusted"].all()
+
+
+def test_markers_and_chromosomes_without_calls():
+    cross = rx.simulate(F6, lines=50, markers=30, chromosomes=2, seed=1).cross
+    cross.calls[:, 25:] = 0
+    result = rx.impute(
+        cross.replace(markers=cross.markers.assign(bp=1e5 * cross.markers["cm"], cm=np.nan)),
+        rx.Model(error_rate=0),
+    )
+    assert result.cross.calls.all() and result.learned.sites["trusted"].all()
+    likeliest = rx.estimate_map(cross, F6).markers["cm"].iloc[24]
+    assert result.cross.markers["cm"].iloc[24] == pytest.approx(likeliest, rel=0.1)
+    assert (result.cross.markers["cm"].iloc[30:] == 0).all()
+
+
+def test_error_lods_on_a_learned_map(notes):
+    made = rx.simulate(INBRED.replace(error_rate=0.003), lines=80, markers=150, seed=1)
+    calls, is_error = made.cross.calls.copy(), made.cross.calls != made.truth.calls
+    calls[:, 5::10], is_error[:, 5::10] = 1, False
+    markers = made.cross.markers.assign(bp=1e5 * made.cross.markers["cm"], cm=np.nan)
+    lods = rx.error_lods(made.cross.replace(calls=calls, markers=markers)).to_numpy()
+    assert np.isnan(lods[:, 5::10]).all() and not notes("stood in")
+    assert (lods[is_error] > 2.5).mean() > 0.8 and (lods[~is_error] > 2.5).sum() < 4

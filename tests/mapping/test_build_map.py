@@ -10,6 +10,8 @@ from ril_exact import Cross, InputError, Model, build_map, simulate
 from ril_exact.mapping import grouping
 from ril_exact.mapping.screening import suspect_lines, suspect_markers
 
+pytestmark = pytest.mark.slow
+
 EXCHANGED = np.array([0, 3, 2, 1, 5, 4], np.uint8)
 SWAPPED = ["m2", "m15", "m16", "m60"]
 

@@ -8,6 +8,8 @@ from support import F6, INBRED, INBRED_MARKOV, cross_of, for_models, population,
 
 from ril_exact import Model, compare_orders, estimate_map, loglik, order_markers, simulate
 
+pytestmark = pytest.mark.slow
+
 
 def shuffled(cross, seed=0):
     return cross.subset(markers=np.random.default_rng(seed).permutation(cross.markers.index))

@@ -12,6 +12,8 @@ import pytest
 
 import ril_exact
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parents[2]
 CALL = "rilexact::sd_probabilities(rf = 0.1)"
 

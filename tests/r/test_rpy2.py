@@ -10,7 +10,7 @@ import pytest
 from r_bridge import versions
 
 ROOT = Path(__file__).parents[2]
-pytestmark = pytest.mark.usefixtures("with_rpy2")
+pytestmark = [pytest.mark.usefixtures("with_rpy2"), pytest.mark.slow]
 
 
 def python(*arguments, cwd=ROOT, **environment):

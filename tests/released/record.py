@@ -89,10 +89,10 @@ def parameters(function):
     ]
 
 
-def python_names():
+def python_names(*modules):
     """Each public name's parameters, or None for an attribute."""
     found = {}
-    for module in (rx, rx.sd, r_bridge):
+    for module in modules:
         for name in module.__all__:
             value, label = getattr(module, name), f"{module.__name__}.{name}"
             is_error = inspect.isclass(value) and issubclass(value, Exception)
@@ -170,7 +170,7 @@ def record(folder):
         tables = {line: columns(line) for line in COMMANDS}
     shutil.rmtree(scratch)
     surface = {
-        "python": python_names(),
+        "python": python_names(rx, rx.sd, r_bridge),
         "modules": {"all": modules()},
         "options": options(),
         "columns": tables,

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from released import record
 
+import r_bridge
 import ril_exact as rx
 
 HERE = Path(__file__).parent
@@ -22,9 +23,14 @@ def released(request, tmp_path, monkeypatch):
     return json.loads(Path("surface.json").read_text())
 
 
-def test_python_names_and_signatures(released):
-    now = record.python_names()
+@pytest.mark.parametrize("modules", [(rx, rx.sd), (r_bridge,)], ids=["library", "rpy2"])
+def test_python_names_and_signatures(released, modules, request):
+    if r_bridge in modules:
+        request.getfixturevalue("with_rpy2")
+    now = record.python_names(*modules)
     for name, old in released["python"].items():
+        if not name.startswith(modules[0].__name__):
+            continue
         assert name in now
         if old is not None:
             positional = [one for one in old if one.startswith("positional")]

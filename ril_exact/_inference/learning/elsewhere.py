@@ -26,9 +26,7 @@ class Landmarks(NamedTuple):
     morgans: np.ndarray
     support: np.ndarray
     genotypes: np.ndarray
-
-    def patterns(self, lines: np.ndarray) -> np.ndarray:
-        return _standardised((self.genotypes[:, 0] - self.genotypes[:, 2])[:, : len(lines)], lines)
+    patterns: np.ndarray  # landmarks x lines: standardised allele doses, for correlations
 
 
 class Homes(NamedTuple):
@@ -47,9 +45,11 @@ def landmarks_of(population: Population, part: Part) -> Landmarks:
     chosen = np.unique(places[sites] // _STEP, return_index=True)[1]
     at = sites[chosen]
     genotypes = normalised(track.messages(population.chain, part.gaps).others[at] * track.emissions[at])
+    lines = population.sound_lines[part.rows]
+    patterns = _standardised((genotypes[:, 0] - genotypes[:, 2])[:, : len(lines)], lines)
     support = np.bincount(pieces)[pieces[chosen]]
     return Landmarks(
-        np.full(len(at), part.name, object), at, places[at], support, genotypes.astype(np.float32)
+        np.full(len(at), part.name, object), at, places[at], support, genotypes.astype(np.float32), patterns
     )
 
 
@@ -61,7 +61,7 @@ def homes_of(population: Population, atlas: Landmarks, part: Part) -> Homes:
     """For the sites that clearly match a landmark which they have had no hand in."""
     known, signals, places = population.known, part.sound_signals(population), np.cumsum([0, *part.gaps])
     lines, is_own = population.sound_lines[part.rows], atlas.chr == part.name
-    patterns, pure = atlas.patterns(lines), signals.table[:, PURE]
+    patterns, pure = atlas.patterns, signals.table[:, PURE]
     spins = ((pure[:, 0] - pure[:, 2]) / pure.sum(axis=1)).astype(np.float32)
     best, strength, in_chain = np.zeros(len(places), int), np.zeros(len(places)), part.in_chain
     ranks = np.cumsum(in_chain)
@@ -93,14 +93,16 @@ def with_homes(population: Population, atlas: Landmarks, part: Part) -> Part:
 
 def _loose_pieces(population: Population, atlas: Landmarks, part: Part) -> np.ndarray:
     """A block at a chromosome's end, or a whole scaffold, has no two flanks to be judged by."""
-    patterns, sites = atlas.patterns(population.sound_lines[part.rows]), np.flatnonzero(part.in_chain)
+    patterns, sites = atlas.patterns, np.flatnonzero(part.in_chain)
     places, loose = np.cumsum([0, *part.gaps])[sites], np.zeros(len(part.alone), bool)
     least = max(_SAME_PLACE, _CLEAR_MATCH / np.sqrt(population.sound_lines[part.rows].sum()))
     for members in np.split(np.arange(len(sites)), np.flatnonzero(np.diff(_pieces(places))) + 1):
         own = (atlas.chr == part.name) & np.isin(atlas.site, sites[members])
-        larger = patterns[atlas.support > 2 * len(members)]
-        if own.any() and len(larger) and np.ptp(places[members]) < _SHORT_PIECE:
-            loose[sites[members]] = np.median(abs(patterns[own] @ larger.T).max(axis=1)) > least
+        is_larger = atlas.support > 2 * len(members)
+        if own.any() and is_larger.any() and np.ptp(places[members]) < _SHORT_PIECE:
+            loose[sites[members]] = (
+                np.median(abs(patterns[own] @ patterns.T)[:, is_larger].max(axis=1)) > least
+            )
     return loose
 
 
