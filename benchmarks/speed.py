@@ -19,7 +19,7 @@ from ril_exact.chain.lanes import LANES, load, store
 from ril_exact.chain.ranks import chain_of
 
 HERE = Path(__file__).resolve().parent
-INBRED = rx.Model(math.inf)
+INBRED = rx.Model(math.inf, error_rate=1e-4)  # given, as it is to R/qtl, so that nothing is learned
 
 
 def best(job, repeats=15):
@@ -78,7 +78,7 @@ if __name__ == "__main__":
         "map": lambda jobs: rx.estimate_map(small, INBRED.replace(error_rate=0.005), jobs=jobs),
         "ripple": lambda jobs: rx.ripple(multitrait, INBRED, window=4, jobs=jobs),
         "draws": lambda jobs: rx.draw_genotypes(large, INBRED, draws=16, correct=True, seed=1, jobs=jobs),
-        "f6": lambda jobs: rx.genotype_probabilities(f6, rx.Model(6), jobs=jobs),
+        "f6": lambda jobs: rx.genotype_probabilities(f6, INBRED.replace(generation=6), jobs=jobs),
     }
     rows = [
         (name, peer[name], *(best(lambda job=job, n=n: job(n)) for n in (None, 1)))

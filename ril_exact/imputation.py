@@ -89,8 +89,8 @@ def impute(
     """
     method, threshold = one_of("method", method, METHODS), number("threshold", threshold, 0, 1)
     seed, ready = checked_seed(seed), prepare(cross, model, Need.TRUST, jobs, progress)
-    cross, model, may_hint = ready.cross, ready.model, correct is None
-    doubted, correct = _doubted(ready, correct), _corrects(cross, correct)
+    cross, model, doubted = ready.cross, ready.model, _doubted(ready, correct)
+    correct = _corrects(cross, correct)
     task = partial(_impute, model, method, threshold, correct, probability, seed, doubted)
     calls = np.empty_like(cross.calls)
     chances = np.empty(cross.calls.shape if probability else 0)
@@ -101,7 +101,7 @@ def impute(
         untyped |= cross.calls[:, place].max(axis=1) == MISSING
         if probability:
             chances[:, place] = chance
-    if correct or may_hint:
+    if len(doubted):
         ready.fill_unplaced(calls.T, *[chances.T] * probability)
     if untyped.any() and threshold <= 0.5:
         note(
@@ -147,9 +147,10 @@ def draw_genotypes(
     if draws * cross.calls.size > 2e10:
         raise InputError(f"{draws:,} draws are too many to hold. Draw fewer at a time, with different seeds.")
     ready = replace(ready, cross=cross)
-    task = partial(_kept_draws, ready.model, draws, _corrects(cross, correct), seed, _doubted(ready, correct))
+    doubted = _doubted(ready, correct)
+    task = partial(_kept_draws, ready.model, draws, _corrects(cross, correct), seed, doubted)
     values = join_markers(ready.each_chromosome(task, jobs, progress, "Drawing"), len(positions), axis=1)
-    if correct or correct is None:
+    if len(doubted):
         ready.fill_unplaced(values.swapaxes(0, 1))
     return Draws(values.T, cross.lines, positions, ready.model, ready.learned)
 

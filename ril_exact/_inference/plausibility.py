@@ -15,7 +15,8 @@ _UNLINKED_CM = 100
 _LONGEST_CM = 600  # about twice any plant's chromosome
 _OUT_OF_PHASE = 0.002  # of the clear links between near markers
 _EXCESS, _SPARE_SWITCHES = 3, 10
-_SAMPLED_CELLS = 200_000
+_BEYOND_CHANCE = 5.0  # standard errors
+_SAMPLED_CELLS, _FEWEST_LINES = 200_000, 64
 _LEARN = (
     "`impute`, `probs` and `map --regularise` pass over faulty sites and lines "
     "if no error_rate (--error-rate) is given"
@@ -54,14 +55,16 @@ def note_lengths(lengths: Mapping[str, float], *, is_screened: bool = False) -> 
 
 
 def check_phase(cross: Cross) -> None:
-    against = clear = 0
-    rows = slice(None, None, max(1, len(cross.lines) // 100))
-    for columns in _sampled(cross, len(cross.lines[rows])):
-        counts = phase_counts(neighbour_links(cross.calls[rows].take(columns, axis=1), 1))
-        against, clear = against + counts[0], clear + counts[1]
-    if against > _OUT_OF_PHASE * clear:
+    calls = cross.calls[
+        :: max(1, len(cross.lines) // max(_FEWEST_LINES, _SAMPLED_CELLS // len(cross.markers)))
+    ]
+    links = np.concatenate(
+        [neighbour_links(calls.take(columns, axis=1), 1) for columns in chromosome_columns(cross).values()]
+    )
+    against, clear = phase_counts(links)
+    if against > _OUT_OF_PHASE * clear or links.min() < -_BEYOND_CHANCE:
         note(
-            f"Warning: {against:,} of {clear:,} linked neighbours checked are out of phase, so A is not the "
+            f"Warning: {against:,} of {clear:,} linked neighbours are out of phase, so A is not the "
             "same parent at every marker and the result is wrong there. Name the parents (parents, --parents "
             "P1,P2), or put the phase right with `ril-exact map --regularise` or `ril-exact build`."
         )
@@ -71,7 +74,7 @@ def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> Non
     """Compare the changes between A and B in each line with those that the map and the errors explain."""
     cm, lines = cross.markers["cm"].to_numpy(), cross.lines
     seen, allowed = np.zeros((2, len(lines)))
-    for whole, columns in zip(chromosome_columns(cross).values(), _sampled(cross, len(lines)), strict=True):
+    for whole, columns in zip(chromosome_columns(cross).values(), _sampled(cross), strict=True):
         morgans = max(np.ptp(cm[columns]), np.ptp(cm[whole]) * len(columns) / len(whole)) / 100
         calls = cross.calls.take(columns, axis=1)
         is_sure = (calls == A) | (calls == B)
@@ -111,9 +114,9 @@ def check_trust(learned: Learned, unplaced: list[str]) -> None:
         )
 
 
-def _sampled(cross: Cross, lines: int) -> list[np.ndarray]:
+def _sampled(cross: Cross) -> list[np.ndarray]:
     """Each chromosome's columns, or in a large cross a run from its middle, so that checks stay quick."""
-    share = _SAMPLED_CELLS / (lines * len(cross.markers))
+    share = _SAMPLED_CELLS / cross.calls.size
     runs = []
     for columns in chromosome_columns(cross).values():
         count = min(len(columns), max(int(share * len(columns)), 20))

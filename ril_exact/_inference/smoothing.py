@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from .._support.compile import Kernel
 from .._support.parallel import run_tasks
 from ..chain.markov import MarkovChain, markov_chain
 from ..chain.messages import Messages, line_logliks, padded, pass_messages
@@ -23,7 +24,6 @@ from .chromosome import Chromosome
 Item = TypeVar("Item")
 
 WIDEST_GAP = 1.0  # Morgans; lines cannot tell a wider one from no linkage
-
 SPARSE = 0.05  # Morgans for each site
 
 _NARROWEST_GAP = 1e-9
@@ -94,15 +94,27 @@ def shared(gaps: np.ndarray, exposure: float, spacing: np.ndarray, smoothing: Sm
     # The stronger the sharing, the smoother the map is taken to be, and so the further it reaches.
     crossovers = max(_NEIGHBOURHOOD, smoothing.strength)
     width = np.clip(crossovers * len(gaps) / np.minimum(counts, _NEIGHBOURHOOD).sum(), 1, len(gaps))
-    reach = min(int(4 * width), len(gaps) - 1)
-    window = np.exp(-abs(np.arange(-reach, reach + 1)) / width)
 
     def around(values: np.ndarray) -> np.ndarray:
-        return np.convolve(values, window)[reach : reach + len(gaps)]
+        _exponential_sums(values, float(np.exp(-1 / width)), sums := np.empty(len(values)))
+        return sums
 
     claims = spacing**smoothing.power
     counts += claims * around(given / around(claims)) - given
     return np.clip(counts / exposure, _NARROWEST_GAP, WIDEST_GAP)
+
+
+@Kernel
+def _exponential_sums(values: np.ndarray, decay: float, out: np.ndarray) -> None:
+    """Each place's sum of all the values, weighted by `decay` to the power of their distance."""
+    carried = 0.0
+    for place in range(len(values)):
+        carried = decay * carried + values[place]
+        out[place] = carried
+    carried = 0.0
+    for place in range(len(values) - 1, -1, -1):
+        out[place] += carried
+        carried = decay * (carried + values[place])
 
 
 def smoothing_scores(generation: float, track: Track, length: float) -> dict[Smoothing, float]:

@@ -72,3 +72,10 @@ def test_an_order_that_is_wrong_throughout(notes):
     shuffled = cross.calls[:, np.random.default_rng(0).permutation(300)]
     rx.impute(cross.replace(calls=shuffled, markers=cross.markers.assign(cm=np.nan, bp=np.arange(300))))
     assert notes("`ril-exact build`") or notes("`ril-exact order`")
+
+
+def test_one_break_of_phase_in_a_large_cross(notes):
+    cross = rx.simulate(MODEL, lines=200, markers=5000, seed=1).cross
+    cross.calls[:, :100] = 4 - cross.calls[:, :100]
+    rx.loglik(cross, MODEL)
+    assert notes("1 of 4,999 linked neighbours")

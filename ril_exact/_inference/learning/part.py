@@ -95,6 +95,13 @@ class Part:
     def in_chain(self) -> np.ndarray:
         return (self.verdicts.kind <= NOISY) & self.signals.codes.any(axis=1)
 
+    @property
+    def sound_sites(self) -> np.ndarray:
+        return np.flatnonzero(self.in_chain & (self.verdicts.kind == SOUND))
+
+    def gaps_between(self, sites: np.ndarray) -> np.ndarray:
+        return np.diff(np.cumsum([0, *self.gaps])[sites])
+
     def line_signals(self, population: Population) -> Signals:
         return discounted(self.signals, population.faults[self.rows], generation_of(population.model))
 

@@ -11,8 +11,7 @@ from ...chain.messages import line_logliks
 from ...model import Model, generation_of, is_inbred
 from ...observation.evidence import HardCalls
 from ...observation.line_faults import LINE_FAULTS, fault_logliks, likeliest_faults
-from ...observation.site_faults import SOUND
-from ..smoothing import best_smoothing, enough, smoothing_scores
+from ..smoothing import Smoothing, best_smoothing, enough, smoothing_scores
 from .part import Part, Population
 
 # Applies a function to each item, perhaps side by side.
@@ -44,7 +43,7 @@ def with_line_faults(
 
 def _line_scores(population: Population, part: Part) -> np.ndarray:
     """Faults x lines, for all lines."""
-    sites = np.flatnonzero(part.in_chain & (part.verdicts.kind == SOUND))
+    sites = part.sound_sites
     sites = sites[:: max(1, -(-len(sites) // max(_MOST_CELLS // len(population.faults), 500)))]
     if not sites.size:
         return np.zeros((1, 1))
@@ -52,7 +51,7 @@ def _line_scores(population: Population, part: Part) -> np.ndarray:
         signals = part.signals.at(sites)
     else:
         signals = part.whole.selected(lambda cells: cells.take(sites, axis=1)).signals(population.model)
-    verdicts, gaps = part.verdicts, np.diff(np.cumsum([0, *part.gaps])[sites])
+    verdicts, gaps = part.verdicts, part.gaps_between(sites)
     return fault_logliks(
         signals,
         verdicts.weights[sites],
@@ -110,7 +109,7 @@ def _beside(point: tuple[float, ...], axis: int, values: Sequence[float]) -> lis
 
 def _plain_loglik(population: Population, part: Part) -> float:
     """Without each site's own bias and error rate, which have taken up whatever the model lacked."""
-    sites = np.flatnonzero(part.in_chain & (part.verdicts.kind == SOUND))
+    sites = part.sound_sites
     if not sites.size:
         return 0.0
     if isinstance(part.evidence, HardCalls):
@@ -118,16 +117,13 @@ def _plain_loglik(population: Population, part: Part) -> float:
     weights = population.known.plain_weights(
         part.verdicts.error_rate[sites].mean(), part.verdicts.swapped[sites]
     )
-    emissions, gaps = (
-        part.sound_signals(population).at(sites).emissions(weights),
-        np.diff(np.cumsum([0, *part.gaps])[sites]),
-    )
+    emissions, chain = part.sound_signals(population).at(sites).emissions(weights), population.chain
     return float(
-        line_logliks(emissions, population.chain.frequencies, population.chain.matrices(gaps)[0]).sum()
+        line_logliks(emissions, chain.frequencies, chain.matrices(part.gaps_between(sites))[0]).sum()
     )
 
 
-def _smoothing_scores(population: Population, part: Part) -> Any:
+def _smoothing_scores(population: Population, part: Part) -> dict[Smoothing, float]:
     return smoothing_scores(generation_of(population.model), part.track(population), part.gaps.sum())
 
 
