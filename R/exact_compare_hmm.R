@@ -24,7 +24,7 @@
 #' \item{fitted}{The parameters behind each row of \code{models}.}
 #' \item{masked_calls}{How many calls were hidden.}
 #' \item{hmmlearn_difference}{The largest difference of the Markov results from those of Python's hmmlearn,
-#'   on a sample of the data.}
+#'   on a sample of the data; \code{NaN} if that is not installed.}
 #' @examples
 #' if (ril_exact_available()) {
 #'   data(multitrait, package = "qtl")

@@ -73,7 +73,7 @@ A list of class \code{exact_comparison}, which the other functions take as \code
 \item{fitted}{The parameters behind each row of \code{models}.}
 \item{masked_calls}{How many calls were hidden.}
 \item{hmmlearn_difference}{The largest difference of the Markov results from those of Python's hmmlearn,
-  on a sample of the data.}
+  on a sample of the data; \code{NaN} if that is not installed.}
 }
 \description{
 Fits the Markov model, the exact model without interference and the exact model with it, each with its
