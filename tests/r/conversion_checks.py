@@ -134,5 +134,6 @@ def test_files_saved_from_r(tmp_path, monkeypatch):
 def test_the_session_gives_the_librarys_numbers():
     r_bridge.start_session()
     found = np.array(r("as.vector(exact_calc_genoprob(multitrait)$geno[[3]]$prob[, , 2])"))
-    expected = rx.genotype_probabilities(r_bridge.from_r(r["multitrait"]).subset(chr=3), rx.Model(math.inf))
+    model = rx.Model(math.inf, error_rate=1e-4)  # R's default error.prob
+    expected = rx.genotype_probabilities(r_bridge.from_r(r["multitrait"]).subset(chr=3), model)
     assert np.array_equal(found, expected.values[:, :, 2].ravel("F"))

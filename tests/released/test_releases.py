@@ -3,13 +3,14 @@
 import importlib
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from released import record
 
-import r_bridge
 import ril_exact as rx
 
 HERE = Path(__file__).parent
@@ -23,13 +24,20 @@ def released(request, tmp_path, monkeypatch):
     return json.loads(Path("surface.json").read_text())
 
 
-@pytest.mark.parametrize("modules", [(rx, rx.sd), (r_bridge,)], ids=["library", "rpy2"])
-def test_python_names_and_signatures(released, modules, request):
-    if r_bridge in modules:
+def bridge_names():
+    """Asked of another process, since an embedded R changes the library path that children inherit."""
+    code = "import json; from released.record import *; print(json.dumps(python_names(r_bridge)))"
+    run = subprocess.run([sys.executable, "-c", code], cwd=HERE.parent, capture_output=True, check=True)
+    return json.loads(run.stdout)
+
+
+@pytest.mark.parametrize("package", ["ril_exact", "r_bridge"])
+def test_python_names_and_signatures(released, package, request):
+    if package == "r_bridge":
         request.getfixturevalue("with_rpy2")
-    now = record.python_names(*modules)
+    now = bridge_names() if package == "r_bridge" else record.python_names(rx, rx.sd)
     for name, old in released["python"].items():
-        if not name.startswith(modules[0].__name__):
+        if not name.startswith(package):
             continue
         assert name in now
         if old is not None:
