@@ -6,6 +6,7 @@ import io
 import json
 import os
 import pkgutil
+import runpy
 import shutil
 import subprocess
 import sys
@@ -29,6 +30,7 @@ COMMANDS = [
     f"loglik cross.csv {MODEL} --per-line",
     f"probs cross.csv {MODEL} --chr 1 --step 10",
     f"impute cross.csv {MODEL} -o out.csv --probability chances.table.csv",
+    "impute cross.csv -o out.csv --site-report sites.table.csv --line-report lines.table.csv",
     f"error-lods cross.csv {MODEL} --cutoff 0",
     f"numerical-error cross.csv {MODEL}",
     f"map cross.csv {MODEL} -o out.csv",
@@ -108,10 +110,11 @@ def python_names(*modules):
 
 
 def modules():
+    """Those at the top of each package. What lies deeper is free to move."""
     names = [
         found.name
         for package in (rx, r_bridge)
-        for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
+        for found in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
     ]
     return [name for name in names if "._" not in name]
 
@@ -151,6 +154,26 @@ def numbers(path):
     }
 
 
+def contents(cross):
+    return {
+        "lines": cross.lines.tolist(),
+        "markers": cross.markers[["chr", "bp", "cm"]].reset_index().to_numpy().tolist(),
+        "calls": ["".join(row) for row in cross.genotypes.to_numpy()],
+    }
+
+
+def write_kept_alleles(path, root):
+    """Gives the cross that was written, which has distrusted and exchanged sites."""
+    example = runpy.run_path(root / "examples" / "raw_calls.py")
+    with tempfile.TemporaryDirectory() as scratch:
+        raw = example["raw_calls"](lines=24, sites=30, chromosomes=1, depth=6, faults=3, seed=2)
+        example["write_vcf"](source := Path(scratch, "raw.vcf"), raw)
+        result = rx.impute(rx.read_cross(source, parents=["P1", "P2"]), posterior=True)
+        rx.write_cross(result.cross, path, probabilities=result.posterior, keep_alleles=True)
+    assert result.learned.sites["swapped"].any() and not result.learned.sites["trusted"].all()
+    return result.cross
+
+
 def record(folder):
     root, cross = Path(rx.__file__).parents[1], population()
     folder.mkdir()
@@ -176,6 +199,7 @@ def record(folder):
         "columns": tables,
         "r": r_functions(root),
         "numbers": {name: numbers(name) for name in ("cross.csv", "cross.zip", "cross.vcf", "soft.vcf")},
+        "written": {"kept.vcf": contents(write_kept_alleles("kept.vcf", root))},
     }
     parts = [
         f'"{part}": {{\n'

@@ -95,6 +95,12 @@ def test_text_is_written_as_it_was(released, name):
     assert Path(f"again.{name}").read_text() == Path(name).read_text()
 
 
+@pytest.mark.parametrize("path", sorted(HERE.glob("*/kept.vcf")), ids=lambda path: path.parent.name)
+def test_kept_alleles_open_as_the_cross_that_was_written(path):
+    written = json.loads(path.with_name("surface.json").read_text())["written"][path.name]
+    assert record.contents(rx.read_cross(path)) == written
+
+
 def test_the_model_opens(released):
     assert rx.read_model("model.json") == rx.Model(6, 2, 0.25, 0.01, het_miscall_rate=0.1)
 
