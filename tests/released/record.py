@@ -142,12 +142,16 @@ def r_functions(root):
     return {name: own for name, own in found.items() if f"({name})" in namespace}
 
 
+def letters(cross):
+    return ["".join(row) for row in cross.genotypes.to_numpy()]
+
+
 def numbers(path):
     """Results that an error rate and a map in cM fix."""
     cross, model = rx.read_cross(path), rx.Model(6, error_rate=0.01)
     return {
-        "calls": ["".join(row) for row in cross.genotypes.to_numpy()],
-        "imputed": ["".join(row) for row in rx.impute(cross, model).cross.genotypes.to_numpy()],
+        "calls": letters(cross),
+        "imputed": letters(rx.impute(cross, model).cross),
         "loglik": rx.loglik(cross, model).sum().tolist(),
         "probabilities": rx.genotype_probabilities(cross, model).values[0, :, 0].tolist(),
         "length_cm": rx.estimate_map(cross, model).chromosomes["length_cm"].tolist(),
@@ -158,7 +162,7 @@ def contents(cross):
     return {
         "lines": cross.lines.tolist(),
         "markers": cross.markers[["chr", "bp", "cm"]].reset_index().to_numpy().tolist(),
-        "calls": ["".join(row) for row in cross.genotypes.to_numpy()],
+        "calls": letters(cross),
     }
 
 

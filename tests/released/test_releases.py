@@ -5,6 +5,7 @@ import json
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,7 @@ def released(request, tmp_path, monkeypatch):
     return json.loads(Path("surface.json").read_text())
 
 
+@cache
 def bridge_names():
     """Asked of another process, since an embedded R changes the library path that children inherit."""
     code = "import json; from released.record import *; print(json.dumps(python_names(r_bridge)))"
