@@ -33,9 +33,13 @@ _MODULES = {
         "plot_likelihood_gain",
     ],
     "plots.genotypes": ["plot_genotypes"],
-    "plots.maps": ["plot_map", "plot_recombination"],
+    "plots.maps": ["plot_map", "plot_physical_map", "plot_recombination"],
+    "plots.population": ["plot_crossovers", "plot_distortion"],
     "probabilities": ["Probabilities", "error_lods", "genotype_probabilities"],
-    "report": ["write_report"],
+    "recombination.bins": ["BinMap", "bin_map"],
+    "recombination.crossovers": ["Crossovers", "find_crossovers"],
+    "recombination.distortion": ["segregation_distortion"],
+    "report": ["write_map_report", "write_report"],
     "summary": ["summarise"],
     "simulation": ["Simulation", "simulate"],
 }
@@ -98,10 +102,19 @@ if TYPE_CHECKING:
     from .plots.comparison import plot_likelihood_gain as plot_likelihood_gain
     from .plots.genotypes import plot_genotypes as plot_genotypes
     from .plots.maps import plot_map as plot_map
+    from .plots.maps import plot_physical_map as plot_physical_map
     from .plots.maps import plot_recombination as plot_recombination
+    from .plots.population import plot_crossovers as plot_crossovers
+    from .plots.population import plot_distortion as plot_distortion
     from .probabilities import Probabilities as Probabilities
     from .probabilities import error_lods as error_lods
     from .probabilities import genotype_probabilities as genotype_probabilities
+    from .recombination.bins import BinMap as BinMap
+    from .recombination.bins import bin_map as bin_map
+    from .recombination.crossovers import Crossovers as Crossovers
+    from .recombination.crossovers import find_crossovers as find_crossovers
+    from .recombination.distortion import segregation_distortion as segregation_distortion
+    from .report import write_map_report as write_map_report
     from .report import write_report as write_report
     from .simulation import Simulation as Simulation
     from .simulation import simulate as simulate

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ._inference.chromosome import Chromosome, as_slice, join_markers
 from ._inference.plausibility import check_switches
-from ._inference.prepare import Need, Prepared, prepare
+from ._inference.prepare import Need, Prepared, prepare, remember
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
 from ._support.checks import checked_seed, number, one_of, whole_number
 from ._support.messages import listed, note
@@ -116,13 +116,14 @@ def impute(
         if not correct:
             remedy = "Observed calls were kept; correct (--correct) replaces those that are likely wrong."
             check_switches(imputed, model.replace(error_rate=0, het_miscall_rate=0), remedy)
-    return Imputation(
+    result = Imputation(
         imputed,
         pd.DataFrame(chances, cross.lines, cross.markers.index, copy=False) if probability else None,
         model,
         ready.learned,
         probabilities_of(ready, 0, 0, jobs, progress) if posterior else None,
     )
+    return remember(result, ready)
 
 
 def draw_genotypes(

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from oracles import markov, master_equation
 from oracles.calls import emission_weights
+from raw_calls import sequenced
 from scipy.stats import binom
 
 from ril_exact import Cross, Model, genotype_probabilities, loglik, simulate
@@ -130,3 +131,17 @@ def sequence_counts(calls):
     counts = np.zeros((3,) * calls.shape[1], int)
     np.add.at(counts, tuple(calls.T - 1), 1)
     return counts
+
+
+def sequenced_cross(truth, depth, seed=0):
+    """The true genotypes as seen through reads, of which 0.5% are wrong."""
+    reads = sequenced((truth.calls - 1) / 2, depth, np.random.default_rng(seed))
+    shares = np.array([0.005, 0.5, 0.995])
+    likelihoods = (1 - shares) ** reads[..., :1] * shares ** reads[..., 1:]
+    calls = np.choose((reads[..., 0] > 0) + 2 * (reads[..., 1] > 0), [0, 1, 3, 2])
+    return truth.replace(calls=calls, likelihoods=likelihoods, reads=reads)
+
+
+def with_base_pairs(cross):
+    """400 kb to the cM, in place of the map."""
+    return cross.replace(markers=cross.markers.assign(bp=1 + np.round(4e5 * cross.markers["cm"]), cm=np.nan))

@@ -1,15 +1,16 @@
 """The one step, before every analysis, that completes the model and the map from the data."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from .._support.messages import listed, note, quietly
-from ..cross import Cross, check_cross, chromosome_columns, positions_of
+from ..cross import UNPLACED, Cross, check_cross, chromosome_columns, positions_of
 from ..learned import Learned
 from ..model import Model, checked_model
 from .chromosome import Chromosome, Result, each_chromosome
@@ -17,6 +18,8 @@ from .gaps import fit_chromosome
 from .generation import note_generation, settle
 from .learning.trust import Trust, learn
 from .plausibility import check_given, check_lengths, check_phase, check_trust, note_unlinked
+
+_BEHIND: "WeakKeyDictionary[Any, Prepared]" = WeakKeyDictionary()
 
 
 class Need(IntEnum):
@@ -46,11 +49,33 @@ class Prepared:
         run = partial(each_chromosome, function, self.cross, jobs=jobs, progress=progress, label=label)
         return run() if self.trust is None else run(weigh=self.trust.weighed)
 
+    def chromosome(self, name: str) -> Chromosome:
+        """With its evidence as weighed."""
+        chromosome = Chromosome.of(self.cross, name)
+        return chromosome if self.trust is None else self.trust.weighed(chromosome)
+
+    def placed(self) -> "Prepared":
+        """Without the chromosomes that are mere lists of sites, on which no line has crossovers."""
+        unplaced = [*(() if self.trust is None else self.trust.unplaced), UNPLACED]
+        names = [name for name in self.cross.chromosomes if name not in unplaced]
+        is_whole = len(names) in (0, len(self.cross.chromosomes))
+        return self if is_whole else replace(self, cross=self.cross.subset(chr=names))
+
     def fill_unplaced(self, *arrays: np.ndarray) -> None:
         """Each array has markers along its first axis."""
         if self.trust is not None:
             for values in arrays:
                 self.trust.fill_unplaced(values, self.cross.markers.index)
+
+
+def remember(result: Result, ready: Prepared) -> Result:
+    """Keep what a result came from for as long as it lives, so that its report need not learn again."""
+    _BEHIND[result] = ready
+    return result
+
+
+def recalled(result: Any) -> Prepared | None:
+    return _BEHIND.get(result)
 
 
 def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progress: bool = False) -> Prepared:

@@ -12,7 +12,7 @@ import click
 from .. import __version__
 from .._support.messages import logger
 from ..errors import RilExactError
-from . import building, files, genotypes, maps, models, r, theory
+from . import building, files, genotypes, maps, models, r, recombination, theory
 from .help import TaskGroup
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
@@ -30,7 +30,7 @@ def _group() -> None:
     """
 
 
-for _module in (building, files, genotypes, maps, models, r, theory):
+for _module in (building, files, genotypes, maps, models, r, recombination, theory):
     for _command in _module.COMMANDS:
         _group.add_command(_command)
 

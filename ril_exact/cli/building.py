@@ -9,14 +9,15 @@ import click
 
 import ril_exact as rx
 
-from .._support.messages import note
+from .._support.messages import note, quietly
 from ..errors import InputError
 from .help import subcommand
-from .options import analysis, check_outputs, cross_output, estimates_error_rate, output_option
+from .options import analysis, check_outputs, cross_output, estimates_error_rate, input_file, output_option
 from .output import print_table
 
 _seed = click.option("--seed", default=0, show_default=True, help="Of the search.")
-_BUILD_FILES = ("cross.csv", "markers.csv", "set_aside.csv", "map.png", "recombination.png")
+_BUILD_FILES = ("cross.csv", "markers.csv", "set_aside.csv", "map.png", "recombination.png", "report.html")
+_CONFLICTS, _SOFT_CALLS = "conflicts.csv", "cross.vcf.gz"
 
 
 @estimates_error_rate
@@ -38,16 +39,17 @@ def order(
 
 @estimates_error_rate
 @subcommand(example="cross.csv -o map")
-@click.option("-o", "--output", metavar="DIR", required=True, help="Folder for the cross, tables and plots.")
+@click.option("-o", "--output", metavar="DIR", required=True, help="Folder for the cross, tables and report.")
 @click.option(
-    "--lod", type=float, help="Two-point LOD that joins a group.  [default: by the number of markers]"
+    "--anchor", is_flag=True, help="Keep the file's chromosomes and order unless the calls refute them."
 )
+@click.option("--lod", type=float, help="LOD that links markers and joins groups.  [default: beyond chance]")
 @click.option("--min-markers", default=3, show_default=True, help="Smaller groups are set aside.")
 @click.option("--screen/--no-screen", default=True, help="Set aside parents, duplicates and bad markers.")
 @_seed
 @analysis
 def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **options: Any) -> None:
-    """From raw calls to a map: screen, group, order and plot."""
+    """From raw calls to a map: screen, group, order and report."""
     from matplotlib.figure import Figure
 
     from ..io.atomic import atomic_write
@@ -56,8 +58,13 @@ def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **
     _check_folder(folder)
     result = rx.build_map(cross, model, **options, **run)
     folder.mkdir(parents=True, exist_ok=True)
-    cross_path, markers_path, aside_path, map_path, pairs_path = (str(folder / name) for name in _BUILD_FILES)
-    rx.write_cross(result.cross, cross_path)
+    cross_path, markers_path, aside_path, map_path, pairs_path, page = (
+        str(folder / name) for name in _BUILD_FILES
+    )
+    extras = _write_crosses(result.cross, cross_path, folder / _SOFT_CALLS)
+    if result.conflicts is not None:
+        print_table(result.conflicts, str(folder / _CONFLICTS))
+        extras.append(_CONFLICTS)
     print_table(result.markers.reset_index(), markers_path)
     print_table(result.set_aside, aside_path)
     for plot, path, size in ((rx.plot_map, map_path, (9, 6)), (rx.plot_recombination, pairs_path, (9, 8))):
@@ -65,8 +72,19 @@ def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **
         plot(result.cross, ax=figure.subplots())
         with atomic_write(path, "wb") as stream:
             figure.savefig(stream, format="png", dpi=150)
-    note(f"Wrote {', '.join(_BUILD_FILES)} in {folder}")
+    rx.write_map_report(result, page, title=Path(input_file()).name, **run)
+    note(f"Wrote {', '.join([*_BUILD_FILES, *extras])} in {folder}. Read report.html first.")
     print_table(result.chromosomes.reset_index())
+
+
+def _write_crosses(cross: rx.Cross, path: str, soft_path: Path) -> list[str]:
+    """R/qtl's csv, and a VCF too if there are soft calls to keep. Gives the name of any such."""
+    with quietly("R/qtl csv holds only", "VCF has no place", "REF and ALT"):
+        rx.write_cross(cross, path)
+        if cross.likelihoods is None:
+            return []
+        rx.write_cross(cross, soft_path)
+    return [soft_path.name]
 
 
 def _check_folder(folder: Path) -> None:
@@ -75,7 +93,9 @@ def _check_folder(folder: Path) -> None:
     if not nearest.is_dir():
         raise InputError(f"Cannot write in {folder}: {nearest} is a file. Give a folder.")
     check_outputs(
-        [str(nearest / name) for name in _BUILD_FILES] if nearest == folder else [str(nearest / ".new")]
+        [str(nearest / name) for name in (*_BUILD_FILES, _CONFLICTS, _SOFT_CALLS)]
+        if nearest == folder
+        else [str(nearest / ".new")]
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import click
@@ -15,6 +16,7 @@ from .options import (
     analysis,
     chromosomes_option,
     estimates_error_rate,
+    input_file,
     output_option,
     seed_option,
 )
@@ -50,6 +52,7 @@ def loglik(cross: rx.Cross, model: rx.Model, run: dict[str, Any], per_line: bool
     "--correct/--no-correct", default=None, help="Let observed calls change too.  [default: soft ones]"
 )
 @output_option("--probability", help="Also write each call's probability, as lines x markers.")
+@output_option("--html", help="Also write a report with plots.")
 @seed_option
 @analysis
 @cross_destination
@@ -62,6 +65,7 @@ def impute(
     keep_alleles: bool,
     report: Report,
     probability: str | None,
+    html: str | None,
     **options: Any,
 ) -> None:
     """Fill missing genotypes, from raw calls or clean ones.
@@ -79,6 +83,8 @@ def impute(
     rx.write_cross(result.cross, output, probabilities=result.posterior, keep_alleles=keep_alleles)
     if result.probability is not None:
         print_table(result.probability.reset_index(allow_duplicates=True), probability)
+    if html is not None:
+        rx.write_map_report(result, html, title=Path(input_file()).name, **run)
     report(result.learned)
     gaps = left = changed = 0
     for before, after in zip(cross.calls, result.cross.calls, strict=True):

@@ -8,6 +8,7 @@ import click
 OWN, MODEL, INPUT, RUNNING = _TOPICS = "Options", "Model", "Input", "Running"
 _TASKS = {
     "Usual tasks": ("info", "impute", "build"),
+    "Using a map": ("bins", "crossovers", "distortion"),
     "Genotypes on a map": ("probs", "error-lods", "loglik"),
     "Distances and order": (
         "map",

@@ -85,16 +85,12 @@ class Comparison:
             f"± {exact['heldout_gain_se']:.1f} in log-likelihood, over {lines:,} lines).",
             f"It gets {exact['masked_error']:.2%} of masked calls wrong, against "
             f"{markov['masked_error']:.2%}, and gives a map of {exact['length_cm']:.0f} cM, "
-            f"against {markov['length_cm']:.0f}.",
+            f"against {markov['length_cm']:.0f} of the Markov model's Haldane cM.",
             f"The two disagree on {len(self.calls):,} of {lines * markers:,} genotypes and on the order of "
             f"{counted(len(self.orders), 'pair')} of neighbouring markers.",
         ]
         if "two_state" in self.baselines.index:
-            sentences.append(
-                f"Dropping heterozygotes, as R/qtl's riself does, gets "
-                f"{self.baselines.loc['two_state', 'masked_error']:.2%} wrong; any gain over that "
-                "comes from modelling them, not from exactness."
-            )
+            sentences.append(_on_heterozygotes(self.baselines.loc["two_state"]))
         return " ".join(sentences)
 
     def to_json(self) -> str:
@@ -118,6 +114,19 @@ class Comparison:
             "hmmlearn_difference": self.hmmlearn_difference,
         }
         return json.dumps(_finite(document), indent=2, allow_nan=False)
+
+
+def _on_heterozygotes(two_state: pd.Series) -> str:
+    """The Markov model differs from the two-state one in heterozygotes alone."""
+    findings = (
+        "which is much like the Markov model, so modelling them gains nothing measurable here",
+        "which is fewer than the Markov model, so modelling them does not help here",
+        "which is more than the Markov model; that gain comes from modelling them, not from exactness",
+    )
+    return (
+        f"Dropping heterozygotes, as R/qtl's riself does, gets {two_state['masked_error']:.2%} wrong, "
+        f"{findings[_direction(two_state['masked_gain'], two_state['masked_gain_se'])]}."
+    )
 
 
 def _direction(difference: float, standard_error: float, least: float = 0) -> int:

@@ -1,37 +1,51 @@
 """From raw calls to a map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
-from .._inference.prepare import Need, prepare
-from .._support.checks import number, whole_number
+from .._inference.gaps import MERGED
+from .._inference.generation import note_generation
+from .._inference.plausibility import check_lengths, note_unlinked
+from .._inference.prepare import remember
+from .._support.checks import checked_seed, number, whole_number
 from .._support.messages import counted, listed, note
-from ..cross import Cross, check_cross, take, with_parents_swapped
-from ..errors import InputError
-from ..model import Model
+from ..cross import Cross, check_cross, swapped_since_reading
+from ..model import Model, checked_model
+from .build.agreement import agreement, agreement_in_words
+from .build.bench import Bench
+from .build.from_calls import build_from_calls
+from .build.from_genome import build_from_genome, check_anchors
 from .distances import MapEstimate
-from .grouping import default_lod, linkage_groups
-from .ordering import order_markers, units_of
-from .screening import suspect_lines, suspect_markers, suspect_parents
+from .groups.conflicts import conflict_table
+from .groups.rearranging import STRONG_LOD
+from .screening import suspect_lines, suspect_markers
 
 
 @dataclass(frozen=True, eq=False)
 class Build(MapEstimate):
-    """A `MapEstimate` whose markers also have `swapped`, and the lines and markers `set_aside`.
+    """A `MapEstimate` whose markers also have `swapped`, `bin`, `status`, `file_chr` and `conflict`.
 
-    That table has `kind` ("line" or "marker"), `name` and `reason`. `lod` is the grouping threshold used.
+    Attributes
+    ----------
+    set_aside
+        What is not in the cross: `kind` ("line" or "marker"), `name` and `reason`.
+    lod
+        The two-point LOD that linked markers or, with `anchor`, the LOD that overruled the file.
+    conflicts
+        With `anchor`, each marker or block that is not where the file has it. Otherwise None.
     """
 
     set_aside: pd.DataFrame
     lod: float
+    conflicts: pd.DataFrame | None = field(default=None, kw_only=True)
 
 
 def build_map(
     cross: Cross,
     model: Model | None = None,
     *,
+    anchor: bool = False,
     lod: float | None = None,
     min_markers: int = 3,
     screen: bool = True,
@@ -39,62 +53,74 @@ def build_map(
     jobs: int | None = None,
     progress: bool = False,
 ) -> Build:
-    """Screen, group, phase and order markers, and fit their map. The cross's own map is not used.
+    """Screen, group, phase and order markers, and fit their map.
 
     Parameters
     ----------
+    anchor
+        Start from the cross's chromosomes and positions, and change them only on strong evidence.
+        Otherwise the calls alone decide.
     lod
-        Two-point LOD that joins markers in a group. By default, one that chance is unlikely to reach.
+        Without `anchor`, the LOD that links markers and joins groups. By default, one that chance is
+        unlikely to reach.
     min_markers
-        Smaller groups are set aside as unlinked.
+        Without `anchor`, smaller groups are set aside as unlinked.
     screen
-        Set aside parents, duplicate lines and bad markers.
+        Set aside parents, duplicates, unreadable lines, and markers that fit nowhere.
     """
     check_cross(cross)
-    min_markers = whole_number("min_markers", min_markers, 1)
+    min_markers, given = whole_number("min_markers", min_markers, 1), checked_model(model)
     lod = None if lod is None else number("lod", lod, 0.1)
-    aside: list[pd.DataFrame] = []
-    if screen:
-        cross = _without(cross, "line", suspect_lines(cross), aside)
-        cross = _without(cross, "marker", suspect_markers(cross), aside)
-    model = prepare(cross, model, Need.CALLS).model
-    cross, lod = _grouped(cross, lod)
-    sizes = cross.markers.groupby("chr")["chr"].transform("size")
-    reasons = sizes[sizes < min_markers].map(lambda size: f"unlinked: in a group of {size} at LOD {lod:.3g}")
-    cross = _without(cross, "marker", reasons, aside)
-    if (swapped := cross.markers.index[cross.markers["swapped"]]).size:
-        note(f"Exchanged A and B at {counted(len(swapped), 'marker')}: {listed(swapped)}.")
-    if screen:  # swapped and unlinked markers can disguise a parent
-        cross = _without(cross, "line", suspect_parents(cross), aside)
-    note(f"{counted(len(cross.chromosomes), 'linkage group')} at LOD {lod:.3g}.")
-    estimate = order_markers(cross, model, seed=seed, jobs=jobs, progress=progress)
-    return Build(
-        estimate.cross, estimate.chromosomes, estimate.model, pd.concat(aside, ignore_index=True), lod
+    if anchor:
+        check_anchors(cross)
+    source = cross.markers.drop(columns=["file_chr", "conflict"], errors="ignore")
+    added = source.assign(swapped=False, bin=0, status="", file_chr=source["chr"], conflict="")
+    bench = Bench(cross.replace(markers=added), given, screen, checked_seed(seed), jobs, progress)
+    bench.screen_out("line", suspect_lines(cross))
+    bench.screen_out("marker", suspect_markers(bench.cross))
+    bench.settle()
+    first_guess = bench.model
+    if anchor:
+        stretches, lod = build_from_genome(bench), STRONG_LOD
+    else:
+        stretches, lod = [], build_from_calls(bench, lod, min_markers)
+
+    markers = bench.cross.markers.copy()
+    before = pd.Series(swapped_since_reading(cross), cross.markers.index)
+    markers["swapped"] = swapped_since_reading(bench.cross) ^ before[markers.index].to_numpy()
+    markers["cm"] -= markers.groupby("chr")["cm"].transform("min")
+    markers["bin"] = markers.groupby("chr")["cm"].transform(
+        lambda cm: 1 + (cm.diff() >= 100 * MERGED).cumsum()
     )
+    for kind, names, _ in stretches:
+        markers.loc[names.intersection(markers.index), "conflict"] = kind
+    built = bench.cross.replace(markers=markers)
+    if given.generation is None:
+        note_generation(built, bench.model, first_guess)
+    ready = bench.prepared(built)
+    chromosomes = bench.summary(ready).join(agreement(markers))
+    result = Build(
+        built,
+        chromosomes,
+        ready.model,
+        bench.aside(),
+        lod,
+        learned=ready.learned,
+        conflicts=conflict_table(markers, stretches) if anchor else None,
+    )
+    _describe(result)
+    return remember(result, ready)
 
 
-def _without(cross: Cross, kind: str, reasons: pd.Series, aside: list[pd.DataFrame]) -> Cross:
-    names = cross.lines if kind == "line" else cross.markers.index
-    aside.append(pd.DataFrame({"kind": kind, "name": reasons.index, "reason": reasons.to_numpy(object)}))
-    if len(reasons) == len(names):
-        raise InputError(
-            f"Every {kind} would be set aside; {reasons.index[0]}, for one, is {reasons.iloc[0]!r}. "
-            "Check the genotype codes, lower lod (--lod), or switch off screening (--no-screen)."
-        )
-    for cause, group in reasons.groupby(reasons.astype(str).str.replace(r"(:| of ).*", "", regex=True)):
-        note(f"Set aside {counted(len(group), kind)} ({cause}): {listed(group.index)}.")
-    kept = np.flatnonzero(~names.isin(reasons.index))
-    return take(cross, rows=kept) if kind == "line" else take(cross, columns=kept)
-
-
-def _grouped(cross: Cross, lod: float | None) -> tuple[Cross, float]:
-    """With phases put right, and groups numbered from the largest."""
-    unit_of = units_of(cross.calls)
-    _, firsts, sizes = np.unique(unit_of, return_index=True, return_counts=True)
-    lod = default_lod(len(firsts)) if lod is None else lod
-    groups = linkage_groups(cross.calls[:, firsts], sizes, lod)
-    labels, swapped = groups.labels[unit_of], groups.swapped[unit_of]
-    numbers = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels] + 1
-    markers = cross.markers.assign(chr=numbers, cm=np.nan, swapped=swapped)
-    phased = with_parents_swapped(cross.replace(markers=markers), swapped)
-    return take(phased, columns=np.argsort(numbers, kind="stable")), lod
+def _describe(result: Build) -> None:
+    markers, learned = result.markers, result.learned
+    if (swapped := markers.index[markers["swapped"]]).size:
+        note(f"Exchanged A and B at {counted(len(swapped), 'marker')}: {listed(swapped)}.")
+    if learned is not None and (doubted := learned.lines.index[~learned.lines["trusted"]]).size:
+        note(f"Kept {counted(len(doubted), 'doubtful line')} out of the map's estimate: {listed(doubted)}.")
+    groups = counted(len(result.chromosomes), "linkage group" if result.conflicts is None else "chromosome")
+    note(f"{groups}, {counted(len(markers), 'marker')}, {result.chromosomes['length_cm'].sum():,.0f} cM.")
+    for finding in agreement_in_words(markers, result.conflicts):
+        note(finding.text)
+    note_unlinked(result.cross)
+    check_lengths(result.cross, is_screened=True)

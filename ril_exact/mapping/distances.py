@@ -80,6 +80,12 @@ def _learned_map(cross: Cross, given: Model, jobs: int | None, progress: bool) -
     return replace(map_estimate(ready.cross, fits, ready.model), cross=ready.cross, learned=ready.learned)
 
 
+def chromosome_table(cross: Cross, model: Model, jobs: int | None) -> pd.DataFrame:
+    """As in a `MapEstimate`, for the map that the cross has."""
+    fits = each_chromosome(partial(_as_fit, model), cross, jobs=jobs, progress=False, label="")
+    return map_estimate(cross, [fit for _, fit in fits], model).chromosomes
+
+
 def _smoothed_fits(cross: Cross, fits: list[Fit], model: Model, jobs: int | None) -> list[Fit]:
     pairs, spacings = zip(cross.chromosomes, fits, strict=True), physical_spacings(cross)
     parts = [replace(Chromosome.of(cross, name), cm=fit.cm) for name, fit in pairs]

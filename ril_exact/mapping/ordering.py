@@ -11,14 +11,14 @@ import pandas as pd
 from .._inference.chromosome import Chromosome
 from .._inference.gaps import MERGED, Fit, refit_in_bins, rescored
 from .._inference.plausibility import check_fitted, check_phase
-from .._inference.prepare import Need, prepare
+from .._inference.prepare import Need, Prepared, prepare
 from .._support.checks import checked_seed
 from .._support.messages import counted, listed, note
 from .._support.parallel import run_tasks
 from .._support.random import generator_for
 from ..chain.solver import Solver
 from ..cross import Cross, base_pairs, columns_of, take
-from ..model import Model, error_rate_of
+from ..model import Model, as_markov, error_rate_of
 from .arrangement import Arrangement
 from .distances import MapEstimate, map_estimate
 from .joint import fit_rates
@@ -28,6 +28,7 @@ from .search import Found, Search
 
 _TOLERANCE, _DENSE_TOLERANCE = 1e-5, 1e-3  # nats
 _POLISHING_ROUNDS = 8
+_MANY_UNITS, _CLOSE = 30, 0.025  # distinct markers, and the Morgans between them, of a dense chromosome
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,7 @@ class _Task:
     chromosome: Chromosome
     bp: np.ndarray
     informative: np.ndarray
+    start: np.ndarray | None  # places that need only be refined, under the Markov model
     found: Found | None = None
 
     @property
@@ -64,21 +66,28 @@ def order_markers(
     by those that the data cannot tell apart, and `status`: "placed", "unlinked" or "uninformative".
     A `bp` column orients each chromosome and orders each bin.
     """
-    model, seed = prepare(cross, model, Need.CALLS).model, checked_seed(seed)
-    tasks = [_task(cross, name) for name in cross.chromosomes]
+    estimate = ordered(prepare(cross, model, Need.CALLS), checked_seed(seed), jobs, progress)
+    _note_doubts(estimate.cross, estimate.model)
+    return estimate
+
+
+def ordered(
+    ready: Prepared, seed: int, jobs: int | None, progress: bool, refines: bool = False
+) -> MapEstimate:
+    """If it `refines`, the cross's own map of a dense chromosome is taken to be right in the large."""
+    cross, model = ready.cross, ready.model
+    tasks = [_task(ready, name, refines) for name in cross.chromosomes]
     run = partial(run_tasks, sizes=[len(task.bp) for task in tasks], jobs=jobs, progress=progress)
     tasks = list(run(partial(_explore, model, seed), tasks, label="Searching"))
     if model.error_rate is None:
         model = _with_error_rate(model, tasks, jobs)
     results: list[_Ordered] = list(run(partial(_finish, model, seed), tasks, label="Polishing"))
-    ordered = cross.subset(markers=np.concatenate([result.markers for result in results]))
-    markers = ordered.markers.assign(
+    cross = cross.subset(markers=np.concatenate([result.markers for result in results]))
+    markers = cross.markers.assign(
         bin=np.concatenate([np.cumsum([1, *(result.fit.gaps >= MERGED)]) for result in results]),
         status=np.concatenate([result.status for result in results]),
     )
-    estimate = map_estimate(ordered.replace(markers=markers), [result.fit for result in results], model)
-    _note_doubts(estimate.cross, model)
-    return estimate
+    return map_estimate(cross.replace(markers=markers), [result.fit for result in results], model)
 
 
 def is_informative(calls: np.ndarray) -> np.ndarray:
@@ -93,24 +102,26 @@ def units_of(calls: np.ndarray) -> np.ndarray:
     return pd.factorize(np.array([column.tobytes() for column in calls.T], object))[0]
 
 
-def _task(cross: Cross, name: str) -> _Task:
-    chromosome = Chromosome.of(cross, name).without_map()
+def _task(ready: Prepared, name: str, refines: bool) -> _Task:
+    cross, chromosome = ready.cross, ready.chromosome(name)
     # By a hash, since names often sort in the order of an earlier map.
     order = np.lexsort((chromosome.markers, [zlib.crc32(marker.encode()) for marker in chromosome.markers]))
     bp = base_pairs(cross)[columns_of(cross, name)]
     chromosome = chromosome.take(order)
-    return _Task(chromosome, bp[order], is_informative(chromosome.calls))
+    informative, morgans = is_informative(chromosome.calls), chromosome.cm / 100
+    if refines:
+        units = len(np.unique(units_of(chromosome.calls)[informative]))
+        refines = units >= max(_MANY_UNITS, np.ptp(morgans) / _CLOSE)
+    return _Task(chromosome.without_map(), bp[order], informative, morgans if refines else None)
 
 
 def _explore(model: Model, seed: int, task: _Task) -> _Task:
     if not task.informative.any():
         return task
     chromosome = task.searched
+    search = Search(chromosome, units_of(chromosome.calls), model, generator_for(seed, chromosome.name))
     return replace(
-        task,
-        found=Search(
-            chromosome, units_of(chromosome.calls), model, generator_for(seed, chromosome.name)
-        ).run(),
+        task, found=search.run() if task.start is None else search.refined(task.start[task.informative])
     )
 
 
@@ -137,29 +148,35 @@ def _marker_order(arrangement: Arrangement, tie_breaker: np.ndarray) -> np.ndarr
 
 
 def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
-    chromosome = task.chromosome
+    chromosome, model = task.chromosome, model if task.start is None else as_markov(model)
     status = np.full(len(task.bp), "uninformative", object)
     order, gaps, tolerance = np.empty(0, int), np.empty(0), _TOLERANCE
     if (found := task.found) is not None:
         # Error rate 0 is for the final fit: here two markers may be tried at one place.
         solver = task.searched.solver(model.replace(error_rate=error_rate_of(model) or 1e-12))
         rng = generator_for(seed, chromosome.name)
-        arrangement = solver.run(
-            lambda _: polish(solver, found.arrangement, rng, 10 * _TOLERANCE, _POLISHING_ROUNDS)
-        )
+        arrangement = found.arrangement
+        if task.start is None:
+            arrangement = solver.run(
+                lambda _: polish(solver, found.arrangement, rng, 10 * _TOLERANCE, _POLISHING_ROUNDS)
+            )
         linked = solver.run(lambda _: _is_linked(solver, arrangement))
         status[task.informative] = np.where(linked[arrangement.unit_of], "placed", "unlinked")
         order, gaps = _oriented(task, arrangement, found.ranks[arrangement.unit_of])
-        tolerance = _DENSE_TOLERANCE if is_dense(solver, arrangement) else _TOLERANCE
+        tolerance = (
+            _DENSE_TOLERANCE if task.start is not None or is_dense(solver, arrangement) else _TOLERANCE
+        )
     # Markers with no calls go with the last one placed; those with only one kind of call go far beyond.
     empty = chromosome.columns < 0
     monomorphic = np.flatnonzero(~task.informative & ~empty)
     order = np.concatenate([order, np.flatnonzero(empty), monomorphic])
     gaps = np.pad(gaps, (0, len(order) - 1 - len(gaps)))
     gaps[max(len(gaps) - len(monomorphic), 0) :] = 1.0
-    ordered = chromosome.take(order)
-    fit = ordered.solver(model).run(lambda solver: refit_in_bins(solver, ordered.columns, gaps, tolerance))
-    return _Ordered(ordered.markers, status[order], rescored(model, ordered, fit))
+    chromosome = chromosome.take(order)
+    fit = chromosome.solver(model).run(
+        lambda solver: refit_in_bins(solver, chromosome.columns, gaps, tolerance)
+    )
+    return _Ordered(chromosome.markers, status[order], rescored(model, chromosome, fit))
 
 
 def _is_linked(solver: Solver, arrangement: Arrangement) -> np.ndarray:

@@ -13,7 +13,10 @@ _PARENT_SHARE = 0.97  # of homozygous calls from one parent
 _PARENT_MARKERS = 30  # with fewer, a real line may look like a parent
 _PARENT_HETEROZYGOSITY = 0.2  # an F2 line's few homozygous stretches may all come from one parent
 _DUPLICATE_SHARE, _DUPLICATE_MARKERS = 0.98, 50
-_FEW_CALLS = 0.4  # of the median
+_FEW_CALLS, _FEW_READS = 0.4, 0.05  # of the median
+_CHANCE_SHARE, _ENOUGH = 0.2, 10
+_CROSSOVERS_TOO = 1.25  # alike lines must match at the ends of stretches as well
+_PARENT_STRETCHES = 0.6  # of a pair's, since a parent has no crossovers
 _RARE_ALLELE = 0.1
 _CHUNK = 4096
 
@@ -21,8 +24,10 @@ _CHUNK = 4096
 def suspect_lines(cross: Cross) -> pd.Series:
     """The reason for each line that looks like a parent, a duplicate, an outcross or a failed sample."""
     counts = count_calls(cross.calls)
-    reasons = _parent_reasons(counts) | _common_reasons(counts, len(cross.markers))
-    alike = _similarity(cross.calls)
+    alike, chance = _similarity(cross.calls)
+    reasons = _parent_reasons(counts, chance) | _common_reasons(counts, len(cross.markers), _is_soft(cross))
+    pairs = len(alike) * (len(alike) - 1) / 2
+    alike *= _beyond_chance(int(np.triu(alike >= _DUPLICATE_SHARE, 1).sum()), pairs * chance)
     kept = np.zeros(len(cross.lines), bool)
     for row in np.argsort(counts[:, MISSING], kind="stable"):  # the better typed of a pair stays
         twin = int(np.argmax(alike[row] * kept))
@@ -34,13 +39,13 @@ def suspect_lines(cross: Cross) -> pd.Series:
 
 def suspect_parents(cross: Cross) -> pd.Series:
     """The reason for each line that looks like a parent."""
-    return _labelled(_parent_reasons(count_calls(cross.calls)), cross.lines)
+    return _labelled(_parent_reasons(count_calls(cross.calls), _similarity(cross.calls)[1]), cross.lines)
 
 
 def suspect_markers(cross: Cross) -> pd.Series:
     """The reason for each marker that is uninformative, mostly missing, too heterozygous or distorted."""
     counts = count_calls(cross.calls, by="marker")
-    reasons = _common_reasons(counts, len(cross.lines))
+    reasons = _common_reasons(counts, len(cross.lines), _is_soft(cross))
     for column in np.flatnonzero((counts[:, A:] > 0).sum(axis=1) == 1):
         reasons[column] = "uninformative: all calls are the same"
     # A dominant call stands in for the homozygote that it admits.
@@ -51,7 +56,16 @@ def suspect_markers(cross: Cross) -> pd.Series:
     return _labelled(reasons, cross.markers.index)
 
 
-def _parent_reasons(counts: np.ndarray) -> dict[Any, str]:
+def _is_soft(cross: Cross) -> bool:
+    return cross.likelihoods is not None
+
+
+def _beyond_chance(seen: int, expected: float) -> bool:
+    """On a short map, ordinary lines resemble the parents and each other."""
+    return expected < min(_CHANCE_SHARE * seen, 1)
+
+
+def _parent_reasons(counts: np.ndarray, chance: float) -> dict[Any, str]:
     homozygous = counts[:, A] + counts[:, B]
     inbred = counts[:, H] <= _PARENT_HETEROZYGOSITY * (homozygous + counts[:, H])
     reasons = {}
@@ -59,14 +73,22 @@ def _parent_reasons(counts: np.ndarray) -> dict[Any, str]:
         share = counts[:, call] / np.maximum(homozygous, 1)
         for row in np.flatnonzero((share >= _PARENT_SHARE) & (homozygous >= _PARENT_MARKERS) & inbred):
             reasons[row] = f"looks like parent {parent}: {share[row]:.1%} of homozygous calls"
-    return reasons
+    others = np.delete((counts[:, A] - counts[:, B]) / np.maximum(homozygous, 1), list(reasons))
+    others = others[np.delete(homozygous, list(reasons)) >= _PARENT_MARKERS]
+    # The spread of the other lines' shares tells the number of stretches too, and is not narrowed by noise.
+    by_spread = 0.5 ** (_CROSSOVERS_TOO / max(others.var(), 1e-3)) if len(others) >= _ENOUGH else 0
+    expected = 2 * len(counts) * max(chance**_PARENT_STRETCHES, by_spread)
+    return reasons if _beyond_chance(len(reasons), expected) else {}
 
 
-def _common_reasons(counts: np.ndarray, possible: int) -> dict[Any, str]:
+def _common_reasons(counts: np.ndarray, possible: int, is_soft: bool) -> dict[Any, str]:
+    """Depth varies widely between sound sites and samples, and a few reads are still worth having."""
     typed = possible - counts[:, MISSING]
     reasons = {
         i: f"too few calls: {typed[i]} of {possible}"
-        for i in np.flatnonzero((typed < _FEW_CALLS * np.median(typed)) | (typed == 0))
+        for i in np.flatnonzero(
+            (typed < (_FEW_READS if is_soft else _FEW_CALLS) * np.median(typed)) | (typed == 0)
+        )
     }
     share = counts[:, H] / np.maximum(typed, 1)
     usual = float(np.median(share))
@@ -75,8 +97,12 @@ def _common_reasons(counts: np.ndarray, possible: int) -> dict[Any, str]:
     return reasons
 
 
-def _similarity(calls: np.ndarray) -> np.ndarray:
-    """Lines x lines: the share of identical calls, or 0 where too few are shared."""
+def _similarity(calls: np.ndarray) -> tuple[np.ndarray, float]:
+    """Lines x lines of the share of identical calls, or 0 where too few are shared.
+
+    Also the chance that two ordinary lines are alike, from the number of independent stretches that
+    the spread of those shares implies.
+    """
     stride = max(1, calls.shape[1] // 20_000)  # more markers would tell nothing new
     same, shared = np.zeros((2, len(calls), len(calls)), np.float32)
     for first in range(0, calls.shape[1], _CHUNK * stride):
@@ -85,7 +111,13 @@ def _similarity(calls: np.ndarray) -> np.ndarray:
         same += sum(indicator @ indicator.T for indicator in indicators)
         typed = np.sum(indicators, axis=0)
         shared += typed @ typed.T
-    return same / np.maximum(shared, 1) * (shared >= _DUPLICATE_MARKERS)
+    alike, pairs = same / np.maximum(shared, 1), np.triu(shared >= _PARENT_MARKERS, 1)
+    if np.count_nonzero(pairs) < _ENOUGH:
+        return alike * (shared >= _DUPLICATE_MARKERS), 0.0
+    shares = alike[pairs]
+    usual = float(np.clip(shares.mean(), 0.01, 0.99))
+    stretches = usual * (1 - usual) / max(float(shares.var()), 1e-6)
+    return alike * (shared >= _DUPLICATE_MARKERS), usual ** (_CROSSOVERS_TOO * stretches)
 
 
 def _labelled(reasons: dict[Any, str], names: pd.Index) -> pd.Series:

@@ -54,6 +54,19 @@ class Search:
         best = better(averaged, settled.refitted(self._solver, _ROUGH))
         return Found(polish(self._solver, best, self._rng, _ROUGH / 5, rounds=3), ranks, self._error_rate)
 
+    def rough(self) -> Arrangement:
+        """Right in the large, for a fraction of the work."""
+        if self._count < 3:
+            return Arrangement(self._unit_of, 0.1 * np.arange(self._count)).refitted(self._solver, _ROUGH)
+        starts = (self._settled(start, rounds=1) for start in self._starts())
+        return max(starts, key=lambda start: start.loglik)
+
+    def refined(self, places: np.ndarray) -> Found:
+        """From each marker's rough place, with no climb to a peak, which on a dense map only fits noise."""
+        means = np.bincount(self._unit_of, places) / np.bincount(self._unit_of)
+        start = Arrangement(self._unit_of, means).refitted(self._solver, 1.0, passes=4)
+        return Found(*self._averaged(improve_segments(self._solver, start, _ROUGH)), self._error_rate)
+
     def _use_error_rate(self, rate: float) -> None:
         # With no room for errors, no marker could pass another on its way to a better place.
         self._error_rate = max(rate, _LEAST_ERROR_RATE)
@@ -85,8 +98,8 @@ class Search:
         places = scan(self._solver, arrangement, units).best()
         return arrangement.moved(units, places).refitted(self._solver, _ROUGH, passes=2)
 
-    def _settled(self, arrangement: Arrangement) -> Arrangement:
-        for _ in range(_SETTLING_ROUNDS):
+    def _settled(self, arrangement: Arrangement, rounds: int = _SETTLING_ROUNDS) -> Arrangement:
+        for _ in range(rounds):
             for units in random_folds(self._count, _FOLDS, self._rng):
                 arrangement = self._reinserted(arrangement, units)
             arrangement = improve_segments(self._solver, arrangement.refitted(self._solver, _ROUGH), _ROUGH)

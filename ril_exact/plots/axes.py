@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import pandas as pd
 from matplotlib.axes import Axes
 
 INK, BLUE, ORANGE, GREEN, GREY = "#222222", "#0072b2", "#d55e00", "#009e73", "#999999"
@@ -18,5 +19,25 @@ def axes_or_new(ax: Axes | None, width: float = 7, height: float = 4) -> Axes:
 
 def name_ticks(axis: Any, places: Any, names: Any) -> None:
     """Label ticks with names from the user's file, which are never read as mathematics."""
-    crowded = axis.axis_name == "x" and sum(len(str(name)) + 1 for name in names) > 60
-    axis.set_ticks(places, [str(name) for name in names], parse_math=False, rotation=90 * crowded)
+    labels = [str(name) for name in names]
+    crowded = axis.axis_name == "x" and len(labels) * (max(map(len, labels), default=0) + 1) > 50
+    size = "small" if len(labels) > 12 else None
+    axis.set_ticks(places, labels, parse_math=False, rotation=90 * crowded, fontsize=size)
+
+
+def end_to_end(ax: Axes, table: pd.DataFrame) -> pd.Series:
+    """Lay the `chr` of a table with `cm` along the x axis, and give each row's place."""
+    spans = table.groupby("chr", sort=False)["cm"].agg(["min", "max"])
+    lengths = spans["max"] - spans["min"]
+    space = 0.008 * lengths.sum() + 1
+    starts = (lengths + space).cumsum() - lengths - space
+    for start, length in list(zip(starts, lengths, strict=True))[1::2]:
+        ax.axvspan(start - space / 2, start + length + space / 2, color="#f1f1f1", linewidth=0)
+    name_ticks(ax.xaxis, starts + lengths / 2, spans.index)
+    ax.set(xlabel="Chromosome", xlim=(-space, starts.iloc[-1] + lengths.iloc[-1] + space))
+    return table["cm"] + table["chr"].map(starts - spans["min"])
+
+
+def legend_above(ax: Axes, columns: int) -> None:
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, fontsize="small")

@@ -8,7 +8,7 @@ from matplotlib.ticker import FixedLocator
 
 from ..comparison.result import LABELS
 from ..comparison.surface import DROP
-from .axes import BLUE, GREEN, GREY, INK, ORANGE, axes_or_new, name_ticks
+from .axes import BLUE, GREEN, GREY, INK, ORANGE, axes_or_new, legend_above, name_ticks
 
 if TYPE_CHECKING:
     from ..comparison.fitting import ModelFit
@@ -27,7 +27,7 @@ def plot_likelihood_gain(comparison: "Comparison", *, ax: Axes | None = None) ->
     ax.axhline(0, color=INK, linewidth=0.8)
     name_ticks(ax.xaxis, places, table.index)
     ax.set(xlabel="Chromosome", ylabel="Log-likelihood gain on Markov")
-    _legend(ax)
+    legend_above(ax, 2)
     return ax
 
 
@@ -42,9 +42,13 @@ def plot_interference_profile(fit: "ModelFit", *, ax: Axes | None = None) -> Axe
         FixedLocator([0, *(-step * 10**power for power in range(6) for step in (1, 2, 5))])
     )
     ax.yaxis.set_major_formatter("{x:g}")
-    ax.set(xlabel="Strength of interference, m", ylabel="Log-likelihood below the best", xticks=profile.index)
+    ax.set(
+        xlabel="Strength of interference, m (0 is none)",
+        ylabel="Log-likelihood less the best\n(logarithmic scale below -5)",
+        xticks=profile.index,
+    )
     ax.set_ylim(top=0.5)
-    _legend(ax)
+    legend_above(ax, 2)
     return ax
 
 
@@ -57,7 +61,7 @@ def plot_coincidence(comparison: "Comparison", *, ax: Axes | None = None) -> Axe
     if table.empty:
         ax.text(0.5, 0.5, "Too few evenly spaced triples of markers", ha="center", transform=ax.transAxes)
     ax.set(xlabel="Spacing of the three markers (cM)", ylabel="Coincidence")
-    _legend(ax)
+    legend_above(ax, 2)
     return ax
 
 
@@ -70,10 +74,5 @@ def plot_calibration(comparison: "Comparison", *, ax: Axes | None = None) -> Axe
             rows["stated"], rows["achieved"], "o-", color=_COLOURS[name], label=LABELS[name], markersize=4
         )
     ax.set(xlabel="Stated probability of the best call", ylabel="Share that were right")
-    _legend(ax)
+    legend_above(ax, 2)
     return ax
-
-
-def _legend(ax: Axes) -> None:
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize="small")

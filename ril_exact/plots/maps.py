@@ -1,11 +1,15 @@
 """Pictures of a map."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..cross import Cross, check_cross, chromosome_columns, positions_of
+from ..cross import Cross, base_pairs, check_cross, chromosome_columns, columns_of, positions_of
+from ..errors import InputError
+from ..mapping.orders import one_chromosome
 from ..mapping.pairwise import count_pairs
-from .axes import BLUE, GREY, axes_or_new, name_ticks
+from .axes import BLUE, GREY, INK, ORANGE, axes_or_new, name_ticks
 
 _MOST_MARKERS = 1200  # about a figure's pixels
 
@@ -21,6 +25,30 @@ def plot_map(cross: Cross, *, ax: Axes | None = None) -> Axes:
     name_ticks(ax.xaxis, range(len(cross.chromosomes)), cross.chromosomes)
     ax.set(xlabel="Chromosome", ylabel="Position (cM)", xlim=(-0.7, len(cross.chromosomes) - 0.3))
     ax.yaxis.set_inverted(True)
+    return ax
+
+
+def plot_physical_map(cross: Cross, *, chr: Any = None, ax: Axes | None = None) -> Axes:
+    """One chromosome's cM against Mb. A falling stretch is inverted, and a flat one rarely recombines.
+
+    On a cross from `build_map`, markers in conflict with the file have their own colour, and those from
+    another of its chromosomes are crosses at the left edge.
+    """
+    check_cross(cross)
+    name = one_chromosome(cross, chr).name
+    columns, cm = columns_of(cross, name), positions_of(cross, name)
+    mb, markers = base_pairs(cross)[columns] / 1e6, cross.markers.iloc[columns]
+    if np.isnan(mb).all():
+        raise InputError(f"Chromosome {name} has no base pairs. Give them in a map (map, --map FILE).")
+    source = markers.get("file_chr", markers["chr"])
+    foreign = (source != source.mode().iloc[0]).to_numpy()
+    changed = markers.reindex(columns=["conflict"], fill_value="")["conflict"].to_numpy() != ""
+    ax = axes_or_new(ax)
+    for shown, colour in ((~changed & ~foreign, BLUE), (changed & ~foreign, ORANGE)):
+        ax.plot(mb[shown], cm[shown], ".", color=colour, markersize=3)
+    ax.plot(np.zeros(foreign.sum()), cm[foreign], "x", color=INK, markersize=4)
+    ax.set(xlabel="Mb", ylabel="cM")
+    ax.set_title(name, parse_math=False, fontsize="medium")
     return ax
 
 

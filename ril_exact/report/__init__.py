@@ -1,5 +1,6 @@
 """Self-contained HTML pages."""
 
 from .comparison import write_report
+from .maps import write_map_report
 
-__all__ = ["write_report"]
+__all__ = ["write_map_report", "write_report"]

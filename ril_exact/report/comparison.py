@@ -1,30 +1,21 @@
 """A comparison of models as one self-contained HTML page."""
 
-import base64
-import io
-import warnings
-from collections.abc import Callable
 from functools import partial
-from importlib.resources import files
-from typing import Any
 
-import jinja2
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from .. import __version__
 from .._support.messages import quietly
 from ..comparison.result import LABELS, Comparison
 from ..cross import take
 from ..errors import InputError
 from ..imputation import impute
-from ..io.atomic import atomic_write
 from ..io.paths import FilePath
 from ..model import describe_generation, error_rate_of, generation_of
 from ..plots import comparison as plots
 from ..plots.genotypes import plot_genotypes
 from ..probabilities import error_lods
+from .page import picture, write_page
 
 _SHOWN_LINES, _SHOWN_ROWS = 30, 15
 
@@ -33,15 +24,12 @@ def write_report(comparison: Comparison, path: FilePath, *, title: str = "this p
     """Write the verdict, tables and plots of `compare_models` as one HTML file that needs nothing else."""
     if not isinstance(comparison, Comparison):
         raise InputError(f"write_report takes the result of compare_models, not {type(comparison).__name__}.")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    template = environment.from_string(
-        files(__package__).joinpath("comparison.html").read_text(encoding="utf-8")
-    )
     opening, details = comparison.verdict.split(". ", 1)
     calls = comparison.calls.sort_values("exact_probability", ascending=False).head(_SHOWN_ROWS)
-    page = template.render(
+    write_page(
+        "comparison.html",
+        path,
         title=title,
-        version=__version__,
         opening=opening,
         details=details,
         comparison=comparison,
@@ -50,14 +38,12 @@ def write_report(comparison: Comparison, path: FilePath, *, title: str = "this p
         rows=pd.concat([comparison.models, comparison.baselines]).to_dict("index"),
         calls=calls.to_dict("records"),
         orders=comparison.orders.head(_SHOWN_ROWS).to_dict("records"),
-        gain=_picture(partial(plots.plot_likelihood_gain, comparison)),
-        profile=_picture(partial(plots.plot_interference_profile, comparison.fit)),
-        coincidence=_picture(partial(plots.plot_coincidence, comparison)),
-        calibration=_picture(partial(plots.plot_calibration, comparison)),
+        gain=picture(partial(plots.plot_likelihood_gain, comparison)),
+        profile=picture(partial(plots.plot_interference_profile, comparison.fit)),
+        coincidence=picture(partial(plots.plot_coincidence, comparison)),
+        calibration=picture(partial(plots.plot_calibration, comparison)),
         **_genotype_pictures(comparison),
     )
-    with atomic_write(path) as stream:
-        stream.write(page)
 
 
 def _genotype_pictures(comparison: Comparison) -> dict[str, str]:
@@ -74,15 +60,6 @@ def _genotype_pictures(comparison: Comparison) -> dict[str, str]:
     )
     rows = np.sort(np.argsort(-changed, kind="stable")[:_SHOWN_LINES])
     return {
-        name: _picture(partial(plot_genotypes, take(shown, rows=rows), marked=errors), height=5)
+        name: picture(partial(plot_genotypes, take(shown, rows=rows), marked=errors), height=5)
         for name, shown in (("before", cross), ("after", after))
     }
-
-
-def _picture(plot: Callable[..., Any], height: float = 3.8) -> str:
-    figure, stream = Figure(figsize=(6.2, height), layout="constrained"), io.BytesIO()
-    plot(ax=figure.subplots())
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-        figure.savefig(stream, format="png", dpi=150)
-    return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()

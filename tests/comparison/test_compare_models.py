@@ -3,13 +3,13 @@
 import json
 import re
 from dataclasses import replace
-from html.parser import HTMLParser
 from math import inf
 
 import numpy as np
 import pandas as pd
 import pytest
 from comparison.oracle import best_fit, call_table, line_logliks
+from pages import Page
 from support import F6, F6_MARKOV, INBRED, INBRED_MARKOV, posteriors, with_map
 
 from ril_exact import (
@@ -251,7 +251,19 @@ def test_verdict(result, heldout, masked, opening, how):
     verdict = replace(result, models=models).verdict
     assert verdict.startswith(f"The exact model {opening}")
     assert how in verdict
-    assert "not from exactness" in verdict
+    assert "Haldane cM" in verdict
+
+
+@pytest.mark.parametrize(
+    ("gain", "finding"),
+    [(-0.03, "comes from modelling them"), (-0.002, "gains nothing"), (0.03, "does not help")],
+)
+def test_heterozygotes_get_credit_only_for_a_clear_gain(result, gain, finding):
+    verdict = replace(
+        result, baselines=result.baselines.assign(masked_gain=gain, masked_gain_se=0.002)
+    ).verdict
+    assert finding in verdict
+    assert ("not from exactness" in verdict) == (gain == -0.03)
 
 
 def test_calibration_error_weighs_each_band_by_its_calls():
@@ -294,21 +306,6 @@ def test_imputation_of_dense_f6_lines_beats_two_states_and_is_calibrated():
     )
     assert exact.wrong.mean() <= 0.55 * two_state.wrong.mean()
     assert exact.calibration_error < 0.01
-
-
-class Page(HTMLParser):
-    def __init__(self, source):
-        super().__init__()
-        self.tags, self.links, self.text = [], [], []
-        self.feed(source)
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.append(tag)
-        self.links += [value for name, value in attrs if name in ("src", "href", "srcset")]
-
-    def handle_data(self, data):
-        if "body" in self.tags and data.strip():
-            self.text.append(data.strip())
 
 
 def test_report_stands_alone_opens_with_the_verdict_and_keeps_names_as_text(result, tmp_path):

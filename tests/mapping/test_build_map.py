@@ -8,6 +8,7 @@ from support import F6, INBRED, cross_of
 
 from ril_exact import Cross, InputError, Model, build_map, simulate
 from ril_exact.mapping import grouping
+from ril_exact.mapping.association import Doses
 from ril_exact.mapping.screening import suspect_lines, suspect_markers
 
 pytestmark = pytest.mark.slow
@@ -96,6 +97,17 @@ def test_a_sound_population_passes_the_screen(model):
     assert suspect_markers(cross).empty
 
 
+@pytest.mark.parametrize(
+    ("model", "lines", "length_cm"), [(INBRED, 30, 40), (INBRED, 200, 100), (F6, 100, 20)]
+)
+def test_on_a_short_map_ordinary_lines_are_not_taken_for_parents_or_duplicates(model, lines, length_cm):
+    cross = simulate(model.replace(error_rate=0), lines=lines, markers=60, length_cm=length_cm, seed=1).cross
+    assert (cross.calls == 1).all(axis=1).sum() > 3
+    assert (
+        suspect_lines(cross).drop(cross.lines[(cross.calls == 2).mean(axis=1) > 0.3], errors="ignore").empty
+    )
+
+
 @pytest.mark.parametrize("pairs_at_once", [1, 500, 10**6])
 def test_groups_are_those_of_all_pairwise_tests(truth, pairs_at_once, monkeypatch):
     calls, flipped = truth.calls[:, :26:2], np.arange(13) % 6 == 1
@@ -103,10 +115,13 @@ def test_groups_are_those_of_all_pairwise_tests(truth, pairs_at_once, monkeypatc
     for i, j in zip(*np.triu_indices(13, 1), strict=True):
         table = [[np.sum((calls[:, i] == x) & (calls[:, j] == y)) for x in (1, 3)] for y in (1, 3)]
         links[i, j] = chi2_contingency(table, False, "log-likelihood")[0] / (2 * np.log(10)) >= 4
+    spins = np.choose(np.where(flipped, EXCHANGED[calls], calls).T, [0, 1, 0, -1]).astype(np.float32)
     monkeypatch.setattr(grouping, "_PAIRS_AT_ONCE", pairs_at_once // 10)
-    groups = grouping.linkage_groups(np.where(flipped, EXCHANGED[calls], calls), np.ones(13), 4)
+    groups = grouping.linkage_groups(Doses(spins, (calls.T > 0).astype(np.float32)), 4, 0)
     assert_array_equal(groups.labels, connected_components(links, directed=False)[1])
-    assert_array_equal(groups.swapped, flipped)
+    assert_array_equal(
+        groups.swapped, flipped ^ flipped[np.unique(groups.labels, return_index=True)[1]][groups.labels]
+    )
 
 
 def test_without_screening_everything_stays(truth):

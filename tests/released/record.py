@@ -42,6 +42,10 @@ COMMANDS = [
     f"place cross.csv {MODEL} --markers m2 -o out.csv",
     f"order cross.csv {MODEL} -o out.csv --report order.table.csv",
     f"build cross.csv {MODEL} --lod 2 -o built",
+    f"build cross.csv {MODEL} --anchor -o built",
+    f"bins cross.csv {MODEL} -o out.csv",
+    f"crossovers cross.csv {MODEL} --breakpoints breakpoints.table.csv",
+    f"distortion cross.csv {MODEL}",
     "fit cross.csv --generation 6 --m 4 --p 0.1",
     f"compare cross.csv {MODEL} --m 4 --p 0.1",
     "info cross.csv",
@@ -77,9 +81,8 @@ def run(line):
 def columns(line):
     """The header of each table that the command gives."""
     tables = [run(line), *(Path(word).read_text() for word in line.split() if word.endswith(".table.csv"))]
-    tables += [
-        Path("built", name).read_text() for name in ("markers.csv", "set_aside.csv") if "built" in line
-    ]
+    built = ["markers.csv", "set_aside.csv"] * ("built" in line) + ["conflicts.csv"] * ("--anchor" in line)
+    tables += [Path("built", name).read_text() for name in built]
     return [next(csv.reader(io.StringIO(table))) for table in tables if table]
 
 

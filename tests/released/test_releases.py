@@ -33,6 +33,12 @@ def bridge_names():
     return json.loads(run.stdout)
 
 
+@cache
+def columns_now(line, cross):
+    """Run once for all the releases that recorded this command on this cross."""
+    return record.columns(line)
+
+
 @pytest.mark.parametrize("package", ["ril_exact", "r_bridge"])
 def test_python_names_and_signatures(released, package, request):
     if package == "r_bridge":
@@ -65,7 +71,7 @@ def test_options(released):
 
 def test_output_columns(released):
     for line, tables in released["columns"].items():
-        now = record.columns(line)
+        now = columns_now(line, Path("cross.csv").read_text())
         assert [new[: len(old)] for old, new in zip(tables, now, strict=True)] == tables, line
 
 

@@ -1,5 +1,7 @@
 """From the rounds of learning to what an analysis needs: a cross on its map, and weighed evidence."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -41,6 +43,18 @@ class Trust:
             evidence=Weighed(chromosome.evidence, weights, self.faults, self.model),
             erratic=~self.learned.lines["trusted"].to_numpy(),
             unlinked=chromosome.name in self.unplaced,
+        )
+
+    def of_lines(self, rows: np.ndarray) -> Trust:
+        learned = replace(self.learned, lines=self.learned.lines.iloc[rows])
+        return replace(self, learned=learned, faults=self.faults[rows])
+
+    def of_markers(self, markers: pd.DataFrame) -> Trust:
+        """For some of the markers, on a map on which each has been given its place."""
+        at = self.learned.sites.index.get_indexer(markers.index)
+        sites = self.learned.sites.iloc[at].assign(links_to="", **markers[["chr", "cm", "swapped"]])
+        return replace(
+            self, learned=replace(self.learned, sites=sites), weights=self.weights[at], unplaced=[]
         )
 
     def fill_unplaced(self, values: np.ndarray, names: pd.Index) -> None:

@@ -1,0 +1,106 @@
+"""Which strands are parts of one chromosome: those that overlap, and those that link end to end."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..association import every_pair
+from .atlas import Atlas
+from .cutting import WEAKEST
+from .strands import Strand
+
+TIGHT = 0.75  # a correlation that no marker can have with two unlinked places
+_OVERLAP = 0.85
+_PEAK = 0.75  # of the best LOD between two strands, which their ends must reach
+_TIP, _TIP_MORGANS = 2, 0.05  # markers and length at an end that may be noisy or out of order
+_CLEAR_PHASE = 0.5  # correlation
+
+
+class Join(NamedTuple):
+    """Two strands, whether their phases are opposed, and the ends that meet, if they do not overlap."""
+
+    lod: float
+    strands: tuple[int, int]
+    opposed: bool
+    ends: tuple[int, ...]
+
+
+def joins(
+    atlas: Atlas, strands: list[Strand], lods: np.ndarray, pair_lod: float, is_phased: bool
+) -> list[Join]:
+    """Every join that could be made. It needs the lower of its strands' `lods`.
+
+    Overlaps need `pair_lod`, and so do lone markers, of which there may be thousands.
+
+    If the file `is_phased`, an association out of phase is more likely selection than linkage.
+    """
+    tips = [_tips(atlas, index, strand) for index, strand in enumerate(strands)]
+    lone = np.array([len(strand.columns) == 1 for strand in strands])
+    found = []
+    for first in range(len(strands) - 1):
+        start = atlas.lasts[first] + 1
+        links = every_pair(atlas.parts[first].doses, atlas.doses.at(slice(start, None)))
+        scores = links.lod * (abs(links.correlation) >= WEAKEST)
+        peaks = np.maximum.reduceat(scores.max(axis=0), atlas.firsts[first + 1 :] - start)
+        needed = np.where(
+            lone[first] | lone[first + 1 :], pair_lod, np.minimum(lods[first], lods[first + 1 :])
+        )
+        for second in (first + 1 + np.flatnonzero(peaks >= needed)).tolist():
+            span = slice(atlas.firsts[second] - start, atlas.lasts[second] + 1 - start)
+            pair = (first, second)
+            join = _join(pair, scores[:, span], links.correlation[:, span], tips, pair_lod)
+            if join and join.lod >= needed[second - first - 1]:
+                opposed = join.opposed != (_mostly_turned(strands[first]) != _mostly_turned(strands[second]))
+                if not (is_phased and opposed and abs(links.correlation[:, span]).max() < _CLEAR_PHASE):
+                    found.append(join)
+    return found
+
+
+def _mostly_turned(strand: Strand) -> bool:
+    return bool(strand.turned.mean() > 0.5)
+
+
+def _tips(atlas: Atlas, index: int, strand: Strand) -> tuple[np.ndarray, np.ndarray]:
+    """The landmarks that count as each end."""
+    morgans, places = atlas.parts[index].morgans, strand.places
+    depth = min(_TIP, len(places) // 10)
+    return (
+        np.flatnonzero(morgans <= places[depth] + _TIP_MORGANS),
+        np.flatnonzero(morgans >= places[-1 - depth] - _TIP_MORGANS),
+    )
+
+
+def _join(
+    pair: tuple[int, int],
+    lods: np.ndarray,
+    correlations: np.ndarray,
+    tips: list[tuple[np.ndarray, np.ndarray]],
+    pair_lod: float,
+) -> Join | None:
+    peak = np.unravel_index(lods.argmax(), lods.shape)
+    opposed = bool(correlations[peak] < 0)
+    if abs(correlations[peak]) >= _OVERLAP and lods[peak] >= pair_lod:
+        return Join(float(lods[peak]), pair, opposed, ())
+    lods = lods * ((correlations < 0) == opposed)
+    at_ends = np.array([[lods[np.ix_(one, other)].max() for other in tips[pair[1]]] for one in tips[pair[0]]])
+    if at_ends.max() < _PEAK * lods[peak]:
+        return None
+    sides = np.argwhere(at_ends == at_ends.max())
+    # A strand so short that its ends are one place may be joined twice, whichever end is named.
+    ends = [
+        2 * strand + int(side[0]) if not np.ptp(side) else -1 - strand
+        for strand, side in zip(pair, sides.T, strict=True)
+    ]
+    return Join(float(at_ends.max()), pair, opposed, tuple(ends))
+
+
+def compatible(found: list[Join], count: int) -> list[Join]:
+    """Strongest first, with no end used twice and no ring."""
+    root, uses, taken = np.arange(count), dict[int, int](), []
+    for join in sorted(found, reverse=True):
+        first, second = root[list(join.strands)]
+        if first != second and all(uses.get(end, 0) < 1 + (end < 0) for end in join.ends):
+            root[root == second] = first
+            uses.update({end: uses.get(end, 0) + 1 for end in join.ends})
+            taken.append(join)
+    return taken

@@ -1,0 +1,132 @@
+"""Markers in a rough order, and the genotypes that they imply under the quick Markov model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._inference.smoothing import Smoothing, Track
+from ...chain.markov import MarkovChain, markov_chain
+from ...chain.messages import normalised, padded
+from ...cross import Cross
+from ...model import Model, generation_of, is_inbred
+from ...observation.evidence import evidence_of
+from ...observation.signals import Signals
+from ...observation.site_faults import explanations
+from ..association import Doses
+
+_SMOOTHING, _STEPS = Smoothing(strength=0.1, power=0), 6
+_ERROR_RATE = 0.01
+_TOUCHING = 1e-6  # Morgans
+
+
+class Strand(NamedTuple):
+    """Marker columns in order, the gaps between them in Morgans, and whether each has A and B exchanged."""
+
+    columns: np.ndarray
+    gaps: np.ndarray
+    turned: np.ndarray
+
+    @property
+    def places(self) -> np.ndarray:
+        return np.cumsum([0, *self.gaps])
+
+    @property
+    def key(self) -> bytes:
+        return np.sort(self.columns).tobytes()
+
+    def at(self, sites: np.ndarray | slice) -> Strand:
+        return Strand(self.columns[sites], abs(np.diff(self.places[sites])), self.turned[sites])
+
+
+class Sides(NamedTuple):
+    """Sites x genotypes x lines, given the site itself and those to its left, or those to its right."""
+
+    left: np.ndarray
+    right: np.ndarray
+
+
+class Landmarks(NamedTuple):
+    """Places along a strand, from end to end, and the genotypes there."""
+
+    morgans: np.ndarray
+    doses: Doses
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Every marker's evidence. `weights` are markers x genotypes x rungs, as learning gives them."""
+
+    signals: Signals
+    weights: np.ndarray
+    chain: MarkovChain
+
+    @classmethod
+    def of(cls, cross: Cross, model: Model) -> Panel:
+        """Every site gets one modest error rate."""
+        weights = plain_weights(model).repeat(len(cross.markers), axis=0)
+        signals = evidence_of(cross).signals(model.replace(error_rate=0))
+        return cls(signals, weights, markov_chain(generation_of(model)))
+
+    @property
+    def n_lines(self) -> int:
+        return self.signals.codes.shape[1]
+
+    @cached_property
+    def doses(self) -> Doses:
+        """Of each marker by itself."""
+        count, strips = len(self.weights), []
+        for columns in np.array_split(np.arange(count), 1 + count // 2000):
+            emissions = self._emissions(columns, np.zeros(len(columns), bool))
+            strips.append(self.doses_of(normalised(emissions * self.chain.frequencies[:, None])))
+        return Doses.joined(strips)
+
+    def doses_of(self, genotypes: np.ndarray) -> Doses:
+        return Doses.of(genotypes[..., : self.n_lines], self.chain.heterozygosity)
+
+    def track(self, strand: Strand) -> Track:
+        emissions = self._emissions(strand.columns, strand.turned)
+        return Track(emissions, padded(np.ones(self.n_lines)), np.ones(len(strand.gaps)))
+
+    def sides(self, strand: Strand) -> Sides:
+        track = self.track(strand)
+        seen = track.messages(self.chain, strand.gaps + _TOUCHING)
+        return Sides(
+            normalised(seen.ahead * track.emissions),
+            normalised(seen.behind * track.emissions * self.chain.frequencies[:, None]),
+        )
+
+    def expected(self, strand: Strand) -> Doses:
+        """At each site, given all the others."""
+        return self.doses_of(self.track(strand).messages(self.chain, strand.gaps + _TOUCHING).others)
+
+    def refitted(self, strand: Strand) -> tuple[Strand, float]:
+        """With its gaps nearer to the likeliest, and the log-likelihood."""
+        track = self.track(strand)
+        gaps = track.fitted(self.chain, strand.gaps + _TOUCHING, _SMOOTHING, _STEPS)
+        return strand._replace(gaps=gaps), float(track.loglik(self.chain, gaps) @ track.weights)
+
+    def landmarks(self, strand: Strand, step: float) -> Landmarks:
+        places, (left, right) = strand.places, self.sides(strand)
+        morgans = np.linspace(0, places[-1], 1 + int(np.ceil(places[-1] / step)))
+        if len(places) == 1:
+            return Landmarks(morgans, self.doses_of(left))
+        before = np.clip(np.searchsorted(places, morgans) - 1, 0, len(places) - 2)
+        ahead = self._carried(left[before], morgans - places[before])
+        behind = self._carried(right[before + 1], places[before + 1] - morgans)
+        prior = np.maximum(self.chain.frequencies, 1e-300)[:, None]
+        return Landmarks(morgans, self.doses_of(normalised(ahead * behind / prior)))
+
+    def _carried(self, genotypes: np.ndarray, morgans: np.ndarray) -> np.ndarray:
+        return self.chain.matrices(abs(morgans) + _TOUCHING)[0].transpose(0, 2, 1) @ genotypes
+
+    def _emissions(self, columns: np.ndarray, turned: np.ndarray) -> np.ndarray:
+        weights = self.weights[columns].astype(float)
+        return self.signals.at(columns).emissions(np.where(turned[:, None, None], weights[:, ::-1], weights))
+
+
+def plain_weights(model: Model) -> np.ndarray:
+    return explanations(0 if is_inbred(model) else 1 / 3).plain_weights(_ERROR_RATE, np.zeros(1, bool))

@@ -1,0 +1,128 @@
+"""How many crossovers each line carries, and where."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from .._inference.chromosome import Chromosome
+from .._inference.prepare import Need, Prepared, prepare
+from .._support.checks import checked_seed
+from .._support.random import generator_for
+from ..calls import GENOTYPES
+from ..chain.solver import Solver
+from ..cross import Cross
+from ..learned import Learned
+from ..model import Model
+from ..probabilities import posterior
+from .places import smooth_base_pairs
+from .segments import Change, changes_in
+
+_STEP = 0.004  # Morgans; about one crossover in 200 is hidden by another in the same step
+_MOST_STEPS = 250  # in one gap
+_DRAWS, _DRAWN_CELLS, _CELLS_AT_ONCE = (
+    (16, 100),
+    2e7,
+    5e7,
+)  # as many draws as fill this many cells, within limits
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Crossovers:
+    """A crossover here is any change of genotype along a line, whichever generation it dates from.
+
+    Attributes
+    ----------
+    counts
+        Lines x chromosomes: the expected number between the end markers, including any that no marker shows.
+    breakpoints
+        One row for each that the data show: `line`, `chr`, `before` and `after` (genotypes), `cm`,
+        `cm_low` and `cm_high` (its median place and 95% interval), the same for `bp`, `left` and `right`
+        (the markers around that interval), and the `probability` of both genotypes.
+    learned
+        How far each site and line was trusted, or None if all were believed.
+    """
+
+    counts: pd.DataFrame
+    breakpoints: pd.DataFrame
+    model: Model
+    learned: Learned | None = None
+
+    def __repr__(self) -> str:
+        mean = self.counts.sum(axis=1).mean()
+        return f"<Crossovers: {mean:.1f} a line, {len(self.breakpoints):,} breakpoints>"
+
+
+def find_crossovers(
+    cross: Cross,
+    model: Model | None = None,
+    *,
+    seed: int | None = 0,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> Crossovers:
+    """Count and locate crossovers from the posterior, so that genotyping errors do not pass for them.
+
+    Unless both an error rate and cM are given, they are learned as in `impute`. The counts are means over
+    random draws of whole chromosomes, which `seed` makes repeatable.
+    """
+    seed = checked_seed(seed)
+    return crossovers_of(prepare(cross, model, Need.TRUST, jobs, progress).placed(), seed, jobs, progress)
+
+
+def crossovers_of(ready: Prepared, seed: int, jobs: int | None, progress: bool) -> Crossovers:
+    cross, counts, tables = ready.cross, [], []
+    for columns, (expected, changes) in ready.each_chromosome(
+        partial(_survey, ready.model, seed), jobs, progress, "Crossovers"
+    ):
+        counts.append(expected)
+        tables.append(_described(cross, columns, changes))
+    table = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+    names = pd.Index(cross.chromosomes, name="chr")
+    return Crossovers(
+        pd.DataFrame(np.transpose(counts), cross.lines, names), table, ready.model, ready.learned
+    )
+
+
+def _survey(model: Model, seed: int, chromosome: Chromosome) -> tuple[np.ndarray, list[list[Change]]]:
+    genotypes = posterior(model, chromosome).transpose(2, 0, 1)
+    changes = [changes_in(np.ascontiguousarray(line))[1] for line in genotypes]
+    return _expected_counts(model, seed, chromosome), changes
+
+
+def _expected_counts(model: Model, seed: int, chromosome: Chromosome) -> np.ndarray:
+    """Untyped sites fill the gaps, so that the draws show the crossovers that hide between markers."""
+    columns, gaps = chromosome.sites
+    steps = np.clip(np.ceil(gaps / _STEP), 1, _MOST_STEPS).astype(int)
+    grid = np.full(steps.sum() + 1, -1)
+    grid[np.cumsum([0, *steps])] = columns
+    gaps, cells = np.repeat(gaps / steps, steps), len(grid) * len(chromosome.lines)
+    draws = int(np.clip(_DRAWN_CELLS // cells, *_DRAWS))
+
+    def compute(solver: Solver) -> np.ndarray:
+        rng, total = generator_for(seed, chromosome.name), np.zeros(len(chromosome.lines))
+        for batch in np.array_split(np.arange(draws), min(draws, 1 + int(draws * cells // _CELLS_AT_ONCE))):
+            for drawn in solver.draws(grid, gaps, len(batch), rng):
+                jumps = abs(np.diff(drawn.view(np.int8), axis=0))
+                # In an F2, a step from one homozygote to the other takes a crossover in each gamete.
+                total += (jumps if model.generation == 2 else jumps > 0).sum(axis=0)
+        return total / draws
+
+    return chromosome.solve(model, compute)
+
+
+def _described(cross: Cross, columns: np.ndarray, changes: list[list[Change]]) -> pd.DataFrame:
+    """Indexed by the line's row."""
+    rows = np.repeat(np.arange(len(changes)), list(map(len, changes)))
+    found = pd.DataFrame([change for line in changes for change in line], rows, Change._fields, float)
+    markers, sites = cross.markers.iloc[columns], np.arange(len(columns))
+    table = {"line": cross.lines[rows], "chr": markers["chr"].iloc[0]}
+    table |= {side: np.array(GENOTYPES)[found[side].astype(int)] for side in ("before", "after")}
+    for unit, positions in (("cm", markers["cm"]), ("bp", smooth_base_pairs(cross, columns))):
+        middle, low, high = (np.interp(found[place], sites, positions) for place in ("middle", "low", "high"))
+        places = {unit: middle, f"{unit}_low": np.minimum(low, high), f"{unit}_high": np.maximum(low, high)}
+        table |= {name: values.round(4 if unit == "cm" else 0) for name, values in places.items()}
+    table["left"] = markers.index[np.floor(found["low"]).astype(int)]
+    table["right"] = markers.index[np.ceil(found["high"]).astype(int)]
+    return pd.DataFrame(table | {"probability": found["probability"].to_numpy().round(4)}, rows)

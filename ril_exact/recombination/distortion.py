@@ -1,0 +1,71 @@
+"""Where one parent's allele is commoner than chance allows."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from .._inference.chromosome import Chromosome
+from .._inference.gaps import LN10
+from .._inference.prepare import Need, Prepared, prepare
+from .._support.checks import checked_seed
+from ..calls import GENOTYPES
+from ..cross import Cross, base_pairs
+from ..model import Model
+from ..probabilities import posterior
+
+_EXCHANGES, _RISK = 1000, 0.05
+_STEP_CM = 0.1  # closer places are one test
+
+
+def segregation_distortion(
+    cross: Cross,
+    model: Model | None = None,
+    *,
+    seed: int | None = 0,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """Each marker's `chr`, `cm`, `bp`, shares `AA`, `AB` and `BB`, `lod`, and whether it is `distorted`.
+
+    The shares are mean posteriors, over the trusted lines. The LOD tests for as much A as B. A distorted
+    marker passes `attrs["threshold"]`, which chance reaches anywhere in 5% of genomes; that comes from
+    exchanging the parents in random lines, which `seed` makes repeatable.
+    """
+    seed = checked_seed(seed)
+    return distortion_of(prepare(cross, model, Need.TRUST, jobs, progress).placed(), seed, jobs, progress)
+
+
+def distortion_of(ready: Prepared, seed: int, jobs: int | None, progress: bool) -> pd.DataFrame:
+    cross = ready.cross
+    trusted = (
+        np.ones(len(cross.lines), bool)
+        if ready.learned is None
+        else ready.learned.lines["trusted"].to_numpy()
+    )
+    rows = np.flatnonzero(trusted | ~trusted.any())
+    signs = np.random.default_rng(seed).choice([-1.0, 1.0], (len(rows), _EXCHANGES))
+    values, peaks = np.empty((len(cross.markers), 4)), np.zeros(_EXCHANGES)
+    for columns, (own, by_chance) in ready.each_chromosome(
+        partial(_tested, ready.model, rows, signs), jobs, progress, "Distortion"
+    ):
+        values[columns], peaks = own, np.maximum(peaks, by_chance)
+    table = cross.markers[["chr", "cm"]].assign(bp=base_pairs(cross))
+    table[[*GENOTYPES, "lod"]] = values
+    threshold = float(np.quantile(peaks, 1 - _RISK))
+    table["distorted"] = table["lod"] > threshold
+    table.attrs.update(model=ready.model, threshold=threshold)
+    return table
+
+
+def _tested(
+    model: Model, rows: np.ndarray, signs: np.ndarray, chromosome: Chromosome
+) -> tuple[np.ndarray, np.ndarray]:
+    """Markers x (three shares and a LOD), and the highest LOD under each column of `signs`."""
+    genotypes = posterior(model, chromosome.of_lines(rows))
+    # A score test: it holds however little is known of each line, since A and B are then exchangeable.
+    spins = genotypes[:, 0] - genotypes[:, 2]
+    spins /= np.sqrt(2 * LN10 * (spins**2).sum(axis=1, keepdims=True) + 1e-9)
+    distinct = np.unique(chromosome.cm // _STEP_CM, return_index=True)[1]
+    peaks = ((spins[distinct] @ signs) ** 2).max(axis=0)
+    return np.column_stack([genotypes.mean(axis=2), spins.sum(axis=1) ** 2]), peaks

@@ -1,0 +1,123 @@
+"""A built map, or an imputation, as one self-contained HTML page."""
+
+from functools import partial
+
+import pandas as pd
+
+from .._inference.prepare import Need, Prepared, prepare, recalled
+from .._support.messages import quietly
+from ..cross import Cross
+from ..errors import InputError
+from ..imputation import Imputation
+from ..io.paths import FilePath
+from ..mapping.build.agreement import agreement_in_words
+from ..mapping.build.bench import causes, doubts
+from ..mapping.building import Build
+from ..model import describe_generation, error_rate_of, generation_of
+from ..plots.population import plot_crossovers, plot_distortion
+from ..recombination.crossovers import crossovers_of
+from ..recombination.distortion import distortion_of
+from . import attention
+from .map_pictures import WIDTH, genotype_pictures, map_pictures
+from .page import picture, write_page
+
+_SHOWN_CHROMOSOMES, _SHOWN_ROWS = 50, 200
+
+
+def write_map_report(
+    result: Build | Imputation,
+    path: FilePath,
+    *,
+    title: str = "this population",
+    jobs: int | None = None,
+    progress: bool = False,
+) -> None:
+    """Write the result of `build_map` or `impute` as one HTML file that opens with what needs attention."""
+    if not isinstance(result, Build | Imputation):
+        raise InputError(
+            f"write_map_report takes the result of build_map or impute, not {type(result).__name__}."
+        )
+    build = result if isinstance(result, Build) else None
+    with quietly(""):
+        whole = recalled(result) or prepare(result.cross, result.model, Need.TRUST, jobs, progress)
+        ready = whole.placed()
+        crossovers, distortion = (
+            crossovers_of(ready, 0, jobs, progress),
+            distortion_of(ready, 0, jobs, progress),
+        )
+        pictures = genotype_pictures(ready, None if build else result.cross, jobs)
+    mapped, doubted = _mapped(ready), _doubted(whole, build)
+    totals, markers = crossovers.counts.sum(axis=1), mapped.markers
+    items = [
+        *(attention.of_build(build) if build else ()),
+        *attention.of_doubts(doubted, len(markers)),
+        *(attention.of_phase(ready.learned.sites) if ready.learned else ()),
+        *attention.of_map(markers),
+        *attention.of_crossovers(totals),
+        *attention.of_distortion(distortion),
+    ]
+    table = _chromosomes(markers, build).assign(crossovers=crossovers.counts.mean())
+    largest = table.index[table.index.isin(table["markers"].nlargest(_SHOWN_CHROMOSOMES).index)]
+    write_page(
+        "maps.html",
+        path,
+        title=title,
+        is_build=build is not None,
+        items=sorted(items, key=lambda item: not item.urgent),
+        lines=len(mapped.lines),
+        generation=describe_generation(generation_of(ready.model)),
+        error_rate=error_rate_of(ready.model),
+        crossovers=totals.median(),
+        chromosomes=table,
+        shown=table.loc[largest].reset_index().to_dict("records"),
+        agreement=agreement_in_words(build.markers, build.conflicts) if build else [],
+        conflicts=None if build is None or build.conflicts is None else build.conflicts.to_dict("records"),
+        doubts=[(*key, rows.to_dict("records")) for key, rows in doubted.groupby(["kind", "cause", "fate"])],
+        most_rows=_SHOWN_ROWS,
+        threshold=distortion.attrs["threshold"],
+        by_line=picture(partial(plot_crossovers, crossovers), 3.5, WIDTH),
+        distortion=picture(partial(plot_distortion, distortion[distortion["chr"].isin(largest)]), 3.8, WIDTH),
+        **pictures,
+        **map_pictures(_labelled(mapped.subset(chr=largest), table)),
+    )
+
+
+def _mapped(ready: Prepared) -> Cross:
+    """The markers that the map rests on."""
+    if ready.learned is None:
+        return ready.cross
+    trusted = ready.learned.sites["trusted"][ready.cross.markers.index]
+    return ready.cross.subset(markers=trusted.index[trusted | ~trusted.any()])
+
+
+def _doubted(ready: Prepared, build: Build | None) -> pd.DataFrame:
+    """Each line and marker that was set aside or distrusted: `kind`, `name`, `reason`, `cause` and `fate`."""
+    parts = [pd.DataFrame(columns=["kind", "name", "reason", "fate"])]
+    if build is not None:
+        parts.append(build.set_aside.assign(fate="set aside"))
+    if (learned := ready.learned) is not None:
+        lines, sites = learned.lines["reason"][~learned.lines["trusted"]], doubts(learned.sites)
+        homes = learned.sites["links_to"][learned.sites["links_to"] != ""]
+        sites[homes.index] = "misplaced: it links to " + homes
+        for kind, reasons in (("line", lines), ("marker", sites)):
+            rows = {"kind": kind, "name": reasons.index, "reason": reasons.to_numpy(object)}
+            parts.append(pd.DataFrame(rows).assign(fate="kept but not used for the map"))
+    table = pd.concat([part.astype(object) for part in parts], ignore_index=True)
+    return table.assign(cause=causes(table["reason"]))
+
+
+def _chromosomes(markers: pd.DataFrame, build: Build | None) -> pd.DataFrame:
+    cm = markers.groupby("chr", sort=False)["cm"]
+    gaps = cm.diff().fillna(0).groupby(markers["chr"], sort=False)
+    table = pd.DataFrame({"markers": cm.size(), "length_cm": cm.max() - cm.min(), "gap_cm": gaps.max()})
+    if build is None or build.conflicts is not None:
+        return table
+    return table.join(build.chromosomes.filter(["file_chr", "agreement"]).dropna().astype(object)).fillna("")
+
+
+def _labelled(cross: Cross, chromosomes: pd.DataFrame) -> Cross:
+    """Groups with the name of the file's chromosome beside their number."""
+    if "file_chr" not in chromosomes:
+        return cross
+    labels = {name: f"{name} ({own})" if own else name for name, own in chromosomes["file_chr"].items()}
+    return cross.replace(markers=cross.markers.assign(chr=cross.markers["chr"].map(labels)))

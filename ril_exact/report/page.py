@@ -1,0 +1,37 @@
+"""What every page is made with: templates, and pictures that live inside it."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure
+
+from .. import __version__
+from ..io.atomic import atomic_write
+from ..io.paths import FilePath
+
+
+def write_page(template: str, path: FilePath, **values: Any) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    page = environment.get_template(template).render(version=__version__, **values)
+    with atomic_write(path) as stream:
+        stream.write(page)
+
+
+def picture(plot: Callable[..., Any], height: float = 3.8, width: float = 6.2) -> str:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    plot(ax=figure.subplots())
+    return embedded(figure)
+
+
+def embedded(figure: Figure) -> str:
+    stream = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        figure.savefig(stream, format="png", dpi=150)
+    return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()

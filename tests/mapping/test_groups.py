@@ -1,0 +1,127 @@
+"""Groups from the calls alone, on populations made to mislead."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import chi2_contingency
+from support import F6_MARKOV, INBRED, INBRED_MARKOV, sequenced_cross
+
+from ril_exact import Model, build_map, simulate
+from ril_exact.mapping.association import Doses, every_pair
+from ril_exact.mapping.groups.cutting import cut, without_strays
+from ril_exact.mapping.groups.strands import Panel, Strand
+
+pytestmark = pytest.mark.slow
+
+
+def with_markers(cross, **columns):
+    markers = pd.concat([cross.markers, pd.DataFrame({"chr": "un"}, list(columns))])
+    return cross.replace(calls=np.column_stack([cross.calls, *columns.values()]), markers=markers)
+
+
+def groups(built):
+    """The file's chromosomes in each group."""
+    return sorted("".join(sorted(set(own))) for _, own in built.markers.groupby("chr")["file_chr"])
+
+
+def strand_of(columns, gap):
+    return Strand(np.array(columns), np.broadcast_to(gap, len(columns) - 1), np.zeros(len(columns), bool))
+
+
+def test_association_is_the_g_test_and_pearsons_correlation():
+    calls = simulate(Model(2), lines=80, markers=2, length_cm=20, seed=1).cross.calls.T
+    spins = 2.0 - calls
+    found = every_pair(*(Doses(spins[[i]], np.ones((1, 80))) for i in (0, 1)))
+    table = [[np.sum((calls[0] == x) & (calls[1] == y)) for x in (1, 3)] for y in (1, 3)]
+    assert found.lod == pytest.approx(
+        chi2_contingency(table, False, "log-likelihood")[0] / np.log(100), rel=1e-4
+    )
+    assert found.correlation == pytest.approx(np.corrcoef(spins)[0, 1], rel=1e-4)
+
+
+def test_at_low_coverage_tight_links_stay_tight_and_loose_ones_loose():
+    truth = simulate(Model(2), lines=20_000, markers=5, length_cm=40, seed=1).truth
+    doses = Panel.of(sequenced_cross(truth, 0.7), Model(2)).doses
+    found, true = every_pair(doses, doses).correlation[0, 1:], np.corrcoef(truth.calls.T)[0, 1:]
+    assert np.corrcoef(doses.spins)[0, 1] < true[0] / 2
+    assert found == pytest.approx(true, abs=0.08)
+
+
+@pytest.mark.parametrize("loci", [(10, 31), (20, 21), (20, 31)], ids=["middles", "ends", "end and middle"])
+@pytest.mark.parametrize("kind", ["dose", "blanked"])
+def test_a_probe_that_reads_two_loci_joins_nothing(loci, kind):
+    cross = simulate(F6_MARKOV, lines=200, markers=21, chromosomes=3, seed=2).cross
+    first, second = cross.calls[:, loci[0]], 4 - cross.calls[:, loci[1]]
+    probe = np.where(first + second < 4, 1, 3) if kind == "dose" else first * (first == second)
+    built = build_map(with_markers(cross, probe=probe), F6_MARKOV)
+    kept = built.markers.drop("probe", errors="ignore")
+    assert sorted(kept.groupby("chr")["file_chr"].agg("".join)) == ["1" * 21, "2" * 21, "3" * 21]
+    assert not kept["swapped"].any()
+    assert built.chromosomes["length_cm"].max() < 125
+    if kind == "dose":
+        assert list(built.set_aside["name"]) == ["probe"]
+
+
+def test_selection_on_two_chromosomes_does_not_fuse_them():
+    cross = simulate(INBRED, lines=1000, markers=21, chromosomes=2, seed=3).cross
+    lethal = (cross.calls[:, 10] == 1) & (cross.calls[:, 31] == 3)
+    cross = cross.subset(lines=cross.lines[~lethal])
+    assert np.corrcoef(cross.calls[:, 10], cross.calls[:, 31])[0, 1] > 0.4
+    assert groups(build_map(cross, INBRED_MARKOV)) == ["1", "2"]
+
+
+@pytest.mark.parametrize(("gap", "expected"), [(22, ["1", "2"]), (120, ["1", "1", "2"])])
+def test_fragments_are_joined_only_across_a_gap_that_linkage_spans(gap, expected, notes):
+    cm = np.arange(0, 40, 2.0)
+    markers = pd.DataFrame({"chr": np.repeat([1, 1, 2], 20), "cm": [*cm, *(cm + 38 + gap), *cm]})
+    cross = simulate(INBRED, lines=200, markers=markers, seed=4).cross
+    assert groups(build_map(cross, INBRED_MARKOV)) == expected
+    assert len(notes("do not join the parts of chromosome 1")) == len(expected) - 2
+
+
+def test_a_sparse_map_is_grown_marker_by_marker():
+    cross = simulate(INBRED, lines=300, markers=6, chromosomes=3, seed=5).cross
+    built = build_map(cross, INBRED_MARKOV)
+    assert groups(built) == ["1", "2", "3"]
+    for _, own in built.markers.groupby("chr"):
+        assert abs(cross.markers["cm"][own.index].diff().dropna()).tolist() == [20] * 5
+
+
+def test_chromosomes_of_the_file_that_share_a_group_are_named(notes):
+    cross = simulate(INBRED, lines=100, markers=30, length_cm=60, seed=6).cross
+    built = build_map(cross.replace(markers=cross.markers.assign(chr=["a"] * 20 + ["b"] * 10)), INBRED_MARKOV)
+    assert built.chromosomes[["file_chr", "agreement"]].to_numpy().tolist() == [["a", 0.667]]
+    assert notes("share group 1 (a, b)")
+
+
+def test_noisy_markers_add_no_length():
+    cross = simulate(INBRED, lines=150, markers=50, chromosomes=2, seed=7).cross
+    wrong = np.random.default_rng(7).random(cross.calls.shape) < 0.2
+    noisy = {
+        f"noisy{i}": np.where(wrong, 4 - cross.calls, cross.calls)[:, i] for i in (12, 20, 33, 62, 75, 88)
+    }
+    clean, built = build_map(cross, INBRED_MARKOV), build_map(with_markers(cross, **noisy), INBRED_MARKOV)
+    assert set(built.set_aside["name"]) - set(clean.set_aside["name"]) == set(noisy)
+    assert built.chromosomes["length_cm"].sum() == pytest.approx(
+        clean.chromosomes["length_cm"].sum(), rel=0.03
+    )
+
+
+def test_half_a_read_a_site_is_enough_to_group_and_order():
+    truth = simulate(Model(6), lines=130, markers=250, chromosomes=2, length_cm=60, seed=8).truth
+    built = build_map(sequenced_cross(truth, 0.5), Model(markov=True))
+    assert groups(built) == ["1", "2"]
+    assert len(built.markers) > 0.97 * 500
+    assert built.chromosomes["length_cm"].mean() == pytest.approx(60, rel=0.15)
+    for _, own in built.markers.groupby("chr"):
+        assert abs(own["cm"].corr(truth.markers["cm"])) > 0.99
+
+
+def test_a_strand_is_cut_between_chromosomes_and_loses_a_stray_end():
+    cross = simulate(INBRED, lines=150, markers=20, chromosomes=2, length_cm=57, seed=9).cross
+    panel = Panel.of(cross, INBRED)
+    pieces, bridges = cut(panel, panel.refitted(strand_of(range(40), 0.03))[0], 3)
+    assert [piece.columns.tolist() for piece in pieces] == [list(range(20)), list(range(20, 40))]
+    assert not bridges.size
+    strand, strays = without_strays(panel, panel.refitted(strand_of([*range(9), *range(10, 20), 9], 0.03))[0])
+    assert (strays.tolist(), len(strand.columns)) == ([9], 19)
