@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 LOWEST := .venv-lowest
 
-.PHONY: demo test quick lowest lint man clean
+.PHONY: demo test quick lowest lint lint-python lint-r man docs clean
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/demo.py
@@ -13,7 +13,7 @@ test: $(VENV)/.installed-dev
 	tools/setup_r.sh qtl reticulate testthat lintr
 	tools/setup_bcftools.sh
 	tools/setup_rpy2.sh $(BIN)/python
-	RIL_EXACT_REQUIRE_R=1 $(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
+	RIL_EXACT_REQUIRE_R=1 $(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder $(ARGS)
 
 quick: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n auto -m "not slow" $(ARGS)
@@ -29,12 +29,20 @@ man:
 	tools/setup_r.sh qtl reticulate roxygen2
 	Rscript tools/document.R
 
-lint: $(VENV)/.installed-dev
+docs: $(VENV)/.installed-dev
+	$(BIN)/python tools/api_page.py
+	$(BIN)/python tools/tutorial.py
+
+lint: lint-python lint-r
+
+lint-python: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	tools/setup_r.sh qtl reticulate lintr roxygen2
+
+lint-r:
+	tools/setup_r.sh qtl reticulate testthat lintr roxygen2
 	Rscript tools/document.R --check
 	Rscript tools/lint.R
 

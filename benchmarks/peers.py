@@ -12,7 +12,7 @@ import numpy as np
 _MSTMAP_SETTINGS = """population_type DH
 population_name benchmark
 distance_function kosambi
-cut_off_p_value 2.0
+cut_off_p_value {p_value}
 no_map_dist 15.0
 no_map_size 0
 missing_threshold 1.00
@@ -25,13 +25,26 @@ number_of_individual {lines}
 
 
 def mstmap(cross, detect_bad_data):
-    """Marker names in MSTmap's order, its map's length in meiotic cM, and the seconds that it took.
+    """Marker names in MSTmap's order as one group, its length in meiotic cM, and the seconds that it took."""
+    (group,), seconds = _run_mstmap(cross, detect_bad_data, p_value=2.0)
+    names, cm = zip(*group, strict=True)
+    # Its Kosambi distances treat the share of recombinant lines as one meiosis's.
+    recombinant = np.minimum(np.tanh(np.diff(cm) / 50) / 2, 0.49)
+    return list(names), float(-25 * np.log1p(-2 * recombinant).sum()), seconds
 
-    Inbred lines are given as doubled haploids, in one group. It runs in a process of its own, since
-    it prints from C++.
+
+def mstmap_groups(cross, p_value):
+    return [[name for name, _ in group] for group in _run_mstmap(cross, False, p_value)[0]]
+
+
+def _run_mstmap(cross, detect_bad_data, p_value):
+    """Each group's names and cM, and the seconds.
+
+    Inbred lines are given as doubled haploids. It runs in a process of its own, since it prints from C++.
     """
     lines, markers = cross.calls.shape
-    text = _MSTMAP_SETTINGS.format(detect="yes" if detect_bad_data else "no", markers=markers, lines=lines)
+    detect = "yes" if detect_bad_data else "no"
+    text = _MSTMAP_SETTINGS.format(detect=detect, p_value=p_value, markers=markers, lines=lines)
     text += "\n" + "\t".join(["locus_name", *cross.lines]) + "\n"
     for name, calls in zip(cross.markers.index, np.array(list("UAUB"))[cross.calls.T], strict=True):
         text += "\t".join([name, *calls]) + "\n"
@@ -40,12 +53,13 @@ def mstmap(cross, detect_bad_data):
         run = subprocess.run(
             [sys.executable, __file__], cwd=folder, capture_output=True, text=True, check=True
         )
-        rows = [line.split("\t") for line in Path(folder, "output.txt").read_text().splitlines()]
-    placed = [(row[0], float(row[1])) for row in rows if len(row) == 2 and row[0] in cross.markers.index]
-    names, cm = zip(*placed, strict=True)
-    # Its Kosambi distances treat the share of recombinant lines as one meiosis's.
-    recombinant = np.minimum(np.tanh(np.diff(cm) / 50) / 2, 0.49)
-    return list(names), float(-25 * np.log1p(-2 * recombinant).sum()), float(run.stderr.split()[-1])
+        parts = Path(folder, "output.txt").read_text().split(";BEGINOFGROUP")[1:]
+    tables = [[line.split("\t") for line in part.splitlines()] for part in parts]
+    groups = [
+        [(row[0], float(row[1])) for row in rows if len(row) == 2 and row[0] in cross.markers.index]
+        for rows in tables
+    ]
+    return groups, float(run.stderr.split()[-1])
 
 
 def beagle(vcf, output):

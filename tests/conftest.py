@@ -12,6 +12,17 @@ ROOT = Path(__file__).resolve().parents[1]
 if not os.environ.get("RIL_EXACT_CACHE"):
     os.environ["RIL_EXACT_CACHE"] = str(ROOT / ".test_cache")
 
+# Workers already fill the cores, and threads of their own would only wait for each other.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    for variable in ("LOKY_MAX_CPU_COUNT", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+
+
+def pytest_collection_modifyitems(items):
+    """The files of slow tests go first, so that no worker is left with one at the end."""
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in slow)
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -1,3 +1,4 @@
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -21,7 +22,24 @@ def test_example_runs(script, tmp_path, request):
 
 
 def test_every_public_name_exists_and_is_in_the_manual():
-    manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
+    manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md") if path.name != "api.md")
     for name in ril_exact.__all__:
         assert getattr(ril_exact, name).__doc__
         assert f"`{name}" in manual, name
+
+
+def test_the_api_page_is_up_to_date():
+    tool = runpy.run_path(ROOT / "tools" / "api_page.py")
+    assert tool["PAGE"].read_text(encoding="utf-8") == tool["page"](), "run `make docs`"
+
+
+def test_the_tutorial_prints_what_it_says_and_makes_its_pictures(tmp_path, rscript):
+    tool = runpy.run_path(ROOT / "tools" / "tutorial.py")
+    printed = tool["run"](tmp_path)
+    promised = [
+        line for language, text in tool["blocks"]() if language == "text" for line in text.splitlines()
+    ]
+    assert len(promised) > 10
+    assert [line for line in promised if line not in printed] == []
+    pictures = {path.name for path in tmp_path.glob("*.png")}
+    assert pictures == {path.name for path in (ROOT / "docs" / "images").iterdir()}

@@ -17,7 +17,7 @@ def attention(source):
 
 @pytest.fixture(scope="module")
 def faulty():
-    """With an inversion, a junk site, selection, and a line whose name is markup and whose calls are noisy."""
+    """With an inversion, a junk site, selection, and a noisy line whose name is markup."""
     cross = with_base_pairs(rx.simulate(F6_MARKOV, lines=170, markers=50, chromosomes=2, seed=1).cross)
     cross = cross.subset(lines=cross.lines[(cross.calls[:, 80] == 1) | (np.arange(170) % 4 == 0)])
     calls, rng = cross.calls.copy(), np.random.default_rng(1)

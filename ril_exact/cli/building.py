@@ -13,11 +13,11 @@ from .._support.messages import note, quietly
 from ..errors import InputError
 from .help import subcommand
 from .options import analysis, check_outputs, cross_output, estimates_error_rate, input_file, output_option
-from .output import print_table
+from .output import print_table, with_whole_base_pairs
 
 _seed = click.option("--seed", default=0, show_default=True, help="Of the search.")
 _BUILD_FILES = ("cross.csv", "markers.csv", "set_aside.csv", "map.png", "recombination.png", "report.html")
-_CONFLICTS, _SOFT_CALLS = "conflicts.csv", "cross.vcf.gz"
+_CONFLICTS, _SOFT_CALLS = "conflicts.csv", "cross_likelihoods.vcf.gz"
 
 
 @estimates_error_rate
@@ -63,7 +63,7 @@ def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **
     )
     extras = _write_crosses(result.cross, cross_path, folder / _SOFT_CALLS)
     if result.conflicts is not None:
-        print_table(result.conflicts, str(folder / _CONFLICTS))
+        print_table(with_whole_base_pairs(result.conflicts), str(folder / _CONFLICTS))
         extras.append(_CONFLICTS)
     print_table(result.markers.reset_index(), markers_path)
     print_table(result.set_aside, aside_path)

@@ -41,6 +41,10 @@ def _as_text(table: "pd.DataFrame") -> "pd.DataFrame":
     return table
 
 
+def with_whole_base_pairs(table: "pd.DataFrame") -> "pd.DataFrame":
+    return table.assign(**table.filter(regex="(^|_)bp($|_)").astype(float).round().astype("Int64"))
+
+
 def joined(names: Iterable[str]) -> str:
     """Names in one cell, as `--order` takes them."""
     from ..io.table import join_cells

@@ -11,7 +11,7 @@ import ril_exact as rx
 from .._support.messages import counted, note
 from .help import subcommand
 from .options import analysis, chromosomes_option, cross_output, estimates_error_rate, output_option
-from .output import print_table
+from .output import print_table, with_whole_base_pairs
 from .results import Report, learned_reports
 
 _seed = click.option("--seed", default=0, show_default=True, help="Of the random draws.")
@@ -33,7 +33,7 @@ def bins(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, rep
     format_for(output)
     result = rx.bin_map(cross, model, **run)
     rx.write_cross(result.cross, output)
-    print_table(result.bins.reset_index())
+    print_table(with_whole_base_pairs(result.bins.reset_index()))
     report(result.learned)
 
 
@@ -50,7 +50,7 @@ def crossovers(
     """The expected number of crossovers in each line, and where they are."""
     result = rx.find_crossovers(cross, model, seed=seed, **run)
     if breakpoints is not None:
-        print_table(result.breakpoints, breakpoints)
+        print_table(with_whole_base_pairs(result.breakpoints), breakpoints)
     table = result.counts.sum(axis=1).round(2).to_frame("crossovers")
     table["breakpoints"] = result.breakpoints["line"].value_counts().reindex(table.index, fill_value=0)
     table["trusted"] = True if result.learned is None else result.learned.lines["trusted"]
@@ -70,7 +70,7 @@ def distortion(cross: rx.Cross, model: rx.Model, run: dict[str, Any], seed: int)
         f"{counted(table['distorted'].sum(), 'marker')} above LOD {table.attrs['threshold']:.2f}, "
         "which chance reaches in 5% of genomes."
     )
-    print_table(table.reset_index())
+    print_table(with_whole_base_pairs(table.reset_index()))
 
 
 COMMANDS = [bins, crossovers, distortion]

@@ -88,7 +88,7 @@ def build_map(
     markers = bench.cross.markers.copy()
     before = pd.Series(swapped_since_reading(cross), cross.markers.index)
     markers["swapped"] = swapped_since_reading(bench.cross) ^ before[markers.index].to_numpy()
-    markers["cm"] -= markers.groupby("chr")["cm"].transform("min")
+    markers["cm"] = (markers["cm"] - markers.groupby("chr")["cm"].transform("min")).round(4)
     markers["bin"] = markers.groupby("chr")["cm"].transform(
         lambda cm: 1 + (cm.diff() >= 100 * MERGED).cumsum()
     )

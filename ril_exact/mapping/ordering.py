@@ -38,7 +38,8 @@ class _Task:
     chromosome: Chromosome
     bp: np.ndarray
     informative: np.ndarray
-    start: np.ndarray | None  # places that need only be refined, under the Markov model
+    start: np.ndarray | None = None  # places that need only be refined
+    is_averaged: bool = False  # under the Markov model, and not polished
     found: Found | None = None
 
     @property
@@ -74,7 +75,7 @@ def order_markers(
 def ordered(
     ready: Prepared, seed: int, jobs: int | None, progress: bool, refines: bool = False
 ) -> MapEstimate:
-    """If it `refines`, the cross's own map of a dense chromosome is taken to be right in the large."""
+    """If it `refines`, the cross's own map is taken to be right in the large."""
     cross, model = ready.cross, ready.model
     tasks = [_task(ready, name, refines) for name in cross.chromosomes]
     run = partial(run_tasks, sizes=[len(task.bp) for task in tasks], jobs=jobs, progress=progress)
@@ -108,11 +109,11 @@ def _task(ready: Prepared, name: str, refines: bool) -> _Task:
     order = np.lexsort((chromosome.markers, [zlib.crc32(marker.encode()) for marker in chromosome.markers]))
     bp = base_pairs(cross)[columns_of(cross, name)]
     chromosome = chromosome.take(order)
-    informative, morgans = is_informative(chromosome.calls), chromosome.cm / 100
-    if refines:
-        units = len(np.unique(units_of(chromosome.calls)[informative]))
-        refines = units >= max(_MANY_UNITS, np.ptp(morgans) / _CLOSE)
-    return _Task(chromosome.without_map(), bp[order], informative, morgans if refines else None)
+    task = _Task(chromosome.without_map(), bp[order], is_informative(chromosome.calls))
+    if not refines:
+        return task
+    units, start = len(np.unique(units_of(task.searched.calls))), chromosome.cm / 100
+    return replace(task, start=start, is_averaged=units >= max(_MANY_UNITS, np.ptp(start) / _CLOSE))
 
 
 def _explore(model: Model, seed: int, task: _Task) -> _Task:
@@ -121,7 +122,10 @@ def _explore(model: Model, seed: int, task: _Task) -> _Task:
     chromosome = task.searched
     search = Search(chromosome, units_of(chromosome.calls), model, generator_for(seed, chromosome.name))
     return replace(
-        task, found=search.run() if task.start is None else search.refined(task.start[task.informative])
+        task,
+        found=search.run()
+        if task.start is None
+        else search.refined(task.start[task.informative], task.is_averaged),
     )
 
 
@@ -148,7 +152,7 @@ def _marker_order(arrangement: Arrangement, tie_breaker: np.ndarray) -> np.ndarr
 
 
 def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
-    chromosome, model = task.chromosome, model if task.start is None else as_markov(model)
+    chromosome, model = task.chromosome, as_markov(model) if task.is_averaged else model
     status = np.full(len(task.bp), "uninformative", object)
     order, gaps, tolerance = np.empty(0, int), np.empty(0), _TOLERANCE
     if (found := task.found) is not None:
@@ -156,16 +160,14 @@ def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
         solver = task.searched.solver(model.replace(error_rate=error_rate_of(model) or 1e-12))
         rng = generator_for(seed, chromosome.name)
         arrangement = found.arrangement
-        if task.start is None:
+        if not task.is_averaged:
             arrangement = solver.run(
                 lambda _: polish(solver, found.arrangement, rng, 10 * _TOLERANCE, _POLISHING_ROUNDS)
             )
         linked = solver.run(lambda _: _is_linked(solver, arrangement))
         status[task.informative] = np.where(linked[arrangement.unit_of], "placed", "unlinked")
         order, gaps = _oriented(task, arrangement, found.ranks[arrangement.unit_of])
-        tolerance = (
-            _DENSE_TOLERANCE if task.start is not None or is_dense(solver, arrangement) else _TOLERANCE
-        )
+        tolerance = _DENSE_TOLERANCE if task.is_averaged or is_dense(solver, arrangement) else _TOLERANCE
     # Markers with no calls go with the last one placed; those with only one kind of call go far beyond.
     empty = chromosome.columns < 0
     monomorphic = np.flatnonzero(~task.informative & ~empty)

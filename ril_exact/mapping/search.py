@@ -61,11 +61,13 @@ class Search:
         starts = (self._settled(start, rounds=1) for start in self._starts())
         return max(starts, key=lambda start: start.loglik)
 
-    def refined(self, places: np.ndarray) -> Found:
-        """From each marker's rough place, with no climb to a peak, which on a dense map only fits noise."""
+    def refined(self, places: np.ndarray, is_dense: bool) -> Found:
+        """From each marker's rough place. On a dense map, a climb to a peak would only fit noise."""
         means = np.bincount(self._unit_of, places) / np.bincount(self._unit_of)
         start = Arrangement(self._unit_of, means).refitted(self._solver, 1.0, passes=4)
-        return Found(*self._averaged(improve_segments(self._solver, start, _ROUGH)), self._error_rate)
+        if is_dense:
+            return Found(*self._averaged(improve_segments(self._solver, start, _ROUGH)), self._error_rate)
+        return Found(polish(self._solver, start, self._rng, _ROUGH / 5, rounds=3), means, self._error_rate)
 
     def _use_error_rate(self, rate: float) -> None:
         # With no room for errors, no marker could pass another on its way to a better place.

@@ -68,7 +68,8 @@ def of_doubts(doubts: pd.DataFrame, markers: int) -> Iterator[Item]:
     for (kind, fate), rows in doubts[~doubts["cause"].isin(_HARMLESS)].groupby(["kind", "fate"]):
         causes = ", ".join(f"{count:,} {cause}" for cause, count in rows["cause"].value_counts().items())
         names = f": {listed(rows['name'], 4)}" if kind == "line" else ""
-        urgent = kind == "line" or len(rows) > _MANY_FAULTY * (markers + len(rows))
+        faulty = (rows["cause"] != "very distorted").sum()  # most of those are monomorphic, but for an error
+        urgent = kind == "line" or faulty > _MANY_FAULTY * (markers + faulty)
         yield Item(f"{counted(len(rows), kind)} {fate} ({causes}){names}.", "aside", urgent)
 
 

@@ -55,7 +55,7 @@ def built(command):
     return command(f"build in.csv -o maps/new {MODEL}")
 
 
-def test_build(built):
+def test_build_writes_files_that_rqtl_opens(built, request):
     assert list(built.table["markers"]) == [5, 4]
     assert "m1" in built.err
     folder = Path("maps/new")
@@ -64,9 +64,9 @@ def test_build(built):
     assert list(pd.read_csv(folder / "markers.csv")["marker"]) == list(markers.index)
     for name in ("map.png", "recombination.png"):
         assert (folder / name).read_bytes().startswith(b"\x89PNG")
+    assert "2 linkage groups" in (folder / "report.html").read_text(encoding="utf-8")
 
-
-def test_rqtl_opens_the_built_cross(built, rscript):
+    rscript = request.getfixturevalue("rscript")
     code = """
         x <- qtl::read.cross("csv", "maps/new", "cross.csv", F.gen = 6, BC.gen = 0)
         cat("\\n", qtl::nind(x), qtl::nmar(x), sum(x$pheno$height), qtl::chrlen(x))

@@ -13,9 +13,12 @@ pytestmark = pytest.mark.slow
 
 HELD = "--generation 6 --m 4 --p 0.1"
 USES_OF_A_MODEL = {
+    "bins": "in.csv -o out.csv",
     "build": "in.csv -o built --seed 1",
     "compare": "in.csv",
     "compare-orders": "in.csv --chr 1 --order m2,m1,m3,m4,m5",
+    "crossovers": "in.csv --breakpoints out.csv",
+    "distortion": "in.csv",
     "drop-one": "in.csv",
     "error-lods": "in.csv --cutoff -9",
     "fit": "in.csv --map-output out.csv",

@@ -108,6 +108,7 @@ def test_a_file_without_chromosomes_cannot_be_anchored(made, name):
         ([0, 3, 2, 1, 4, 5, 6], False, [("inverted", [1, 2, 3])]),
         ([6, 5, 4, 3, 2, 0, 1], True, [("inverted", [5, 6])]),
         ([0, 5, 1, 2, 3, 4, 6], False, [("moved", [1])]),
+        ([2, 5, 4, 3, 1, 0, 6, 7, 8, 9, 10, 11], False, [("moved", [0]), ("inverted", [1, 2, 3, 4, 5])]),
         ([0, 1, 20, 21, 2, 3], False, [("other chromosome", [2, 3])]),
         ([3, 2, 9, 1, 0, 4, 5, 6, 7, 8], False, [("moved", [2]), ("inverted", [0, 1, 3, 4])]),
     ],

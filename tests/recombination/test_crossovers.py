@@ -76,7 +76,5 @@ def test_junk_sites_and_unplaced_ones_add_no_crossovers():
 
 def test_the_seed_alone_decides_the_counts():
     cross = simulate(F6, lines=20, markers=5, chromosomes=2, seed=3).cross
-    pd.testing.assert_frame_equal(
-        find_crossovers(cross, F6, jobs=1).counts, find_crossovers(cross, F6).counts
-    )
+    pd.testing.assert_frame_equal(*(find_crossovers(cross, F6, jobs=jobs).counts for jobs in (1, 2)))
     assert not find_crossovers(cross, F6, seed=1).counts.equals(find_crossovers(cross, F6).counts)

@@ -40,7 +40,9 @@ def departures(ranks: np.ndarray, is_own: np.ndarray) -> tuple[bool, list[tuple[
             return sign < 0, found + [
                 (INVERTED, run) for run in runs if sign * (ranks[run[-1]] - ranks[run[0]]) < 0
             ]
-        smallest = min((run for run in runs if run[0] not in staying), key=len)
+        smallest = min(
+            (run for run in runs if run[0] not in staying or _parts_a_run(ranks, sites, run)), key=len
+        )
         found.append((MOVED, smallest))
         sites = np.setdiff1d(sites, smallest)
     return False, found
@@ -48,6 +50,12 @@ def departures(ranks: np.ndarray, is_own: np.ndarray) -> tuple[bool, list[tuple[
 
 def _runs(ranks: np.ndarray, sites: np.ndarray) -> list[np.ndarray]:
     return np.split(sites, np.flatnonzero(abs(np.diff(ranks[sites])) != 1) + 1)
+
+
+def _parts_a_run(ranks: np.ndarray, sites: np.ndarray, run: np.ndarray) -> bool:
+    """Whether it is one marker, whose two neighbours in the file lie side by side without it."""
+    neighbours = np.flatnonzero(abs(ranks[sites] - ranks[run[0]]) == 1)
+    return len(run) == 1 and len(neighbours) == 2 and neighbours[1] - neighbours[0] == 1
 
 
 def _in_place(runs: list[np.ndarray], ranks: np.ndarray, sign: int) -> tuple[float, set[int]]:
