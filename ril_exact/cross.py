@@ -12,7 +12,7 @@ import pandas as pd
 
 from ._support.checks import number
 from ._support.messages import listed
-from .calls import LETTERS, SWAPPED
+from .calls import LETTERS, MISSING, SWAPPED, from_likelihoods
 from .errors import InputError
 
 UNPLACED = "un"  # R/qtl's name for the chromosome of markers that have none
@@ -158,6 +158,16 @@ def with_parents_swapped(cross: Cross, swapped: np.ndarray) -> Cross:
         reads=turned(cross.reads),
         metadata={**cross.metadata, _SWAPPED_KEY: names},
     )
+
+
+def with_likeliest_calls(cross: Cross) -> Cross:
+    """With a call wherever there is evidence, though the file's was masked."""
+    if cross.likelihoods is None:
+        return cross
+    calls = cross.calls.copy()
+    for row, likelihoods in zip(calls, cross.likelihoods, strict=True):
+        row[row == MISSING] = from_likelihoods(likelihoods[row == MISSING])
+    return replace(cross, calls=calls)
 
 
 def swapped_since_reading(cross: Cross) -> np.ndarray:

@@ -1,7 +1,8 @@
 """From raw calls to a map."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from .._inference.gaps import MERGED
@@ -10,7 +11,8 @@ from .._inference.plausibility import check_lengths, note_unlinked
 from .._inference.prepare import remember
 from .._support.checks import checked_seed, number, whole_number
 from .._support.messages import counted, listed, note
-from ..cross import Cross, check_cross, swapped_since_reading
+from ..calls import MISSING
+from ..cross import Cross, check_cross, swapped_since_reading, with_likeliest_calls
 from ..model import Model, checked_model
 from .build.agreement import agreement, agreement_in_words
 from .build.bench import Bench
@@ -75,8 +77,10 @@ def build_map(
         check_anchors(cross)
     source = cross.markers.drop(columns=["file_chr", "conflict"], errors="ignore")
     added = source.assign(swapped=False, bin=0, status="", file_chr=source["chr"], conflict="")
-    bench = Bench(cross.replace(markers=added), given, screen, checked_seed(seed), jobs, progress)
-    bench.screen_out("line", suspect_lines(cross))
+    bench = Bench(
+        with_likeliest_calls(cross).replace(markers=added), given, screen, checked_seed(seed), jobs, progress
+    )
+    bench.screen_out("line", suspect_lines(bench.cross))
     bench.screen_out("marker", suspect_markers(bench.cross))
     bench.settle()
     first_guess = bench.model
@@ -94,7 +98,7 @@ def build_map(
     )
     for kind, names, _ in stretches:
         markers.loc[names.intersection(markers.index), "conflict"] = kind
-    built = bench.cross.replace(markers=markers)
+    built = _with_gaps_of(cross, bench.cross.replace(markers=markers))
     if given.generation is None:
         note_generation(built, bench.model, first_guess)
     ready = bench.prepared(built)
@@ -110,6 +114,14 @@ def build_map(
     )
     _describe(result)
     return remember(result, ready)
+
+
+def _with_gaps_of(source: Cross, built: Cross) -> Cross:
+    """Calls that the source had masked are masked again."""
+    cells = np.ix_(
+        source.lines.get_indexer(built.lines), source.markers.index.get_indexer(built.markers.index)
+    )
+    return replace(built, calls=built.calls * (source.calls[cells] != MISSING))
 
 
 def _describe(result: Build) -> None:

@@ -110,7 +110,7 @@ def _task(ready: Prepared, name: str, refines: bool) -> _Task:
     bp = base_pairs(cross)[columns_of(cross, name)]
     chromosome = chromosome.take(order)
     task = _Task(chromosome.without_map(), bp[order], is_informative(chromosome.calls))
-    if not refines:
+    if not refines or not task.informative.any():
         return task
     units, start = len(np.unique(units_of(task.searched.calls))), chromosome.cm / 100
     return replace(task, start=start, is_averaged=units >= max(_MANY_UNITS, np.ptp(start) / _CLOSE))
@@ -167,7 +167,7 @@ def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
         linked = solver.run(lambda _: _is_linked(solver, arrangement))
         status[task.informative] = np.where(linked[arrangement.unit_of], "placed", "unlinked")
         order, gaps = _oriented(task, arrangement, found.ranks[arrangement.unit_of])
-        tolerance = _DENSE_TOLERANCE if task.is_averaged or is_dense(solver, arrangement) else _TOLERANCE
+        tolerance = _DENSE_TOLERANCE if is_dense(solver, arrangement) else _TOLERANCE
     # Markers with no calls go with the last one placed; those with only one kind of call go far beyond.
     empty = chromosome.columns < 0
     monomorphic = np.flatnonzero(~task.informative & ~empty)
@@ -175,6 +175,8 @@ def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
     gaps = np.pad(gaps, (0, len(order) - 1 - len(gaps)))
     gaps[max(len(gaps) - len(monomorphic), 0) :] = 1.0
     chromosome = chromosome.take(order)
+    if task.is_averaged:  # whoever refines goes on to fit the distances
+        return _Ordered(chromosome.markers, status[order], Fit(gaps, np.nan))
     fit = chromosome.solver(model).run(
         lambda solver: refit_in_bins(solver, chromosome.columns, gaps, tolerance)
     )

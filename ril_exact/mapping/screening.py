@@ -25,7 +25,9 @@ def suspect_lines(cross: Cross) -> pd.Series:
     """The reason for each line that looks like a parent, a duplicate, an outcross or a failed sample."""
     counts = count_calls(cross.calls)
     alike, chance = _similarity(cross.calls)
-    reasons = _parent_reasons(counts, chance) | _common_reasons(counts, len(cross.markers), _is_soft(cross))
+    stretches = -np.log2(max(chance, 1e-300)) * _PARENT_STRETCHES / _CROSSOVERS_TOO
+    reasons = _heterozygous_reasons(counts, stretches) | _parent_reasons(counts, chance)
+    reasons |= _untyped_reasons(counts, len(cross.markers), _is_soft(cross))
     pairs = len(alike) * (len(alike) - 1) / 2
     alike *= _beyond_chance(int(np.triu(alike >= _DUPLICATE_SHARE, 1).sum()), pairs * chance)
     kept = np.zeros(len(cross.lines), bool)
@@ -45,7 +47,7 @@ def suspect_parents(cross: Cross) -> pd.Series:
 def suspect_markers(cross: Cross) -> pd.Series:
     """The reason for each marker that is uninformative, mostly missing, too heterozygous or distorted."""
     counts = count_calls(cross.calls, by="marker")
-    reasons = _common_reasons(counts, len(cross.lines), _is_soft(cross))
+    reasons = _heterozygous_reasons(counts) | _untyped_reasons(counts, len(cross.lines), _is_soft(cross))
     for column in np.flatnonzero((counts[:, A:] > 0).sum(axis=1) == 1):
         reasons[column] = "uninformative: all calls are the same"
     # A dominant call stands in for the homozygote that it admits.
@@ -81,20 +83,27 @@ def _parent_reasons(counts: np.ndarray, chance: float) -> dict[Any, str]:
     return reasons if _beyond_chance(len(reasons), expected) else {}
 
 
-def _common_reasons(counts: np.ndarray, possible: int, is_soft: bool) -> dict[Any, str]:
+def _untyped_reasons(counts: np.ndarray, possible: int, is_soft: bool) -> dict[Any, str]:
     """Depth varies widely between sound sites and samples, and a few reads are still worth having."""
     typed = possible - counts[:, MISSING]
-    reasons = {
+    return {
         i: f"too few calls: {typed[i]} of {possible}"
         for i in np.flatnonzero(
             (typed < (_FEW_READS if is_soft else _FEW_CALLS) * np.median(typed)) | (typed == 0)
         )
     }
+
+
+def _heterozygous_reasons(counts: np.ndarray, stretches: float = np.inf) -> dict[Any, str]:
+    """On a map of few independent `stretches`, an ordinary line may be heterozygous over most of it."""
+    typed, codominant = counts[:, A:].sum(axis=1), counts[:, NOT_B:].sum(axis=1) == 0
     share = counts[:, H] / np.maximum(typed, 1)
-    usual = float(np.median(share))
-    for i in np.flatnonzero((share > min(0.35 + 1.5 * usual, 0.95)) & (typed >= 20)):
-        reasons.setdefault(i, f"too heterozygous: {share[i]:.0%}, where {usual:.0%} is usual")
-    return reasons
+    usual = float(np.median(share[codominant | ~codominant.any()]))
+    return {
+        i: f"too heterozygous: {share[i]:.0%}, where {usual:.0%} is usual"
+        for i in np.flatnonzero((share > min(0.35 + 1.5 * usual, 0.95)) & (typed >= 20))
+        if _beyond_chance(1, len(counts) * share.mean() ** max(1, share[i] * stretches))
+    }
 
 
 def _similarity(calls: np.ndarray) -> tuple[np.ndarray, float]:

@@ -84,6 +84,13 @@ def test_chromosomes_without_positions_are_ordered_by_the_calls(made):
         assert set(abs(made.truth.markers["cm"][own.index].diff().dropna())) == {6}
 
 
+def test_markers_without_a_position_go_where_they_link(made):
+    cross = with_base_pairs(made.cross.subset(markers=names(1, 162)[::4]))
+    built = build_map(with_places(cross, cross.markers.index[2::5], bp=np.nan), F6_MARKOV, anchor=True)
+    assert list(built.markers.index) == list(cross.markers.index)
+    assert built.conflicts.empty
+
+
 @pytest.mark.parametrize("screen", [True, False])
 def test_a_marker_that_links_nowhere_is_set_aside_unless_all_must_stay(made, screen):
     cross = with_base_pairs(made.cross)

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy.sparse.csgraph import connected_components
 from scipy.stats import chi2_contingency
-from support import F6, INBRED, cross_of
+from support import F6, INBRED, cross_of, sequenced_cross
 
 from ril_exact import Cross, InputError, Model, build_map, simulate
 from ril_exact.mapping import grouping
@@ -103,9 +103,21 @@ def test_a_sound_population_passes_the_screen(model):
 def test_on_a_short_map_ordinary_lines_are_not_taken_for_parents_or_duplicates(model, lines, length_cm):
     cross = simulate(model.replace(error_rate=0), lines=lines, markers=60, length_cm=length_cm, seed=1).cross
     assert (cross.calls == 1).all(axis=1).sum() > 3
-    assert (
-        suspect_lines(cross).drop(cross.lines[(cross.calls == 2).mean(axis=1) > 0.3], errors="ignore").empty
-    )
+    assert suspect_lines(cross).empty
+
+
+def test_codominant_markers_among_dominant_ones_are_not_too_heterozygous():
+    cross = simulate(Model(2), lines=100, markers=30, seed=1).cross
+    dominant = np.where(np.arange(30) % 3, np.choose(cross.calls, [0, 4, 4, 3]), cross.calls)
+    assert suspect_markers(cross.replace(calls=dominant)).empty
+
+
+def test_masked_calls_are_built_from_their_reads_and_stay_masked(truth):
+    seen = sequenced_cross(truth.subset(chr=[1, 2]), 4)
+    masked = seen.replace(calls=0 * seen.calls, likelihoods=seen.likelihoods, reads=seen.reads)
+    built = build_map(masked, Model(markov=True))
+    assert list(built.chromosomes["markers"]) == [12, 12]
+    assert not built.cross.calls.any()
 
 
 @pytest.mark.parametrize("pairs_at_once", [1, 500, 10**6])

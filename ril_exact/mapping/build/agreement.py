@@ -62,12 +62,10 @@ def _anchored(markers: pd.DataFrame, conflicts: pd.DataFrame) -> list[Finding]:
     if len(conflicts):
         blocks = conflicts[conflicts["markers"] > 1]
         kinds = [f"{count:,} {kind}" for kind, count in blocks["kind"].value_counts().items()]
-        text = (
-            f"The calls overrule the file for {counted(len(blocks), 'block')}"
-            + (f" ({', '.join(kinds)})" if kinds else "")
-            + f" and {counted(len(conflicts) - len(blocks), 'single marker')}. "
-            "The assembly may be wrong there, or differ from the parents."
-        )
+        parts = [f"{counted(len(blocks), 'block')} ({', '.join(kinds)})"] * bool(kinds)
+        parts += [counted(len(conflicts) - len(blocks), "single marker")] * (len(conflicts) > len(blocks))
+        text = f"The calls overrule the file for {' and '.join(parts)}."
+        text += " The assembly may be wrong at a block, or differ from the parents." * bool(kinds)
         sentences = [Finding(text, 1 + bool(len(blocks)))]
     placed = markers["file_chr"][(markers["file_chr"] != markers["chr"]) & (markers["conflict"] == "")]
     if len(placed):

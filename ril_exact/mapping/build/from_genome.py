@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._support.messages import listed, note, quietly
-from ...cross import Cross, base_pairs, chromosome_columns, with_parents_swapped
+from ...cross import UNPLACED, Cross, base_pairs, chromosome_columns, with_parents_swapped
 from ...errors import InputError
 from ..groups.anchoring import Anchored, anchored
 from ..groups.conflicts import ELSEWHERE, MOVED, departures
@@ -38,7 +38,7 @@ def build_from_genome(bench: Bench) -> Stretches:
     bench.learn(positions.to_numpy())
     cross, sites = bench.cross, bench.sites
     places = cross.markers["chr"]
-    named = (places.map(names_chromosome) & ~places.isin(bench.trust.unplaced) & positions.notna()).to_numpy()
+    named = (places.map(names_chromosome) & ~places.isin(bench.trust.unplaced)).to_numpy()
     settled = named & sites["trusted"].to_numpy()
     if not settled.any():
         raise InputError("No marker follows its neighbours in the file. Leave out anchor (--anchor).")
@@ -75,7 +75,10 @@ def _in_file_order(bench: Bench) -> tuple[pd.Series, list[str]]:
         with quietly(""):
             found = order_markers(cross.subset(chr=unordered), bench.model, seed=bench.seed, jobs=bench.jobs)
         positions[found.markers.index] = found.markers["cm"] + 1e-6 * np.arange(len(found.markers))
-    bench.arrange(order := np.lexsort((positions, pd.factorize(cross.markers["chr"])[0])))
+    names = cross.markers["chr"].where(
+        positions.notna() | ~cross.markers["chr"].map(names_chromosome), UNPLACED
+    )
+    bench.arrange(order := np.lexsort((positions, pd.factorize(names)[0])), chr=names)
     return positions.iloc[order], unordered
 
 
