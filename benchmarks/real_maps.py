@@ -27,7 +27,8 @@ def genome_of(cross):
 def described(groups, genome):
     groups = [group for group in groups if len(group) >= SMALLEST_GROUP]
     counts = [genome["chr"][group].value_counts() for group in groups]
-    fused = sum(((own >= PART) & (own > 0.1 * own.sum())).sum() > 1 for own in counts)
+    sizes = genome["chr"][np.concatenate(groups)].value_counts()
+    fused = sum(((own >= PART) & (own >= 0.1 * sizes[own.index])).sum() > 1 for own in counts)
     return f"{len(groups)} ({fused} fused)"
 
 

@@ -112,8 +112,8 @@ def test_codominant_markers_among_dominant_ones_are_not_too_heterozygous():
     assert suspect_markers(cross.replace(calls=dominant)).empty
 
 
-def test_masked_calls_are_built_from_their_reads_and_stay_masked(truth):
-    seen = sequenced_cross(truth.subset(chr=[1, 2]), 4)
+def test_masked_calls_are_built_from_their_reads_and_stay_masked():
+    seen = sequenced_cross(simulate(F6, lines=90, markers=12, chromosomes=2, length_cm=60, seed=0).truth, 4)
     masked = seen.replace(calls=0 * seen.calls, likelihoods=seen.likelihoods, reads=seen.reads)
     built = build_map(masked, Model(markov=True))
     assert list(built.chromosomes["markers"]) == [12, 12]

@@ -47,26 +47,29 @@ def test_at_low_coverage_tight_links_stay_tight_and_loose_ones_loose():
     assert found == pytest.approx(true, abs=0.08)
 
 
-@pytest.mark.parametrize("loci", [(10, 31), (20, 21), (20, 31)], ids=["middles", "ends", "end and middle"])
+@pytest.mark.parametrize("loci", [(7, 22), (14, 15), (14, 22)], ids=["middles", "ends", "end and middle"])
 @pytest.mark.parametrize("kind", ["dose", "blanked"])
 def test_a_probe_that_reads_two_loci_joins_nothing(loci, kind):
-    cross = simulate(F6_MARKOV, lines=200, markers=21, chromosomes=3, seed=2).cross
+    cross = simulate(F6_MARKOV, lines=200, markers=15, chromosomes=2, length_cm=70, seed=2).cross
     first, second = cross.calls[:, loci[0]], 4 - cross.calls[:, loci[1]]
     probe = np.where(first + second < 4, 1, 3) if kind == "dose" else first * (first == second)
     built = build_map(with_markers(cross, probe=probe), F6_MARKOV)
     kept = built.markers.drop("probe", errors="ignore")
-    assert sorted(kept.groupby("chr")["file_chr"].agg("".join)) == ["1" * 21, "2" * 21, "3" * 21]
+    assert sorted(kept.groupby("chr")["file_chr"].agg("".join)) == ["1" * 15, "2" * 15]
     assert not kept["swapped"].any()
-    assert built.chromosomes["length_cm"].max() < 125
+    assert built.chromosomes["length_cm"].max() < 85
     if kind == "dose":
         assert list(built.set_aside["name"]) == ["probe"]
 
 
-def test_selection_on_two_chromosomes_does_not_fuse_them():
-    cross = simulate(INBRED, lines=1000, markers=21, chromosomes=2, seed=3).cross
-    lethal = (cross.calls[:, 10] == 1) & (cross.calls[:, 31] == 3)
+@pytest.mark.parametrize(
+    ("loci", "survival", "least"), [((5, 16), 0, 0.4), ((10, 11), 0.25, 0.3)], ids=["middles", "ends"]
+)
+def test_selection_on_two_chromosomes_does_not_fuse_them(loci, survival, least):
+    cross = simulate(INBRED, lines=800, markers=11, chromosomes=2, length_cm=80, seed=3).cross
+    lethal = (cross.calls[:, loci] == [1, 3]).all(axis=1) & (np.arange(800) >= 800 * survival)
     cross = cross.subset(lines=cross.lines[~lethal])
-    assert np.corrcoef(cross.calls[:, 10], cross.calls[:, 31])[0, 1] > 0.4
+    assert np.corrcoef(cross.calls[:, loci].T)[0, 1] > least
     assert groups(build_map(cross, INBRED_MARKOV)) == ["1", "2"]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..association import Doses, every_pair, side_by_side
 from .strands import Panel, Strand
 
-WEAKEST = 0.3  # the correlation of inbred lines about 45 cM apart; chromosomes can be associated below it
+WEAKEST = 0.3  # the correlation of inbred lines about 35 cM apart
 _SKIPPED = 2  # markers on each side of a gap that may be noisy
 _WIDE = 0.04  # Morgans
 _AS_GOOD, _CLEAR_LOD = 0.8, 2.0  # a share of the best LOD, and a difference from it

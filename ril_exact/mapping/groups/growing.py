@@ -1,8 +1,8 @@
 """Chromosomes from the calls alone. Tight sets of markers are ordered, cut and joined until none changes."""
 
 from collections import Counter
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..._support.parallel import counter, run_tasks
 from ..._support.random import generator_for
 from ...cross import Cross, take, with_parents_swapped
 from ...model import Model
+from ..association import every_pair
 from ..grouping import default_lod, linkage_groups, lod_for
 from ..reinsertion import LINKED_LOD
 from ..search import Search
@@ -28,7 +29,9 @@ _GROWTH = 1.3  # by which recruits must enlarge a framework for it to be ordered
 _SHORT = 0.35  # Morgans; a whole chromosome has a chiasma, and so 50 cM
 _FUSION_RISK = 0.01
 _BACKGROUND = 0.05  # the spread of true correlations between chromosomes, from selection and kinship
-_ROUNDS = 14
+_FIRM, _LOOSE = 0.55, 0.4  # correlations; selection gives real chromosomes up to about 0.35
+_OF_USUAL, _SAMPLE = 0.6, 200  # of the usual correlation with the closest marker, among so many
+_ROUNDS = 24
 _PHASED = 0.1  # the share of exchanged markers up to which A is taken to be one parent
 
 
@@ -81,6 +84,20 @@ class Growth:
                 tick()
         return strands
 
+    @cached_property
+    def _weakest(self) -> float:
+        """The least correlation that joins. Where most markers are far apart, a wide gap is no surprise."""
+        if self._lod is not None:
+            return WEAKEST
+        columns = self._candidates[:_MOST_SEEDS]
+        sample = columns[:: 1 + len(columns) // _SAMPLE]
+        links = every_pair(self._panel.doses.at(sample), self._panel.doses.at(columns))
+        closest = (abs(links.correlation) * (links.lod >= self.pair_lod) * (sample[:, None] != columns)).max(
+            axis=1
+        )
+        usual = np.median(closest[closest > 0]) if closest.any() else 1
+        return float(np.clip(_OF_USUAL * usual, WEAKEST, _LOOSE))
+
     def _checked(self, strand: Strand) -> list[Strand]:
         strand, strays = without_strays(self._panel, strand)
         pieces, bridges = cut(self._panel, strand, self.cut_lod)
@@ -101,16 +118,26 @@ class Growth:
         """What the strands and the loose markers may become next."""
         used = np.concatenate([self.bridges, *(strand.columns for strand in strands)])
         grown, loose, lone = self._recruited(strands, self._candidates[~np.isin(self._candidates, used)])
-        drafts = self._untried(self._joined(strands, grown, lone[:0]))
-        joined = {index for draft in drafts for index in draft.replaces}
+        joined = self._joiner(strands, grown, lone[:0])
+        drafts = joined(_FIRM, _FIRM)
+        taken = {index for draft in drafts for index in draft.replaces}
         drafts += self._untried(
             draft
             for index, draft in enumerate(grown)
-            if index not in joined and len(draft.columns) >= _GROWTH * len(strands[index].columns)
+            if index not in taken and len(draft.columns) >= _GROWTH * len(strands[index].columns)
         )
-        drafts += self._untried(self._seeds(loose[:_MOST_SEEDS]))
-        # Lone markers come last, or a noisy one might take the end at which two strands would have met.
-        return drafts or self._untried(self._joined(strands, grown, lone[:_MOST_LONE]))
+        if drafts := drafts + self._untried(self._seeds(loose[:_MOST_SEEDS])):
+            return drafts
+        # Weak links wait until the strands are whole, when an association shows that it is not at an end.
+        # Lone markers follow strands, or a noisy one might take the end at which two would have met.
+        with_lone = self._joiner(strands, grown, lone[:_MOST_LONE])
+        weakest = self._weakest
+        return (
+            with_lone(_FIRM, _FIRM)
+            or joined(weakest, weakest)
+            or with_lone(weakest, weakest)
+            or joined(weakest, WEAKEST)
+        )
 
     def _untried(self, drafts: Iterable[Draft]) -> list[Draft]:
         return [draft for draft in drafts if draft.key not in self._tried]
@@ -122,15 +149,30 @@ class Growth:
         sets = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
         return [Draft(columns[at][:_LARGEST_SEED], turned[at][:_LARGEST_SEED]) for at in sets if len(at) > 1]
 
-    def _joined(self, strands: list[Strand], grown: list[Draft], lone: np.ndarray) -> list[Draft]:
+    def _joiner(
+        self, strands: list[Strand], grown: list[Draft], lone: np.ndarray
+    ) -> Callable[[float, float], list[Draft]]:
+        """Gives what the joins would make that reach one correlation, or another if a strand is short."""
         singles = [Strand(column, np.empty(0), np.zeros(1, bool)) for column in lone[:, None]]
-        if len(everything := strands + singles) < 2:
-            return []
-        atlas, lods = Atlas(self._panel, everything), self._end_lods(everything, 2 * len(strands))
+        everything, found = strands + singles, []
+        if len(everything) > 1:
+            atlas, lods = Atlas(self._panel, everything), self._end_lods(everything, 2 * len(strands))
+            found = joins(atlas, everything, lods, max(lods.max(), self.pair_lod), _is_phased(strands))
         refused = {index for index, strand in enumerate(everything) if self._returns[strand.key] > 1}
-        found = joins(atlas, everything, lods, max(lods.max(), self.pair_lod), _is_phased(strands))
-        found = compatible([join for join in found if refused.isdisjoint(join.strands)], len(everything))
-        return _merged(grown + [Draft(single.columns, single.turned) for single in singles], found)
+        parts = grown + [Draft(single.columns, single.turned) for single in singles]
+
+        short = {index for index, strand in enumerate(strands) if strand.gaps.sum() < _SHORT}
+        found = [join for join in found if refused.isdisjoint(join.strands)]
+
+        def joined(least: float, least_if_short: float) -> list[Draft]:
+            firm = [
+                join
+                for join in found
+                if join.correlation >= (least if short.isdisjoint(join.strands) else least_if_short)
+            ]
+            return self._untried(_merged(parts, compatible(firm, len(parts))))
+
+        return joined
 
     def _recruited(
         self, strands: list[Strand], free: np.ndarray

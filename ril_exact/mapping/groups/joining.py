@@ -20,6 +20,7 @@ class Join(NamedTuple):
     """Two strands, whether their phases are opposed, and the ends that meet, if they do not overlap."""
 
     lod: float
+    correlation: float
     strands: tuple[int, int]
     opposed: bool
     ends: tuple[int, ...]
@@ -30,9 +31,8 @@ def joins(
 ) -> list[Join]:
     """Every join that could be made. It needs the lower of its strands' `lods`.
 
-    Overlaps need `pair_lod`, and so do lone markers, of which there may be thousands.
-
-    If the file `is_phased`, an association out of phase is more likely selection than linkage.
+    Overlaps need `pair_lod`, and so do lone markers, of which there may be thousands. So does a
+    join out of phase if the file `is_phased`, since that is more often chance or selection than linkage.
     """
     tips = [_tips(atlas, index, strand) for index, strand in enumerate(strands)]
     lone = np.array([len(strand.columns) == 1 for strand in strands])
@@ -51,7 +51,7 @@ def joins(
             join = _join(pair, scores[:, span], links.correlation[:, span], tips, pair_lod)
             if join and join.lod >= needed[second - first - 1]:
                 opposed = join.opposed != (_mostly_turned(strands[first]) != _mostly_turned(strands[second]))
-                if not (is_phased and opposed and abs(links.correlation[:, span]).max() < _CLEAR_PHASE):
+                if not (is_phased and opposed) or (join.correlation >= _CLEAR_PHASE and join.lod >= pair_lod):
                     found.append(join)
     return found
 
@@ -80,7 +80,7 @@ def _join(
     peak = np.unravel_index(lods.argmax(), lods.shape)
     opposed = bool(correlations[peak] < 0)
     if abs(correlations[peak]) >= _OVERLAP and lods[peak] >= pair_lod:
-        return Join(float(lods[peak]), pair, opposed, ())
+        return Join(float(lods[peak]), abs(correlations[peak]), pair, opposed, ())
     lods = lods * ((correlations < 0) == opposed)
     at_ends = np.array([[lods[np.ix_(one, other)].max() for other in tips[pair[1]]] for one in tips[pair[0]]])
     if at_ends.max() < _PEAK * lods[peak]:
@@ -91,7 +91,7 @@ def _join(
         2 * strand + int(side[0]) if not np.ptp(side) else -1 - strand
         for strand, side in zip(pair, sides.T, strict=True)
     ]
-    return Join(float(at_ends.max()), pair, opposed, tuple(ends))
+    return Join(float(at_ends.max()), abs(correlations[peak]), pair, opposed, tuple(ends))
 
 
 def compatible(found: list[Join], count: int) -> list[Join]:
