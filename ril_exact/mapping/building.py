@@ -14,13 +14,13 @@ from .._support.messages import counted, listed, note
 from ..calls import MISSING
 from ..cross import Cross, check_cross, swapped_since_reading, with_likeliest_calls
 from ..model import Model, checked_model
-from .build.agreement import agreement, agreement_in_words
-from .build.bench import Bench
-from .build.from_calls import build_from_calls
-from .build.from_genome import build_from_genome, check_anchors
 from .distances import MapEstimate
 from .groups.conflicts import conflict_table
 from .groups.rearranging import STRONG_LOD
+from .pipeline.agreement import agreement, agreement_in_words
+from .pipeline.bench import Bench
+from .pipeline.from_calls import build_from_calls
+from .pipeline.from_genome import build_from_genome, check_anchors
 from .screening import suspect_lines, suspect_markers
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .._support.messages import counted, listed
-from ..mapping.build.agreement import agreement_in_words
 from ..mapping.building import Build
+from ..mapping.pipeline.agreement import agreement_in_words
 
 _WIDE_GAP_CM, _LONG_CM, _FRAGMENT_CM = 35, 400, 25
 _MANY_FAULTY, _EVEN_PHASE = 0.2, 0.3  # shares of markers

@@ -10,9 +10,9 @@ from ..cross import Cross
 from ..errors import InputError
 from ..imputation import Imputation
 from ..io.paths import FilePath
-from ..mapping.build.agreement import agreement_in_words
-from ..mapping.build.bench import causes, doubts
 from ..mapping.building import Build
+from ..mapping.pipeline.agreement import agreement_in_words
+from ..mapping.pipeline.bench import causes, doubts
 from ..model import describe_generation, error_rate_of, generation_of
 from ..plots.population import plot_crossovers, plot_distortion
 from ..recombination.crossovers import crossovers_of
