@@ -4,6 +4,9 @@ BIN := $(VENV)/bin
 
 LOWEST := .venv-lowest
 
+# The development install compiles nothing, so each module must be kept once it has been imported.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test quick lowest lint lint-python lint-r man docs clean
 
 demo: $(VENV)/.installed
