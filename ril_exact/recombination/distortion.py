@@ -38,12 +38,7 @@ def segregation_distortion(
 
 def distortion_of(ready: Prepared, seed: int, jobs: int | None, progress: bool) -> pd.DataFrame:
     cross = ready.cross
-    trusted = (
-        np.ones(len(cross.lines), bool)
-        if ready.learned is None
-        else ready.learned.lines["trusted"].to_numpy()
-    )
-    rows = np.flatnonzero(trusted | ~trusted.any())
+    rows = np.arange(len(cross.lines)) if ready.trust is None else ready.trust.sound_rows
     signs = np.random.default_rng(seed).choice([-1.0, 1.0], (len(rows), _EXCHANGES))
     values, peaks = np.empty((len(cross.markers), 4)), np.zeros(_EXCHANGES)
     for columns, (own, by_chance) in ready.each_chromosome(

@@ -45,6 +45,12 @@ class Trust:
             unlinked=chromosome.name in self.unplaced,
         )
 
+    @property
+    def sound_rows(self) -> np.ndarray:
+        """The trusted lines, or all if none is."""
+        trusted = self.learned.lines["trusted"].to_numpy()
+        return np.flatnonzero(trusted | ~trusted.any())
+
     def of_lines(self, rows: np.ndarray) -> Trust:
         learned = replace(self.learned, lines=self.learned.lines.iloc[rows])
         return replace(self, learned=learned, faults=self.faults[rows])

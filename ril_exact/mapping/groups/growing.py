@@ -116,7 +116,7 @@ class Growth:
 
     def _drafts(self, strands: list[Strand]) -> list[Draft]:
         """What the strands and the loose markers may become next."""
-        used = np.concatenate([self.bridges, *(strand.columns for strand in strands)])
+        used = [column for strand in strands for column in strand.columns]
         grown, loose, lone = self._recruited(strands, self._candidates[~np.isin(self._candidates, used)])
         joined = self._joiner(strands, grown, lone[:0])
         drafts = joined(_FIRM, _FIRM)

@@ -94,7 +94,7 @@ class Bench:
 
     def summary(self, ready: Prepared) -> pd.DataFrame:
         """Each chromosome's markers, length and log-likelihood, on the lines that the map rests on."""
-        sound = take(ready.cross, rows=self.sound_rows)
+        sound = take(ready.cross, rows=self.trust.sound_rows)
         with quietly(""):
             return chromosome_table(sound, ready.model, self.jobs)
 
@@ -103,14 +103,9 @@ class Bench:
         """What was last learned of the markers that remain."""
         return self.trust.learned.sites.loc[self.cross.markers.index]
 
-    @property
-    def sound_rows(self) -> np.ndarray:
-        trusted = self.trust.learned.lines["trusted"].to_numpy()
-        return np.flatnonzero(trusted | ~trusted.any())
-
     def on_trial(self) -> Prepared:
         """The sound lines, with each trusted site's own error rate and bias, and the others heard anew."""
-        rows, sites = self.sound_rows, self.sites
+        rows, sites = self.trust.sound_rows, self.sites
         trust = self.trust.of_lines(rows).of_markers(self.cross.markers)
         weights = np.where(
             sites["trusted"].to_numpy()[:, None, None], trust.weights, plain_weights(self.model)
