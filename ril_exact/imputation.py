@@ -70,7 +70,8 @@ def impute(
     """Fill missing calls and resolve dominant ones.
 
     Unless the model has an error rate and the cross has cM, both are learned, with how far to trust each
-    site and each line. A distrusted site then gets the parent of origin at its place.
+    site and each line. A distrusted site then gets the parent of origin at its place. A marker without a
+    position keeps its calls.
 
     Parameters
     ----------
@@ -89,7 +90,7 @@ def impute(
     """
     method, threshold = one_of("method", method, METHODS), number("threshold", threshold, 0, 1)
     seed, ready = checked_seed(seed), prepare(cross, model, Need.TRUST, jobs, progress)
-    cross, model, doubted = ready.cross, ready.model, _doubted(ready, correct)
+    whole, cross, model, doubted = cross, ready.cross, ready.model, _doubted(ready, correct)
     correct = _corrects(cross, correct)
     task = partial(_impute, model, method, threshold, correct, probability, seed, doubted)
     calls = np.empty_like(cross.calls)
@@ -116,9 +117,13 @@ def impute(
         if not correct:
             remedy = "Observed calls were kept; correct (--correct) replaces those that are likely wrong."
             check_switches(imputed, model.replace(error_rate=0, het_miscall_rate=0), remedy)
+    table = pd.DataFrame(chances, cross.lines, cross.markers.index, copy=False) if probability else None
+    if len(cross.markers) < len(whole.markers):
+        imputed = _with_unmapped(imputed, whole)
+        table = None if table is None else table.reindex(columns=whole.markers.index)
     result = Imputation(
         imputed,
-        pd.DataFrame(chances, cross.lines, cross.markers.index, copy=False) if probability else None,
+        table,
         model,
         ready.learned,
         probabilities_of(ready, 0, 0, jobs, progress) if posterior else None,
@@ -154,6 +159,14 @@ def draw_genotypes(
     if len(doubted):
         ready.fill_unplaced(values.swapaxes(0, 1))
     return Draws(values.T, cross.lines, positions, ready.model, ready.learned)
+
+
+def _with_unmapped(imputed: Cross, whole: Cross) -> Cross:
+    """The markers that had no position, back in their columns and unchanged."""
+    calls, markers = whole.calls.copy(), whole.markers.copy()
+    calls[:, markers.index.get_indexer(imputed.markers.index)] = imputed.calls
+    markers["cm"] = imputed.markers["cm"]
+    return imputed.replace(calls=calls, markers=markers)
 
 
 def _doubted(ready: Prepared, correct: bool | None) -> pd.Index:

@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._support.messages import listed, note, quietly
-from ..cross import UNPLACED, Cross, check_cross, chromosome_columns, positions_of
+from .._support.messages import counted, listed, note, quietly
+from ..cross import UNPLACED, Cross, base_pairs, check_cross, chromosome_columns, positions_of, take
 from ..learned import Learned
 from ..model import Model, checked_model
 from .chromosome import Chromosome, Result, each_chromosome
@@ -81,6 +81,7 @@ def recalled(result: Any) -> Prepared | None:
 def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progress: bool = False) -> Prepared:
     """Also warns of data or a map from which no right result can come."""
     check_cross(cross)
+    cross = _without_unmapped(cross) if need >= Need.MAP else cross
     given, physical = checked_model(model), physical_only(cross) if need >= Need.MAP else []
     for name in cross.chromosomes if need >= Need.MAP else ():
         if name not in physical:
@@ -115,6 +116,23 @@ def learned_from(cross: Cross, given: Model, jobs: int | None, progress: bool) -
     check_trust(trust.learned, trust.unplaced)
     check_lengths(cross, is_screened=True)
     return Prepared(cross, model, trust)
+
+
+def _without_unmapped(cross: Cross) -> Cross:
+    """A few markers that the map lacks need not stop the others."""
+    is_unmapped = np.zeros(len(cross.markers), bool)
+    cm, bp = cross.markers["cm"].to_numpy(), base_pairs(cross)
+    for name, columns in chromosome_columns(cross).items():
+        is_physical = np.isnan(cm if name == UNPLACED else cm[columns]).all()
+        lacking = np.isnan((bp if is_physical else cm)[columns])
+        is_unmapped[columns] = lacking & (name == UNPLACED or not lacking.all())
+    if is_unmapped.all() or not is_unmapped.any():
+        return cross
+    note(
+        f"No position is known for {counted(is_unmapped.sum(), 'marker')}, which the analysis passes over: "
+        f"{listed(cross.markers.index[is_unmapped])}. `ril-exact place` finds positions."
+    )
+    return take(cross, columns=np.flatnonzero(~is_unmapped))
 
 
 def physical_only(cross: Cross) -> list[str]:

@@ -12,7 +12,15 @@ FORMATS = (
     "hapmap",
     "vcf",
     "probabilities",
+    "icimapping",
+    "genomestudio",
+    "kasp",
+    "dart",
+    "long",
+    "plink",
+    "rdata",
 )
 WRITTEN_FORMATS = ("csv", "qtl2", "vcf")
 MARKER_AXES = ("rows", "columns")
+COLUMN_ROLES = ("marker", "line", "chr", "cm", "bp", "mb", "call")
 POSITION_UNITS = ("cm", "bp", "mb")

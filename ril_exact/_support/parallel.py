@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from functools import cache, partial
 from itertools import pairwise
 from typing import Any, TypeVar
+from uuid import uuid4
 
 from .checks import whole_number
 from .messages import held_notes, note
@@ -77,14 +78,17 @@ def run_tasks(
         run = _Run(jobs, bar)
         # As one callable: joblib would scatter large arguments, and Dask loses those with their worker.
         calls = (partial(run.perform, function, task, i, sizes[i]) for i, task in enumerate(tasks))
-        on_cluster = _uses_dask()
-        if (len(sizes) == 1 or jobs == 1) and not on_cluster:
-            results: Iterable[tuple[Result, list[str]]] = (call() for call in calls)
+        client = _dask_client()
+        results: Iterable[tuple[Result, list[str]]]
+        if client is None and (len(sizes) == 1 or jobs == 1):
+            results = (call() for call in calls)
+        elif client is not None and sum(client.nthreads().values()) == 1:  # joblib would run these here
+            results = (client.submit(call, key=f"ril-exact-{uuid4().hex}").result() for call in calls)
         else:
             from joblib import Parallel, delayed
 
             parallel = Parallel(
-                -1 if on_cluster else jobs, prefer="threads", return_as="generator", batch_size=1
+                jobs if client is None else -1, prefer="threads", return_as="generator", batch_size=1
             )
             results = parallel(delayed(call)() for call in calls)
         try:
@@ -97,12 +101,14 @@ def run_tasks(
             run.stopped = True
 
 
-def _uses_dask() -> bool:
+def _dask_client() -> Any:
+    """That of an enclosing `parallel_config`, or None."""
     if "distributed" not in sys.modules or getattr(_running, "task", None):
-        return False
+        return None
     from joblib.parallel import get_active_backend
 
-    return type(get_active_backend()[0]).__name__ == "DaskDistributedBackend"
+    backend = get_active_backend()[0]
+    return backend.client if type(backend).__name__ == "DaskDistributedBackend" else None
 
 
 def checkpoint(fraction: float | None = None) -> None:

@@ -13,7 +13,7 @@ import click
 
 import ril_exact
 
-from .._support.names import FORMATS, MARKER_AXES, POSITION_UNITS
+from .._support.names import COLUMN_ROLES, FORMATS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
 from ..model import ACCURACIES, Model
 from .cluster import on_cluster
@@ -161,6 +161,15 @@ def _name_list(context: click.Context, parameter: click.Parameter, text: str | N
     return None if text is None else names(text)
 
 
+def _roles(context: click.Context, parameter: click.Parameter, text: str | None) -> dict[str, str] | None:
+    if text is None:
+        return None
+    pairs = [pair.partition("=") for pair in names(text)]
+    if not all(heading for _, _, heading in pairs):
+        raise click.BadParameter(f"{text!r} is not a list such as chr=LG,cm=posi.")
+    return {role.strip(): heading.strip() for role, _, heading in pairs}
+
+
 _FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "format": {
         "type": click.Choice(FORMATS),
@@ -178,7 +187,12 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "parents": {"metavar": "P1,P2", "callback": _name_list, "help": "The samples that are parents A and B."},
     "markers_in": {"type": click.Choice(MARKER_AXES), "help": "Which way round a plain matrix is."},
     "positions": {"type": click.Choice(POSITION_UNITS, case_sensitive=False), "help": "The positions' unit."},
-    "sheet": {"metavar": "NAME", "help": "Of a workbook."},
+    "columns": {
+        "metavar": "ROLE=NAME,...",
+        "callback": _roles,
+        "help": f"The column that holds {', '.join(COLUMN_ROLES)}.",
+    },
+    "sheet": {"metavar": "NAME", "help": "A workbook's sheet, a zip's file or a saved R object."},
     "encoding": {"metavar": "NAME", "help": "Of the text, such as cp1251."},
     "hard_calls": {"is_flag": True, "help": "Use a VCF's GT alone."},
     "read_error_rate": {"type": float, "help": "Of one read, for a VCF's AD.  [default: 0.005]"},

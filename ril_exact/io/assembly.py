@@ -8,10 +8,12 @@ import pandas as pd
 
 from ..cross import UNPLACED, Cross
 from ..errors import InputError
-from .cells import Cells
-from .codes import Codes, are_nucleotides, interpret
+from .alleles import are_nucleotides, from_alleles
+from .cells import Cells, folded
+from .codes import STANDARD_CODES, Codes
+from .coding import interpret
 from .options import ReadOptions
-from .parents import from_nucleotides
+from .parents import PARENTS_KEY
 from .spelling import METADATA_KEY, Spelling
 
 
@@ -25,27 +27,38 @@ def assemble(
     phenotypes: pd.DataFrame | None = None,
     spelling: Spelling | None = None,
     positions: Mapping[str, str] | None = None,
-    nucleotides: bool = False,
+    alleles: bool = False,
 ) -> Cross:
-    """`markers` is a map, or just names; `positions` are its cells as written."""
+    """`markers` is a map, or just names; `positions` are its cells as written.
+
+    `declared` and `alleles` are what the format says of its codes.
+    """
     if not isinstance(markers, pd.DataFrame):
         markers = pd.DataFrame({"chr": UNPLACED, "cm": np.nan}, index=list(markers))
     if not cells.row_numbers:
         raise InputError(f"{cells.source} has no genotypes. Check that it was saved whole.")
     for noun, names in (("line", pd.Index(lines)), ("marker", markers.index)):
         _check_unique(cells, noun, names)
-    if options.genotypes is None and declared is None and (nucleotides or are_nucleotides(cells.codes)):
-        calls = from_nucleotides(cells, lines, options)
+    if options.genotypes is None and declared is None and (alleles or are_nucleotides(cells)):
+        calls = from_alleles(cells, lines, list(markers.index), options, is_declared=alleles)
     else:
         calls = interpret(cells, lines, list(markers.index), options, declared)
-    spelling = replace(spelling or Spelling(), positions=positions or {})
+    metadata: dict[str, object] = {METADATA_KEY: replace(spelling or Spelling(), positions=positions or {})}
+    if _are_codes(options.parents or (), cells, lines) and options.genotypes is None and declared is None:
+        metadata[PARENTS_KEY] = options.parents
     return Cross(
         calls=calls,
         markers=markers,
         lines=pd.Index(lines),
         phenotypes=phenotypes,
-        metadata={METADATA_KEY: spelling},
+        metadata=metadata,
     )
+
+
+def _are_codes(parents: Sequence[str], cells: Cells, lines: Sequence[str]) -> bool:
+    """Whether the parents' names are the file's codes, and no samples."""
+    own = set(map(folded, cells.codes)) - STANDARD_CODES.keys()
+    return bool(parents) and all(folded(name) in own and name not in lines for name in parents)
 
 
 def _check_unique(cells: Cells, noun: str, names: pd.Index) -> None:

@@ -1,5 +1,6 @@
 """A file's genotype cells, kept as written, a byte each, until their codes are understood."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -10,24 +11,28 @@ from .table import Row
 _OVERFLOW = 255
 
 
+def tidied(code: str) -> str:
+    """A code whatever its padding, and a whole number however a spreadsheet wrote it."""
+    code = " ".join(code.split()).replace("\N{MINUS SIGN}", "-")
+    whole = re.fullmatch(r"(-?\d+)[.,]0+", code)
+    return whole[1] if whole else code
+
+
 def folded(code: str) -> str:
-    """A code whatever its case and padding, and a whole number however a spreadsheet wrote it."""
-    code = " ".join(code.upper().split())
-    return code[:-2] if code.endswith((".0", ",0")) and code[:-2].lstrip("-").isdigit() else code
+    """Whatever its case too."""
+    return tidied(code).upper()
 
 
 class _Numbering(dict[str, int]):
     def __init__(self) -> None:
         self.codes: dict[str, int] = {}
-        self.written: list[str] = []
 
     def __missing__(self, cell: str) -> int:
-        code = folded(cell)
+        code = tidied(cell)
         if code not in self.codes:
             if len(self.codes) == _OVERFLOW:  # so many are no codes, and the first will be reported
                 return _OVERFLOW
             self.codes[code] = len(self.codes)
-            self.written.append(cell.strip())
         self[cell] = self.codes[code]
         return self[cell]
 
@@ -45,7 +50,7 @@ class Cells:
 
     @property
     def codes(self) -> list[str]:
-        """The distinct codes, folded; `numbers` indexes them."""
+        """The distinct codes, tidied; `numbers` indexes them."""
         return list(self._numbering.codes)
 
     @property
@@ -53,8 +58,10 @@ class Cells:
         """As the file has them: rows x cells."""
         return np.frombuffer(self._bytes, np.uint8).reshape(-1, self._width)
 
-    def written(self, code: str) -> str:
-        return self._numbering.written[self._numbering.codes[code]]
+    @property
+    def by_line(self) -> np.ndarray:
+        """Lines x markers."""
+        return self.numbers.T if self.by_marker else self.numbers
 
     def add_row(self, row: Row) -> None:
         text, separator = row.text, row.separator

@@ -10,40 +10,21 @@ import pandas as pd
 from .._support.messages import counted, listed, note
 from ..cross import UNPLACED, Cross, reordered
 from ..errors import InputError
-from .markers import MapColumns, label_of
+from .headings import sample_name
+from .markers import GENETIC, PLAIN
 from .phenotypes import Column, parse_phenotypes
 from .spelling import METADATA_KEY, spelling_of
 from .table import Table
-from .values import to_numbers, with_decimal_points
-
-
-def is_map(table: Table) -> bool:
-    return len(table.header) <= 8 and "chr" in map(label_of, table.header.cells())
-
-
-def read_map(table: Table) -> pd.DataFrame:
-    """By its headings, or else as marker, chromosome and position."""
-    headings, rows = table.header.cells(), list(table)
-    labels = [label_of(heading) for heading in headings]
-    if "chr" not in labels:
-        if len(labels) not in (2, 3):
-            raise table.error(
-                table.header.number, "expected a map, with the columns marker, chr, and cM or bp."
-            )
-        labels = ["marker", "chr", "position"][: len(labels)]
-        if len(labels) == 3 and not np.isnan(to_numbers(with_decimal_points(headings[2:], ";"))).any():
-            rows.insert(0, table.header)
-    columns = MapColumns(table, labels)
-    for row in rows:
-        columns.add(row.cells(), row.number)
-    return columns.parsed()
 
 
 def with_map(cross: Cross, table: pd.DataFrame, source: object) -> Cross:
     """In the map's order. Markers that it lacks come last, on chromosome "un"."""
     names = cross.markers.index
     found = _matched(names, table.index, "marker", source)
-    markers = cross.markers.assign(**{column: np.nan for column in table if column not in cross.markers})
+    markers = cross.markers
+    if table.reindex(columns=["cm", PLAIN, GENETIC]).notna().any(axis=None):
+        markers = markers.drop(columns=[PLAIN, GENETIC], errors="ignore").assign(cm=np.nan)
+    markers = markers.assign(**{column: np.nan for column in table if column not in markers})
     for column in table:
         if table[column].notna().any():
             absent = UNPLACED if column == "chr" else np.nan
@@ -70,7 +51,8 @@ def with_phenotypes(cross: Cross, table: Table) -> Cross:
         )
     columns: list[Column] = [(cells[0], cells[1:]) for cells in zip(*grid, strict=True)]
     if not any(name.lower() == "id" for name, _ in columns):
-        columns[0] = ("id", columns[0][1])
+        place = int(np.argmax([cross.lines.isin(cells).sum() for _, cells in columns]))
+        columns[place] = ("id", columns[place][1])
     lines, values, spelling = parse_phenotypes(table, columns, numbers)
     found = _matched(cross.lines, pd.Index(lines), "line", table.path)
     if (found < 0).any():
@@ -90,7 +72,7 @@ def with_phenotypes(cross: Cross, table: Table) -> Cross:
 
 def loosely(names: Sequence[str]) -> pd.Index:
     """Names without regard to the punctuation that R and other tools rewrite."""
-    return pd.Index([re.sub(r"[-_. ]", "_", name) for name in names])
+    return pd.Index([re.sub(r"[-_. ]", "_", sample_name(name)) for name in names])
 
 
 def _matched(own: pd.Index, other: pd.Index, noun: str, source: object) -> np.ndarray:

@@ -6,30 +6,21 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from .._support.messages import note
 from ..cross import UNPLACED
+from .headings import unit_of
 from .table import Table
 from .values import AmbiguousNumberError, first_non_number, is_missing, to_numbers, with_decimal_points
 
 # The row and column, both from 1, of the cell of the marker with a given index.
 Locate = Callable[[int], tuple[int, int]]
 
-
-_LABELS = {
-    "marker": r"marker.?(name|id)?|markers|locus.?(name)?|loci|snp.?(name|id)?|rs.?|name",
-    "line": r"id|lines?|ril|samples?(.?id)?|taxa|taxon|ind(ividuals?)?|genotypes?|accession|strain",
-    "chr": r"#?chr(om(osome)?)?|lg|(linkage.?)?group",
-    "cm": r"((genetic.?)?pos(ition)?\W*_?)?\(?cm\)?",
-    "bp": r"((physical.?)?pos(ition)?\W*_?)?\(?bp\)?|physical.?pos(ition)?",
-    "mb": r"(pos(ition)?\W*_?)?\(?mbp?\)?",
-    "position": r"pos(ition)?",
-}
-
-
-def label_of(heading: str) -> str:
-    """What a column with this heading holds, or "" if that is not known."""
-    return next(
-        (label for label, pattern in _LABELS.items() if re.fullmatch(pattern, heading, re.IGNORECASE)), ""
-    )
+# Columns for positions whose unit is still open: any, physical, and cM or Morgans. `with_units` settles them.
+PLAIN, PHYSICAL, GENETIC = "plain", "physical", "genetic"
+POSITION_LABELS = ("cm", "bp", "mb", "kb", "physical", "position", "start", "middle", "stop")
+MAP_LABELS = ("marker", "chr", *POSITION_LABELS)
+_BASE_PAIRS = {"kb": 1e3, "mb": 1e6, "bp": 1}
+_COLUMNS = {"position": PLAIN, "physical": PHYSICAL, "cm": "cm"}
 
 
 class MapColumns:
@@ -37,10 +28,7 @@ class MapColumns:
 
     def __init__(self, table: Table, labels: Sequence[str]) -> None:
         self._table, self._numbers = table, list[int]()
-        unclaimed = next((i for i, label in enumerate(labels) if label in ("", "line")), 0)
-        self._at = {"marker": unclaimed} | {
-            label: i for i, label in reversed(list(enumerate(labels))) if label not in ("", "line")
-        }
+        self._at = {label: labels.index(label) for label in MAP_LABELS if label in labels}
         self._cells: dict[str, list[str]] = {label: [] for label in self._at}
 
     def add(self, cells: Sequence[str], row_number: int) -> None:
@@ -49,26 +37,50 @@ class MapColumns:
             self._cells[label].append(cells[column])
 
     def parsed(self) -> pd.DataFrame:
-        """A plain position goes in `cm`, or in `bp` if there is a column of cM beside it."""
-        names = self._cells["marker"]
-        check_marker_names(self._table, names, self._locate("marker"))
-        cells = self._cells.get("chr", [""] * len(names))
+        cells = self._cells.get("chr", [""] * len(self._numbers))
         chromosomes = chromosome_names([UNPLACED if is_missing(cell) else cell for cell in cells])
+        names = self._cells["marker"] if "marker" in self._at else self._made_names(chromosomes)
+        if "marker" in self._at:
+            check_marker_names(self._table, names, self._locate("marker"))
         markers = pd.DataFrame({"chr": chromosomes, "cm": np.nan}, index=names)
-        plain = "bp" if "cm" in self._at else "cm"
-        for label, column, unit in (
-            ("position", plain, 1),
-            ("cm", "cm", 1),
-            ("mb", "bp", 1e6),
-            ("bp", "bp", 1),
-        ):
-            if label in self._at:
-                values = parse_positions(self._table, names, self._cells[label], self._locate(label))[0]
-                markers[column] = values if unit == 1 else np.round(values * unit)
+        values = {
+            label: parse_positions(self._table, names, self._cells[label], self._locate(label))[0]
+            for label in POSITION_LABELS
+            if label in self._at
+        }
+        for unit, positions in [*self._centres(values), *reversed(values.items())]:
+            if unit in _BASE_PAIRS:
+                markers["bp"] = positions if unit == "bp" else np.round(positions * _BASE_PAIRS[unit])
+            elif unit in _COLUMNS:
+                markers[_COLUMNS[unit]] = positions
         return markers
+
+    def _centres(self, values: dict[str, np.ndarray]) -> list[tuple[str, np.ndarray]]:
+        """Of bins, with their unit."""
+        ends = ["middle"] if "middle" in values else [end for end in ("start", "stop") if end in values]
+        if not ends:
+            return []
+        unit = unit_of(self._table.header.cells()[self._at[ends[0]]]) or "physical"
+        return [(unit, np.mean([values[end] for end in ends], axis=0))]
+
+    def _made_names(self, chromosomes: list[str]) -> list[str]:
+        places = next((self._cells[label] for label in POSITION_LABELS if label in self._at), None)
+        names = [f"{name}_{place}" for name, place in zip(chromosomes, places or [], strict=False)]
+        is_unique = len(set(names)) == len(chromosomes)
+        note(
+            f"{self._table.path} does not name its markers, so they are named by "
+            f"{'position' if is_unique else 'row'}."
+        )
+        return names if is_unique else [f"m{row + 1}" for row in range(len(chromosomes))]
 
     def _locate(self, label: str) -> Locate:
         return lambda index: (self._numbers[index], self._at[label] + 1)
+
+
+def with_unknown_places(markers: pd.DataFrame) -> pd.DataFrame:
+    """For formats in which chromosome 0 and base pair 0 mean that none is known."""
+    markers = markers.assign(chr=markers["chr"].replace("0", UNPLACED))
+    return markers.assign(bp=markers["bp"].where(markers["bp"] > 0)) if "bp" in markers else markers
 
 
 def chromosome_names(cells: Sequence[str]) -> list[str]:

@@ -1,12 +1,13 @@
 """What a caller may say about a file, where detection is not enough."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._support.checks import number, one_of
-from .._support.names import FORMATS, MARKER_AXES, POSITION_UNITS
+from .._support.names import COLUMN_ROLES, FORMATS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
 
 
@@ -27,6 +28,7 @@ class ReadOptions:
     hard_calls: bool = False
     read_error_rate: float = 0.005
     masked_as_missing: bool = False
+    columns: Mapping[str, str] | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -39,6 +41,16 @@ class ReadOptions:
         self._set_names("genotypes", (2, 3), "the codes for AA, AB and BB, or for AA and BB")
         self._set_names("parents", (2,), "the samples that are parents A and B")
         self._set_names("missing_codes", range(200), "codes")
+        if self.columns is not None:
+            if not isinstance(self.columns, Mapping):
+                raise InputError(
+                    f'columns must map roles to headings, as {{"cm": "posi"}}, not {self.columns!r}.'
+                )
+            named = {
+                one_of("A role in columns", str(k).lower(), COLUMN_ROLES): str(v)
+                for k, v in self.columns.items()
+            }
+            object.__setattr__(self, "columns", named)
         number("read_error_rate", self.read_error_rate, 1e-9, 0.4)
         try:
             "".encode(self.encoding or "utf-8")

@@ -9,62 +9,23 @@ from ..calls import MISSING, A, B, H, count_calls, from_likelihoods
 from ..cross import Cross, chromosome_columns, take, with_parents_swapped
 from ..errors import InputError
 from ..observation.phase import neighbour_links, sites_to_swap
-from .cells import Cells, folded
-from .codes import MISSING_CODES
-from .options import ReadOptions
+from .genetics.parentage import check_named_parents
+from .headings import sample_name
 
 PARENTS_KEY, ALIKE_KEY = "parents", "not segregating"
 _SPINS = np.array([0, 1, 0, -1, 0, 0])  # by call
 _RAREST_ALLELE = 0.1
 _ONE_PARENT = 8.0  # log odds; a chance link among unordered markers must not outweigh it
-_IUPAC = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC", "0": "+-"}
 
 
 def parent_rows(source: object, lines: Sequence[str], parents: Sequence[str]) -> list[int]:
     names = list(lines)
+    parents = [parent if parent in names else sample_name(parent) for parent in parents]
     if absent := [parent for parent in parents if parent not in names]:
         raise InputError(
             f"{source} has no sample {listed(absent)} to take as a parent. Its samples are {listed(names)}."
         )
     return [names.index(parent) for parent in parents]
-
-
-def from_nucleotides(cells: Cells, lines: Sequence[str], options: ReadOptions) -> np.ndarray:
-    """Calls by the parents' bases. Where those do not tell the two apart, by the two commonest bases."""
-    if options.parents is None:
-        raise InputError(
-            f"{cells.source} holds nucleotides, so the parents must be named: give parents (--parents P1,P2) "
-            f"from its samples, such as {listed(lines, 4)}."
-        )
-    missing = {*MISSING_CODES, *map(folded, options.missing_codes)}
-    alleles = ["" if code in missing else _alleles(code) for code in cells.codes]
-    first, second = parent_rows(cells.source, lines, options.parents)
-    numbers = cells.numbers if cells.by_marker else cells.numbers.T
-    calls, foreign = np.empty(numbers.shape, np.uint8), 0
-    typed = np.array([bool(pair) for pair in alleles] + [True] * (256 - len(alleles)))
-    pairs, which = np.unique(_two_bases(numbers, alleles, first, second), return_inverse=True)
-    for index, pair in enumerate(pairs.tolist()):
-        markers, table = which == index, np.zeros(256, np.uint8)
-        table[: len(alleles)] = [
-            A + 2 - own.count(pair[0]) if own and set(own) <= set(pair) else MISSING for own in alleles
-        ]
-        foreign += int((typed & (table == MISSING))[numbers[markers]].sum())
-        calls[markers] = table[numbers[markers]]
-    note(f"{cells.source}: nucleotides read with {options.parents[0]} as AA and {options.parents[1]} as BB.")
-    if foreign:
-        note(f"{counted(foreign, 'call')} with an allele that neither parent has, read as missing.")
-    return np.ascontiguousarray(calls.T)
-
-
-def _two_bases(numbers: np.ndarray, alleles: list[str], first: int, second: int) -> list[str]:
-    """For each marker, the bases that stand for A and B. A homozygous parent's comes before the lines'."""
-    bases = [*sorted(set("".join(alleles)) - {"?"}), "!", "!"]  # no call has these two
-    copies = np.zeros((256, len(bases)), int)
-    copies[: len(alleles)] = [[own.count(base) for base in bases] for own in alleles]
-    weights = np.array([np.bincount(row, minlength=256) @ copies for row in numbers])
-    for parent, rank in ((first, 2), (second, 1)):
-        weights += (copies[numbers[:, parent]] == 2) * (4 * rank * numbers.shape[1])
-    return [bases[a] + bases[b] for a, b in np.argsort(-weights, axis=1, kind="stable")[:, :2]]
 
 
 def parents_of(cross: Cross) -> tuple[str, ...] | None:
@@ -89,7 +50,9 @@ def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
             f"{source} has no line, or no marker at which {' and '.join(parents)} are opposite "
             "homozygotes. Check the parents."
         )
-    kept = (abs(votes) == 2) | _segregating(cross.calls[lines])
+    segregating = _segregating(cross.calls[lines])
+    check_named_parents(cross, source, rows, segregating)
+    kept = (abs(votes) == 2) | segregating
     # With a parent uncalled and few lines typed, the lines may be alike by chance.
     kept |= (calls == MISSING).any(axis=0) & cross.calls[lines].any(axis=0)
     if not kept.all():
@@ -124,19 +87,3 @@ def _swapped(cross: Cross, votes: np.ndarray) -> np.ndarray:
         if is_open[columns].any():
             swapped[columns] = sites_to_swap(neighbour_links(cross.calls[:, columns]), odds[columns])
     return swapped
-
-
-def note_unphased(cross: Cross, source: object) -> None:
-    """Warn if neighbouring markers often have A and B the other way round."""
-    agreement = neighbour_links(cross.calls[:, :20_000], 1)
-    if (agreement < -2.5).sum() > 0.1 * (abs(agreement) > 2.5).sum() + 1:
-        note(
-            f"Warning: in {source}, REF is often not from the same parent at neighbouring sites. "
-            "Name the parents' samples with parents (--parents P1,P2). Without them only `impute`, `probs`, "
-            "`map` and `build` find the phase, and cannot tell which parent is A."
-        )
-
-
-def _alleles(code: str) -> str:
-    letters = _IUPAC.get(code, code.replace("/", "").replace("|", ""))
-    return letters * 2 if len(letters) == 1 else letters if len(letters) == 2 else "??"

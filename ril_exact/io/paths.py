@@ -14,3 +14,10 @@ def as_path(given: FilePath) -> Path:
     if not isinstance(name, str) or not name or "\0" in name:
         raise InputError(f"path must be a file name, not {given!r:.60}.")
     return Path(os.path.expanduser(name))  # noqa: PTH111  Path.expanduser rejects names like ~draft.csv.
+
+
+def with_part(given: FilePath) -> tuple[Path, str | None]:
+    """FILE#PART names a sheet, a zip's member or a saved R object."""
+    path = as_path(given)
+    file, mark, part = str(path).rpartition("#")
+    return (Path(file), part) if mark and not path.exists() and Path(file).is_file() else (path, None)

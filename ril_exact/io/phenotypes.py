@@ -8,10 +8,12 @@ import pandas as pd
 
 from .._support.messages import note
 from ..cross import Cross
+from .headings import label_of
 from .spelling import Spelling, respell, spelling_of
 from .table import Table
 from .values import AmbiguousNumberError, first_non_number, is_missing, to_numbers, with_decimal_points
 
+_BY_CHANCE = 5.0  # expected ties, beyond which a trait would have had one
 Column = tuple[str, Sequence[str]]  # A heading and the cells below it.
 
 
@@ -24,7 +26,10 @@ def parse_phenotypes(
     if place is None:
         id_name, lines = None, _numbered(len(row_numbers))
         if columns:
-            note(f"{table.path} has no column called id, so its lines are numbered from 1.")
+            note(
+                f"{table.path} has no column called id, so its lines are numbered from 1. If a column names "
+                "them, give columns (--columns line=NAME)."
+            )
     else:
         id_name, ids = columns.pop(place)
         lines = _checked_ids(table, ids, row_numbers)
@@ -47,7 +52,8 @@ def format_phenotypes(cross: Cross, *, needs_ids: bool) -> list[Column]:
         (str(name), respell(values, spelling.phenotypes.get(name, {})))
         for name, values in cross.phenotypes.items()
     ]
-    if spelling.id_name is None and columns and not needs_ids and lines == _numbered(len(lines)):
+    is_counted = spelling.id_name is None and not needs_ids and lines == _numbered(len(lines))
+    if is_counted and columns and find_id_column(columns) is None:
         return columns
     for place, (name, cells) in enumerate(columns):
         if cells == lines and find_id_column(columns) == place and name.lower() == "id":
@@ -61,16 +67,24 @@ def format_phenotypes(cross: Cross, *, needs_ids: bool) -> list[Column]:
 
 
 def find_id_column(columns: Sequence[Column]) -> int | None:
-    """The column called id, or else a first column of unique text."""
+    """The column called id, or else a first one of unique names, or one that is headed as names are."""
     for place, (name, _) in enumerate(columns):
         if name.lower() == "id":
             return place
-    if not columns:
-        return None
-    cells = columns[0][1]
-    if len(set(cells)) < len(cells) or any(map(is_missing, cells)):
-        return None
-    return 0 if np.isnan(to_numbers(with_decimal_points(cells, ";"))).any() else None
+    for place, (name, cells) in enumerate(columns):
+        is_unique = len(set(cells)) == len(cells) and not any(map(is_missing, cells))
+        if is_unique and (label_of(name) == "line" or (place == 0 and _are_names(name, cells))):
+            return place
+    return None
+
+
+def _are_names(heading: str, cells: Sequence[str]) -> bool:
+    """Of unique cells: text, or whole numbers too close together for a trait to have no tie."""
+    numbers = to_numbers(with_decimal_points(cells, ";"))
+    if np.isnan(numbers).any() or label_of(heading) == "marker":
+        return True
+    is_whole = all(cell.isdigit() for cell in cells)
+    return bool(is_whole and len(cells) * (len(cells) - 1) / 2 > _BY_CHANCE * (np.ptp(numbers) + 1))
 
 
 def _numbered(count: int) -> list[str]:

@@ -1,42 +1,59 @@
 """`read_cross`: detect the format, read it, add companion files, and put the map in order."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .._support.messages import note
+from .._support.messages import listed, note
 from ..cross import Cross
-from .companions import is_map, read_map, with_map, with_phenotypes
+from .companions import with_map, with_phenotypes
+from .containers import is_archive, is_workbook
 from .detection import container_format, has_genotypes, table_format, text_format
 from .formats import (
+    dart,
     genenetwork,
+    genomestudio,
     hapmap,
+    icimapping,
     joinmap,
+    kasp,
+    long,
     mapmaker,
     matrix,
     mstmap,
+    plink,
     probabilities,
     qtl2,
+    rdata,
     rqtl_csv,
     rqtl_csvr,
     vcf,
 )
-from .markers import label_of
+from .genetics.design import check_design
+from .genetics.parentage import check_parentage
+from .headings import NamedColumns, label_of
+from .maps import is_map, read_map
 from .options import ReadOptions
-from .parents import by_parents
-from .paths import FilePath, as_path
+from .parents import by_parents, parents_of
+from .paths import FilePath, with_part
 from .positions import in_map_order, with_units
 from .sources import open_source
 
 FORMAT_KEY = "format"
 
+_FROM_PATH = {"qtl2": qtl2.read, "icimapping": icimapping.read, "plink": plink.read, "rdata": rdata.read}
 _FROM_LINES = {
     "mapmaker": mapmaker.read,
     "joinmap": joinmap.read,
     "genenetwork": genenetwork.read,
     "mstmap": mstmap.read,
+    "vcf": vcf.read,
+    "genomestudio": genomestudio.read,
+    "kasp": kasp.read,
+    "dart": dart.read,
 }
 _FROM_TABLE = {
     "csv": rqtl_csv.read,
@@ -44,7 +61,9 @@ _FROM_TABLE = {
     "hapmap": hapmap.read,
     "mstmap": mstmap.read_table,
     "probabilities": probabilities.read,
+    "long": long.read,
 }
+_WITHOUT_CODES = ("vcf", "probabilities", "rdata")
 
 
 def read_cross(
@@ -63,11 +82,12 @@ def read_cross(
     hard_calls: bool = False,
     read_error_rate: float = 0.005,
     masked_as_missing: bool = False,
+    columns: Mapping[str, str] | None = None,
 ) -> Cross:
     """Read a cross from a genotype file in any usual format, or from a DataFrame.
 
-    Everything is detected where it can be, with a note of how the codes were read. Where a file is
-    ambiguous, the InputError names the option that settles it.
+    Everything is detected where it can be, with a note of how the codes were read, and the reading is
+    checked against linked markers. Where a file is ambiguous, the InputError names the option to give.
 
     Parameters
     ----------
@@ -83,55 +103,92 @@ def read_cross(
         "rows" or "columns", for a plain matrix.
     positions
         "cm", "bp" or "mb".
+    sheet
+        A workbook's sheet, a zip archive's file, or one of several objects saved by R.
     hard_calls
         Use a VCF's GT alone, and not its likelihoods or read counts.
     read_error_rate
         The probability that one read shows the other allele.
     masked_as_missing
         Where a VCF's GT is missing, ignore that sample's likelihoods and read counts too.
+    columns
+        The heading of the column that holds "marker", "line", "chr", "cm", "bp", "mb" or "call", in the
+        genotypes' table or the map's: `{"cm": "posi"}`.
     """
     arguments: dict[str, Any] = locals()
     options = ReadOptions(**{name: value for name, value in arguments.items() if name != "path"})
-    name = "The DataFrame" if isinstance(path, pd.DataFrame) else as_path(path)
+    given, part = _located(path)
+    name, named = "The DataFrame" if isinstance(given, pd.DataFrame) else given, NamedColumns(options.columns)
+    options = replace(options, sheet=part or sheet)
     map_given, phenotypes_given = _companion(name, map, "map"), _companion(name, phenotypes, "phe")
     markers = None
     if map_given is not None:
-        with open_source(map_given, encoding, None, is_map, "map (--map FILE#SHEET)") as source:
-            markers, map_name = read_map(source.table()), source.name
-    cross, kind = _read(path, options, markers)
+        file, part = _located(map_given)
+        with open_source(file, encoding, part, is_map, "map (--map FILE#NAME)") as source:
+            source.prepared = named.apply
+            markers, map_name = read_map(source), source.name
+    cross, kind = _read(given, options, markers, named)
+    _note_unused(options, kind, given, name)
     if markers is not None:
         cross = with_map(cross, markers, map_name)
     cross = in_map_order(with_units(cross, name, options.positions), name)
     if options.parents is not None:
         cross = by_parents(cross, name, options.parents)
     if phenotypes_given is not None:
+        file, part = _located(phenotypes_given)
         with open_source(
-            phenotypes_given, encoding, None, lambda _: True, "phenotypes (--phenotypes FILE#SHEET)"
+            file, encoding, part, lambda _: True, "phenotypes (--phenotypes FILE#NAME)"
         ) as source:
-            cross = with_phenotypes(cross, source.table())
+            cross = with_phenotypes(cross, named.apply(source.table()))
+    named.check_found()
+    check_parentage(cross, name, parents_of(cross))
+    check_design(cross, name)
     return cross.replace(metadata={**cross.metadata, FORMAT_KEY: kind})
 
 
-def _read(given: Any, options: ReadOptions, markers: pd.DataFrame | None) -> tuple[Cross, str]:
-    kind = options.format
-    if not isinstance(given, pd.DataFrame):
-        path = as_path(given)
-        container = container_format(path)
-        if (kind or container) == "qtl2":
-            return qtl2.read(path, options), "qtl2"
+def _located(given: Any) -> tuple[Any, str | None]:
+    return (given, None) if isinstance(given, pd.DataFrame) else with_part(given)
+
+
+def _read(
+    given: Any, options: ReadOptions, markers: pd.DataFrame | None, named: NamedColumns
+) -> tuple[Cross, str]:
+    kind, is_frame = options.format, isinstance(given, pd.DataFrame)
+    if not is_frame:
+        container = container_format(given)
+        if (whole := kind or container) in _FROM_PATH:
+            return _FROM_PATH[whole](given, options), whole
         if container == "vcf":
-            return vcf.read_binary(path, options), "vcf"
+            return vcf.read_binary(given, options), "vcf"
     with open_source(given, options.encoding, options.sheet, has_genotypes, "sheet (--sheet)") as source:
+        source.prepared = named.apply
         kind = kind or text_format(source)
-        if kind == "vcf":
-            return vcf.read(source, options), kind
         if kind in _FROM_LINES:
             return _FROM_LINES[kind](source, options), kind
         table = source.table()
         kind = kind or ("matrix" if options.markers_in or _is_bare(given) else table_format(table))
         if kind in _FROM_TABLE:
             return _FROM_TABLE[kind](table, options), kind
-        return matrix.read(table, options, markers, is_frame=isinstance(given, pd.DataFrame)), "matrix"
+        return matrix.read(table, options, markers, is_frame=is_frame), "matrix"
+
+
+def _note_unused(options: ReadOptions, kind: str, given: Any, source: object) -> None:
+    has_parts = kind == "rdata" or (isinstance(given, Path) and (is_workbook(given) or is_archive(given)))
+    applies = {
+        "genotypes": kind not in _WITHOUT_CODES,
+        "missing_codes": kind not in _WITHOUT_CODES,
+        "markers_in": kind == "matrix",
+        "sheet": has_parts,
+        "hard_calls": kind in ("vcf", "probabilities"),
+        "read_error_rate": kind == "vcf",
+        "masked_as_missing": kind == "vcf",
+    }
+    if unused := [
+        f"{field.name} (--{field.name.replace('_', '-')})"
+        for field in fields(options)
+        if not applies.get(field.name, True) and getattr(options, field.name) != field.default
+    ]:
+        note(f"{source} is read as {kind}, which has no use for {listed(unused)}.")
 
 
 def _is_bare(given: Any) -> bool:

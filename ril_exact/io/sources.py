@@ -1,8 +1,8 @@
-"""Lines of text from a text file, a workbook's sheet or a DataFrame, so that one table reader serves all."""
+"""Lines of text from a file, a sheet, a zip's member or a DataFrame, so that one table reader serves all."""
 
 import zipfile
-from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -11,13 +11,11 @@ import pandas as pd
 
 from .._support.messages import listed, note, quietly
 from ..errors import InputError
-from .limits import check_archive, check_size
-from .paths import as_path
+from .containers import Workbook, is_archive, is_workbook, members, open_archive
 from .table import Table, join_cells
 from .text import read_lines
 
 Lines = Iterator[tuple[int, str]]
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 class Source:
@@ -31,126 +29,101 @@ class Source:
             if (size := size + len(text)) > 1 << 22:
                 break
         self.lines: Lines = chain(self.head, lines)
+        self.prepared: Callable[[Table], Table] = lambda table: table
 
-    def table(self) -> Table:
-        return Table(self.name, self.lines)
+    def table(self, lines: Lines | None = None) -> Table:
+        """Of all lines, or of those that a format has picked from them."""
+        return self.prepared(Table(self.name, lines or self.lines))
 
 
 @contextmanager
 def open_source(
-    given: Any, encoding: str | None, sheet: str | None, is_wanted: Callable[[Table], bool], option: str
+    given: Any, encoding: str | None, part: str | None, is_wanted: Callable[[Source], bool], option: str
 ) -> Iterator[Source]:
-    """Of a workbook, the sheet named, also as FILE#SHEET, or else the only one that `is_wanted`."""
+    """Of a workbook or a zip archive, the part named, or else the only one that `is_wanted`."""
     if isinstance(given, pd.DataFrame):
         yield Source("The DataFrame", _frame_lines(given))
-        return
-    path = as_path(given)
-    if not path.exists() and "#" in path.name:
-        stem, sheet = path.name.rsplit("#", 1)
-        path = path.parent / stem
-    if is_workbook(path):
-        yield _sheet(path, sheet, is_wanted, option)
+    elif is_workbook(given):
+        book = Workbook(given)
+        parts = _Parts(given, "sheet", book.sheets, lambda name: nullcontext(sheet_source(book, name)))
+        with parts.open(part, is_wanted, option) as source:
+            yield source
+    elif is_archive(given):
+        with open_archive(given) as archive:
+            parts = _Parts(
+                given, "file", members(archive), lambda name: _text(zipfile.Path(archive, name), encoding)
+            )
+            with parts.open(part, is_wanted, option) as source:
+                yield source
     else:
-        with closing(read_lines(path, encoding)) as lines:
-            yield Source(path, lines)
+        with _text(given, encoding) as source:
+            yield source
 
 
-def leading_bytes(path: Path) -> bytes:
-    """Nothing for a pipe, which can be read only once, or for a file whose fault the reader will name."""
-    try:
-        if not path.is_file():
-            return b""
-        with path.open("rb") as stream:
-            return stream.read(4096)
-    except OSError:
-        return b""
+def sheet_source(book: Workbook, sheet: str) -> Source:
+    return Source(f"{book.path}#{sheet}", _as_lines(book.rows(sheet)))
 
 
-@contextmanager
-def open_archive(path: Path) -> Iterator[zipfile.ZipFile]:
-    try:
-        archive = zipfile.ZipFile(path)
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
-        raise InputError(f"{path} is a damaged workbook or zip archive. Copy or save it again.") from None
-    with archive:
-        check_archive(path, sum(member.file_size for member in archive.infolist()), path.stat().st_size)
-        yield archive
+def chosen(path: Path, noun: str, names: list[str], fitting: list[str], option: str) -> str:
+    """The only part that fits, or an error that lists them."""
+    if len(fitting) != 1:
+        raise InputError(
+            f"Say which {noun} of {path} to read, with {option}: one of {listed(fitting or names, 20)}."
+            if names
+            else f"{path} holds no {noun}. Check that it was saved whole."
+        )
+    return fitting[0]
 
 
-def is_workbook(path: Path) -> bool:
-    start = leading_bytes(path)
-    if not start.startswith(b"PK"):
-        return start.startswith(b"\xd0\xcf\x11\xe0")
-    if not start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return False
-    with open_archive(path) as archive:
-        return not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
+class _Parts:
+    def __init__(
+        self, path: Path, noun: str, names: list[str], opened: Callable[[str], AbstractContextManager[Source]]
+    ) -> None:
+        self._path, self._noun, self._names, self._opened = path, noun, names, opened
 
+    def open(
+        self, name: str | None, is_wanted: Callable[[Source], bool], option: str
+    ) -> AbstractContextManager[Source]:
+        if name is not None:
+            fitting = [own for own in self._names if name in (own, own.rpartition("/")[2])]
+        else:
+            fitting = [own for own in self._names if len(self._names) == 1 or self._fits(own, is_wanted)]
+        part = chosen(self._path, self._noun, self._names, fitting, option)
+        if name is None and (others := [own for own in self._names if own != part]):
+            note(
+                f"{self._path}: reading the {self._noun} {part}, and not {listed(others)}. A map or "
+                "phenotypes there can be given as FILE#NAME."
+            )
+        return self._opened(part)
 
-def _sheet(path: Path, name: str | None, is_wanted: Callable[[Table], bool], option: str) -> Source:
-    from python_calamine import CalamineWorkbook
-
-    def source(sheet: str) -> Source:
-        with _workbook_faults(path):
-            cells = book.get_sheet_by_name(sheet)
-            check_size(path, min(cells.height, cells.width), max(cells.height, cells.width))
-            rows = cells.to_python(skip_empty_area=True)
-        return Source(f"{path}#{sheet}", _as_lines(rows, 1 + (cells.start or (0, 0))[0]))
-
-    def fits(sheet: str) -> bool:
+    def _fits(self, name: str, is_wanted: Callable[[Source], bool]) -> bool:
         try:
-            with quietly(""):
-                return is_wanted(source(sheet).table())
+            with quietly(""), self._opened(name) as source:
+                return is_wanted(source)
         except InputError:
             return False
 
-    with _workbook_faults(path), path.open("rb") as stream:
-        book = CalamineWorkbook.from_filelike(stream)
-    sheets = book.sheet_names
-    choices = (
-        [name]
-        if name in sheets
-        else []
-        if name
-        else sheets
-        if len(sheets) == 1
-        else list(filter(fits, sheets))
-    )
-    if len(choices) != 1:
-        raise InputError(
-            f"Say which sheet of {path} to read, with {option}: one of {listed(choices or sheets, 20)}."
-        )
-    if name is None and len(sheets) > 1:
-        note(f"{path}: reading the sheet {choices[0]}.")
-    return source(choices[0])
-
 
 @contextmanager
-def _workbook_faults(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException as fault:  # a panic in the library's Rust is no Exception
-        raise InputError(
-            f"{path} is a damaged or protected workbook ({fault}). Save it again, or as CSV."
-        ) from None
+def _text(path: Any, encoding: str | None) -> Iterator[Source]:
+    with closing(read_lines(path, encoding)) as lines:
+        yield Source(path, lines)
 
 
 def _frame_lines(frame: pd.DataFrame) -> Generator[tuple[int, str], None, None]:
     """A plain range is no index of names, and is left out."""
     named = not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None
     header = [frame.index.name] * named + list(frame.columns)
-    return _as_lines(chain([header], frame.itertuples(index=named, name=None)), 1)
+    return _as_lines(enumerate(chain([header], frame.itertuples(index=named, name=None)), 1))
 
 
-def _as_lines(rows: Any, first: int) -> Generator[tuple[int, str], None, None]:
+def _as_lines(rows: Iterable[tuple[int, Iterable[Any]]]) -> Generator[tuple[int, str], None, None]:
     yield 0, "sep=,"
-    for number, row in enumerate(rows, first):
-        yield number, join_cells(map(_text, row))
+    for number, row in rows:
+        yield number, join_cells(map(cell_text, row))
 
 
-def _text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if pd.isna(value) is True:
         return ""
     return (

@@ -91,6 +91,10 @@ class Table:
                 self._peeked.append(self._next_row())
         return list(self._peeked)[:count]
 
+    def columns(self, rows: int) -> list[tuple[str, ...]]:
+        """The first cells of each column, below the header."""
+        return list(zip(*(row.cells() for row in self.peek(rows)), strict=True)) or [()] * self._width
+
     def move_last_columns(self, count: int, to: int) -> None:
         """Put the last `count` columns before column `to`, in the header and in every row to come."""
 
@@ -100,6 +104,11 @@ class Table:
             return Row(row.number, row.separator.join([*first, *last, middle]), row.separator)
 
         self.header, self._peeked, self._arranged = moved(self.header), deque(map(moved, self._peeked)), moved
+
+    def set_headings(self, headings: Iterable[str], *, header_is_data: bool = False) -> None:
+        if header_is_data:
+            self._peeked.appendleft(self.header)
+        self.header = row_of(self.header.number, headings)
 
     def _next_row(self) -> Row:
         return self._arranged(self._next_full_row())
@@ -143,7 +152,7 @@ class Table:
             if self._is_comment(Row(number, text, self.separator)):
                 continue
             if '"' in text:
-                row = Row(number, _UNQUOTED.join(self._unquote(number, text, lines)), _UNQUOTED)
+                row = row_of(number, self._unquote(number, text, lines))
             else:
                 row = Row(number, text, self.separator)
             if row.trimmed().text.strip():
@@ -171,6 +180,15 @@ class Table:
             return next(csv.reader(continued(), delimiter=self.separator, skipinitialspace=True))
         except csv.Error:
             raise unclosed from None
+
+
+def row_of(number: int, cells: Iterable[str]) -> Row:
+    return Row(number, _UNQUOTED.join(cells), _UNQUOTED)
+
+
+def table_of(path: object, rows: Iterable[tuple[int, Iterable[str]]]) -> Table:
+    """From numbered rows of cells, the header first."""
+    return Table(path, chain([(0, "sep=,")], ((number, join_cells(cells)) for number, cells in rows)))
 
 
 def join_cells(cells: Iterable[str]) -> str:

@@ -75,3 +75,10 @@ def _without_typography(cell: str) -> str:
 def _is_decimal(cell: str) -> bool:
     """Whether the cell is a number if its comma is a decimal mark."""
     return bool(_NUMBER.fullmatch(cell.replace(",", ".")) or _POINT_GROUPED.fullmatch(cell))
+
+
+def are_numbers(cells: Sequence[str]) -> bool:
+    """Whether some cell is a number, and every other is marked as missing."""
+    spelled = with_decimal_points(cells, ";")
+    numbers = to_numbers(spelled)
+    return first_non_number(spelled, numbers) is None and not np.isnan(numbers).all()

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import time
 from functools import partial
 from pathlib import Path
 
@@ -35,6 +36,8 @@ def client():
 def scale(client, workers):
     client.cluster.scale(workers)
     client.wait_for_workers(workers)
+    while len(client.nthreads()) > workers:
+        time.sleep(0.05)
 
 
 def results(cross, **options):
@@ -50,7 +53,10 @@ def test_results_do_not_depend_on_the_workers(client, cross, workers):
     assert all(map(np.array_equal, found, results(cross, jobs=1)))
 
 
-def test_work_runs_in_the_workers_and_their_notes_come_back(client, notes):
+@pytest.mark.parametrize("workers", [1, 2])
+def test_work_runs_in_the_workers_and_their_notes_come_back(client, notes, workers):
+    scale(client, workers)
+
     def task(name):
         note(f"from {name}")
         return os.getpid()

@@ -37,3 +37,12 @@ def test_an_uncalled_parent(tmp_path):
 
 def test_already_by_parent(tmp_path):
     assert read_cross(hapmap(tmp_path, ["A B A H B N"])).calls.T.tolist() == [[1, 3, 1, 2, 3, 0]]
+
+
+@pytest.mark.parametrize(
+    ("alleles", "calls"), [("+/-", "+ - + 0 - N"), ("A/-", "A - A 0 - N"), ("-/C", "-- CC -- C- CC NN")]
+)
+def test_a_deletion_is_an_allele_where_the_marker_lists_it(tmp_path, alleles, calls):
+    path = hapmap(tmp_path, [calls, "A G A R G -"])
+    path.write_text(path.read_text().replace("A/G", alleles, 1))
+    assert read_cross(path, parents=["P", "Q"]).calls.T.tolist() == [[1, 2, 3, 0]] * 2

@@ -65,3 +65,17 @@ def test_workbook_with_several_sheets_of_calls(shared):
     by_line, by_marker = (read_cross(path, sheet=f"Ill50K_Mapeo_geno{end}") for end in ("", "_tidy"))
     assert by_line.calls.shape == (87, 1684)
     np.testing.assert_array_equal(by_line.calls, by_marker.calls)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "chromosomes"),
+    [("genoRxK.csv", (368, 500), 27), ("WheatDH_QTLIciMapping_Format.xlsx", (159, 405), 21)],
+)
+def test_doubled_haploids(shared, name, shape, chromosomes):
+    cross = read_cross(shared / "data" / "wheat_dh" / name)
+    assert (cross.calls.shape, len(cross.chromosomes), np.unique(cross.calls).tolist()) == (
+        shape,
+        chromosomes,
+        [0, 1, 3],
+    )
+    assert cross.markers["cm"].notna().all()

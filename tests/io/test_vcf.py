@@ -129,7 +129,7 @@ def test_sites_left_out(vcf, notes):
 def test_unphased_warning(vcf, notes, flipped):
     sites = ["GT" + " 0/0 1/1" * 10, "GT" + (" 1/1 0/0" if flipped else " 0/0 1/1") * 10]
     read_cross(vcf(*sites * 4))
-    assert bool(notes("REF is often not")) == flipped
+    assert bool(notes("A is often not")) == flipped
 
 
 def test_one_read_of_a_heterozygote(vcf):
@@ -181,3 +181,10 @@ def test_version_1_always_opens(tmp_path):
     path.write_text(VERSION_1.replace("Format=1", "Format=10"))
     with pytest.raises(InputError, match="later ril-exact"):
         read_cross(path)
+
+
+@pytest.mark.parametrize("alt", [".", "<NON_REF>"])
+def test_a_site_with_no_alternative_allele_is_no_marker(vcf, notes, alt):
+    cross = read_cross(vcf("GT 0/0 1/1", f"1 500 same A {alt} . . . GT 0/0 0/0"))
+    assert list(cross.markers.index) == ["m1"]
+    assert notes("1 site with no alternative allele")

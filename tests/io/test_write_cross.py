@@ -56,7 +56,7 @@ def test_output_is_standard(path):
 def test_id_column_is_added_where_names_would_be_lost(path):
     text = rewritten(path, "h,m\n,1\n,0\n5,A\n6,B\n", lambda cross: cross.subset(lines=["2"]))
     assert text == "id,h,m\n,,1\n,,0\n2,6,B\n"
-    text = rewritten(path, "name,m\n,1\nx,A\n7,B\n", lambda cross: cross.subset(lines=["7"]))
+    text = rewritten(path, "tag,m\n,1\nx,A\n7,B\n", lambda cross: cross.subset(lines=["7"]))
     assert text == "id,m\n,1\n7,B\n"
 
 

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 
 from ...calls import MISSING, A, B, H
 from ...cross import Cross
-from ..cells import folded
+from ..cells import tidied
 from ..options import ReadOptions
 from ..sources import Source
-from ..table import Table
 from .matrix import read_marker_rows
 
 _CALLS = {"mat": A, "pat": B, "het": H, "unk": MISSING}
@@ -21,9 +20,9 @@ def read(source: Source, options: ReadOptions) -> Cross:
         for number, text in source.lines:
             if directive := re.match(r'\s*"?@(\w+)\s*:\s*([^\s,;"]*)', text):
                 if directive[1].lower() in _CALLS:
-                    declared[folded(directive[2])] = _CALLS[directive[1].lower()]
+                    declared[tidied(directive[2])] = _CALLS[directive[1].lower()]
             elif not text.lstrip(' "').startswith("#"):
                 yield number, text
 
-    table = Table(source.name, table_lines())
+    table = source.table(table_lines())
     return read_marker_rows(table, options, declared=declared if {A, B} <= set(declared.values()) else None)

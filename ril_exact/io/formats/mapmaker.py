@@ -53,10 +53,14 @@ def read(source: Source, options: ReadOptions) -> Cross:
             traits[name] = values
     check_declared(source.name, "markers", n_markers, len(markers))
     table = pd.DataFrame(
-        {"chr": ["un" if is_missing(name) else name for name in places.get("CHROM", ["un"] * n_markers)]},
+        {
+            "chr": ["un" if is_missing(name) else name for name in places.get("CHROM", ["un"] * n_markers)],
+            "cm": np.nan,
+        },
         index=markers,
     )
-    table["cm"] = to_numbers(places["POS"]) if "POS" in places else np.nan
+    if "POS" in places:  # OneMap's place in the reference genome
+        table["bp"] = to_numbers(places["POS"])
     lines = names or [str(i + 1) for i in range(n_lines)]
     return assemble(
         cells, lines, table, options, declared=codes, phenotypes=pd.DataFrame(traits, index=lines)
@@ -96,9 +100,8 @@ def _preamble(source: object, words: list[str]) -> tuple[int, int, list[str], Co
         )
     check_size(source, n_lines, n_markers)
     symbols = [word.rsplit("=", 1) for word in rest if "=" in word]
-    codes = {
-        **STANDARD_CODES,
-        **{folded(own): _SYMBOLS[usual.upper()] for own, usual in symbols if usual.upper() in _SYMBOLS},
-    }
+    own = {code: _SYMBOLS[usual.upper()] for code, usual in symbols if usual.upper() in _SYMBOLS}
+    has_case = "case" in map(str.lower, rest) or len(set(map(folded, own))) < len(own)
+    codes = {**STANDARD_CODES, **(own if has_case else {folded(code): call for code, call in own.items()})}
     # OneMap has three more counts, and then the lines' names.
     return n_lines, n_markers, rest[3:] if len(rest) == 3 + n_lines and not symbols else [], codes

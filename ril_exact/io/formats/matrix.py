@@ -1,7 +1,7 @@
 """A plain matrix either way round, perhaps with columns of map: R/qtl's tidy format, and array exports."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 
@@ -10,22 +10,29 @@ from ...cross import Cross
 from ...errors import InputError
 from ..assembly import assemble
 from ..cells import Cells, folded
-from ..codes import MISSING_CODES, STANDARD_CODES, Codes, looks_like_calls
+from ..codes import MISSING_CODES, STANDARD_CODES, Codes, Vocabulary
 from ..companions import loosely
-from ..markers import MapColumns, label_of
+from ..headings import array_suffix, label_of, sample_name
+from ..layout import Layout, has_map_columns, lacks_header, marker_layout
+from ..markers import MapColumns, with_unknown_places
 from ..options import ReadOptions
 from ..phenotypes import parse_phenotypes
-from ..table import Row, Table
+from ..table import Row, Table, row_of
 
 _TOTAL = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
-_LINE_NAME = re.compile(r"(ril|ind|line|sample|plant|f\d+)[-_ .]?\d+", re.IGNORECASE)
+_LINE_NAME = re.compile(r"(ril|dh|ind|line|sample|plant|f\d+)[-_ .]?\d+", re.IGNORECASE)
 _MARKER_NAME = re.compile(r"(m|snp|marker|rs|bin|(s|chr)?\d+_)[-_ .]?\d+", re.IGNORECASE)
+_END = 200  # columns at either end, among which phenotypes are looked for
 
 
 def read(table: Table, options: ReadOptions, map: pd.DataFrame | None, *, is_frame: bool = False) -> Cross:
-    if (options.markers_in or _marker_axis(table, map, is_frame)) == "rows":
+    if not is_frame and lacks_header(table):
+        axis = _add_header(table, options, map)
+    else:
+        axis = options.markers_in or _marker_axis(table, map, is_frame)
+    if axis == "rows":
         return read_marker_rows(table, options)
-    return read_line_rows(table, options, _described_columns(table, map))
+    return read_line_rows(table, options, _gather_described(table, options, map))
 
 
 def read_line_rows(
@@ -41,7 +48,7 @@ def read_line_rows(
         )
     cells, described = collect_lines(table, table, start)
     if start and "id" not in map(str.lower, headings):
-        headings[0] = "id"
+        headings[next((i for i, column in enumerate(described) if any(column)), 0)] = "id"
     lines, phenotypes, spelling = parse_phenotypes(
         table, list(zip(headings, described, strict=True)), cells.row_numbers
     )
@@ -70,32 +77,43 @@ def read_marker_rows(
     labels: list[str] | None = None,
     *,
     declared: Codes | None = None,
-    nucleotides: bool = False,
+    alleles: bool = False,
+    respelled: Callable[[Row], Row] | None = None,
 ) -> Cross:
-    """A row for each marker, whose first cells are what `labels` say; by default, what their headings say."""
+    """A row for each marker, whose first cells are what `labels` say; by default, what the table shows."""
     headings = table.header.cells()
-    if labels is None:
-        labels = [label_of(heading) for heading in headings[:12]]
-        last = max((i for i, label in enumerate(labels) if label not in ("", "line")), default=0)
-        labels = labels[: last + 1]
-    if len(labels) >= len(headings):
+    layout = marker_layout(table, options) if labels is None else Layout.leading(labels, len(headings))
+    if not layout.lines:
         raise table.error(
             table.header.number,
-            "no lines found. After the marker's name and position, give a column for each.",
+            "no lines found. After the marker's name and position, give a column of genotypes for each.",
         )
-    cells, columns = collect_markers(table, table, labels)
-    lines = _named(table, headings[len(labels) :], len(labels))
-    return assemble(cells, lines, columns.parsed(), options, declared=declared, nucleotides=nucleotides)
+    cells, columns = collect_markers(table, table if respelled is None else map(respelled, table), layout)
+    markers = columns.parsed()
+    if any(map(array_suffix, headings)):
+        markers = with_unknown_places(markers)
+    lines = _line_names(table, headings, layout.lines)
+    return assemble(cells, lines, markers, options, declared=declared, alleles=alleles)
 
 
-def collect_markers(table: Table, rows: Iterable[Row], labels: list[str]) -> tuple[Cells, MapColumns]:
-    cells, columns = Cells(table.path, by_marker=True), MapColumns(table, labels)
+def collect_markers(table: Table, rows: Iterable[Row], layout: Layout) -> tuple[Cells, MapColumns]:
+    cells, columns = Cells(table.path, by_marker=True), MapColumns(table, layout.labels)
+    start = len(layout.labels) - len(layout.lines)
+    is_plain = layout.lines[0] == start  # so the calls need not be split
     for row in rows:
-        first, rest = row.split(len(labels))
-        if _is_total(table, first, rest):
+        if is_plain:
+            described, calls = row.split(start)
+        else:
+            described = row.cells()
+            calls = row_of(row.number, map(described.__getitem__, layout.lines))
+        if _is_total(table, described, calls):
             continue
-        columns.add(first, row.number)
-        cells.add_row(rest)
+        if filled := [column for column in layout.empty if described[column]]:
+            raise table.error(
+                row.number, f"column {filled[0] + 1} has a value here, but no heading. Name it, or clear it."
+            )
+        columns.add(described, row.number)
+        cells.add_row(calls)
     return cells, columns
 
 
@@ -107,28 +125,83 @@ def _is_total(table: Table, first: Sequence[str], calls: Row) -> bool:
     return True
 
 
-def _named(table: Table, lines: list[str], start: int) -> list[str]:
-    if blank := [f"column{start + i + 1}" for i, name in enumerate(lines) if not name]:
+def _line_names(table: Table, headings: list[str], columns: list[int]) -> list[str]:
+    if blank := [f"column{column + 1}" for column in columns if not headings[column]]:
         note(f"{table.path}: {counted(len(blank), 'line')} without a name, called {listed(blank)}.")
-    return [name or f"column{start + i + 1}" for i, name in enumerate(lines)]
+    return [sample_name(headings[column]) or f"column{column + 1}" for column in columns]
 
 
-def _described_columns(table: Table, map: pd.DataFrame | None) -> int:
-    """How many columns come before the first marker: a name, unless there is none, and any phenotypes."""
-    headings, rows = table.header.cells(), [row.cells() for row in table.peek(30)]
-    firsts = {folded(cells[0]) for cells in rows}
-    has_names = len(firsts) == len(rows) and not firsts <= {*STANDARD_CODES, *MISSING_CODES}
-    for column, heading in enumerate(headings[:-1][:200]):
-        is_mapped = map is not None and heading in map.index
-        is_name = column == 0 and (not heading or label_of(heading) == "line" or has_names)
-        if is_mapped or (not is_name and looks_like_calls(cells[column] for cells in rows)):
-            return column
-    return len(headings) - 1
+def _add_header(table: Table, options: ReadOptions, map: pd.DataFrame | None) -> str:
+    """Number the columns of a table that starts with data, and say which way round it is."""
+    table.set_headings([""] * len(table.header), header_is_data=True)
+    columns = table.columns(30)
+    vocabulary = Vocabulary(columns[1:], options.genotypes or ())
+    start = 1 + max(
+        (i for i, cells in enumerate(columns[:3]) if not vocabulary.holds_calls(cells)), default=-1
+    )
+    start, count = max(start, len(set(columns[0])) == len(columns[0])), len(columns)
+    is_mapped = map is not None and loosely(columns[0]).isin(loosely(map.index)).any()
+    are_lines = start == 1 and not is_mapped and all(_LINE_NAME.match(name) for name in columns[0])
+    if not start and options.markers_in is None:
+        raise InputError(
+            f"{table.path} names neither its rows nor its columns. Say which are the markers with markers_in "
+            "(--markers-in rows or columns)."
+        )
+    if (options.markers_in or ("columns" if are_lines else "rows")) == "rows":
+        note(
+            f"{table.path} has no header, so each row is read as a marker, and the lines are numbered from 1."
+        )
+        table.set_headings([*["marker", "chr", "pos"][:start], *(str(i + 1) for i in range(count - start))])
+        return "rows"
+    start = min(start, 1)
+    is_map_order = map is not None and len(map) == count - start
+    names = (
+        list(map.index) if map is not None and is_map_order else [f"m{i + 1}" for i in range(count - start)]
+    )
+    note(
+        f"{table.path} has no header, so each row is read as a line, and the markers are "
+        f"{'those of the map, in its order' if is_map_order else 'numbered from m1'}."
+    )
+    table.set_headings(["id"] * start + names)
+    return "columns"
+
+
+def _gather_described(table: Table, options: ReadOptions, map: pd.DataFrame | None) -> int:
+    """Move the columns that describe a line, its name and any phenotypes, to the front, and count them."""
+    headings, columns = table.header.cells(), table.columns(30)
+    vocabulary, firsts = (
+        Vocabulary(columns[1:], options.genotypes or ()),
+        {folded(cell) for cell in columns[0]},
+    )
+    has_names = len(firsts) == len(columns[0]) and not firsts <= {*STANDARD_CODES, *MISSING_CODES}
+
+    def is_marker(column: int, is_last: bool = False) -> bool:
+        if map is not None and headings[column] in map.index:
+            return True
+        label = label_of(headings[column])
+        if column == 0 and (not headings[0] or label == "line" or has_names):
+            return False
+        cells = columns[column]
+        if headings[column].lower() == "id" or (
+            not any(cells) and (not headings[column] or label == "remark")
+        ):
+            return False
+        return (vocabulary.could_hold_calls if is_last and label != "remark" else vocabulary.holds_calls)(
+            cells
+        )
+
+    last = len(headings) - 1
+    start = next((column for column in range(min(last, _END)) if is_marker(column)), last)
+    count = next((i for i in range(min(last - start, _END)) if is_marker(last - i, True)), 0)
+    if count:
+        note(f"{table.path}: {listed(headings[-count:])}, after the markers, read as phenotypes.")
+        table.move_last_columns(count, start)
+    return start + count
 
 
 def _marker_axis(table: Table, map: pd.DataFrame | None, is_frame: bool) -> str:
     headings, firsts = table.header.cells(), [row.split(1)[0][0] for row in table.peek(30)]
-    if "chr" in [label_of(heading) for heading in headings[:6]]:
+    if has_map_columns(table) or any(array_suffix(heading) for heading in headings[:_END]):
         return "rows"
     if map is not None:
         across, down = (

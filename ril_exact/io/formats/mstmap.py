@@ -24,7 +24,7 @@ def read(source: Source, options: ReadOptions) -> Cross:
         )
     )
     lines = dropwhile(lambda line: "locus_name" not in line[1][:40].lower(), source.lines)
-    cross = read_table(Table(source.name, lines), options)
+    cross = read_table(source.table(lines), options)
     for key, noun, count in zip(
         ("number_of_individual", "number_of_loci"), ("lines", "markers"), cross.calls.shape, strict=True
     ):

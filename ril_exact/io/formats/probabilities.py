@@ -7,8 +7,9 @@ from ..._support.messages import note
 from ...calls import from_likelihoods
 from ...cross import Cross
 from ...errors import InputError
+from ..headings import label_of
 from ..limits import check_size
-from ..markers import MapColumns, label_of
+from ..markers import MapColumns
 from ..options import ReadOptions
 from ..table import Table
 from ..values import is_missing, to_number

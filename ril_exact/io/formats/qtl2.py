@@ -3,7 +3,7 @@
 import json
 import posixpath
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from itertools import dropwhile, product
@@ -17,44 +17,48 @@ from ..._support.messages import listed, note
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import Cross
 from ...errors import InputError
-from ..cells import folded
-from ..codes import MISSING_CODES, STANDARD_CODES, Codes
-from ..companions import read_map, with_map, with_phenotypes
+from ..cells import folded, tidied
+from ..codes import MISSING_CODES, STANDARD_CODES, Codes, meaning
+from ..companions import with_map, with_phenotypes
+from ..containers import members, open_archive
+from ..detection import CONTROL_SUFFIXES
 from ..limits import LARGEST_DESCRIPTION, check_size
+from ..maps import table_map
+from ..markers import PHYSICAL, PLAIN
 from ..options import ReadOptions
-from ..sources import open_archive
-from ..table import Table, join_cells
+from ..positions import as_base_pairs
+from ..sources import chosen
+from ..table import Table, table_of
 from ..text import read_lines
 from ..values import is_missing
 from .matrix import read_line_rows, read_marker_rows
 
-_CALLS = {"riself": {"1": A, "2": B}, "f2": {"1": A, "2": H, "3": B, "4": NOT_B, "5": NOT_A}}
-_CONTROL_SUFFIXES = (".yaml", ".yml", ".json")
+_TYPES = ("riself", "f2")
+_CALLS = {"1": A, "2": H, "3": B, "4": NOT_B, "5": NOT_A}
+_UNUSED_KEYS = ("founder_geno", "phenocovar", "sex", "cross_info", "x_chr")
 
 
 def read(path: Path, options: ReadOptions) -> Cross:
-    if path.suffix.lower() in _CONTROL_SUFFIXES:
+    if path.suffix.lower() in CONTROL_SUFFIXES:
         return _Bundle(path, lambda name: _in_folder(path, name), options).read()
     with open_archive(path) as archive:
-        names = [name for name in archive.namelist() if not name.startswith("__MACOSX/")]
-        controls = [name for name in names if name.lower().endswith(_CONTROL_SUFFIXES)]
-        # Given both, R/qtl2 takes the YAML.
-        controls = [name for name in controls if not name.lower().endswith(".json")] or controls
-        if len(controls) != 1:
-            raise InputError(
-                f"{path} must hold one R/qtl2 control file (.yaml or .json), "
-                f"and has {listed(names) or 'nothing'}. Unzip it and name the file."
-            )
+        names = members(archive)
+        controls = [name for name in names if name.lower().endswith(CONTROL_SUFFIXES)]
+        if options.sheet is not None:
+            fitting = [name for name in controls if options.sheet in (name, posixpath.basename(name))]
+        else:  # given both, R/qtl2 takes the YAML
+            fitting = [name for name in controls if not name.lower().endswith(".json")] or controls
+        control = chosen(path, "R/qtl2 control file", controls, fitting, "sheet (--sheet)")
 
         def member(name: str) -> zipfile.Path:
-            inner = posixpath.normpath(posixpath.join(posixpath.dirname(controls[0]), name))
+            inner = posixpath.normpath(posixpath.join(posixpath.dirname(control), name))
             if inner not in names or inner.startswith(("/", "../")):
                 raise InputError(
                     f"{path} names {name}, which is not in the archive. Add it, or correct the name."
                 )
             return zipfile.Path(archive, inner)
 
-        return _Bundle(member(PurePosixPath(controls[0]).name), member, options).read()
+        return _Bundle(member(PurePosixPath(control).name), member, options).read()
 
 
 def _in_folder(control: Path, name: str) -> Path:
@@ -87,6 +91,10 @@ class _Bundle:
         if not parts:
             raise InputError(f"{self._path} names no genotype file. Add one, as geno: geno.csv.")
         cross = _joined(parts)
+        if self._control["crosstype"] == "riself" and options.genotypes is None:
+            cross = _without_false_heterozygotes(cross, self._path)
+        if unused := [key for key in _UNUSED_KEYS if self._control.get(key)]:
+            note(f"{self._path}: {listed(unused)} is not used.")
         maps = [self._map(key) for key in ("gmap", "pmap")]
         if (known := [table for table in maps if table is not None]) and self._options.map is None:
             if len(known) == 2:
@@ -120,7 +128,7 @@ class _Bundle:
             ) from None
         if not isinstance(control, dict) or not isinstance(control.get("crosstype"), str):
             raise InputError(f"{self._path} is no R/qtl2 control file. It must give crosstype and geno.")
-        if control["crosstype"] not in _CALLS:
+        if control["crosstype"] not in _TYPES:
             raise InputError(
                 f"{self._path} has crosstype {control['crosstype']}, which is not made by selfing. "
                 "Only riself and f2 apply."
@@ -152,10 +160,10 @@ class _Bundle:
             (number, [name, *("" if cell in marks else cell for cell in rest)])
             for number, (name, *rest) in rows
         ]
-        return _table_of(table.path, [(table.header.number, table.header.cells()), *blanked])
+        return table_of(table.path, [(table.header.number, table.header.cells()), *blanked])
 
     def _codes(self) -> Codes | None:
-        given, calls = self._control.get("genotypes"), _CALLS[self._control["crosstype"]]
+        given, calls = self._control.get("genotypes"), _CALLS
         if not isinstance(given, dict):
             return None
         if not all(
@@ -164,13 +172,18 @@ class _Bundle:
             raise InputError(
                 f"In {self._path}, genotypes must give each code one of the numbers {listed(calls)}."
             )
-        codes = {folded(code): calls[folded(str(value))] for code, value in given.items()}
+        numbers = {tidied(code): folded(str(value)) for code, value in given.items()}
+        if self._control["crosstype"] == "riself" and "3" not in numbers.values():
+            calls = {**calls, "2": B}
+        codes = {code: calls[number] for code, number in numbers.items()}
         # A riself bundle can only list its heterozygotes as missing.
         kept = _unlisted_codes(codes)
-        missing = {folded(code): MISSING for code in self._names("na.strings")}
-        if found := sorted(missing.keys() & kept.keys() - codes.keys()):
+        missing = {tidied(code): MISSING for code in self._names("na.strings")}
+        if found := sorted(
+            code for code in missing.keys() - codes.keys() if kept.keys() & {code, code.upper()}
+        ):
             note(f"{self._path} lists {listed(found)} as missing; any such calls are kept for what they are.")
-        return missing | kept | codes
+        return {code: call for code, call in missing.items() if code not in found} | kept | codes
 
     def _tables(self, *keys: str) -> Iterator[Table]:
         for key in keys:
@@ -186,7 +199,7 @@ class _Bundle:
 
     def _map(self, key: str) -> pd.DataFrame | None:
         parts = [
-            read_map(_turned(table) if self._is_transposed(key) else table) for table in self._tables(key)
+            table_map(_turned(table) if self._is_transposed(key) else table) for table in self._tables(key)
         ]
         if not parts:
             return None
@@ -196,16 +209,15 @@ class _Bundle:
                 f"The {key} of {self._path} repeats {listed(table.index[table.index.duplicated()])}. "
                 "Remove one of each."
             )
-        if key == "pmap" and "bp" not in table:  # R/qtl2 expects Mb, and people also give bp
-            return table.assign(
-                bp=(table["cm"] * (1 if table["cm"].max() > 10_000 else 1e6)).round(), cm=np.nan
-            )
-        return table
+        positions = next((table.pop(name) for name in (PLAIN, PHYSICAL) if name in table), table["cm"])
+        if key == "gmap":
+            return table.assign(cm=positions)
+        return table.assign(cm=np.nan, bp=table.get("bp", as_base_pairs(positions)))
 
 
 def _unlisted_codes(codes: Codes) -> dict[str, int]:
     """What stands for heterozygous and dominant calls, beside these codes for the homozygotes."""
-    usual = any(codes.get(a) == A and codes.get(b) == B for a, b in (("A", "B"), ("AA", "BB")))
+    usual = any(meaning(a, codes) == A and meaning(b, codes) == B for a, b in (("A", "B"), ("AA", "BB")))
     kept = {code: call for code, call in STANDARD_CODES.items() if call == H or (usual and call > B)}
     first, second = ([code[:1] for code in codes if codes[code] == call] for call in (A, B))
     for a, b in product(first[:4], second[:4]):
@@ -216,12 +228,16 @@ def _unlisted_codes(codes: Codes) -> dict[str, int]:
     return {code: call for code, call in kept.items() if code not in MISSING_CODES}
 
 
-def _table_of(path: Any, rows: Iterable[tuple[int, Iterable[str]]]) -> Table:
-    return Table(path, iter([(0, "sep=,"), *((number, join_cells(cells)) for number, cells in rows)]))
+def _without_false_heterozygotes(cross: Cross, source: object) -> Cross:
+    """R/qtl2 numbers H as 2 unless told otherwise, and in a riself cross 2 is BB."""
+    if cross.calls.max() != H:
+        return cross
+    note(f"{source} is a riself cross with no third code, so its heterozygote's code is BB, as in R/qtl2.")
+    return cross.replace(calls=np.where(cross.calls == H, np.uint8(B), cross.calls))
 
 
 def _turned(table: Table) -> Table:
-    return _table_of(
+    return table_of(
         table.path, enumerate(zip(*(row.cells() for row in (table.header, *table)), strict=True), 1)
     )
 

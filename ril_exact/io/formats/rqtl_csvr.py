@@ -4,6 +4,7 @@ from itertools import chain
 
 from ...cross import Cross
 from ..assembly import assemble
+from ..layout import Layout
 from ..options import ReadOptions
 from ..phenotypes import parse_phenotypes
 from ..table import Table
@@ -17,11 +18,13 @@ def read(table: Table, options: ReadOptions) -> Cross:
             table.header.number,
             "expected a name, an empty cell for the chromosome, and a cell for each line.",
         )
-    labels = ["marker", "chr"] + ["position"] * (len(headings) > 3 and not headings[2])
+    labels = ["marker", "chr"] + ["cm"] * (len(headings) > 3 and not headings[2])
     described = [headings]
     while (row := next(table, None)) is not None and not row.split(2)[0][1]:
         described.append(row.cells())
-    cells, columns = collect_markers(table, chain([row] if row else [], table), labels)
+    cells, columns = collect_markers(
+        table, chain([row] if row else [], table), Layout.leading(labels, len(headings))
+    )
     numbers = [table.header.number] * (len(headings) - len(labels))
     lines, phenotypes, spelling = parse_phenotypes(
         table, [(row[0], row[len(labels) :]) for row in described], numbers

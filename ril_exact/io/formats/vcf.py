@@ -14,10 +14,11 @@ from typing import Any
 from ..._support.messages import counted, listed
 from ...cross import Cross
 from ...errors import InputError
+from ..containers import leading_bytes
 from ..detection import container_format
 from ..limits import LONGEST_ROW, check_archive
 from ..options import ReadOptions
-from ..sources import Source, leading_bytes
+from ..sources import Source
 from ..text import read_lines
 from .vcf_sites import Sites
 

@@ -34,11 +34,16 @@ def called_alleles(record: Any, source: object) -> np.ndarray | None:
     return np.where(alleles == -2, alleles[:, :1], alleles)  # -2: haploid
 
 
+def real_alleles(record: Any) -> list[int]:
+    """Their numbers, without those that stand for any allele not seen."""
+    return [0, *(i for i, allele in enumerate(record.ALT, 1) if allele not in _NOT_ALLELES)]
+
+
 def two_alleles(record: Any, alleles: np.ndarray | None) -> tuple[int, int] | None:
-    """The numbers of the two that segregate, or None if more do."""
-    real = [0, *(i for i, allele in enumerate(record.ALT, 1) if allele not in _NOT_ALLELES)]
+    """The numbers of the two that segregate, or None if more do or there is only one."""
+    real = real_alleles(record)
     if len(real) <= 2:
-        return 0, max(real[-1], 1)
+        return (0, real[1]) if len(real) == 2 else None
     if alleles is not None:
         counts = np.bincount(alleles[alleles >= 0], minlength=real[-1] + 1)[real]
     elif (depths := _numbers(record, "AD", real)) is not None:

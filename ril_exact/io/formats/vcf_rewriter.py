@@ -89,11 +89,16 @@ class _Rewriter:
         self._lines = np.array([number[name] for name in cross.lines])
         self._parents = [number[name] for name in parents_of(cross) or ()]
         sites, self._swapped = origin.sites.loc[cross.markers.index], swapped_since_reading(cross)
-        self._columns = dict(zip(sites["record"].tolist(), range(len(sites)), strict=True))
         pairs = sites[["first", "second"]].to_numpy()
         self._pairs = np.where(self._swapped[:, None], pairs[:, ::-1], pairs).tolist()
         self._places = list(zip(cross.markers["chr"], cross.markers["cm"].tolist(), strict=True))
         self._appearance: Appearance | None = cross.metadata.get(APPEARANCE_KEY)
+        is_used = np.ones(len(sites), bool) if self._at is None else self._at >= 0
+        if self._appearance is not None:  # a site without a position was passed over
+            is_used &= sites.index.isin(self._appearance.sites.index)
+        self._columns = dict(
+            zip(sites["record"][is_used].tolist(), np.flatnonzero(is_used).tolist(), strict=True)
+        )
         alike = origin.sites.loc[[] if self._appearance is None else cross.metadata.get(ALIKE_KEY, [])]
         self._alike = {record: pair for record, *pair in alike.to_numpy().tolist()}
 

@@ -15,7 +15,7 @@ from ...cross import Cross, take
 from ...errors import InputError
 from ..limits import check_size
 from ..options import ReadOptions
-from ..parents import PARENTS_KEY, note_unphased
+from ..parents import PARENTS_KEY
 from ..values import to_number
 from .vcf_origin import (
     CALLS_HEADER,
@@ -27,7 +27,15 @@ from .vcf_origin import (
     Origin,
     stamp_of,
 )
-from .vcf_record import REVERSED, RecordEvidence, called_alleles, calls_from, has_no_depth, two_alleles
+from .vcf_record import (
+    REVERSED,
+    RecordEvidence,
+    called_alleles,
+    calls_from,
+    has_no_depth,
+    real_alleles,
+    two_alleles,
+)
 from .vcf_writer import OWN_HEADER, OWN_VERSION, RANKS_HEADER
 
 _IMPUTED_SHARE = 0.1  # of calls without reads that are not 0/0; a caller's defaults all are
@@ -70,8 +78,7 @@ class Sites:
         alleles = called_alleles(record, self._source)
         pair = self._recorded_pair(record) if self._is_kept else two_alleles(record, alleles)
         if pair is None or record.FILTER is not None:
-            reason = "marked UNUSED" if self._is_kept else "with more than two alleles"
-            self._skipped[reason if record.FILTER is None else "that failed a FILTER"] += 1
+            self._skipped[self._reason_to_skip(record)] += 1
             return
         check_size(self._source, len(self._lines), len(self.rows) + 1, soft=bool(self._fields))
         chromosome = self._name(record.CHROM)
@@ -86,6 +93,13 @@ class Sites:
         self._origins.append((number, *pair))
         if len(self._alleles) < 2:
             self._alleles.add((record.REF, *record.ALT))
+
+    def _reason_to_skip(self, record: Any) -> str:
+        if record.FILTER is not None:
+            return "that failed a FILTER"
+        if self._is_kept:
+            return "marked UNUSED"
+        return "with more than two alleles" if len(real_alleles(record)) > 2 else "with no alternative allele"
 
     def _recorded_pair(self, record: Any) -> tuple[int, int] | None:
         alleles = [record.REF, *(record.ALT or ["."])]
@@ -144,11 +158,7 @@ class Sites:
             metadata=self._origin(header, markers.index),
         )
         self._note_evidence()
-        if self._is_kept:
-            return self._as_recorded(cross, header)
-        if not self._options.parents:
-            note_unphased(cross, self._source)
-        return cross
+        return self._as_recorded(cross, header) if self._is_kept else cross
 
     def _check(self) -> None:
         for reason, count in self._skipped.items():

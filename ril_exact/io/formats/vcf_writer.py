@@ -65,7 +65,9 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
             columns[np.argsort(bp[columns], kind="stable")] if has_bp else columns, 1
         ):
             fields = [_GT[cross.calls[:, column]]]
-            if at is not None:
+            if at is not None and at[column] < 0:
+                fields.append(["."] * len(cross.lines))
+            elif at is not None:
                 fields.append(_triples(probabilities.values[:, at[column]]))
             if cross.likelihoods is not None:
                 fields.append(_triples(np.log10(np.maximum(cross.likelihoods[:, column], 1e-30))))
@@ -102,6 +104,7 @@ def _block(data: bytes) -> bytes:
 
 
 def places_in(probabilities: Any, cross: Cross) -> np.ndarray | None:
+    """Each marker's place among the probabilities. One without a position has none, and gets -1."""
     if probabilities is None:
         return None
     at = (
@@ -109,7 +112,8 @@ def places_in(probabilities: Any, cross: Cross) -> np.ndarray | None:
         if hasattr(probabilities, "positions")
         else None
     )
-    if at is None or (at < 0).any() or not probabilities.lines.equals(cross.lines):
+    is_other = at is None or (at < 0).all() or cross.markers["cm"][at < 0].notna().any()
+    if is_other or not probabilities.lines.equals(cross.lines):
         raise InputError(
             "probabilities must come from genotype_probabilities, for this cross's lines and markers."
         )

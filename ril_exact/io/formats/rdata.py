@@ -1,0 +1,129 @@
+"""Crosses of R/qtl and R/qtl2 in .rds and .RData files."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._support.messages import listed, note
+from ...calls import MISSING, NOT_A, NOT_B, A, B, H
+from ...cross import Cross
+from ...errors import InputError
+from ..options import ReadOptions
+from ..positions import as_base_pairs
+from ..sources import cell_text, chosen
+from .r_objects import RValue, saved_objects
+
+_TWO, _ALL = [MISSING, A, B], [MISSING, A, H, B, NOT_B, NOT_A]
+# The call of each of R/qtl's numbers. It takes any file of two genotypes for a backcross.
+_CALLS = {"riself": _TWO, "dh": _TWO, "bc": _TWO, "f2": _ALL, "bcsft": _ALL}
+_LINE_HEADINGS = ("id", "ID", "Id", "iD", "Genotype")  # the last is ASMap's
+_PARTS = (
+    "geno",
+    "pheno",
+    "rf",
+    "crosstype",
+    "gmap",
+    "pmap",
+    "covar",
+    "alleles",
+    "is_x_chr",
+    "is_female",
+    "cross_info",
+)
+
+
+def read(path: Path, options: ReadOptions) -> Cross:
+    objects = saved_objects(path, options.encoding)
+    crosses = [name for name, value in objects.items() if {"cross", "cross2"} & set(value.attribute("class"))]
+    if not crosses:
+        raise InputError(f"{path} holds no cross of R/qtl or R/qtl2. In R, save one with saveRDS().")
+    fitting = [name for name in crosses if options.sheet in (None, name) or not name]
+    saved = objects[name := chosen(path, "cross", crosses, fitting, "sheet (--sheet)")]
+    source = f"{path}#{name}" if name else path
+    try:
+        cross = (_from_qtl2 if "cross2" in saved.attribute("class") else _from_qtl)(saved, source)
+    except InputError:
+        raise
+    except (ValueError, TypeError, LookupError):
+        raise InputError(
+            f"{source} is not a whole cross. In R, summary() will say what is wrong with it."
+        ) from None
+    if others := [part for part in saved.items() if part not in _PARTS]:
+        note(f"{source}: left out its {listed(others)}. ASMap's pushCross() puts pulled markers back.")
+    return cross
+
+
+def _from_qtl(saved: RValue, source: object) -> Cross:
+    kind, geno = saved.attribute("class")[0], saved["geno"].items()
+    if kind == "bcsft" and any(saved.attribute("scheme")[:1]):
+        kind = "bcsft with backcrosses"
+    table = _calls_of(kind, source)
+    phenotypes = _frame(saved["pheno"])
+    blocks, maps = [], []
+    for name, chromosome in geno.items():
+        codes = chromosome["data"].numbers()
+        if "X" in chromosome.attribute("class") and table is _ALL and not (codes > 2).any():
+            raise InputError(
+                f"R/qtl recoded chromosome {name} of {source} as a sex chromosome, which loses genotypes. "
+                "Read the file that it came from, or read that in R with convertXdata = FALSE."
+            )
+        blocks.append(_translated(codes, table, source, name))
+        maps.append(
+            pd.DataFrame({"chr": name, "cm": chromosome["map"].numbers()}, chromosome["data"].names_along(1))
+        )
+    heading = next(
+        (name for name in _LINE_HEADINGS if name in phenotypes and phenotypes[name].is_unique), None
+    )
+    lines = None if heading is None else pd.Index([cell_text(value) for value in phenotypes.pop(heading)])
+    return Cross(calls=np.hstack(blocks), markers=pd.concat(maps), lines=lines, phenotypes=phenotypes)
+
+
+def _from_qtl2(saved: RValue, source: object) -> Cross:
+    table, geno = _calls_of(saved["crosstype"].values[0], source), saved["geno"].items()
+    markers = pd.concat(pd.DataFrame({"chr": name}, codes.names_along(1)) for name, codes in geno.items())
+    for key, column in (("gmap", "cm"), ("pmap", "bp")):
+        if parts := [pd.Series(own.numbers(), own.attribute("names")) for own in saved[key].items().values()]:
+            markers[column] = pd.concat(parts) if column == "cm" else as_base_pairs(pd.concat(parts))
+    lines, traits, covariates = next(iter(geno.values())).names_along(0), saved["pheno"], saved["covar"]
+    phenotypes = pd.DataFrame(index=lines)
+    if traits.values is not None:
+        phenotypes = phenotypes.join(
+            pd.DataFrame(traits.numbers(), traits.names_along(0), traits.names_along(1))
+        )
+    if covariates.values is not None:
+        names = [str(name) for name in covariates.attribute("row.names")]
+        phenotypes = phenotypes.join(_frame(covariates).set_axis(names), rsuffix="_covar")
+    calls = np.hstack([_translated(codes.numbers(), table, source, name) for name, codes in geno.items()])
+    return Cross(calls=calls, markers=markers, lines=pd.Index(lines), phenotypes=phenotypes)
+
+
+def _calls_of(kind: str, source: object) -> list[int]:
+    if kind not in _CALLS:
+        raise InputError(
+            f"{source} is a cross of type {kind}, which is not modelled. These are: {listed(_CALLS)}."
+        )
+    return _CALLS[kind]
+
+
+def _translated(codes: np.ndarray, table: list[int], source: object, chromosome: str) -> np.ndarray:
+    codes = np.nan_to_num(codes)
+    if (unknown := codes[~np.isin(codes, range(len(table)))]).size:
+        raise InputError(
+            f"{source} has the genotype {unknown[0]:g} on chromosome {chromosome}, where its type of cross "
+            f"has 1 to {len(table) - 1}. Correct it, or the type, in R."
+        )
+    return np.array(table, np.uint8)[codes.astype(np.uint8)]
+
+
+def _frame(saved: RValue) -> pd.DataFrame:
+    return pd.DataFrame({name: _column(column) for name, column in saved.items().items()})
+
+
+def _column(saved: RValue) -> Any:
+    if isinstance(saved.values, list):
+        return [value if isinstance(value, str) else None for value in saved.values]
+    if levels := saved.attribute("levels"):
+        return [None if np.isnan(number) else levels[int(number) - 1] for number in saved.numbers()]
+    return saved.numbers()

@@ -1,0 +1,57 @@
+"""Whether the calls segregate as those of selfed lines from two parents do."""
+
+import numpy as np
+
+from ..._support.messages import note
+from ...calls import NOT_A, NOT_B, A, B, H
+from ...cross import Cross
+from .pairs import sample_of
+
+_FEWEST_CALLS, _FEWEST_LINES, _FEWEST_MARKERS = 12, 30, 5
+_STRAY, _COMMON = 0.02, 0.2
+_SEGREGATING, _SKEWED = 0.95, 0.68  # the commoner homozygote's share
+
+
+def check_design(cross: Cross, source: object) -> None:
+    sample = sample_of(cross.calls)
+    a, h, b, not_b, not_a = ((sample == call).sum(axis=1) for call in (A, H, B, NOT_B, NOT_A))
+    if _lacks_a_homozygote(a, h, b) and cross.likelihoods is None:
+        note(
+            f"Warning: {source} has heterozygotes and only one homozygote at a marker, which selfing does "
+            "not give. If the lines are inbred and H stands for the second parent, as R/qtl writes them, "
+            "give genotypes (--genotypes A,H). A backcross is not modelled."
+        )
+    elif (share := _commoner_share(a, b)) is not None:
+        note(
+            f"Warning: in {source}, one parent gives {share:.0%} of the homozygous calls at a typical "
+            "marker, where selfing gives half. Lines from a backcross are not modelled, and their distances "
+            "will be wrong. Otherwise, segregation is strongly distorted or the calls are dominant."
+        )
+    for letter, dominant, excluded in (("C", not_a, b), ("D", not_b, a)):
+        beside = dominant[(a > dominant) & (b > dominant) & (excluded > 0)].sum()
+        if not h.any() and 2 * beside > dominant.sum() >= _FEWEST_CALLS:
+            note(
+                f"Warning: {source} has {letter} beside both homozygotes and no H. It is read as a dominant "
+                f"call; if it is the heterozygote, give genotypes (--genotypes A,{letter},B)."
+            )
+
+
+def _lacks_a_homozygote(a: np.ndarray, h: np.ndarray, b: np.ndarray) -> bool:
+    total = (a + h + b).sum()
+    # Among few lines, a marker may lack one by chance, but not the whole file.
+    is_many = np.median(a + h + b) >= _FEWEST_LINES
+    rarer = np.minimum(a, b).sum() if is_many else min(a.sum(), b.sum())
+    return bool(
+        total >= _FEWEST_CALLS and rarer <= _STRAY * total and _COMMON < h.sum() / total < 1 - _COMMON
+    )
+
+
+def _commoner_share(a: np.ndarray, b: np.ndarray) -> float | None:
+    """At the median marker that segregates, if it is far from a half."""
+    typed = a + b
+    shares = np.maximum(a, b) / np.maximum(typed, 1)
+    is_used = (typed >= _FEWEST_LINES) & (shares < _SEGREGATING)
+    if is_used.sum() < _FEWEST_MARKERS:
+        return None
+    share = float(np.median(shares[is_used]))
+    return share if share > max(_SKEWED, 0.5 + 1.5 / np.sqrt(np.median(typed[is_used]))) else None
