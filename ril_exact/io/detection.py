@@ -109,7 +109,7 @@ def table_format(table: Table) -> str:
         return "long"
     second = rows[0]
     is_array = any(map(array_suffix, headings[:200])) and not is_missing(second[0]) and "" not in second[-1:]
-    if lacks_header(table) or (is_array and not _has_chromosomes_second(table)):
+    if lacks_header(table) or has_map_columns(table) or (is_array and not _has_chromosomes_second(table)):
         return "matrix"
     if not headings[1] and headings[0] and second[0] and len(headings) > 2:
         return "csvr" if _has_chromosomes_second(table) else "matrix"
@@ -120,7 +120,7 @@ def table_format(table: Table) -> str:
         or (not headings[0] and not second[1] and not looks_like_calls(rows[-1][:2] + second))
     ):
         return "csv"
-    if has_map_columns(table) or (label_of(headings[0]) == "marker" and lowered[0] != "name"):
+    if "chr" in map(label_of, headings[:6]) or (label_of(headings[0]) == "marker" and lowered[0] != "name"):
         return "matrix"
     if not headings[0] and not second[1] and second[0] in ("0", "1") and len(set(second[2:])) < len(second):
         return "csv"

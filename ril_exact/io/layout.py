@@ -10,7 +10,7 @@ from .headings import array_suffix, label_of
 from .markers import MAP_LABELS, POSITION_LABELS
 from .options import ReadOptions
 from .table import Table
-from .values import are_numbers
+from .values import are_numbers, is_missing
 
 _SAMPLED_ROWS = 200
 _ENDS = 30  # columns at either end, among which a map is looked for
@@ -38,17 +38,19 @@ class Layout:
 
 
 def has_map_columns(table: Table) -> bool:
-    """Whether a column holds chromosomes, so that the rows are markers."""
-    labels = [label_of(heading) for heading in table.header.cells()[:_ENDS]]
-    last = [label_of(heading) for heading in table.header.cells()[-_ENDS:]]
-    return "chr" in labels[:6] or any(
-        "chr" in own and set(own) & set(POSITION_LABELS) for own in (labels, last)
-    )
+    """Whether columns at either end hold chromosomes and positions, so that the rows are markers."""
+    headings, first = table.header.cells(), next((row.cells() for row in table.peek(1)), [])
+    ends = {*range(len(first))[:_ENDS], *range(len(first))[-_ENDS:]}
+    # R/qtl's csv leaves the first row empty under any phenotypes with such names.
+    labels = {label_of(headings[i]) for i in ends if not is_missing(first[i])}
+    return "chr" in labels and not labels.isdisjoint(POSITION_LABELS)
 
 
 def lacks_header(table: Table) -> bool:
     """Whether the first row holds calls like the others. Names would not repeat."""
     first = table.header.cells()[:2000]
+    if label_of(first[0]):
+        return False
     first = first[3 if len(first) > 7 else 1 :]
     codes, below = (
         typed_codes(first),
@@ -162,7 +164,9 @@ def _line_columns(
             return is_last or found[0] <= i <= found[-1]
         # A line may be called LG or Ref.
         has_letters = bool(typed_codes(columns[i])) and not are_numbers(columns[i])
-        is_inside = found[0] < i and (i < found[-1] or (has_letters and labels[i] != "remark"))
+        is_inside = found[0] < i and (
+            i < found[-1] or (has_letters and labels[i] not in ("remark", "marker"))
+        )
         return is_inside and bool(typed_codes(columns[i])) and vocabulary.holds_calls(columns[i])
 
     return list(filter(is_line, used))

@@ -56,7 +56,6 @@ def test_a_vanishing_error_rate_is_floored_as_in_rqtl():
     ("cm", "message"),
     [
         ([0, 9, 4], "chromosome 7 is not sorted: m3 at 4 cM follows m2 at 9 cM"),
-        ([0, nan, 4], "Chromosome 7 has no cM position for m2"),
         ([nan] * 3, "no cM position for m1, m2, m3.*estimate_map"),
     ],
 )

@@ -215,11 +215,14 @@ def test_crosses_saved_by_r(tmp_path, rscript):
         CROSS.replace(phenotypes={"height": np.arange(40) / 2, "site": ["é", None] * 20}), tmp_path / "x.csv"
     )
     script = """x <- qtl::read.cross("csv", ".", "x.csv", F.gen = 5, encoding = "UTF-8")
-    x <- qtl::calc.genoprob(x); saveRDS(x, "x.rds"); saveRDS(x, "old.rds", version = 2, compress = "xz")
-    ril <- qtl::convert2riself(qtl::read.cross("csv", ".", "x.csv")); other <- function() 1
+    x <- qtl::calc.genoprob(x)
+    saveRDS(x, "x.rds"); saveRDS(x, "old.rds", version = 2, compress = "xz")
+    ril <- qtl::convert2riself(qtl::read.cross("csv", ".", "x.csv"))
+    other <- function() 1
     save(x, other, file = "one.RData", compress = "bzip2"); save(x, ril, file = "two.RData")
     class(ril)[1] <- "risib"; saveRDS(ril, "sib.rds"); saveRDS(1:3, "none.rds")
-    two <- list(crosstype = "f2", geno = list(`7` = matrix(0:3, 2, dimnames = list(c("x", "y"), c("a", "b")))),
+    geno <- list(`7` = matrix(0:3, 2, dimnames = list(c("x", "y"), c("a", "b"))))
+    two <- list(crosstype = "f2", geno = geno,
       gmap = list(`7` = c(a = 0, b = 4)), pmap = list(`7` = c(a = 1, b = 2.5)),
       pheno = matrix(c(5, 6), dimnames = list(c("y", "x"), "height")))
     saveRDS(structure(two, class = "cross2"), "cross2.rds")"""

@@ -124,6 +124,7 @@ def test_lines_with_names_like_headings_or_before_the_map_stay_lines(read):
     assert read(PLAIN.replace("L3", "Ref").replace("L6", "LG"), markers_in="rows").calls.tolist() == CALLS
     cross = read(table("marker,{},chr,cM", NAMES, [",1,0", ",1,5", ",2,0"]))
     assert (cross.calls.tolist(), cross.markers["cm"].tolist()) == (CALLS, [0, 5, 0])
+    assert read("x,y,cM,chr,marker\n-,A,0,1,a\nB,A,5,1,b\n").calls.tolist() == [[0, 3], [1, 1]]
 
 
 def test_a_slip_in_a_line_is_an_error_and_not_a_remark(read):

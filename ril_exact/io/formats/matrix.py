@@ -201,7 +201,9 @@ def _gather_described(table: Table, options: ReadOptions, map: pd.DataFrame | No
 
 def _marker_axis(table: Table, map: pd.DataFrame | None, is_frame: bool) -> str:
     headings, firsts = table.header.cells(), [row.split(1)[0][0] for row in table.peek(30)]
-    if has_map_columns(table) or any(array_suffix(heading) for heading in headings[:_END]):
+    if has_map_columns(table) or "chr" in [label_of(heading) for heading in headings[:6]]:
+        return "rows"
+    if any(array_suffix(heading) for heading in headings[:_END]):
         return "rows"
     if map is not None:
         across, down = (

@@ -53,8 +53,8 @@ def check_named_parents(cross: Cross, source: object, rows: list[int], segregati
         found = likely_parents(cross.calls, cross.lines)
         note(
             f"Warning: in {source}, {' and '.join(cross.lines[rows])} are alike at "
-            f"{alike / is_shared.sum():.0%} of "
-            f"the markers that segregate, so they may not be the parents. {name_them(found) if found else ''}".strip()
+            f"{alike / is_shared.sum():.0%} of the markers that segregate, so they may not be the parents."
+            + (f" {name_them(found)}" if found else "")
         )
 
 
