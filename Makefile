@@ -13,7 +13,7 @@ demo: $(VENV)/.installed
 	$(BIN)/python examples/demo.py
 
 test: $(VENV)/.installed-dev
-	tools/setup_r.sh qtl reticulate testthat lintr
+	tools/setup_r.sh qtl reticulate testthat lintr remotes
 	tools/setup_bcftools.sh
 	tools/setup_rpy2.sh $(BIN)/python
 	RIL_EXACT_REQUIRE_R=1 $(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder $(ARGS)

@@ -20,7 +20,7 @@ check_flag <- function(x, name) {
 check_no_dots <- function(...) {
   if (...length() > 0) {
     given <- sub("^list", "", deparse1(substitute(list(...))))
-    fail("Unused argument ", given, ". See ?exact_calc_genoprob for those that this kind of cross takes.")
+    fail("Unused argument ", given, ". The function's help lists those that this kind of cross takes.")
   }
 }
 
@@ -31,17 +31,12 @@ error_rate <- function(error.prob) {
   max(error.prob, 1e-50)
 }
 
-# The name to record. Interference is the model's own, so no map function is applied.
-noted_map_function <- function(map.function) {
-  map.function <- match.arg(map.function, c("haldane", "kosambi", "c-f", "morgan"))
-  if (map.function != "haldane") {
-    warning(
-      "The map function \"", map.function, "\" has no effect: m and p set the crossover interference.",
-      call. = FALSE
-    )
-  }
-  map.function
+check_probability <- function(x, name) {
+  check_number(x, name)
+  if (x > 1) fail(name, " must be at most 1.")
 }
+
+was_given <- function(name, frame) !eval(call("missing", as.name(name)), frame)
 
 is_text <- function(x) is.character(x) && length(x) == 1 && !is.na(x) && nzchar(x)
 

@@ -1,10 +1,11 @@
-# Selfing plants have no sex chromosome, but read.cross() takes a linkage group named X for one.
+# Sex chromosomes are not modelled, but read.cross() takes a plant's linkage group named X for one.
 
 # R/qtl's scans would expect two genotypes on a chromosome of class "X", so the class goes too.
 with_autosomes <- function(cross) {
   for (i in seq_along(cross$geno)) {
     name <- names(cross$geno)[i]
     if (inherits(cross$geno[[i]], "X")) {
+      if (inherits(cross, c("bc", "f2"))) refuse_sex_chromosome(cross, i)
       if (inherits(cross, "bcsft")) cross$geno[[i]]$data <- autosomal_codes(cross, i)
       class(cross$geno[[i]]) <- "A"
       message("Taking chromosome ", name, " as an autosome.")
@@ -12,6 +13,17 @@ with_autosomes <- function(cross) {
     if (inherits(cross, "riself") && name == "X") warn_of_lost_homozygotes(cross$geno[[i]]$data)
   }
   cross
+}
+
+# Only three genotypes show that read.cross() has not recoded it.
+refuse_sex_chromosome <- function(cross, i) {
+  if (any(cross$geno[[i]]$data > 2, na.rm = TRUE) && is.null(attr(cross, "cross2"))) return()
+  name <- names(cross$geno)[i]
+  without <- if (is.null(attr(cross, "cross2"))) "subset(cross, chr = \"-%s\")" else "cross[, \"-%s\"]"
+  fail(
+    "Chromosome ", name, " is a sex chromosome, which is not modelled. Leave it out with ",
+    sprintf(without, name), ". If it is an autosome, rename it in the file and read that again."
+  )
 }
 
 # read.cross() recodes X to 1 and 2 by sex, and invents a sex if the file has none.

@@ -1,13 +1,13 @@
 # Which R/qtl crosses the model fits.
 
 # The cross, checked, cut to `chr` if that is given, with every chromosome an autosome.
-selfed_cross <- function(cross, chr) {
-  if (inherits(cross, "cross2")) {
-    fail("Only exact_calc_genoprob() takes an R/qtl2 cross. Read the data with qtl::read.cross().")
+checked_cross <- function(cross, chr) {
+  if (inherits(cross, "cross2")) cross <- from_cross2(cross)
+  if (!inherits(cross, "cross")) {
+    fail("cross must be an R/qtl cross or an R/qtl2 cross, as from exact_read_cross() or qtl::read.cross().")
   }
-  if (!inherits(cross, "cross")) fail("cross must be an R/qtl cross, as from qtl::read.cross().")
   type <- cross_type(cross)
-  if (!type %in% c("riself", "bcsft")) refuse_type(type)
+  if (!type %in% cross_types) refuse_type(type)
   if (type == "bcsft") check_scheme(attr(cross, "scheme"))
   if (!missing(chr)) cross <- with_chromosomes(cross, chr)
   if (length(cross$geno) == 0) fail("The cross has no chromosomes.")
@@ -42,6 +42,8 @@ cross_type <- function(cross) c(setdiff(class(cross), c("cross", "list")), "unkn
 
 line_ids <- function(cross) {
   ids <- as.character(getid(cross))
+  # ASMap's name for them.
+  if (length(ids) == 0) ids <- as.character(cross$pheno[["Genotype"]])
   numbers <- as.character(seq_len(nind(cross)))
   if (length(ids) == 0) numbers else ifelse(is.na(ids), numbers, ids)
 }
@@ -49,37 +51,16 @@ line_ids <- function(cross) {
 genotype_names <- function(type, alleles) {
   if (length(alleles) < 2) alleles <- c("A", "B")
   all <- paste0(alleles[c(1, 1, 2)], alleles[c(1, 2, 2)])
-  if (type == "riself") all[-2] else all
+  switch(type, riself = , dh = all[-2], bc = all[-3], all)
 }
 
-refuse_type <- function(type) {
-  remedy <- switch(type,
-    bc = paste(
-      "read.cross() takes any file with two genotypes for a backcross. If these are selfed inbred lines,",
-      "use convert2riself(cross) or read.cross(..., crosstype = \"riself\"), then estimate the map again."
-    ),
-    f2 = paste(
-      "read.cross() takes any A/H/B file for an F2. For lines selfed to generation t (2 for a true F2), use",
-      "convert2bcsft(cross, F.gen = t, estimate.map = FALSE) or read.cross(..., F.gen = t).",
-      "For fully inbred lines, convert2riself(cross) drops the heterozygous calls."
-    ),
-    risib = "Sib-mated lines follow a different model; use R/qtl's own functions.",
-    "Other designs follow different models; use R/qtl's own functions."
-  )
-  fail("rilexact takes selfed lines from two parents (riself or bcsft), not type \"", type, "\". ", remedy)
-}
+# As on the command line: no real map reaches 10,000 cM, and no chromosome has fewer base pairs.
+is_physical <- function(maps) max(unlist(maps, use.names = FALSE)) > 10000
 
-check_scheme <- function(scheme) {
-  if (!is.numeric(scheme) || length(scheme) != 2 || anyNA(scheme)) {
-    fail("This bcsft cross does not give its generation. Set attr(cross, \"scheme\") <- c(0, t) for F_t.")
-  }
-  if (scheme[1] != 0 || scheme[2] < 2) {
-    fail(
-      "rilexact takes selfing only (BC.gen = 0, F.gen of 2 or more), and this cross has BC.gen = ",
-      scheme[1], ", F.gen = ", scheme[2], ". Use R/qtl's own functions."
-    )
-  }
-}
+# All chromosomes' positions, named by marker alone.
+end_to_end <- function(maps) unlist(unname(lapply(maps, plain_vector)))
+
+maps_of <- function(cross) lapply(cross$geno, function(chromosome) chromosome$map)
 
 check_chromosome <- function(data, map, name, lines) {
   # A matrix of nothing but NA is logical.

@@ -21,11 +21,14 @@ exact_calc_errorlod <- function(cross, error.prob = 0.01,
                                 version = c("new", "old"),
                                 m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
                                 model = NULL) {
-  cross <- selfed_cross(cross)
+  if (inherits(cross, "cross2")) {
+    fail("For an R/qtl2 cross, give qtl2::calc_errorlod() exact_calc_genoprob()'s result.")
+  }
+  cross <- checked_cross(cross)
   if (match.arg(version) == "old") {
     warning("version = \"old\" has no effect: the scores follow the new definition.", call. = FALSE)
   }
-  map.function <- noted_map_function(map.function)
+  map.function <- match.arg(map.function)
   model <- model_request(cross, environment())
   # A lone marker has no neighbour to contradict it.
   linked <- which(nmar(cross) > 1)

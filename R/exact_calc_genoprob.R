@@ -4,10 +4,7 @@
 #' genotype at markers and pseudomarkers, given all of a line's calls on the chromosome. Unlike R/qtl's,
 #' the model does not change with \code{step}.
 #'
-#' @param cross An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone. Or an R/qtl2
-#'   \code{cross2} of type \code{riself}.
-#' @param error_prob As \code{error.prob}, under R/qtl2's name.
-#' @param map_function As \code{map.function}, under R/qtl2's name.
+#' @param error_prob,map_function As \code{error.prob} and \code{map.function}, under R/qtl2's names.
 #' @param map Positions of markers and pseudomarkers in cM, as from R/qtl2's \code{insert_pseudomarkers};
 #'   \code{cross$gmap} by default. Markers that it lacks are left out.
 #' @param lowmem,quiet,cores Accepted and ignored. All cores are used.
@@ -37,10 +34,10 @@ exact_calc_genoprob.default <- function(cross, step = 0, off.end = 0, error.prob
                                         m = 4, p = 0.1, generation = NULL, accuracy = "standard",
                                         markov = FALSE, model = NULL, ...) {
   check_no_dots(...)
-  cross <- selfed_cross(cross)
+  cross <- checked_cross(cross)
   stepwidth <- match.arg(stepwidth)
-  map.function <- noted_map_function(map.function)
-  model <- model_request(cross, environment())
+  map.function <- match.arg(map.function)
+  model <- model_for_genotypes(cross, environment())
   genotypes <- genotype_names(cross_type(cross), attr(cross, "alleles"))
   store_on_grid(
     cross, "prob", "genoprob", model, list(layout = "qtl"), list(genotypes),
@@ -56,8 +53,10 @@ exact_calc_genoprob.cross2 <- function(cross, map = NULL, error_prob = 1e-4,
                                        m = 4, p = 0.1, generation = NULL, accuracy = "standard",
                                        markov = FALSE, model = NULL, ...) {
   check_no_dots(...)
-  request <- cross2_request(cross, map)
-  noted_map_function(map_function)
-  model <- model_request(cross, environment(), error_argument = "error_prob")
-  as_calc_genoprob(ask("genoprob", request, model, list(layout = "qtl2")), cross, request)
+  cross <- checked_cross(from_cross2(cross, map))
+  model <- model_for_genotypes(cross, environment())
+  genotypes <- genotype_names(cross_type(cross), attr(cross, "alleles"))
+  layers <- function(lines, positions) list(lines, genotypes, positions)
+  values <- on_cross2_map(cross, "genoprob", model, list(layout = "qtl2"), "calc_genoprob", layers)
+  structure(values, alleleprobs = FALSE)
 }

@@ -35,7 +35,7 @@
 exact_compare_hmm <- function(cross, chr, error.prob = NULL, m = NULL, p = NULL, generation = NULL,
                               accuracy = "standard", het.miscalls = FALSE, hets.blanked = FALSE,
                               file = NULL, mask = 0.1, baum.welch = FALSE, html = NULL) {
-  cross <- selfed_cross(cross, chr)
+  cross <- checked_cross(cross, chr)
   model <- model_to_fit(cross, error.prob, m, p, generation, accuracy, FALSE, hets.blanked)
   check_flag(het.miscalls, "het.miscalls")
   check_flag(baum.welch, "baum.welch")

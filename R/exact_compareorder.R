@@ -23,13 +23,12 @@ exact_compareorder <- function(cross, chr, order, error.prob = 1e-4,
                                maxit = 4000, tol = 1e-6, sex.sp = TRUE,
                                m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
                                model = NULL) {
-  cross <- selfed_cross(cross, chr)
+  cross <- checked_cross(cross, chr)
   if (!missing(chr) && length(cross$geno) > 1) {
     warning("Comparing orders on one chromosome only: ", names(cross$geno)[1], ".", call. = FALSE)
   }
   cross$geno <- cross$geno[1]
   order <- marker_order(order, nmar(cross))
-  noted_map_function(map.function)
   model <- model_request(cross, environment())
   result <- ask("compare", cross_request(cross), model, list(order = order))
   data.frame(LOD = result$lod, length = result$length_cm, row.names = c("orig", "new"))

@@ -11,8 +11,7 @@
 #'   \code{FALSE}, they stay.
 #' @inheritParams rilexact-arguments
 #' @return
-#' The cross with its genotypes filled in and its stored results dropped, as by
-#' \code{\link[qtl]{clean.cross}}.
+#' The cross with its genotypes filled in and its stored results dropped. Whatever else it carries stays.
 #' @examples
 #' if (ril_exact_available()) {
 #'   library(qtl)
@@ -26,14 +25,16 @@ exact_fill_geno <- function(cross, method = c("imp", "argmax", "no_dbl_XO", "max
                             min.prob = 0.95,
                             m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
                             correct = TRUE, model = NULL) {
-  cross <- clean(selfed_cross(cross))
+  cross <- without_results(checked_cross(cross))
   method <- match.arg(method)
   check_flag(correct, "correct")
   check_number(min.prob, "min.prob")
-  noted_map_function(map.function)
-  model <- model_request(cross, environment())
+  model <- model_for_genotypes(cross, environment())
   # This rule uses no model.
-  if (method == "no_dbl_XO") return(fill.geno(cross, method = method))
+  if (method == "no_dbl_XO") {
+    cross$geno <- fill.geno(cross, method = method)$geno
+    return(like_input(cross))
+  }
 
   options <- switch(method,
     imp = list(method = "draw", seed = next_seed()),
@@ -46,5 +47,6 @@ exact_fill_geno <- function(cross, method = c("imp", "argmax", "no_dbl_XO", "max
     if (method != "maxmarginal") storage.mode(calls[[i]]) <- "double"
     cross$geno[[i]]$data[] <- calls[[i]]
   }
-  cross
+  cross$evidence <- NULL
+  like_input(cross)
 }

@@ -6,12 +6,14 @@
 #'
 #' @param error.prob The probability of a wrong call, below 0.5. \code{NULL} estimates it.
 #' @param m,p Interference; see \link{rilexact-arguments}. \code{NULL} estimates it.
-#' @param generation From 2 to 30, or \code{Inf}. \code{NULL} estimates it for \code{bcsft}, whatever its
-#'   \code{F.gen}, or with \code{hets.blanked}; otherwise the lines are fully inbred.
+#' @param generation From 2 to 30, or \code{Inf}. \code{NULL} estimates it for \code{bcsft} and
+#'   \code{f2}, or with \code{hets.blanked}; otherwise the cross's type decides.
 #' @param het.miscalls Whether to estimate how often a heterozygote is called as a homozygote. Fully inbred
 #'   lines are refused.
 #' @param hets.blanked Whether heterozygotes were set to missing. A gap is then evidence of one, and the
 #'   rate of other gaps is estimated.
+#' @param error_prob As \code{error.prob}, under R/qtl2's name.
+#' @param ... For R/qtl2, the further arguments of the R/qtl method. Printing ignores them.
 #' @param file Where to save the model as JSON, replacing any file there.
 #' @inheritParams rilexact-arguments
 #' @return
@@ -23,7 +25,8 @@
 #' \item{profile}{A data frame of the \code{loglik} at each \code{generation}, \code{m} and \code{p}
 #'   tried.}
 #' \item{loglik}{The natural log-likelihood of the fit.}
-#' \item{map}{A \code{map} for \code{\link[qtl]{replace.map}}. Each chromosome starts where it did.}
+#' \item{map}{A \code{map} for \code{\link[qtl]{replace.map}}. Each chromosome starts where it did.
+#'   For R/qtl2, a list to use as \code{gmap}.}
 #' @seealso \code{\link{exact_compare_hmm}}
 #' @examples
 #' if (ril_exact_available()) {
@@ -35,23 +38,34 @@
 #'   cross <- exact_calc_genoprob(replace.map(cross, fit$map), model = fit)
 #' }
 #' @export
-exact_fit_model <- function(cross, chr, error.prob = NULL, m = NULL, p = NULL, generation = NULL,
-                            accuracy = "standard", markov = FALSE,
-                            het.miscalls = FALSE, hets.blanked = FALSE, file = NULL) {
-  cross <- selfed_cross(cross, chr)
+exact_fit_model <- function(cross, ...) UseMethod("exact_fit_model")
+
+#' @rdname exact_fit_model
+#' @export
+exact_fit_model.default <- function(cross, chr, error.prob = NULL, m = NULL, p = NULL, generation = NULL,
+                                    accuracy = "standard", markov = FALSE,
+                                    het.miscalls = FALSE, hets.blanked = FALSE, file = NULL, ...) {
+  check_no_dots(...)
+  cross <- checked_cross(cross, chr)
   model <- model_to_fit(cross, error.prob, m, p, generation, accuracy, markov, hets.blanked)
   check_flag(het.miscalls, "het.miscalls")
   options <- list(het_miscalls = het.miscalls, file = output_path(file, "file"))
   as_fit(ask("fit_model", cross_request(cross), model, options), cross)
 }
 
+#' @rdname exact_fit_model
+#' @export
+exact_fit_model.cross2 <- function(cross, chr, error_prob = NULL, ...) {
+  with_qtl_names(exact_fit_model.default, cross, environment(), ...)
+}
+
 #' @param x A fit.
 #' @param digits Significant digits to print.
-#' @param ... Ignored.
 #' @rdname exact_fit_model
 #' @export
 print.exact_fit <- function(x, digits = 3, ...) {
   model <- Filter(Negate(is.null), x[["model"]])
+  if (!is.null(model[["design"]])) model[["generation"]] <- NULL
   if (model[["markov"]]) model[c("m", "p", "accuracy")] <- NULL
   values <- vapply(model, format, "", digits = digits)
   length_cm <- sum(vapply(x$map, function(map) diff(range(map)), 0))
@@ -72,23 +86,24 @@ print.exact_fit <- function(x, digits = 3, ...) {
 # Python estimates what is NULL.
 model_to_fit <- function(cross, error.prob, m, p, generation, accuracy, markov, hets.blanked) {
   check_flag(hets.blanked, "hets.blanked")
-  if (is.null(generation) && !inherits(cross, "bcsft") && !hets.blanked) generation <- Inf
   model <- list(
     generation = generation, m = m, p = p, error_rate = error.prob,
     accuracy = accuracy, markov = markov, hets_blanked = hets.blanked
   )
+  if (!inherits(cross, c("bcsft", "f2")) && !hets.blanked) model <- with_design(model, cross)
   checked_model(model, estimable = c("generation", "m", "p", "error_rate"))
 }
 
 as_fit <- function(fit, cross) {
-  maps <- Map(as_chromosome_map, fit$map, lapply(cross$geno, function(chromosome) chromosome$map))
+  maps <- Map(as_chromosome_map, fit$map, maps_of(cross))
   fit$map <- structure(maps, names = names(cross$geno), class = "map")
+  if (!is.null(attr(cross, "cross2"))) fit$map <- as_cross2_map(fit$map)
   fit$parameters <- as_table(fit$parameters)
   fit$profile <- as_table(fit$profile)
   structure(fit, class = "exact_fit")
 }
 
-# A data frame from r_bridge/models.py.
+# A data frame from r_bridge/columns.py.
 as_table <- function(table) {
   data.frame(table[["columns"]], row.names = table[["rows"]], check.names = FALSE)
 }

@@ -32,7 +32,7 @@ exact_ripple <- function(cross, chr, window = 4, method = c("likelihood", "count
                          maxit = 4000, tol = 1e-6, sex.sp = TRUE, verbose = TRUE, n.cluster = 1,
                          m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
                          top = NULL, model = NULL) {
-  cross <- selfed_cross(cross, chr)
+  cross <- checked_cross(cross, chr)
   if (length(cross$geno) > 1) {
     if (!missing(chr)) fail("chr must be one chromosome.")
     warning("No chr was given; taking chromosome ", names(cross$geno)[1], ".", call. = FALSE)
@@ -41,7 +41,6 @@ exact_ripple <- function(cross, chr, window = 4, method = c("likelihood", "count
   check_count(window, "window", 2)
   if (!is.null(top)) check_count(top, "top", 1)
   method <- match.arg(method)
-  noted_map_function(map.function)
   model <- model_request(cross, environment())
   markers <- nmar(cross)[[1]]
   if (markers < 3) {

@@ -23,10 +23,9 @@ exact_tryallpositions <- function(cross, marker, chr, error.prob = 1e-4,
                                   map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                   m = 4, p = 0.1, maxit = 4000, tol = 1e-6, sex.sp = TRUE, verbose = TRUE,
                                   generation = NULL, accuracy = "standard", markov = FALSE, model = NULL) {
-  cross <- selfed_cross(cross)
+  cross <- checked_cross(cross)
   chosen <- unname(which(chosen_chromosomes(cross, chr)))
   number <- marker_number(cross, marker)
-  noted_map_function(map.function)
   model <- model_request(cross, environment())
   tried <- ask("try_positions", cross_request(cross), model, list(marker = number, chr = chosen))
   intervals <- lapply(cross$geno[chosen], function(chromosome) interval_names(names(chromosome$map), marker))

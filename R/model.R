@@ -3,27 +3,61 @@
 
 model_parameters <- c(
   "generation", "m", "p", "error_rate", "sex_ratio", "accuracy", "markov",
-  "het_miscall_rate", "hets_blanked", "missing_rate"
+  "het_miscall_rate", "hets_blanked", "missing_rate", "design", "map_function"
 )
 
 # `frame` is that of an exact_* function. Each parameter comes from the first of: the call, its `model`,
-# and the function's default.
-model_request <- function(cross, frame, error_argument = "error.prob", estimates_error = FALSE) {
+# the function's default, and the cross's type.
+model_request <- function(cross, frame, estimates_error = FALSE, estimates_generation = FALSE) {
+  is_qtl2 <- "error_prob" %in% ls(frame)
   arguments <- c(
-    generation = "generation", m = "m", p = "p", error_rate = error_argument,
+    generation = "generation", m = "m", p = "p", error_rate = if (is_qtl2) "error_prob" else "error.prob",
     accuracy = "accuracy", markov = "markov"
   )
   model <- supplied_model(frame[["model"]])
+  if (was_given("generation", frame)) model[["design"]] <- NULL
   for (name in names(arguments)) {
-    is_given <- !eval(call("missing", as.name(arguments[[name]])), frame)
-    if (is_given || is.null(model[[name]])) model[name] <- list(frame[[arguments[[name]]]])
+    if (was_given(arguments[[name]], frame) || is.null(model[[name]])) {
+      model[name] <- list(frame[[arguments[[name]]]])
+    }
   }
-  if (is.null(model[["generation"]])) {
-    model[["generation"]] <- if (inherits(cross, "bcsft")) attr(cross, "scheme")[[2]] else Inf
-  }
+  if (!estimates_generation) model <- with_design(model, cross)
   # The Markov model has one map for both sexes, and there is no argument to reset the ratio with.
   if (isTRUE(model[["markov"]])) model[["sex_ratio"]] <- NULL
-  checked_model(model, estimable = if (estimates_error) "error_rate")
+  model <- with_map_function(model, frame, if (is_qtl2) "map_function" else "map.function")
+  checked_model(model, estimable = c("generation", if (estimates_error) "error_rate"))
+}
+
+# For the functions that give genotypes on a map. Given base pairs, they learn as the command line does.
+model_for_genotypes <- function(cross, frame) {
+  model <- model_request(cross, frame, estimates_error = TRUE)
+  argument <- intersect(c("error.prob", "error_prob"), ls(frame))
+  is_default <- !was_given(argument, frame) && is.null(frame[["model"]])
+  if (is_default && is_physical(maps_of(cross))) model["error_rate"] <- list(NULL)
+  model
+}
+
+# For the functions that learn from raw calls.
+model_to_learn <- function(cross, frame) {
+  model_request(cross, frame, TRUE, isTRUE(attr(cross, "guessed.generation")) && !inherits(cross, "riself"))
+}
+
+# The exact model's m and p imply a map function of their own.
+with_map_function <- function(model, frame, argument) {
+  is_given <- argument %in% ls(frame) && was_given(argument, frame)
+  if (is_given) {
+    model[["map_function"]] <- match.arg(frame[[argument]], c("haldane", "kosambi", "c-f", "morgan"))
+  }
+  if (isTRUE(model[["markov"]])) return(model)
+  if (is_given && model[["map_function"]] != "haldane") {
+    warning(
+      "The map function \"", model[["map_function"]], "\" has no effect: m and p set the crossover ",
+      "interference. It applies with markov = TRUE.",
+      call. = FALSE
+    )
+  }
+  model[["map_function"]] <- NULL
+  model
 }
 
 # Parameters named in `estimable` may be NULL.

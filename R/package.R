@@ -9,18 +9,21 @@
 #'
 #' @section The model:
 #' The arguments \code{m}, \code{p}, \code{generation}, \code{accuracy} and \code{markov} set the model;
-#' see \link{rilexact-arguments}. Positions are meiotic cM. No map function is applied, since \code{m} and
-#' \code{p} imply one.
+#' see \link{rilexact-arguments}. Positions are meiotic cM. A map with positions above 10,000 is in base
+#' pairs, and cM are estimated in its order. Long calls show their progress in an interactive session, or as
+#' \code{options(rilexact.progress = )} says.
 #'
 #' A fit or saved model given as \code{model} replaces the defaults of those arguments and of the error
 #' probability; an argument in the call wins, even \code{NULL}. It also carries \code{het_miscall_rate},
 #' \code{hets_blanked}, \code{missing_rate} and \code{sex_ratio}, which have no argument. \code{markov =
 #' TRUE} drops its \code{sex_ratio}. It holds no map.
 #' @section Crosses:
-#' Read fully inbred lines with \code{read.cross(..., crosstype = "riself")}, and lines with heterozygotes
-#' with \code{read.cross(..., F.gen = 6)} for an F6. Other designs are refused.
+#' Selfed lines (\code{riself}, \code{bcsft} and \code{f2}), doubled haploids (\code{dh}) and first
+#' backcrosses (\code{bc}) are modelled. Sib mating, lines derived from a backcross, more than two parents and
+#' sex chromosomes are refused.
 #'
-#' A linkage group named X is an autosome, and is returned as one. \code{read.cross} may drop or recode its
+#' In inbred lines, a linkage group named X is an autosome, and is returned as one.
+#' \code{read.cross} may drop or recode its
 #' calls, so rename it in the file, or pass \code{convertXdata = FALSE} with \code{F.gen}.
 #' @references A. Samal and O. C. Martin (2015), arXiv:1407.3219.
 #' @examples
@@ -31,24 +34,27 @@
 #' @name rilexact-package
 #' @aliases rilexact
 #' @docType package
-#' @importFrom qtl clean create.map fill.geno getid getsex markernames nind nmar ripple
+#' @importFrom qtl create.map fill.geno getid getsex markernames nind nmar ripple
 NULL
 
 #' Arguments that several functions share
 #'
 #' Those with a dot in their name are R/qtl's.
 #'
-#' @param cross An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.
+#' @param cross An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
+#'   selfing alone. Or an R/qtl2 \code{cross2} of one of those types.
 #' @param chr Chromosomes, as for \code{\link[qtl]{subset.cross}}; all by default.
 #' @param error.prob The probability of a wrong call, below 0.5.
-#' @param map.function Has no effect; any but \code{"haldane"} gives a warning.
+#' @param map.function With \code{markov = TRUE}, as in R/qtl. Otherwise any but \code{"haldane"} gives a
+#'   warning and has no effect.
 #' @param step The cM between pseudomarkers, as in \code{\link[qtl]{calc.genoprob}}; 0 for none.
 #' @param off.end How many cM the pseudomarkers go past the end markers.
 #' @param stepwidth How pseudomarkers are spaced, as in \code{\link[qtl]{calc.genoprob}}.
 #' @param m The strength of crossover interference, a whole number from 0 (none) to 20.
 #' @param p The share of crossovers that escape interference.
 #' @param generation From 2 to 30 for an F2 to an F30, or \code{Inf} for fully inbred lines. \code{NULL}
-#'   takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}.
+#'   follows the cross's type. Given for a \code{bc}, \code{dh} or \code{f2} cross, it says that the lines
+#'   were selfed after all; the result keeps the type's layout.
 #' @param accuracy \code{"standard"}, or \code{"high"}, which is slower.
 #' @param markov If \code{TRUE}, multiply the probabilities of adjacent pairs as R/qtl does, ignoring
 #'   \code{m}, \code{p} and \code{accuracy}.

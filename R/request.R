@@ -2,7 +2,10 @@
 
 # The value of one entry point. Its notes become messages and its error an R error.
 ask <- function(entry, cross = NULL, model = NULL, options = NULL) {
-  request <- list(entry = entry, version = own_version(), cross = cross, model = model, options = options)
+  request <- list(
+    entry = entry, version = own_version(), cross = cross, model = model, options = options,
+    progress = isTRUE(getOption("rilexact.progress", interactive()))
+  )
   response <- unserialize(transport()(serialize(request, NULL, xdr = FALSE, version = 2)))
   for (note in response$notes) message(note)
   if (!is.null(response$error)) {
@@ -20,7 +23,10 @@ cross_request <- function(cross, grids = NULL) {
     chromosome_request(chromosome$data, grid$map, grid$at)
   })
   names(geno) <- enc2utf8(names(cross$geno))
-  list(type = cross_type(cross), lines = enc2utf8(line_ids(cross)), geno = geno)
+  list(
+    type = cross_type(cross), lines = enc2utf8(line_ids(cross)), geno = geno,
+    bp = if (is.numeric(cross[["bp"]])) plain_vector(cross[["bp"]]), evidence = cross[["evidence"]]
+  )
 }
 
 # `at` places the columns of `data` in `map`; NULL if they are the same.

@@ -25,11 +25,13 @@ transport <- function() {
 }
 
 reticulate_transport <- function() {
-  # Otherwise a reticulate that finds no Python offers Miniconda, which lacks ril-exact too.
-  if (!nzchar(Sys.getenv("RETICULATE_MINICONDA_ENABLED"))) {
-    Sys.setenv(RETICULATE_MINICONDA_ENABLED = "FALSE")
-    on.exit(Sys.unsetenv("RETICULATE_MINICONDA_ENABLED"))
-  }
+  # Otherwise a reticulate that finds no Python downloads one, which lacks ril-exact too.
+  switches <- c(RETICULATE_MINICONDA_ENABLED = "FALSE", RETICULATE_USE_MANAGED_VENV = "no")
+  unset <- !nzchar(Sys.getenv(names(switches)))
+  with_variables(c(switches[unset], own_libraries_first()), started_transport())
+}
+
+started_transport <- function() {
   # Read first, because starting Python may set it.
   if (!reticulate::py_available()) session$chosen <- Sys.getenv("RETICULATE_PYTHON")
   tryCatch({
@@ -53,7 +55,6 @@ python_remedy <- function() {
   if (!nzchar(chosen_python())) return("Run rilexact::install_ril_exact(), then restart R.")
   paste0(
     "RETICULATE_PYTHON is set. Either unset it and run rilexact::install_ril_exact(), or run\n  ",
-    shQuote(chosen_python()), " -m pip install ", shQuote(python_sources()),
-    "\nin a terminal. Then restart R."
+    "rilexact::install_ril_exact(into = ", deparse(chosen_python()), ")\nThen restart R."
   )
 }

@@ -2,9 +2,13 @@
 % Please edit documentation in R/exact_argmax_geno.R
 \name{exact_argmax_geno}
 \alias{exact_argmax_geno}
+\alias{exact_argmax_geno.default}
+\alias{exact_argmax_geno.cross2}
 \title{Most probable genotype sequences}
 \usage{
-exact_argmax_geno(
+exact_argmax_geno(cross, ...)
+
+\method{exact_argmax_geno}{default}(
   cross,
   step = 0,
   off.end = 0,
@@ -16,11 +20,32 @@ exact_argmax_geno(
   generation = NULL,
   accuracy = "standard",
   markov = FALSE,
-  model = NULL
+  model = NULL,
+  ...
+)
+
+\method{exact_argmax_geno}{cross2}(
+  cross,
+  map = NULL,
+  error_prob = 1e-04,
+  map_function = c("haldane", "kosambi", "c-f", "morgan"),
+  lowmem = FALSE,
+  quiet = TRUE,
+  cores = 1,
+  m = 4,
+  p = 0.1,
+  generation = NULL,
+  accuracy = "standard",
+  markov = FALSE,
+  model = NULL,
+  ...
 )
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
+selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
+
+\item{...}{Passed to the method, which refuses arguments that it does not know.}
 
 \item{step}{The cM between pseudomarkers, as in \code{\link[qtl]{calc.genoprob}}; 0 for none.}
 
@@ -28,7 +53,8 @@ exact_argmax_geno(
 
 \item{error.prob}{The probability of a wrong call, below 0.5.}
 
-\item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
+\item{map.function}{With \code{markov = TRUE}, as in R/qtl. Otherwise any but \code{"haldane"} gives a
+warning and has no effect.}
 
 \item{stepwidth}{How pseudomarkers are spaced, as in \code{\link[qtl]{calc.genoprob}}.}
 
@@ -37,7 +63,8 @@ exact_argmax_geno(
 \item{p}{The share of crossovers that escape interference.}
 
 \item{generation}{From 2 to 30 for an F2 to an F30, or \code{Inf} for fully inbred lines. \code{NULL}
-takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}.}
+follows the cross's type. Given for a \code{bc}, \code{dh} or \code{f2} cross, it says that the lines
+were selfed after all; the result keeps the type's layout.}
 
 \item{accuracy}{\code{"standard"}, or \code{"high"}, which is slower.}
 
@@ -47,13 +74,21 @@ takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}
 \item{model}{A fit from \code{\link{exact_fit_model}} or \code{\link{exact_compare_hmm}}, its
 \code{$model}, or the path of a saved model. It supplies every parameter that the call does not give,
 the error probability included; see \link{rilexact-package}.}
+
+\item{map}{Positions of markers and pseudomarkers in cM, as from R/qtl2's \code{insert_pseudomarkers};
+\code{cross$gmap} by default. Markers that it lacks are left out.}
+
+\item{error_prob, map_function}{As \code{error.prob} and \code{map.function}, under R/qtl2's names.}
+
+\item{lowmem, quiet, cores}{Accepted and ignored. All cores are used.}
 }
 \value{
 The cross with \code{argmax} in each chromosome: an integer matrix of lines by positions, with R/qtl's
-attributes.
+attributes. For R/qtl2, a list of such matrices, of class \code{viterbi}.
 }
 \description{
-Replaces \code{\link[qtl]{argmax.geno}}: each line's most probable sequence of genotypes, which may
+Replaces \code{\link[qtl]{argmax.geno}} and R/qtl2's \code{viterbi}:
+each line's most probable sequence of genotypes, which may
 differ from its observed calls. The sequence depends on the positions included, and so on \code{step}.
 Ties are not broken at random.
 }

@@ -18,11 +18,13 @@ exact_calc_errorlod(
 )
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
+selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{error.prob}{Recorded with the scores, which are likelihood ratios and do not depend on it.}
 
-\item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
+\item{map.function}{With \code{markov = TRUE}, as in R/qtl. Otherwise any but \code{"haldane"} gives a
+warning and has no effect.}
 
 \item{version}{Has no effect; \code{"old"} gives a warning.}
 
@@ -31,7 +33,8 @@ exact_calc_errorlod(
 \item{p}{The share of crossovers that escape interference.}
 
 \item{generation}{From 2 to 30 for an F2 to an F30, or \code{Inf} for fully inbred lines. \code{NULL}
-takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}.}
+follows the cross's type. Given for a \code{bc}, \code{dh} or \code{f2} cross, it says that the lines
+were selfed after all; the result keeps the type's layout.}
 
 \item{accuracy}{\code{"standard"}, or \code{"high"}, which is slower.}
 

@@ -42,8 +42,8 @@ exact_calc_genoprob(cross, ...)
 )
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone. Or an R/qtl2
-\code{cross2} of type \code{riself}.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
+selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{...}{Passed to the method, which refuses arguments that it does not know.}
 
@@ -53,7 +53,8 @@ exact_calc_genoprob(cross, ...)
 
 \item{error.prob}{The probability of a wrong call, below 0.5.}
 
-\item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
+\item{map.function}{With \code{markov = TRUE}, as in R/qtl. Otherwise any but \code{"haldane"} gives a
+warning and has no effect.}
 
 \item{stepwidth}{How pseudomarkers are spaced, as in \code{\link[qtl]{calc.genoprob}}.}
 
@@ -62,7 +63,8 @@ exact_calc_genoprob(cross, ...)
 \item{p}{The share of crossovers that escape interference.}
 
 \item{generation}{From 2 to 30 for an F2 to an F30, or \code{Inf} for fully inbred lines. \code{NULL}
-takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}.}
+follows the cross's type. Given for a \code{bc}, \code{dh} or \code{f2} cross, it says that the lines
+were selfed after all; the result keeps the type's layout.}
 
 \item{accuracy}{\code{"standard"}, or \code{"high"}, which is slower.}
 
@@ -76,9 +78,7 @@ the error probability included; see \link{rilexact-package}.}
 \item{map}{Positions of markers and pseudomarkers in cM, as from R/qtl2's \code{insert_pseudomarkers};
 \code{cross$gmap} by default. Markers that it lacks are left out.}
 
-\item{error_prob}{As \code{error.prob}, under R/qtl2's name.}
-
-\item{map_function}{As \code{map.function}, under R/qtl2's name.}
+\item{error_prob, map_function}{As \code{error.prob} and \code{map.function}, under R/qtl2's names.}
 
 \item{lowmem, quiet, cores}{Accepted and ignored. All cores are used.}
 }

@@ -24,7 +24,8 @@ exact_compare_hmm(
 \method{print}{exact_comparison}(x, digits = 3, ...)
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
+selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{chr}{Chromosomes, as for \code{\link[qtl]{subset.cross}}; all by default.}
 
@@ -32,8 +33,8 @@ exact_compare_hmm(
 
 \item{m, p}{Interference; see \link{rilexact-arguments}. \code{NULL} estimates it.}
 
-\item{generation}{From 2 to 30, or \code{Inf}. \code{NULL} estimates it for \code{bcsft}, whatever its
-\code{F.gen}, or with \code{hets.blanked}; otherwise the lines are fully inbred.}
+\item{generation}{From 2 to 30, or \code{Inf}. \code{NULL} estimates it for \code{bcsft} and
+\code{f2}, or with \code{hets.blanked}; otherwise the cross's type decides.}
 
 \item{accuracy}{\code{"standard"}, or \code{"high"}, which is slower.}
 

@@ -2,9 +2,13 @@
 % Please edit documentation in R/exact_est_map.R
 \name{exact_est_map}
 \alias{exact_est_map}
+\alias{exact_est_map.default}
+\alias{exact_est_map.cross2}
 \title{Estimate the genetic map}
 \usage{
-exact_est_map(
+exact_est_map(cross, ...)
+
+\method{exact_est_map}{default}(
   cross,
   chr,
   error.prob = 1e-04,
@@ -21,17 +25,37 @@ exact_est_map(
   generation = NULL,
   accuracy = "standard",
   markov = FALSE,
-  model = NULL
+  model = NULL,
+  ...
+)
+
+\method{exact_est_map}{cross2}(
+  cross,
+  error_prob = 1e-04,
+  map_function = c("haldane", "kosambi", "c-f", "morgan"),
+  lowmem = FALSE,
+  maxit = 10000,
+  tol = 1e-06,
+  quiet = TRUE,
+  save_rf = FALSE,
+  cores = 1,
+  m = 4,
+  p = 0.1,
+  ...
 )
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
+selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
+
+\item{...}{For R/qtl2, the further arguments of the R/qtl method.}
 
 \item{chr}{Chromosomes, as for \code{\link[qtl]{subset.cross}}; all by default.}
 
 \item{error.prob}{The probability of a wrong call, below 0.5.}
 
-\item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
+\item{map.function}{With \code{markov = TRUE}, as in R/qtl. Otherwise any but \code{"haldane"} gives a
+warning and has no effect.}
 
 \item{m}{The strength of crossover interference, a whole number from 0 (none) to 20.}
 
@@ -44,10 +68,12 @@ uses all cores.}
 changes only the log-likelihood. They stay under a \code{model} with blanked heterozygotes, where gaps
 are evidence.}
 
-\item{offset}{The first position: one number, or one for each chromosome. By default it stays as it was.}
+\item{offset}{The first position: one number, or one for each chromosome. By default it stays as it was,
+or is 0 if the map was in base pairs.}
 
 \item{generation}{From 2 to 30 for an F2 to an F30, or \code{Inf} for fully inbred lines. \code{NULL}
-takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}.}
+follows the cross's type. Given for a \code{bc}, \code{dh} or \code{f2} cross, it says that the lines
+were selfed after all; the result keeps the type's layout.}
 
 \item{accuracy}{\code{"standard"}, or \code{"high"}, which is slower.}
 
@@ -57,13 +83,21 @@ takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}
 \item{model}{A fit from \code{\link{exact_fit_model}} or \code{\link{exact_compare_hmm}}, its
 \code{$model}, or the path of a saved model. It supplies every parameter that the call does not give,
 the error probability included; see \link{rilexact-package}.}
+
+\item{error_prob, map_function}{As \code{error.prob} and \code{map.function}, under R/qtl2's names.}
+
+\item{lowmem, quiet, cores}{Accepted and ignored.}
+
+\item{save_rf}{Must be \code{FALSE}.}
 }
 \value{
 A \code{map} for \code{\link[qtl]{replace.map}}. Each chromosome of two or more markers has its natural
-log-likelihood as the attribute \code{loglik}, and no two positions exactly equal.
+log-likelihood as the attribute \code{loglik}, and no two positions exactly equal. For R/qtl2, a list to
+use as \code{gmap}.
 }
 \description{
-Replaces \code{\link[qtl]{est.map}}: maximum-likelihood distances in meiotic cM, for the markers in
+Replaces \code{\link[qtl]{est.map}} and R/qtl2's \code{est_map}:
+maximum-likelihood distances in meiotic cM, for the markers in
 their present order. \code{m} and \code{p} apply to these crosses, and their defaults are not R/qtl's.
 }
 \examples{

@@ -20,7 +20,8 @@ exact_fill_geno(
 )
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
+selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{method}{\code{"imp"}: one random draw. \code{"argmax"}: the most probable sequence.
 \code{"maxmarginal"}: the most probable genotype at each marker. \code{"no_dbl_XO"}: R/qtl's own rule,
@@ -28,7 +29,8 @@ which uses no model and only fills between equal calls.}
 
 \item{error.prob}{The probability of a wrong call, below 0.5.}
 
-\item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
+\item{map.function}{With \code{markov = TRUE}, as in R/qtl. Otherwise any but \code{"haldane"} gives a
+warning and has no effect.}
 
 \item{min.prob}{For \code{"maxmarginal"}: a genotype less probable than this is \code{NA}.}
 
@@ -37,7 +39,8 @@ which uses no model and only fills between equal calls.}
 \item{p}{The share of crossovers that escape interference.}
 
 \item{generation}{From 2 to 30 for an F2 to an F30, or \code{Inf} for fully inbred lines. \code{NULL}
-takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}.}
+follows the cross's type. Given for a \code{bc}, \code{dh} or \code{f2} cross, it says that the lines
+were selfed after all; the result keeps the type's layout.}
 
 \item{accuracy}{\code{"standard"}, or \code{"high"}, which is slower.}
 
@@ -52,8 +55,7 @@ takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}
 the error probability included; see \link{rilexact-package}.}
 }
 \value{
-The cross with its genotypes filled in and its stored results dropped, as by
-\code{\link[qtl]{clean.cross}}.
+The cross with its genotypes filled in and its stored results dropped. Whatever else it carries stays.
 }
 \description{
 Replaces \code{\link[qtl]{fill.geno}}. As there, observed calls may change, unless \code{correct =

@@ -2,10 +2,14 @@
 % Please edit documentation in R/exact_fit_model.R
 \name{exact_fit_model}
 \alias{exact_fit_model}
+\alias{exact_fit_model.default}
+\alias{exact_fit_model.cross2}
 \alias{print.exact_fit}
 \title{Estimate interference, generation and error rates}
 \usage{
-exact_fit_model(
+exact_fit_model(cross, ...)
+
+\method{exact_fit_model}{default}(
   cross,
   chr,
   error.prob = NULL,
@@ -16,13 +20,19 @@ exact_fit_model(
   markov = FALSE,
   het.miscalls = FALSE,
   hets.blanked = FALSE,
-  file = NULL
+  file = NULL,
+  ...
 )
+
+\method{exact_fit_model}{cross2}(cross, chr, error_prob = NULL, ...)
 
 \method{print}{exact_fit}(x, digits = 3, ...)
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
+selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
+
+\item{...}{For R/qtl2, the further arguments of the R/qtl method. Printing ignores them.}
 
 \item{chr}{Chromosomes, as for \code{\link[qtl]{subset.cross}}; all by default.}
 
@@ -30,8 +40,8 @@ exact_fit_model(
 
 \item{m, p}{Interference; see \link{rilexact-arguments}. \code{NULL} estimates it.}
 
-\item{generation}{From 2 to 30, or \code{Inf}. \code{NULL} estimates it for \code{bcsft}, whatever its
-\code{F.gen}, or with \code{hets.blanked}; otherwise the lines are fully inbred.}
+\item{generation}{From 2 to 30, or \code{Inf}. \code{NULL} estimates it for \code{bcsft} and
+\code{f2}, or with \code{hets.blanked}; otherwise the cross's type decides.}
 
 \item{accuracy}{\code{"standard"}, or \code{"high"}, which is slower.}
 
@@ -46,11 +56,11 @@ rate of other gaps is estimated.}
 
 \item{file}{Where to save the model as JSON, replacing any file there.}
 
+\item{error_prob}{As \code{error.prob}, under R/qtl2's name.}
+
 \item{x}{A fit.}
 
 \item{digits}{Significant digits to print.}
-
-\item{...}{Ignored.}
 }
 \value{
 A list of class \code{exact_fit}, which the other functions take as \code{model}.
@@ -61,7 +71,8 @@ A list of class \code{exact_fit}, which the other functions take as \code{model}
 \item{profile}{A data frame of the \code{loglik} at each \code{generation}, \code{m} and \code{p}
   tried.}
 \item{loglik}{The natural log-likelihood of the fit.}
-\item{map}{A \code{map} for \code{\link[qtl]{replace.map}}. Each chromosome starts where it did.}
+\item{map}{A \code{map} for \code{\link[qtl]{replace.map}}. Each chromosome starts where it did.
+  For R/qtl2, a list to use as \code{gmap}.}
 }
 \description{
 Maximises the likelihood over the model and the map, with the markers in their present order. Whatever

@@ -17,7 +17,8 @@ exact_loglik(
 )
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
+selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{chr}{Chromosomes, as for \code{\link[qtl]{subset.cross}}; all by default.}
 
@@ -28,7 +29,8 @@ exact_loglik(
 \item{p}{The share of crossovers that escape interference.}
 
 \item{generation}{From 2 to 30 for an F2 to an F30, or \code{Inf} for fully inbred lines. \code{NULL}
-takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}.}
+follows the cross's type. Given for a \code{bc}, \code{dh} or \code{f2} cross, it says that the lines
+were selfed after all; the result keeps the type's layout.}
 
 \item{accuracy}{\code{"standard"}, or \code{"high"}, which is slower.}
 

@@ -2,9 +2,13 @@
 % Please edit documentation in R/exact_order_markers.R
 \name{exact_order_markers}
 \alias{exact_order_markers}
+\alias{exact_order_markers.default}
+\alias{exact_order_markers.cross2}
 \title{Order markers from scratch}
 \usage{
-exact_order_markers(
+exact_order_markers(cross, ...)
+
+\method{exact_order_markers}{default}(
   cross,
   chr,
   window = 7,
@@ -20,11 +24,25 @@ exact_order_markers(
   generation = NULL,
   accuracy = "standard",
   markov = FALSE,
-  model = NULL
+  model = NULL,
+  ...
+)
+
+\method{exact_order_markers}{cross2}(
+  cross,
+  chr,
+  error_prob = NULL,
+  map_function = c("haldane", "kosambi", "c-f", "morgan"),
+  m = 4,
+  p = 0.1,
+  ...
 )
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, or \code{bcsft} by selfing alone.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
+selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
+
+\item{...}{For R/qtl2, the further arguments of the R/qtl method.}
 
 \item{chr}{Chromosomes, as for \code{\link[qtl]{subset.cross}}; all by default.}
 
@@ -33,14 +51,16 @@ exact_order_markers(
 \item{error.prob}{The probability of a wrong call, below 0.5. \code{NULL} estimates one rate from the
 chosen chromosomes and gives it in a message. Too low a rate inflates the map.}
 
-\item{map.function}{Has no effect; any but \code{"haldane"} gives a warning.}
+\item{map.function}{With \code{markov = TRUE}, as in R/qtl. Otherwise any but \code{"haldane"} gives a
+warning and has no effect.}
 
 \item{m}{The strength of crossover interference, a whole number from 0 (none) to 20.}
 
 \item{p}{The share of crossovers that escape interference.}
 
 \item{generation}{From 2 to 30 for an F2 to an F30, or \code{Inf} for fully inbred lines. \code{NULL}
-takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}.}
+follows the cross's type. Given for a \code{bc}, \code{dh} or \code{f2} cross, it says that the lines
+were selfed after all; the result keeps the type's layout.}
 
 \item{accuracy}{\code{"standard"}, or \code{"high"}, which is slower.}
 
@@ -50,12 +70,15 @@ takes \code{Inf} for \code{riself} and the cross's \code{F.gen} for \code{bcsft}
 \item{model}{A fit from \code{\link{exact_fit_model}} or \code{\link{exact_compare_hmm}}, its
 \code{$model}, or the path of a saved model. It supplies every parameter that the call does not give,
 the error probability included; see \link{rilexact-package}.}
+
+\item{error_prob, map_function}{As \code{error.prob} and \code{map.function}, under R/qtl2's names.}
 }
 \value{
 The whole cross, with each chosen chromosome of two or more markers reordered and on its fitted map.
 That map starts where the old one did and is otherwise as from \code{\link{exact_est_map}}. Its
 direction is arbitrary. Stored probabilities, draws and error LODs are dropped; the results of
-\code{\link[qtl]{est.rf}} are kept, in the new order.
+\code{\link[qtl]{est.rf}} are kept, in the new order, and so is whatever else the cross carries. An R/qtl2
+cross loses its \code{pmap} if the new order contradicts it.
 }
 \description{
 Replaces \code{\link[qtl]{orderMarkers}}: searches for each chromosome's likeliest order, ignoring the

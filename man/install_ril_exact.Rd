@@ -4,21 +4,26 @@
 \alias{install_ril_exact}
 \title{Set up the Python side}
 \usage{
-install_ril_exact(python = NULL)
+install_ril_exact(python = NULL, into = NULL)
 }
 \arguments{
-\item{python}{A Python of version 3.11 or later, to make the environment afresh with. By default an
-existing environment is kept, and a new one is made with a Python on the \env{PATH}.}
+\item{python}{A Python of version 3.11 or later, to make the environment afresh with.}
+
+\item{into}{A Python to install into, in place of this package's own environment: the one that
+\env{RETICULATE_PYTHON} names, for example.}
 }
 \value{
-The path of the environment's Python, invisibly.
+The path of the Python that now has ril-exact, invisibly.
 }
 \description{
 Makes a virtual environment under \code{tools::R_user_dir("rilexact", "data")} and installs ril-exact in
-it, from the sources that this package carries. pip downloads its dependencies. Run it once, and again
-after updating this package.
+it, from the sources that this package carries. pip downloads its dependencies, as wheels where there are
+any. Run it once, and again after updating this package.
 }
 \details{
+An existing environment is kept if it works. Otherwise each Python on the \env{PATH} is tried in turn, and
+if none will do, the error gives the reason for each.
+
 The package finds this environment by itself, unless \env{RETICULATE_PYTHON} is set or reticulate has
 already started another Python. To uninstall, delete the folder.
 }

@@ -13,8 +13,9 @@ Replacements for R/qtl's hidden Markov model functions, with the same arguments 
 \section{The model}{
 
 The arguments \code{m}, \code{p}, \code{generation}, \code{accuracy} and \code{markov} set the model;
-see \link{rilexact-arguments}. Positions are meiotic cM. No map function is applied, since \code{m} and
-\code{p} imply one.
+see \link{rilexact-arguments}. Positions are meiotic cM. A map with positions above 10,000 is in base
+pairs, and cM are estimated in its order. Long calls show their progress in an interactive session, or as
+\code{options(rilexact.progress = )} says.
 
 A fit or saved model given as \code{model} replaces the defaults of those arguments and of the error
 probability; an argument in the call wins, even \code{NULL}. It also carries \code{het_miscall_rate},
@@ -24,10 +25,12 @@ TRUE} drops its \code{sex_ratio}. It holds no map.
 
 \section{Crosses}{
 
-Read fully inbred lines with \code{read.cross(..., crosstype = "riself")}, and lines with heterozygotes
-with \code{read.cross(..., F.gen = 6)} for an F6. Other designs are refused.
+Selfed lines (\code{riself}, \code{bcsft} and \code{f2}), doubled haploids (\code{dh}) and first
+backcrosses (\code{bc}) are modelled. Sib mating, lines derived from a backcross, more than two parents and
+sex chromosomes are refused.
 
-A linkage group named X is an autosome, and is returned as one. \code{read.cross} may drop or recode its
+In inbred lines, a linkage group named X is an autosome, and is returned as one.
+\code{read.cross} may drop or recode its
 calls, so rename it in the file, or pass \code{convertXdata = FALSE} with \code{F.gen}.
 }
 

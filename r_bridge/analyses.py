@@ -23,8 +23,10 @@ _LEAST_GAP_CM = 1e-6
 
 
 def genoprob(request: Request) -> Any:
-    values = rx.genotype_probabilities(request.cross, request.model).values
-    if request.kind == "riself":
+    values = rx.genotype_probabilities(request.cross, request.model, **request.run).values
+    if request.coding == "bc":
+        values = values[:, :, :2]
+    elif request.coding == "riself":
         # Selfed on, a heterozygote would become either homozygote.
         values = (
             values[:, :, ::2] + values[:, :, 1:2] / 2 if not is_inbred(request.model) else values[:, :, ::2]
@@ -36,14 +38,16 @@ def genoprob(request: Request) -> Any:
 
 
 def draws(request: Request) -> Any:
-    drawn = rx.draw_genotypes(request.cross, request.model, correct=True, **request.options).values
+    drawn = rx.draw_genotypes(
+        request.cross, request.model, correct=True, **request.options, **request.run
+    ).values
     return _coded(request, _without_heterozygotes(request, drawn))
 
 
 def impute(request: Request) -> Any:
     options = request.options
     least = number("min.prob", options.pop("min_prob", 0), 0, 1)
-    result = rx.impute(request.cross, request.model, probability=least > 0, **options)
+    result = rx.impute(request.cross, request.model, probability=least > 0, **options, **request.run)
     calls = result.cross.calls
     if result.probability is None:
         return _coded(request, _without_heterozygotes(request, calls))
@@ -52,12 +56,14 @@ def impute(request: Request) -> Any:
 
 
 def errorlod(request: Request) -> Any:
-    lods = rx.error_lods(request.cross, request.model.replace(error_rate=_NO_ERRORS)).to_numpy()
+    lods = rx.error_lods(
+        request.cross, request.model.replace(error_rate=_NO_ERRORS), **request.run
+    ).to_numpy()
     return request.by_chromosome(np.where(np.isnan(lods), _NO_CALL, np.maximum(lods, _LOWEST_LOD)))
 
 
 def estimate_map(request: Request) -> Any:
-    estimate = rx.estimate_map(request.cross, request.model)
+    estimate = rx.estimate_map(request.cross, request.model, **request.run)
     return {
         name: {"cm": untied(positions_of(estimate.cross, name)), "loglik": loglik}
         for name, loglik in estimate.chromosomes["loglik"].items()
@@ -66,12 +72,12 @@ def estimate_map(request: Request) -> Any:
 
 def compare(request: Request) -> Any:
     order = request.cross.markers.index[np.atleast_1d(request.options["order"]) - 1]
-    table = rx.compare_orders(request.cross, [order], request.model)
+    table = rx.compare_orders(request.cross, [order], request.model, **request.run)
     return {name: table[name].to_numpy() for name in ("lod", "length_cm")}
 
 
 def loglik(request: Request) -> Any:
-    return rx.loglik(request.cross, request.model).to_numpy()
+    return rx.loglik(request.cross, request.model, **request.run).to_numpy()
 
 
 def sd(request: Request) -> Any:
@@ -94,12 +100,12 @@ def _labelled(vector: Any) -> Any:
 
 
 def _coded(request: Request, calls: np.ndarray) -> Any:
-    return {name: to_codes(part, request.kind) for name, part in request.by_chromosome(calls).items()}
+    return {name: to_codes(part, request.coding) for name, part in request.by_chromosome(calls).items()}
 
 
 def _without_heterozygotes(request: Request, calls: np.ndarray) -> np.ndarray:
-    """For a riself cross under a finite generation: fix each line's heterozygous stretches by a coin."""
-    if request.kind != "riself" or is_inbred(request.model):
+    """For two codes under a finite generation: fix each line's heterozygous stretches by a coin."""
+    if request.coding != "riself" or is_inbred(request.model):
         return calls
     rng = np.random.default_rng(request.options.get("seed", 0))
     fixed = calls.copy()

@@ -70,17 +70,17 @@ describe_column <- function(column) {
 describe <- function(cross) {
   if (!inherits(cross, "cross")) stop("Expected an R/qtl cross, not an object of class ", class(cross)[1], ".")
   kind <- class(cross)[1]
-  if (kind != "riself" && !(kind == "bcsft" && attr(cross, "scheme")[1] == 0)) {
-    stop(
-      "A cross of type ", kind, " is not made by selfing alone. If these are selfed lines, convert them ",
-      "with convert2riself(), or with convert2bcsft(F.gen = ) to keep heterozygotes."
-    )
+  if (!kind %in% c("riself", "f2", "dh", "bc") && !(kind == "bcsft" && attr(cross, "scheme")[1] == 0)) {
+    stop("A cross of type ", kind, " is not modelled. These are: riself, f2, dh, bc, and bcsft by selfing alone.")
+  }
+  if (kind %in% c("f2", "bc") && any(vapply(cross$geno, inherits, NA, "X"))) {
+    stop("Sex chromosomes are not modelled. Leave X out with subset(cross, chr = \"-X\").")
   }
   geno <- lapply(cross$geno, function(chr) {
     list(data = unname(chr$data), map = as.double(chr$map), markers = enc2utf8(colnames(chr$data)))
   })
   send(list(
-    type = kind, generation = if (kind == "riself") Inf else attr(cross, "scheme")[2], geno = geno,
+    type = kind, generation = switch(kind, bcsft = attr(cross, "scheme")[2], f2 = 2, Inf), geno = geno,
     ids = enc2utf8(as.character(qtl::getid(cross))), headings = enc2utf8(names(cross$pheno)),
     pheno = lapply(unname(as.list(cross$pheno)), describe_column)
   ))

@@ -1,5 +1,6 @@
 """R/qtl's genotype codes, to and from calls."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,16 +10,28 @@ from ril_exact.errors import InputError
 
 from .wire import NA_INTEGER
 
-_HIGHEST_CODE = {"riself": 2, "bcsft": 5}
+# A coding goes by the type that has it: dh shares riself's, and f2 bcsft's.
+CODINGS = {"riself": "riself", "dh": "riself", "bc": "bc", "bcsft": "bcsft", "f2": "bcsft"}
+_HIGHEST_CODE = {"riself": 2, "bc": 2, "bcsft": 5}
 # The code for each call.
 _CODES = {
     "riself": np.array([NA_INTEGER, 1, NA_INTEGER, 2, 1, 2], np.int32),
+    "bc": np.array([NA_INTEGER, 1, 2, NA_INTEGER, NA_INTEGER, 2], np.int32),
     "bcsft": np.array([NA_INTEGER, 1, 2, 3, 4, 5], np.int32),
 }
 _REMEDIES = {
-    "riself": "A riself cross takes 1 (AA), 2 (BB) and NA; to keep heterozygotes, read the file with F.gen.",
-    "bcsft": "A bcsft cross takes 1 to 5 and NA.",
+    "riself": "This type of cross takes 1 (AA), 2 (BB) and NA; to keep heterozygotes, read the file with "
+    "F.gen.",
+    "bc": "A bc cross takes 1 (AA), 2 (AB) and NA.",
+    "bcsft": "This type of cross takes 1 to 5 and NA.",
 }
+
+
+def type_for(design: str | None, generation: float) -> str:
+    """R/qtl's type for such lines."""
+    if design in ("dh", "bc", "f2"):
+        return design
+    return "riself" if generation == math.inf else "bcsft"
 
 
 def to_calls(data: np.ndarray, kind: str, lines: Sequence[str], markers: np.ndarray) -> np.ndarray:

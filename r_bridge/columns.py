@@ -1,16 +1,36 @@
-"""Phenotype columns, between pandas and the form in which bridge.R describes them."""
+"""Columns and tables, between pandas and R."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .request import plain
 from .wire import NA_INTEGER
 
 
+def as_vector(column: pd.Series) -> np.ndarray:
+    """Numbers and flags as they are, and anything else as text with NA."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "bf":
+        return column.to_numpy()
+    if column.dtype.kind in "iuf":
+        return (
+            column.to_numpy(float, na_value=np.nan)
+            if column.isna().any() or (column.abs() >= 2**31).any()
+            else column.to_numpy(int)
+        )
+    return np.array([None if pd.isna(value) else str(value) for value in column], object)
+
+
+def as_table(table: pd.DataFrame) -> dict[str, Any]:
+    """For R's as_table(). A named index becomes the row names."""
+    return {
+        "columns": {str(name): as_vector(column) for name, column in table.items()},
+        "rows": None if table.index.name is None else np.array(table.index, object),
+    }
+
+
 def to_series(column: dict[str, Any]) -> pd.Series:
-    kind, values = plain(column["kind"]), np.array(column["values"])
+    kind, values = column["kind"][0], np.array(column["values"])
     if kind in ("double", "character"):
         return pd.Series(values)
     missing = values == NA_INTEGER

@@ -14,7 +14,7 @@ from ril_exact.cross import chromosome_columns, positions_of
 from ril_exact.model import generation_of, is_inbred
 
 from . import embedded
-from .codes import to_calls, to_codes
+from .codes import CODINGS, to_calls, to_codes, type_for
 from .columns import from_series, to_series
 from .request import plain, unique_names
 
@@ -28,10 +28,11 @@ class _Origin:
     frozen: bytes
     cross: Cross
     generation: float
+    type: str
 
 
 def from_r(r_cross: Any) -> Cross:
-    """A `Cross` from an rpy2 object that holds an R/qtl `riself` or selfing `bcsft` cross.
+    """A `Cross` from an rpy2 object that holds an R/qtl `riself`, `f2`, `dh`, `bc` or selfing `bcsft` cross.
 
     Factors become categoricals and NA becomes missing. What a `Cross` has no place for, such as
     attributes and stored probabilities, travels in its metadata and returns with `to_r`.
@@ -48,19 +49,22 @@ def from_r(r_cross: Any) -> Cross:
     )
     phenotypes = pd.DataFrame(dict(enumerate(map(to_series, parts["pheno"]))), index=range(count))
     cross = Cross(
-        calls=np.hstack([to_calls(part["data"], kind, lines, part["markers"]) for part in geno.values()]),
+        calls=np.hstack(
+            [to_calls(part["data"], CODINGS[kind], lines, part["markers"]) for part in geno.values()]
+        ),
         markers=markers,
         lines=pd.Index(lines),
         phenotypes=phenotypes.set_axis(parts["headings"].tolist(), axis=1),
+        design=kind if kind in ("dh", "bc", "f2") else None,
     )
     frozen = bytes(embedded.from_words(embedded.call("freeze", r_cross)))
     # Copies, so that a change made in place is still seen as a change.
     then = cross.replace(calls=cross.calls.copy(), markers=markers.copy(), phenotypes=cross.phenotypes.copy())
-    return cross.replace(metadata={_METADATA_KEY: _Origin(frozen, then, plain(parts["generation"]))})
+    return cross.replace(metadata={_METADATA_KEY: _Origin(frozen, then, plain(parts["generation"]), kind)})
 
 
 def to_r(cross: Cross, *, generation: float | None = None) -> Any:
-    """An R/qtl cross: `riself` for fully inbred lines, else `bcsft`.
+    """An R/qtl cross: of the cross's design, or else `riself` for fully inbred lines and `bcsft` for others.
 
     The generation defaults to that of the R cross this one came from, or to the likeliest. Whatever
     is unchanged since `from_r` comes back identical; a changed chromosome loses its stored results.
@@ -68,13 +72,18 @@ def to_r(cross: Cross, *, generation: float | None = None) -> Any:
     if not isinstance(cross, Cross):
         raise InputError(f"to_r takes a Cross, not {type(cross).__name__}.")
     origin: _Origin | None = cross.metadata.get(_METADATA_KEY)
-    generation = _generation(cross, origin, generation)
-    kind = "riself" if generation == math.inf else "bcsft"
-    same_scheme = origin is not None and origin.generation == generation
+    design = cross.design if generation is None else None
+    generation = (
+        _generation(cross, origin, generation)
+        if design in (None, "ril")
+        else generation_of(Model(design=design))
+    )
+    kind = type_for(design, generation)
+    same_scheme = origin is not None and (origin.type, origin.generation) == (kind, generation)
     geno = {
         name: {
             "unchanged": origin is not None and same_scheme and _same_chromosome(cross, origin.cross, name),
-            "data": to_codes(cross.calls[:, columns], kind),
+            "data": to_codes(cross.calls[:, columns], CODINGS[kind]),
             "map": positions_of(cross, name),
             "markers": cross.markers.index[columns].to_numpy(object),
         }

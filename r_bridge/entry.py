@@ -1,7 +1,10 @@
 """The one function that R calls, through reticulate or through rpy2."""
 
 import logging
+import sys
+import threading
 import traceback
+from contextlib import redirect_stderr
 from typing import Any
 
 import numpy as np
@@ -14,6 +17,8 @@ from .analyses import ANALYSES
 from .map_building import MAP_BUILDING
 from .models import MODELS
 from .request import Request, plain
+from .wording import in_r_terms
+from .workflow import WORKFLOW
 
 
 class _Notes(logging.Handler):
@@ -24,7 +29,24 @@ class _Notes(logging.Handler):
         self.messages: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.messages.append(record.getMessage())
+        self.messages.append(in_r_terms(record.getMessage()))
+
+
+class _Console:
+    """For progress bars. Python's stderr may be R's console, to which only R's own thread may write."""
+
+    def __init__(self) -> None:
+        self._stream, self._thread = sys.stderr, threading.get_ident()
+        self._is_terminal = self._stream is sys.__stderr__
+
+    def write(self, text: str) -> int:
+        if self._is_terminal or threading.get_ident() == self._thread:
+            self._stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        if self._is_terminal or threading.get_ident() == self._thread:
+            self._stream.flush()
 
 
 def call(message: bytes | bytearray | memoryview) -> bytearray:
@@ -36,9 +58,10 @@ def call(message: bytes | bytearray | memoryview) -> bytearray:
     logger.addHandler(notes)
     value = error = None
     try:
-        value = _answer(wire.decode(message))
+        with redirect_stderr(_Console()):
+            value = _answer(wire.decode(message))
     except RilExactError as fault:
-        error = str(fault)
+        error = in_r_terms(str(fault))
     except KeyboardInterrupt:
         error = "Interrupted."
     except MemoryError:
@@ -58,4 +81,4 @@ def _answer(fields: dict[str, Any]) -> Any:
         raise RilExactError(
             f"version mismatch: the R package is {version} and its Python side {__version__}."
         )
-    return (ANALYSES | MAP_BUILDING | MODELS)[entry](Request(fields))
+    return (ANALYSES | MAP_BUILDING | MODELS | WORKFLOW)[entry](Request(fields))

@@ -10,6 +10,7 @@ import ril_exact as rx
 from ril_exact.cross import chromosome_columns, columns_of, positions_of
 
 from .analyses import untied
+from .columns import as_vector
 from .request import Request
 
 # `tryallpositions` tries a marker midway to a point this far beyond each end.
@@ -17,7 +18,7 @@ _BEYOND_CM = 10.0
 
 
 def ripple(request: Request) -> Any:
-    table = rx.ripple(request.cross, request.model, **request.options)
+    table = rx.ripple(request.cross, request.model, **request.options, **request.run)
     names = request.cross.markers.index
     orders = np.array([names.get_indexer(list(order)) + 1 for order in table["order"]])
     # R/qtl turns each order so that the first marker comes before the last.
@@ -28,11 +29,11 @@ def ripple(request: Request) -> Any:
 
 def order(request: Request) -> Any:
     cross = request.cross
-    estimate = rx.order_markers(cross, request.model, **request.options)
+    estimate = rx.order_markers(cross, request.model, **request.options, **request.run)
     return {
         name: {
             "order": _markers(cross, name).get_indexer(_markers(estimate.cross, name)) + 1,
-            "cm": _from_old_start(cross, name, positions_of(estimate.cross, name)),
+            "cm": request.start_of(name) + untied(positions_of(estimate.cross, name)),
             "loglik": estimate.chromosomes.loc[name, "loglik"],
         }
         for name in cross.chromosomes
@@ -41,14 +42,20 @@ def order(request: Request) -> Any:
 
 def drop_one(request: Request) -> Any:
     cross = request.cross
-    table = rx.drop_one_marker(cross, request.model)
-    cm = table["cm"].to_numpy()
+    table = rx.drop_one_marker(cross, request.model, **request.run)
     return {
-        "pos": np.concatenate(
-            [_from_old_start(cross, name, cm[at]) for name, at in chromosome_columns(cross).items()]
-        ),
+        "pos": _fitted_positions(request, table),
         "LOD": table["lod"].to_numpy(),
         "Ldiff": table["shortening_cm"].to_numpy(),
+    }
+
+
+def support(request: Request) -> Any:
+    table = rx.marker_support(request.cross, request.model, **request.run)
+    return {
+        "pos": _fitted_positions(request, table),
+        "lod": table["lod"].to_numpy(),
+        **{side: as_vector(table[side]) for side in ("left", "right")},
     }
 
 
@@ -56,11 +63,11 @@ def try_positions(request: Request) -> Any:
     cross, options = request.cross, request.options
     column = options["marker"] - 1
     names = [cross.chromosomes[number - 1] for number in np.atleast_1d(options["chr"])]
-    others = {name: positions_of(cross, name)[columns_of(cross, name) != column] for name in names}
+    others = {name: request.positions[np.setdiff1d(columns_of(cross, name), column)] for name in names}
     # A marker alone on its chromosome has nowhere else to go there.
     results: dict[str, Any] = {name: {"pos": 0.0, "lod": 0.0, "length": 0.0} for name in names}
     if tried := [name for name in names if others[name].size]:
-        table = rx.try_positions(cross, cross.markers.index[column], request.model, chr=tried)
+        table = rx.try_positions(cross, cross.markers.index[column], request.model, chr=tried, **request.run)
         for name in tried:
             pos = _trial_positions(others[name], is_own=column in columns_of(cross, name))
             rows = table[table["chr"] == name].iloc[: len(pos)]
@@ -84,13 +91,15 @@ def _markers(cross: rx.Cross, name: str) -> pd.Index:
     return cross.markers.index[columns_of(cross, name)]
 
 
-def _from_old_start(cross: rx.Cross, name: str, cm: np.ndarray) -> np.ndarray:
-    return positions_of(cross, name)[0] + untied(cm)
+def _fitted_positions(request: Request, table: pd.DataFrame) -> np.ndarray:
+    cm, columns = table["cm"].to_numpy(), chromosome_columns(request.cross)
+    return np.concatenate([request.start_of(name) + untied(cm[at]) for name, at in columns.items()])
 
 
 MAP_BUILDING: dict[str, Callable[[Request], Any]] = {
     "ripple": ripple,
     "order": order,
     "drop_one": drop_one,
+    "support": support,
     "try_positions": try_positions,
 }

@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ril_exact import Cross, Model
-from ril_exact.cross import chromosome_columns
+from ril_exact._support.messages import note
+from ril_exact.cross import chromosome_columns, columns_of
+from ril_exact.io.positions import LONGEST_CM
 
-from .codes import to_calls
+from .codes import CODINGS, to_calls
+from .evidence import with_evidence
 
 
 def plain(value: Any) -> Any:
@@ -23,16 +26,23 @@ def plain(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class Request:
-    """`fields` holds `cross`, `model` and `options`, as R/request.R lays them out."""
+    """`fields` holds `cross`, `model`, `options` and `progress`, as R/request.R lays them out."""
 
     fields: dict[str, Any]
 
     @property
-    def kind(self) -> str:
-        """Which codes the cross uses: riself or bcsft."""
+    def type(self) -> str:
+        """The cross's, in R/qtl."""
         return str(plain(self.fields["cross"]["type"]))
 
     @property
+    def coding(self) -> str:
+        """Of two genotypes, the second is whichever the model has."""
+        if CODINGS[self.type] == "bcsft":
+            return "bcsft"
+        return "bc" if self.model.design == "bc" else "riself"
+
+    @cached_property
     def model(self) -> Model:
         return Model(**self._plain("model"))
 
@@ -40,10 +50,31 @@ class Request:
     def options(self) -> dict[str, Any]:
         return self._plain("options")
 
+    @property
+    def run(self) -> dict[str, Any]:
+        """The keywords that every analysis takes."""
+        return {"progress": bool(plain(self.fields.get("progress")))}
+
+    @cached_property
+    def positions(self) -> np.ndarray:
+        """As R has them, in cM or in base pairs."""
+        return np.concatenate(
+            [np.asarray(own["map"], float) for own in self.fields["cross"]["geno"].values()]
+        )
+
+    @property
+    def is_physical(self) -> bool:
+        return bool(self.positions.max() > LONGEST_CM)
+
+    def start_of(self, chromosome: str) -> float:
+        """Where a new map of it starts, in cM."""
+        return 0.0 if self.is_physical else float(self.positions[columns_of(self.cross, chromosome)[0]])
+
     @cached_property
     def cross(self) -> Cross:
         """With an untyped marker at each pseudomarker."""
-        geno, lines = self.fields["cross"]["geno"], unique_names(self.fields["cross"]["lines"].tolist())
+        given = self.fields["cross"]
+        geno, lines = given["geno"], unique_names(given["lines"].tolist())
         sizes = [len(chromosome["map"]) for chromosome in geno.values()]
         calls = np.zeros((len(lines), sum(sizes)), np.uint8)
         names: list[str] = []
@@ -51,12 +82,19 @@ class Request:
             own = np.array(chromosome["map"].names or [f"marker {i + 1}" for i in range(size)], object)
             at = slice(None) if chromosome.get("at") is None else chromosome["at"].astype(int) - 1
             calls[:, len(names) : len(names) + size][:, at] = to_calls(
-                chromosome["data"], self.kind, lines, own[at]
+                chromosome["data"], self.coding, lines, own[at]
             )
             names += own.tolist()
-        cm = np.concatenate([np.asarray(chromosome["map"], float) for chromosome in geno.values()])
-        markers = pd.DataFrame({"chr": np.repeat(list(geno), sizes), "cm": cm}, index=unique_names(names))
-        return Cross(calls=calls, markers=markers, lines=pd.Index(lines))
+        markers = pd.DataFrame(
+            {"chr": np.repeat(list(geno), sizes), "cm": self.positions}, unique_names(names)
+        )
+        if self.is_physical:
+            note(f"Positions up to {self.positions.max():,.0f} are taken as base pairs.")
+            markers = markers.assign(cm=np.nan, bp=self.positions)
+        elif (bp := given.get("bp")) is not None:
+            markers["bp"] = pd.Series(np.asarray(bp), bp.names)
+        cross = Cross(calls=calls, markers=markers, lines=pd.Index(lines))
+        return cross if given.get("evidence") is None else with_evidence(cross, given["evidence"])
 
     def by_chromosome(self, values: np.ndarray) -> dict[str, np.ndarray]:
         """An array with markers along its second axis, cut into chromosomes."""

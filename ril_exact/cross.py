@@ -10,14 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._support.checks import number
+from ._support.checks import number, one_of
 from ._support.messages import listed
+from ._support.names import DESIGNS
 from .calls import LETTERS, MISSING, SWAPPED, from_likelihoods
 from .errors import InputError
 
 UNPLACED = "un"  # R/qtl's name for the chromosome of markers that have none
 MOST_READS = 2**16 - 1
 _SWAPPED_KEY = "swapped"
+UNREPORTED_KEY = "unreported"  # markers whose calls are not their own alleles, so that a VCF keeps its own
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -44,6 +46,9 @@ class Cross:
         allele bias, paralogues and mixed samples be told from heterozygotes.
     read_error_rate
         The probability that one of those reads shows the other allele.
+    design
+        What the file declared, as in `Model`, or None. Analyses use "dh" and "bc" unless the model has a
+        design or a generation.
     metadata
         What a reader keeps so that its writer can give the source back. No analysis depends on it.
     """
@@ -56,6 +61,7 @@ class Cross:
     reads: np.ndarray | None = None
     read_error_rate: float = 0.005
     metadata: Mapping[str, Any] = field(default_factory=dict)
+    design: str | None = None
 
     def __post_init__(self) -> None:
         calls = _checked_calls(self.calls)
@@ -68,6 +74,8 @@ class Cross:
         object.__setattr__(self, "likelihoods", _checked_likelihoods(self.likelihoods, calls.shape))
         object.__setattr__(self, "reads", _checked_reads(self.reads, self.likelihoods))
         number("read_error_rate", self.read_error_rate, 1e-9, 0.4)
+        if self.design is not None:
+            one_of("design", self.design, DESIGNS)
         object.__setattr__(self, "lines", lines)
         object.__setattr__(self, "markers", _checked_markers(self.markers, n_markers))
         object.__setattr__(self, "phenotypes", phenotypes.set_axis(lines))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ._inference.chromosome import Chromosome, as_slice, join_markers
+from ._inference.designs import for_any_design
 from ._inference.plausibility import check_switches
 from ._inference.prepare import Need, Prepared, prepare, remember
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
@@ -54,6 +55,7 @@ class Draws:
         return "<Draws: {} lines, {} positions, {} draws>".format(*self.values.shape)
 
 
+@for_any_design
 def impute(
     cross: Cross,
     model: Model | None = None,
@@ -131,6 +133,7 @@ def impute(
     return remember(result, ready)
 
 
+@for_any_design
 def draw_genotypes(
     cross: Cross,
     model: Model | None = None,

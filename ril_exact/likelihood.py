@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ._inference.chromosome import Chromosome, each_chromosome
+from ._inference.designs import for_any_design
 from ._inference.prepare import Need, prepare
 from .chain.ranks import finer_chain_of
 from .chain.solver import Solver
@@ -13,6 +14,7 @@ from .cross import Cross
 from .model import Model
 
 
+@for_any_design
 def loglik(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> pd.DataFrame:
@@ -31,6 +33,7 @@ def loglik(
     return table
 
 
+@for_any_design
 def numerical_error(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> pd.DataFrame:

@@ -7,9 +7,11 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from ._support.checks import number, one_of, stahl_parameters, whole_number
+from ._support.names import DESIGNS, MAP_FUNCTIONS
 from .errors import InputError
 
 ACCURACIES = ("standard", "high")
+DESIGN_NAMES = {"dh": "doubled haploids", "bc": "a backcross"}
 DEFAULT_ERROR_RATE = 1e-4
 MAX_GENERATION = 30
 _LEAST_ERROR_RATE = 1e-50  # R/qtl's floor; far smaller ones would underflow
@@ -17,7 +19,7 @@ _LEAST_ERROR_RATE = 1e-50  # R/qtl's floor; far smaller ones would underflow
 
 @dataclass(frozen=True)
 class Model:
-    """A model of selfed lines.
+    """A model of lines from two inbred parents.
 
     Parameters
     ----------
@@ -41,6 +43,13 @@ class Model:
         Heterozygous calls were set to missing, so a gap hints at a heterozygote.
     missing_rate
         With `hets_blanked`, the probability that any other call is missing. None takes it from the data.
+    design
+        "ril" for selfed lines, "f2", "dh" for doubled haploids, or "bc" for a backcross. None takes the
+        cross's own unless a generation is given, and otherwise selfing. "f2" sets the generation to 2.
+        "dh" and "bc" have one meiosis and two genotypes, and set it to `math.inf`.
+    map_function
+        With `markov`, what turns each gap into a recombination fraction, as in R/qtl: "haldane", "kosambi",
+        "c-f" or "morgan".
     """
 
     generation: float | None = None
@@ -54,11 +63,14 @@ class Model:
     het_miscall_rate: float = 0.0
     hets_blanked: bool = False
     missing_rate: float | None = None
+    design: str | None = None
+    map_function: str = "haldane"
 
     def __post_init__(self) -> None:
         m, p = stahl_parameters(self.m, self.p)
         checked = {
-            "generation": _checked_generation(self.generation),
+            "generation": _generation_in(self.design, _checked_generation(self.generation)),
+            "map_function": one_of("map_function", self.map_function, MAP_FUNCTIONS),
             "m": m,
             "p": p,
             "error_rate": _checked_error_rate(self.error_rate),
@@ -75,6 +87,15 @@ class Model:
             raise InputError("missing_rate only applies with hets_blanked; leave it out, or set that too.")
         if self.markov and self.sex_ratio != 1:
             raise InputError("The Markov model has one map for both sexes; leave out sex_ratio or markov.")
+        if self.map_function != "haldane" and not self.markov:
+            raise InputError(
+                "m and p imply the exact model's map function; leave out map_function, or set markov."
+            )
+        if is_one_meiosis(self) and (self.sex_ratio != 1 or self.het_miscall_rate or self.hets_blanked):
+            raise InputError(
+                f"sex_ratio, het_miscall_rate and hets_blanked are for selfed lines; leave them out for "
+                f"{DESIGN_NAMES[str(self.design)]}."
+            )
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
@@ -98,7 +119,12 @@ def generation_of(model: Model) -> float:
     return math.inf if model.generation is None else model.generation
 
 
+def is_one_meiosis(model: Model) -> bool:
+    return model.design in DESIGN_NAMES
+
+
 def is_inbred(model: Model) -> bool:
+    """Whether a line has one of two genotypes."""
     return generation_of(model) == math.inf
 
 
@@ -109,6 +135,23 @@ def error_rate_of(model: Model) -> float:
 
 def describe_generation(generation: float) -> str:
     return "fully inbred" if generation == math.inf else f"F{generation:g}"
+
+
+def describe_lines(model: Model) -> str:
+    return {"dh": "doubled haploid", "bc": "backcross"}.get(model.design or "") or describe_generation(
+        generation_of(model)
+    )
+
+
+def _generation_in(design: Any, generation: float | None) -> float | None:
+    if design is None or one_of("design", design, DESIGNS) == "ril":
+        return generation
+    own = 2 if design == "f2" else math.inf
+    if generation not in (None, own):
+        raise InputError(
+            f'Design "{design}" has no generation {generation:g}. Leave one out, or give design "ril".'
+        )
+    return own
 
 
 def _checked_flag(name: str, given: Any) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ._inference.chromosome import Chromosome, each_chromosome, join_markers
+from ._inference.designs import for_any_design
 from ._inference.prepare import Need, Prepared, prepare
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
 from .calls import ADMITS, GENOTYPES, MISSING
@@ -57,6 +58,7 @@ class Probabilities:
         return table
 
 
+@for_any_design
 def genotype_probabilities(
     cross: Cross,
     model: Model | None = None,
@@ -85,6 +87,7 @@ def probabilities_of(
     return Probabilities(values.transpose(2, 0, 1), cross.lines, positions, ready.model, ready.learned)
 
 
+@for_any_design
 def error_lods(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> pd.DataFrame:

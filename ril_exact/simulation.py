@@ -8,10 +8,10 @@ import pandas as pd
 from ._support.checks import checked_seed, number, whole_number
 from ._support.random import generator_for
 from .calls import MISSING, A, B, H
-from .chain.selfing import self_lines
+from .chain.selfing import self_lines, single_gametes
 from .cross import Cross, chromosome_columns, positions_of
 from .errors import InputError
-from .model import Model, checked_model, error_rate_of, generation_of, is_inbred
+from .model import Model, checked_model, error_rate_of, generation_of, is_inbred, is_one_meiosis
 
 _LONGEST_CM = 10_000
 
@@ -35,10 +35,10 @@ def simulate(
     missing: float = 0,
     seed: int | None = None,
 ) -> Simulation:
-    """Self lines from an F1, meiosis by meiosis, and genotype them at the model's error rate.
+    """Make lines from an F1, meiosis by meiosis, and genotype them at the model's error rate.
 
-    A model with no generation gives fully inbred lines. A Markov model gives that approximation's
-    own lines, which no meiosis would.
+    A model with no generation or design gives fully inbred lines, and a backcross is to parent A. A Markov
+    model gives that approximation's own lines, which no meiosis would.
 
     Parameters
     ----------
@@ -65,6 +65,9 @@ def simulate(
             raise InputError(f"Chromosome {name} is {np.ptp(cm):g} cM long. Give positions in cM, not bp.")
         truth.calls[:, columns] = _true_calls(model, (cm - cm[0]) / 100, lines, generator_for(seed, name))
     observed = _observe(truth.calls, model, missing, np.random.default_rng(seed))
+    if model.design == "bc":  # to parent A
+        observed, truth = np.minimum(observed, H), truth.replace(calls=np.minimum(truth.calls, H))
+    truth = truth.replace(design=model.design)
     return Simulation(truth.replace(calls=observed), truth, model)
 
 
@@ -76,14 +79,16 @@ def _even_map(markers: int, chromosomes: int, length_cm: float) -> pd.DataFrame:
 
 
 def _true_calls(model: Model, morgans: np.ndarray, lines: int, rng: np.random.Generator) -> np.ndarray:
+    if is_one_meiosis(model) and not model.markov:
+        return single_gametes(morgans, lines, model.m, model.p, rng)
     if not model.markov:
         return self_lines(morgans, lines, generation_of(model), model.m, model.p, model.sex_ratio, rng)
     from .chain.engine import Engine  # spares real meioses the import of Numba
     from .chain.kernels import Observations
-    from .chain.markov import markov_chain
+    from .chain.markov import markov_chain_of
 
     nothing = Observations(np.zeros((lines, 1), np.uint8), np.ones((1, 3)))
-    engine = Engine(markov_chain(generation_of(model)), nothing)
+    engine = Engine(markov_chain_of(model), nothing)
     return engine.draws(np.full(len(morgans), -1), np.diff(morgans), 1, rng)[0].T
 
 

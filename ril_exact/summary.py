@@ -3,22 +3,28 @@
 import math
 from typing import Any
 
+from ._inference.designs import Design
 from ._inference.generation import heterozygosity, likely_generation
+from ._support.messages import quietly
 from .calls import MISSING, H, count_calls
 from .cross import Cross, check_cross
 from .io.reading import FORMAT_KEY
 from .mapping.screening import suspect_lines, suspect_markers
+from .model import DESIGN_NAMES
 
 
 def summarise(cross: Cross) -> dict[str, Any]:
-    """Counts, the likely generation, and suspicious lines and markers with the reason for each.
+    """Counts, the likely design and generation, and suspicious lines and markers with the reason for each.
 
     `missing` and `heterozygous` are fractions of all cells. The result is ready for JSON, so fully
     inbred is the generation "inf".
     """
     check_cross(cross)
     counts = count_calls(cross.calls).sum(axis=0)
-    generation = likely_generation(heterozygosity(cross))
+    generation = math.inf if cross.design in DESIGN_NAMES else likely_generation(heterozygosity(cross))
+    with quietly(""):
+        design = Design.of(cross, None)
+    screened = cross if design is None else design.cross
     return {
         "format": cross.metadata.get(FORMAT_KEY),
         "lines": len(cross.lines),
@@ -32,6 +38,7 @@ def summarise(cross: Cross) -> dict[str, Any]:
         "missing": float(counts[MISSING] / cross.calls.size),
         "heterozygous": float(counts[H] / cross.calls.size),
         "generation": "inf" if generation == math.inf else generation,
-        "suspicious_lines": suspect_lines(cross).to_dict(),
-        "suspicious_markers": suspect_markers(cross).to_dict(),
+        "design": cross.design if cross.design in DESIGN_NAMES else "f2" if generation == 2 else "ril",
+        "suspicious_lines": suspect_lines(screened).to_dict(),
+        "suspicious_markers": suspect_markers(screened).to_dict(),
     }

@@ -9,7 +9,7 @@ from .._support.messages import counted, note
 from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
 from ..cross import Cross, check_cross
 from ..errors import InputError
-from ..model import Model, checked_model, describe_generation, generation_of, is_inbred
+from ..model import Model, checked_model, describe_generation, generation_of, is_inbred, is_one_meiosis
 
 # Later generations differ from this one by less than any real error rate.
 _LATEST_GUESS = 12
@@ -68,6 +68,7 @@ def settle(cross: Any, model: Any) -> Model:
         _note_generation(model, _seen(share))
     elif (
         is_inbred(model)
+        and not is_one_meiosis(model)
         and cross.likelihoods is None
         and (dropped := sum(int(np.count_nonzero(row == H)) for row in cross.calls))
     ):

@@ -8,7 +8,7 @@ from .._support.messages import counted, listed, note
 from ..calls import A, B
 from ..cross import Cross, chromosome_columns, positions_of
 from ..learned import Learned
-from ..model import Model, error_rate_of, generation_of
+from ..model import Model, error_rate_of, generation_of, is_one_meiosis
 from ..observation.phase import neighbour_links, phase_counts
 
 _UNLINKED_CM = 100
@@ -84,7 +84,9 @@ def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> Non
         changes = (np.diff(calls[rows, at]) != 0) & (np.diff(rows) == 0)
         seen += np.bincount(rows[1:][changes], minlength=len(lines))
         miscalled = model.het_miscall_rate * 2.0 ** -generation_of(model)
-        allowed += 2 * (morgans + (error_rate_of(model) + miscalled) * is_sure.sum(axis=1))
+        allowed += (1 if is_one_meiosis(model) else 2) * morgans + 2 * (
+            (error_rate_of(model) + miscalled) * is_sure.sum(axis=1)
+        )
     erratic = seen > _EXCESS * allowed + _SPARE_SWITCHES
     if not erratic.any():
         return

@@ -14,10 +14,10 @@ import numpy as np
 
 from .._support.compile import Kernel
 from .._support.parallel import run_tasks
-from ..chain.markov import MarkovChain, markov_chain
+from ..chain.markov import MarkovChain, markov_chain_of
 from ..chain.messages import Messages, line_logliks, padded, pass_messages
 from ..cross import Cross, base_pairs, chromosome_columns
-from ..model import Model, generation_of
+from ..model import Model
 from ..observation.signals import PURE, SHARES
 from .chromosome import Chromosome
 
@@ -117,9 +117,9 @@ def _exponential_sums(values: np.ndarray, decay: float, out: np.ndarray) -> None
         carried = decay * (carried + values[place])
 
 
-def smoothing_scores(generation: float, track: Track, length: float) -> dict[Smoothing, float]:
+def smoothing_scores(model: Model, track: Track, length: float) -> dict[Smoothing, float]:
     """The log-likelihood of lines held out from maps that start evenly, on `length` Morgans."""
-    chain, rank = markov_chain(generation), np.cumsum(track.weights > 0)
+    chain, rank = markov_chain_of(model), np.cumsum(track.weights > 0)
     powers = _POWERS if len(track.spacing) and np.ptp(track.spacing) else _POWERS[:1]
     scores = dict.fromkeys((Smoothing(*pair) for pair in product(_STRENGTHS, _POWERS)), 0.0)
     folds = int(np.clip(_ENOUGH_CELLS // (track.emissions.size // 3), 1, _FOLDS))
@@ -151,7 +151,7 @@ def predictive_gaps(
     steps: int,
 ) -> np.ndarray:
     """`regularised` under any model, from `gaps`."""
-    exposure = len(chromosome.lines) * markov_chain(generation_of(model)).switch_rate
+    exposure = len(chromosome.lines) * markov_chain_of(model).switch_rate
     columns, solver = chromosome.columns, chromosome.without_map().solver(model)
 
     def gradient(at: np.ndarray) -> np.ndarray:
@@ -177,9 +177,7 @@ def _scores_of(model: Model, pair: tuple[Chromosome, np.ndarray]) -> dict[Smooth
     chromosome, spacing = pair
     emissions = chromosome.evidence.signals(model).emissions(np.eye(len(SHARES))[None, PURE])
     track = Track(emissions, padded(np.ones(len(chromosome.lines))), spacing)
-    return smoothing_scores(
-        generation_of(model), track, np.minimum(np.diff(chromosome.cm) / 100, WIDEST_GAP).sum()
-    )
+    return smoothing_scores(model, track, np.minimum(np.diff(chromosome.cm) / 100, WIDEST_GAP).sum())
 
 
 def enough(

@@ -21,6 +21,8 @@ FORMATS = (
     "rdata",
 )
 WRITTEN_FORMATS = ("csv", "qtl2", "vcf")
+DESIGNS = ("ril", "f2", "dh", "bc")
+MAP_FUNCTIONS = ("haldane", "kosambi", "c-f", "morgan")
 MARKER_AXES = ("rows", "columns")
 COLUMN_ROLES = ("marker", "line", "chr", "cm", "bp", "mb", "call")
 POSITION_UNITS = ("cm", "bp", "mb")

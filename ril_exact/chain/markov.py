@@ -4,22 +4,27 @@ It has the exact two-locus probabilities, without interference, between neighbou
 and odd parts each have one decaying mode, so those probabilities set how long each generator runs.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..model import Model, generation_of, is_one_meiosis
 from .chain import Chain
-
-_UNLINKED = 15.0  # Morgans; keeps the logarithms finite
+from .map_functions import as_haldane
 
 
 @dataclass(frozen=True, eq=False)
 class MarkovChain(Chain):
+    """`meioses` counts the rounds of selfing, and is 0 for a single gamete."""
+
     meioses: float
+    map_function: str = "haldane"
 
     def clocks(self, morgans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Minus the log of the correlations in heterozygosity and in allele."""
-        d, n, h = np.minimum(morgans, _UNLINKED), self.meioses, self.heterozygosity
+        d, n, h = as_haldane(morgans, self.map_function)[0], self.meioses, self.heterozygosity
+        if not n:
+            return d, 2 * d
         twice_r = -np.expm1(-2 * d)
         odd = 2 * d + np.log1p(twice_r)
         if not h:
@@ -31,12 +36,13 @@ class MarkovChain(Chain):
 
     def clock_rates(self, morgans: np.ndarray) -> tuple[np.ndarray | float, np.ndarray | float]:
         n, h = self.meioses, self.heterozygosity
-        w = np.exp(-2 * np.minimum(morgans, _UNLINKED))
-        odd = 4 / (2 - w)
+        d, slope = as_haldane(morgans, self.map_function)
+        w = np.exp(-2 * d)
+        odd = 4 / (2 - w) if n else np.full_like(w, 2)
         if not h:
-            return 1.0, odd
+            return slope, slope * odd
         even = 4 * n * w**2 * (1 + w**2) ** (n - 1) / np.expm1(n * np.log1p(w**2))
-        return even, odd - 2 * n * h * w**n / (1 - h * w**n)
+        return slope * even, slope * (odd - 2 * n * h * w**n / (1 - h * w**n))
 
     @property
     def frequencies(self) -> np.ndarray:
@@ -59,6 +65,13 @@ class MarkovChain(Chain):
     def switch_rate(self) -> float:
         """Changes of genotype in a line, per Morgan."""
         return float(-self.frequencies @ np.diag(self.matrices(np.array([1e-9]))[1][0]))
+
+
+def markov_chain_of(model: Model) -> MarkovChain:
+    chain = markov_chain(generation_of(model))
+    return replace(
+        chain, meioses=0 if is_one_meiosis(model) else chain.meioses, map_function=model.map_function
+    )
 
 
 def markov_chain(generation: float) -> MarkovChain:

@@ -1,16 +1,19 @@
 """Which chain serves a model."""
 
-from ..model import Model, generation_of, is_inbred
+from ..model import Model, generation_of, is_inbred, is_one_meiosis
 from .cache import reduced_chain
 from .chain import Chain
-from .markov import markov_chain
+from .markov import markov_chain_of
+from .meiosis import gamete_chain
 
 _STURDY_RANK = 48
 
 
 def chain_of(model: Model, extra_rank: int = 0) -> Chain:
     if model.markov:
-        return markov_chain(generation_of(model))
+        return markov_chain_of(model)
+    if is_one_meiosis(model):
+        return gamete_chain(model.m, model.p)
     rank = _rank(model) + extra_rank + (0 if model.sex_ratio == 1 else 4)
     return reduced_chain(generation_of(model), model.m, model.p, model.sex_ratio, rank)
 
@@ -22,6 +25,8 @@ def finer_chain_of(model: Model) -> Chain:
 
 def sturdy_chain_of(model: Model) -> Chain:
     """A chain fitted to lines that switch genotype at random."""
+    if is_one_meiosis(model):
+        return chain_of(model)
     return reduced_chain(generation_of(model), model.m, model.p, model.sex_ratio, _STURDY_RANK, sturdy=True)
 
 

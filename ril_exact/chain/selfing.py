@@ -1,4 +1,4 @@
-"""True genotypes of selfed lines, by drawing every crossover of every meiosis."""
+"""True genotypes of selfed lines and of single gametes, by drawing every crossover of every meiosis."""
 
 import numpy as np
 
@@ -32,6 +32,14 @@ def self_lines(
             reached += 1
         row[:] = np.array([A, H, B])[_parent_at(pair[0], morgans) + _parent_at(pair[1], morgans)]
     return genotypes
+
+
+def single_gametes(
+    morgans: np.ndarray, n_lines: int, m: int, p: float, rng: np.random.Generator
+) -> np.ndarray:
+    """Lines x markers of the calls of doubled haploids."""
+    gametes = ((int(rng.random() < 0.5), _crossovers(morgans[-1], m, p, rng)) for _ in range(n_lines))
+    return np.array([A, B], np.uint8)[[_parent_at(gamete, morgans) for gamete in gametes]]
 
 
 def _is_fixed(first: _Haplotype, second: _Haplotype) -> bool:

@@ -13,7 +13,7 @@ import click
 
 import ril_exact
 
-from .._support.names import COLUMN_ROLES, FORMATS, MARKER_AXES, POSITION_UNITS
+from .._support.names import COLUMN_ROLES, DESIGNS, FORMATS, MAP_FUNCTIONS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
 from ..model import ACCURACIES, Model
 from .cluster import on_cluster
@@ -106,7 +106,10 @@ def model_options(command: Command) -> Command:
         given = {
             field.name: value for field in fields(Model) if (value := options.pop(field.name)) is not None
         }
-        command(model=(Model() if model is None else ril_exact.read_model(model)).replace(**given), **options)
+        saved = Model() if model is None else ril_exact.read_model(model)
+        # A design and a generation go together, so either overrides both.
+        reset = {"design": None, "generation": None} if given.keys() & {"design", "generation"} else {}
+        command(model=saved.replace(**{**reset, **given}), **options)
 
     return stacked(
         run,
@@ -116,6 +119,12 @@ def model_options(command: Command) -> Command:
             metavar="FILE",
             callback=_reads,
             help="A model saved by `fit`. The options below override it.",
+        ),
+        topic_option(
+            MODEL,
+            "--design",
+            type=click.Choice(DESIGNS, case_sensitive=False),
+            help="Selfed, F2, doubled haploid or backcross.  [default: the file's, else ril]",
         ),
         topic_option(
             MODEL,
@@ -133,6 +142,13 @@ def model_options(command: Command) -> Command:
         topic_option(MODEL, "--accuracy", type=click.Choice(ACCURACIES), help="[default: standard]"),
         topic_option(
             MODEL, "--markov", is_flag=True, default=None, help="Use the adjacent-pair approximation."
+        ),
+        topic_option(
+            MODEL,
+            "--map-function",
+            type=click.Choice(MAP_FUNCTIONS),
+            metavar="NAME",
+            help=f"With --markov: {', '.join(MAP_FUNCTIONS)}.  [default: haldane]",
         ),
         topic_option(
             MODEL, "--het-miscall-rate", type=float, help="Of a heterozygote as a homozygote.  [default: 0]"

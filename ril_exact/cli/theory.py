@@ -35,10 +35,10 @@ def sd(**options: Any) -> None:
 @click.option("--missing", default=0.0, show_default=True, help="Probability of a missing call.")
 @seed_option
 @model_options
-def simulate(model: rx.Model, output: str | None, truth: str | None, **design: Any) -> None:
+def simulate(model: rx.Model, output: str | None, truth: str | None, **options: Any) -> None:
     """Simulate lines by real meioses; fully inbred by default."""
     check_outputs()
-    simulation = rx.simulate(model, **design)
+    simulation = rx.simulate(model, **options)
     rx.write_cross(simulation.cross, output or "/dev/stdout")
     if truth is not None:
         rx.write_cross(simulation.truth, truth)

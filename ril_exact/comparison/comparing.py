@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._inference.designs import for_any_design
 from .._inference.generation import has_heterozygotes
 from .._inference.smoothing import physical_spacings
 from .._support.checks import checked_seed, number
@@ -40,6 +41,7 @@ from .validation import (
 _CHECKED_MARKERS, _CHECKED_LINES = 30, 50
 
 
+@for_any_design
 def compare_models(
     cross: Cross,
     model: Model | None = None,

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome, each_chromosome
+from .._inference.designs import for_any_design
 from .._inference.gaps import fit_chromosome, rescored
 from .._inference.generation import has_heterozygotes
 from .._inference.plausibility import check_fitted
@@ -51,6 +52,7 @@ class ModelFit(MapEstimate):
         return float(self.chromosomes["loglik"].sum())
 
 
+@for_any_design
 def fit_model(
     cross: Cross,
     model: Model | None = None,

@@ -5,21 +5,23 @@ missing is a symbol that every state emits equally often, and position is either
 or an even grid.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.linalg import expm
 
+from .._inference.designs import Design
 from .._inference.prepare import Need, prepare
 from .._support.checks import number
 from ..calls import A, B, H
+from ..chain.map_functions import as_haldane
 from ..chain.unreduced import count_states, unreduced_chain
 from ..cross import Cross, positions_of
 from ..errors import InputError, RilExactError
 from ..mapping.orders import one_chromosome
-from ..model import Model, checked_model, generation_of, is_inbred
+from ..model import Model, checked_model, generation_of, is_inbred, is_one_meiosis
 from ..observation.emissions import emission_table
 
 if TYPE_CHECKING:
@@ -73,6 +75,9 @@ def check_hmmlearn() -> None:
 
 def markov_hmm(cross: Cross, model: Model | None = None, *, chr: Any = None) -> HmmExport:
     """The adjacent-pair model on one chromosome's map, with a state for each marker and genotype."""
+    if (design := Design.of(cross, model)) is not None:
+        export = markov_hmm(design.cross, design.model, chr=chr)
+        return export if design.to_b is None else _as_backcross(export, design.to_b.to_numpy())
     model = prepare(cross, model, Need.ORDER).model
     cm = positions_of(cross, one_chromosome(cross, chr).name)
     genotypes = np.array([0, 2] if is_inbred(model) else [0, 1, 2])
@@ -81,7 +86,7 @@ def markov_hmm(cross: Cross, model: Model | None = None, *, chr: Any = None) -> 
         raise InputError(
             f"hmmlearn would need {width * len(cm):,} states. Take at most {MOST_STATES // width} markers."
         )
-    prior, steps = _adjacent_pairs(generation_of(model), np.diff(cm) / 100)
+    prior, steps = _adjacent_pairs(model, np.diff(cm) / 100)
     transitions = np.eye(width * len(cm))  # the last marker's states, which nothing follows, stay put
     for i, step in enumerate(steps):
         here, following = slice(i * width, (i + 1) * width), slice((i + 1) * width, (i + 2) * width)
@@ -134,12 +139,23 @@ def baum_welch_predictions(calls: list[np.ndarray], model: Model, seed: int) -> 
     return [start.probabilities(part)[:, :, genotypes] @ emitted for part in calls]
 
 
-def _adjacent_pairs(generation: float, morgans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _as_backcross(export: HmmExport, to_b: np.ndarray) -> HmmExport:
+    if to_b.any():
+        raise InputError(
+            "A backcross is exported only with A as the recurrent parent. Name that parent first."
+        )
+    export.hmm.emissionprob_[:, [H, B]] = export.hmm.emissionprob_[:, [B, H]]
+    return replace(export, genotype_of_state=export.genotype_of_state // 2)
+
+
+def _adjacent_pairs(model: Model, morgans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The prior and each interval's transitions, from Broman's (2012) two-locus probabilities.
 
     They are worked out apart from the engine's own, so that hmmlearn checks those too.
     """
-    r = -np.expm1(-2 * morgans) / 2
+    r, generation = -np.expm1(-2 * as_haldane(morgans, model.map_function)[0]) / 2, generation_of(model)
+    if is_one_meiosis(model):
+        return np.full(2, 0.5), np.array([[1 - r, r], [r, 1 - r]]).transpose(2, 0, 1)
     h = 2.0 ** (1 - generation)
     both_het = (0.5 - r + r**2) ** (generation - 1)
     one_het = (h - both_het) / 2

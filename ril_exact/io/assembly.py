@@ -28,6 +28,7 @@ def assemble(
     spelling: Spelling | None = None,
     positions: Mapping[str, str] | None = None,
     alleles: bool = False,
+    design: str | None = None,
 ) -> Cross:
     """`markers` is a map, or just names; `positions` are its cells as written.
 
@@ -52,6 +53,7 @@ def assemble(
         lines=pd.Index(lines),
         phenotypes=phenotypes,
         metadata=metadata,
+        design=design,
     )
 
 

@@ -11,18 +11,22 @@ from ..model import Model, checked_model
 from .atomic import atomic_write
 from .paths import FilePath, as_path
 
-_FORMAT, _VERSION = "ril-exact model", 1
+_FORMAT, _VERSIONS = "ril-exact model", (1, 2)
+_ADDED_IN_2 = {"design": None, "map_function": "haldane"}  # with what version 1 means by their absence
 _LARGEST = 1 << 20  # bytes
 
 
 def model_fields(model: Model) -> dict[str, Any]:
     """JSON has no infinity, so a fully inbred generation is the text "inf"."""
-    return asdict(model) | ({"generation": "inf"} if model.generation == math.inf else {})
+    given = {name: value for name, value in asdict(model).items() if (name, value) not in _ADDED_IN_2.items()}
+    return given | ({"generation": "inf"} if model.generation == math.inf else {})
 
 
 def write_model(model: Model, path: FilePath) -> None:
     """Save a model as JSON, for `read_model` and `--model`."""
-    document = {"format": _FORMAT, "version": _VERSION, **model_fields(checked_model(model))}
+    given = model_fields(checked_model(model))
+    # The lowest version that holds it, which earlier releases may read too.
+    document = {"format": _FORMAT, "version": 2 if given.keys() & _ADDED_IN_2 else 1, **given}
     with atomic_write(path) as stream:
         stream.write(json.dumps(document, indent=2) + "\n")
 
@@ -39,9 +43,9 @@ def read_model(path: FilePath) -> Model:
         raise InputError(f"{path} is not JSON ({error}). {remedy}") from None
     if not isinstance(document, dict) or document.pop("format", None) != _FORMAT or "version" not in document:
         raise InputError(f"{path} is not a model. {remedy}")
-    if (version := document.pop("version")) != _VERSION:
+    if (version := document.pop("version")) not in _VERSIONS:
         raise InputError(
-            f"{path} has format version {version!r}, and this release reads 1. Upgrade ril-exact."
+            f"{path} has format version {version!r}, and this release reads 1 and 2. Upgrade ril-exact."
         )
     known = [field.name for field in fields(Model)]
     if unknown := [name for name in document if name not in known]:

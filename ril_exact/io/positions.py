@@ -10,7 +10,7 @@ from ..cross import Cross, chromosome_columns, reordered
 from .genetics.scale import cm_per_unit
 from .markers import GENETIC, PHYSICAL, PLAIN
 
-_LONGEST_CM = 10_000  # no real map reaches it, and no chromosome has fewer base pairs
+LONGEST_CM = 10_000  # no real map reaches it, and no chromosome has fewer base pairs
 _LONGEST_MORGANS = 6
 # cM that the calls imply for one unit. Errors stretch a published map, and other designs halve the rate.
 _TOO_SHORT, _FAR_TOO_SHORT, _TOO_LONG = 2.5, 3.0, 0.4
@@ -49,7 +49,7 @@ def with_units(cross: Cross, source: object, unit: str | None) -> Cross:
 
 def as_base_pairs(physical: pd.Series) -> pd.Series:
     """R/qtl2 expects Mb, and people also give bp."""
-    return (physical * (1 if physical.max() > _LONGEST_CM else 1e6)).round()
+    return (physical * (1 if physical.max() > LONGEST_CM else 1e6)).round()
 
 
 def _detected(cross: Cross, values: pd.Series, source: object, *, is_physical: bool, is_stated: bool) -> str:
@@ -60,7 +60,7 @@ def _detected(cross: Cross, values: pd.Series, source: object, *, is_physical: b
         )
         return unit
 
-    if values.max() > _LONGEST_CM:
+    if values.max() > LONGEST_CM:
         return taken("bp", f"up to {values.max():,.0f}")
     if unit := _unit_in_names(values):
         return taken(unit, "that repeat the numbers in the markers' names")

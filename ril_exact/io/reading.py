@@ -32,7 +32,7 @@ from .formats import (
     rqtl_csvr,
     vcf,
 )
-from .genetics.design import check_design
+from .genetics.design import with_design
 from .genetics.parentage import check_parentage
 from .headings import NamedColumns, label_of
 from .maps import is_map, read_map
@@ -142,7 +142,7 @@ def read_cross(
             cross = with_phenotypes(cross, named.apply(source.table()))
     named.check_found()
     check_parentage(cross, name, parents_of(cross))
-    check_design(cross, name)
+    cross = with_design(cross, name)
     return cross.replace(metadata={**cross.metadata, FORMAT_KEY: kind})
 
 

@@ -62,6 +62,11 @@ def write_cross(
             "REF and ALT are written as placeholders for parents A and B; keep_alleles (--keep-alleles) "
             "keeps the input's."
         )
+    if cross.design == "dh" and kind != "qtl2":
+        note(
+            "This format does not record that the lines are doubled haploids. Analyse it with design "
+            "(--design dh)."
+        )
     compressed = as_path(path).suffix.lower() == ".gz"
     with atomic_write(path, "wb") as stream:
         if kind == "qtl2":

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from .._inference.designs import for_any_design
 from .._inference.gaps import MERGED
 from .._inference.generation import note_generation
 from .._inference.plausibility import check_lengths, note_unlinked
@@ -43,6 +44,7 @@ class Build(MapEstimate):
     conflicts: pd.DataFrame | None = field(default=None, kw_only=True)
 
 
+@for_any_design
 def build_map(
     cross: Cross,
     model: Model | None = None,

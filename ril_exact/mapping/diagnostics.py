@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome, each_chromosome
+from .._inference.designs import for_any_design
 from .._inference.gaps import LN10, MERGED, Fit, fit_order
 from .._inference.plausibility import check_fitted, note_lengths
 from .._inference.prepare import Need, prepare
@@ -24,6 +25,7 @@ _RIVALS = 4  # other places that are refitted for a marker's support
 _END_GAP = 0.05  # Morgans
 
 
+@for_any_design
 def drop_one_marker(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> pd.DataFrame:
@@ -34,6 +36,7 @@ def drop_one_marker(
     return _by_marker(_drop_each, cross, model, jobs, progress, "Dropping")
 
 
+@for_any_design
 def marker_support(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> pd.DataFrame:
@@ -46,6 +49,7 @@ def marker_support(
     return _by_marker(_support_each, cross, model, jobs, progress, "Support")
 
 
+@for_any_design
 def try_positions(
     cross: Cross,
     marker: str,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome, each_chromosome
+from .._inference.designs import for_any_design
 from .._inference.gaps import Fit, fit_chromosome, rescored
 from .._inference.plausibility import check_fitted, note_unlinked
 from .._inference.prepare import Need, learned_from, physical_only, prepare
@@ -34,6 +35,7 @@ class MapEstimate:
         return self.cross.markers
 
 
+@for_any_design
 def estimate_map(
     cross: Cross,
     model: Model | None = None,

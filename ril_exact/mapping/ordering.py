@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome
+from .._inference.designs import for_any_design
 from .._inference.gaps import MERGED, Fit, refit_in_bins, rescored
 from .._inference.plausibility import check_fitted, check_phase
 from .._inference.prepare import Need, Prepared, prepare
@@ -53,6 +54,7 @@ class _Ordered(NamedTuple):
     fit: Fit
 
 
+@for_any_design
 def order_markers(
     cross: Cross,
     model: Model | None = None,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome
+from .._inference.designs import for_any_design
 from .._inference.gaps import LN10, Fit, fit_order
 from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
@@ -19,6 +20,7 @@ from ..errors import InputError
 from ..model import Model, as_markov
 
 
+@for_any_design
 def compare_orders(
     cross: Cross,
     orders: Iterable[Sequence[str]],

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome
+from .._inference.designs import for_any_design
 from .._inference.plausibility import check_given
 from .._inference.prepare import Need, prepare
 from .._support.messages import counted, listed, note
@@ -36,6 +37,7 @@ class Placement:
     model: Model
 
 
+@for_any_design
 def place_markers(
     cross: Cross,
     model: Model | None = None,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome
+from .._inference.designs import for_any_design
 from .._inference.gaps import LN10, fit_order, refit_in_bins
 from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
@@ -27,6 +28,7 @@ _BATCH = 4000  # orders
 _CONTENDERS, _CONTENDING_LOD = 10, 2.0
 
 
+@for_any_design
 def ripple(
     cross: Cross,
     model: Model | None = None,

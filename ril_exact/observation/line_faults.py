@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..chain.markov import markov_chain
+from ..chain.markov import markov_chain, markov_chain_of
 from ..chain.messages import line_logliks
+from ..model import Model, generation_of, is_one_meiosis
 from .signals import PURE, SHARES, Signals, rung
 
 
@@ -57,13 +58,13 @@ def fault_logliks(
     weights: np.ndarray,
     swapped: np.ndarray,
     gaps: np.ndarray,
-    generation: float,
+    model: Model,
 ) -> np.ndarray:
     """Faults x lines, from sound sites. `weights` are sites x genotypes x rungs, for a sound line."""
-    own, first_generation = markov_chain(generation), markov_chain(2)
+    own, first_generation, generation = markov_chain_of(model), markov_chain(2), generation_of(model)
     moves = own.matrices(gaps)[0]
     # The second line of a mixture is taken as inbred, so a state is a genotype and that line's allele.
-    other = markov_chain(np.inf).matrices(gaps)[0][:, ::2, ::2]
+    other = (own if is_one_meiosis(model) else markov_chain(np.inf)).matrices(gaps)[0][:, ::2, ::2]
     both = np.einsum("gab,gcd->gacbd", moves, other).reshape(len(gaps), 6, 6)
     logliks = []
     for fault in LINE_FAULTS:

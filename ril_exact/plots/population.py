@@ -37,7 +37,10 @@ def plot_distortion(distortion: pd.DataFrame, *, ax: Axes | None = None) -> Axes
     for genotype, colour in (("AA", BLUE), ("BB", ORANGE), ("AB", GREEN)):
         for index, (_, rows) in enumerate(table.groupby("chr", sort=False)):
             ax.plot(rows["x"], rows[genotype], color=colour, linewidth=1, label=None if index else genotype)
-    ax.axhline((1 - table["AB"].mean()) / 2, color=GREY, linestyle="--", linewidth=0.8)
+    is_backcross = not (table["AA"].any() and table["BB"].any())
+    ax.axhline(
+        0.5 if is_backcross else (1 - table["AB"].mean()) / 2, color=GREY, linestyle="--", linewidth=0.8
+    )
     if len(marked := table["x"][table["distorted"]]):
         ax.plot(marked, np.full(len(marked), 0.98), "s", color=INK, markersize=3, label="Distorted")
     ax.set(ylabel="Share of lines", ylim=(0, 1))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome
+from .._inference.designs import for_any_design
 from .._inference.prepare import Need, prepare
 from .._support.messages import counted, note
 from ..calls import MISSING, A
@@ -34,6 +35,7 @@ class BinMap:
     learned: Learned | None = None
 
 
+@for_any_design
 def bin_map(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> BinMap:

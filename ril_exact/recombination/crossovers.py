@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome
+from .._inference.designs import for_any_design
 from .._inference.prepare import Need, Prepared, prepare
 from .._support.checks import checked_seed
 from .._support.random import generator_for
@@ -54,6 +55,7 @@ class Crossovers:
         return f"<Crossovers: {mean:.1f} a line, {len(self.breakpoints):,} breakpoints>"
 
 
+@for_any_design
 def find_crossovers(
     cross: Cross,
     model: Model | None = None,

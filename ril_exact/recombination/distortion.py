@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome
+from .._inference.designs import for_any_design
 from .._inference.gaps import LN10
 from .._inference.prepare import Need, Prepared, prepare
 from .._support.checks import checked_seed
@@ -18,6 +19,7 @@ _EXCHANGES, _RISK = 1000, 0.05
 _STEP_CM = 0.1  # closer places are one test
 
 
+@for_any_design
 def segregation_distortion(
     cross: Cross,
     model: Model | None = None,

@@ -4,6 +4,7 @@ from functools import partial
 
 import pandas as pd
 
+from .._inference.designs import Design
 from .._inference.prepare import Need, Prepared, prepare, recalled
 from .._support.messages import quietly
 from ..cross import Cross
@@ -13,7 +14,7 @@ from ..io.paths import FilePath
 from ..mapping.building import Build
 from ..mapping.pipeline.agreement import agreement_in_words
 from ..mapping.pipeline.bench import causes, doubts
-from ..model import describe_generation, error_rate_of, generation_of
+from ..model import describe_lines, error_rate_of
 from ..plots.population import plot_crossovers, plot_distortion
 from ..recombination.crossovers import crossovers_of
 from ..recombination.distortion import distortion_of
@@ -39,13 +40,15 @@ def write_map_report(
         )
     build = result if isinstance(result, Build) else None
     with quietly(""):
-        whole = recalled(result) or prepare(result.cross, result.model, Need.TRUST, jobs, progress)
+        design = Design.of(result.cross, result.model)
+        given, restored = (result, lambda part: part) if design is None else (design, design.restored)
+        whole = recalled(result) or prepare(given.cross, given.model, Need.TRUST, jobs, progress)
         ready = whole.placed()
         crossovers, distortion = (
             crossovers_of(ready, 0, jobs, progress),
-            distortion_of(ready, 0, jobs, progress),
+            restored(distortion_of(ready, 0, jobs, progress)),
         )
-        pictures = genotype_pictures(ready, None if build else result.cross, jobs)
+        pictures = genotype_pictures(ready, None if build else given.cross, restored, jobs)
     mapped, doubted = _mapped(ready), _doubted(whole, build)
     totals, markers = crossovers.counts.sum(axis=1), mapped.markers
     items = [
@@ -65,7 +68,7 @@ def write_map_report(
         is_build=build is not None,
         items=sorted(items, key=lambda item: not item.urgent),
         lines=len(mapped.lines),
-        generation=describe_generation(generation_of(ready.model)),
+        generation=describe_lines(result.model),
         error_rate=error_rate_of(ready.model),
         crossovers=totals.median(),
         chromosomes=table,

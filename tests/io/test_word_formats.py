@@ -44,11 +44,11 @@ def test_onemap_positions(read):
     [
         (MAPMAKER.replace("B-", "B"), "row 4: marker m1 has 3 calls"),
         (MAPMAKER.replace("4 2", "4 1"), "m2 comes after"),
-        (MAPMAKER.replace("intercross", "backcross"), "not made by selfing"),
+        (MAPMAKER.replace("f2 intercross", "ri sib"), "not modelled"),
         (MAPMAKER + "*height 1 2 3 4\n", "occurs twice"),
         (SYMBOLS.replace("4 2", "4 3"), "declares 3 markers"),
         ("data type ri self\n0 1 0\n*m1\n", "numbers of lines"),
-        (JOINMAP.replace("RI6", "CP"), "not made by selfing"),
+        (JOINMAP.replace("RI6", "CP"), "not modelled"),
         (JOINMAP.replace("nloc = 2", "nloc = 1"), "Correct nloc"),
         (JOINMAP.removesuffix("z\n"), "declares 4 lines"),
     ],

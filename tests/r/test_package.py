@@ -98,20 +98,43 @@ def test_example_finds_the_qtl(r):
     assert re.search(r"^5@3\d\.\d .*\*\*\*", output, re.MULTILINE), output
 
 
-def test_installed_package_carries_the_python_sources(library):
-    carried = library / "rilexact/python"
-    patterns = ["ril_exact/**/*.py", "r_bridge/**/*.py", "R/*.R", "man/*.Rd"]
+@pytest.mark.parametrize("route", ["reticulate", "rpy2"])
+def test_example_goes_from_a_raw_vcf_to_the_gene(r, route, request, tmp_path):
+    script = ROOT / "examples/raw_vcf_scan.R"
+    if route == "rpy2":
+        request.getfixturevalue("with_rpy2")
+    output = succeeded(
+        r(script)
+        if route == "reticulate"
+        else run(sys.executable, "-m", "ril_exact", "r", script, cwd=tmp_path)
+    )
+    assert float(re.search(r"Peak on chromosome 2 at ([\d.]+) Mb", output)[1]) == pytest.approx(12, abs=2), (
+        output
+    )
+
+
+def test_installed_package_carries_the_python_sources(r, tmp_path):
+    succeeded(r("-e", "rilexact:::write_python_sources('carried')"))
+    patterns = ["ril_exact/**/*.py", "ril_exact/**/*.html", "r_bridge/**/*.py", "R/*.R", "man/*.Rd"]
     for pattern in [*patterns, "pyproject.toml", "README.md", "LICENSE", "DESCRIPTION", "NAMESPACE"]:
-        names = [{path.relative_to(root) for path in root.glob(pattern)} for root in (carried, ROOT)]
+        names = [
+            {path.relative_to(root) for path in root.glob(pattern)} for root in (tmp_path / "carried", ROOT)
+        ]
         assert names[0] == names[1]
+    assert not list(ROOT.glob("configure*")), "it would need a shell"
 
 
-def test_python_without_ril_exact_gets_the_pip_command(r, library, tmp_path):
+def test_python_without_ril_exact_gets_the_command(r, tmp_path):
     venv.create(tmp_path / "bare", symlinks=True)
     python = tmp_path / "bare/bin/python"
     output = failed(r("-e", f"print(rilexact::ril_exact_available()); {CALL}", RETICULATE_PYTHON=python))
     assert "[1] FALSE" in output
-    assert f"'{python}' -m pip install '{library}/rilexact/python'" in output
+    assert f'install_ril_exact(into = "{python}")' in output
+
+
+def test_progress_is_shown_when_asked_for(r):
+    code = "data(multitrait, package = 'qtl'); x <- rilexact::exact_fit_model(multitrait, 4, m = 0)"
+    assert "Fitting: " in succeeded(r("-e", f"options(rilexact.progress = TRUE); {code}"))
 
 
 def test_own_environment_is_used_unless_another_is_chosen(r, tmp_path):
@@ -137,6 +160,24 @@ def test_mismatched_python_side_says_what_to_run(r, tmp_path):
 def test_installer_names_an_unusable_python(r):
     output = failed(r("-e", "rilexact::install_ril_exact(python = 'no-such-python')"))
     assert "no Python 3.11 or later at no-such-python" in output
+
+
+def stand_in(folder, script):
+    """A python3 that runs this shell script."""
+    folder.mkdir()
+    (folder / "python3").write_text(f"#!/bin/sh\n{script}\n")
+    (folder / "python3").chmod(0o755)
+    return folder
+
+
+def test_installer_tries_each_python_and_gives_each_true_cause(r, tmp_path):
+    folders = [
+        stand_in(tmp_path / "one", "echo 'ImportError: no ssl'; exit 1"),
+        stand_in(tmp_path / "two", '[ "$1" = -c ] || { echo "ensurepip is not available"; exit 1; }'),
+    ]
+    output = failed(r("-e", f"Sys.setenv(PATH = '{folders[0]}:{folders[1]}'); rilexact::install_ril_exact()"))
+    assert re.search(r"one/python3:\nImportError: no ssl\n.*two/python3:\nensurepip is not available", output)
+    assert "index" not in output
 
 
 def test_both_routes_give_identical_numbers(rscript, with_rpy2, library, tmp_path):

@@ -80,7 +80,9 @@ def test_r_arguments_and_their_order(released, rscript):
     assert len(released["r"]) >= 21
     for name, old in released["r"].items():
         named = [one for one in old if one != "...="]
-        assert now[name][: len(named)] == named and set(old) <= set(now[name]), name
+        # A function that has become generic passes its arguments on to its default method.
+        new = now[name] if "...=" in old else now.get(f"{name}.default", now[name])
+        assert new[: len(named)] == named and set(old) <= set(new), name
 
 
 @pytest.mark.parametrize("name", ["cross.csv", "cross.zip", "cross.vcf", "soft.vcf"])

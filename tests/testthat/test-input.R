@@ -1,5 +1,5 @@
 ours <- list(
-  calc.genoprob = getS3method("exact_calc_genoprob", "default"), sim.geno = exact_sim_geno,
+  calc.genoprob = exact_calc_genoprob, sim.geno = exact_sim_geno,
   argmax.geno = exact_argmax_geno, fill.geno = exact_fill_geno, calc.errorlod = exact_calc_errorlod,
   est.map = exact_est_map, compareorder = exact_compareorder, ripple = exact_ripple,
   orderMarkers = exact_order_markers, droponemarker = exact_droponemarker,
@@ -13,15 +13,15 @@ test_that("each function starts with R/qtl's arguments and defaults", {
     expected[names(model)] <- model
     if (name == "ripple") expected$method <- quote(c("likelihood", "countxo"))
     if (name == "orderMarkers") expected["error.prob"] <- list(NULL)
-    expect_identical(as.list(formals(ours[[name]]))[seq_along(expected)], expected)
+    generic <- if ("UseMethod" %in% all.names(body(ours[[name]]))) body(ours[[name]])[[2]]
+    own <- if (is.null(generic)) ours[[name]] else getS3method(generic, "default")
+    expect_identical(as.list(formals(own))[seq_along(expected)], expected)
   }
 })
 
 test_that("other designs are refused with the remedy", {
   retyped <- function(type) structure(gappy, class = c(type, "cross"))
   for (analysis in c(ours, exact_loglik)) {
-    expect_error(analysis(retyped("bc")), "convert2riself(cross)", fixed = TRUE)
-    expect_error(analysis(as_f2(f6)), "F.gen = t")
     expect_error(analysis(retyped("risib")), "Sib-mated")
     expect_error(analysis(retyped("4way")), "not type \"4way\"")
     expect_error(analysis(structure(f6, scheme = c(1, 3))), "selfing only")

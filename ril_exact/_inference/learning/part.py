@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...chain.markov import MarkovChain, markov_chain
+from ...chain.markov import MarkovChain, markov_chain_of
 from ...chain.messages import padded
 from ...model import Model, generation_of
 from ...observation.evidence import Evidence, HardCalls
@@ -46,7 +46,7 @@ class Population(NamedTuple):
 
     @property
     def chain(self) -> MarkovChain:
-        return markov_chain(generation_of(self.model))
+        return markov_chain_of(self.model)
 
     @property
     def known(self) -> Explanations:

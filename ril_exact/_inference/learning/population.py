@@ -57,7 +57,7 @@ def _line_scores(population: Population, part: Part) -> np.ndarray:
         verdicts.weights[sites],
         verdicts.swapped[sites],
         gaps,
-        generation_of(population.model),
+        population.model,
     )
 
 
@@ -124,7 +124,7 @@ def _plain_loglik(population: Population, part: Part) -> float:
 
 
 def _smoothing_scores(population: Population, part: Part) -> dict[Smoothing, float]:
-    return smoothing_scores(generation_of(population.model), part.track(population), part.gaps.sum())
+    return smoothing_scores(population.model, part.track(population), part.gaps.sum())
 
 
 def _sample(parts: list[Part]) -> list[Part]:

@@ -21,7 +21,7 @@ from ..sources import cell_text
 from ..table import Table, table_of
 from ..values import to_number
 from .matrix import collect_markers
-from .words import check_declared
+from .words import check_declared, not_modelled
 
 # The first parent is 2, and A.
 _CODES = {
@@ -31,7 +31,7 @@ _CODES = {
     **dict.fromkeys(["BH", "HB", "BX", "XB", "B*", "*B", "B_", "_B"], NOT_A),
     **dict.fromkeys(["-1", "X", "XX", "**"], MISSING),
 }
-_SELFED = {3: "doubled haploids", 4: "RILs", 7: "an F2", 8: "an F3"}
+_DESIGNS = {1: "bc", 2: "bc", 3: "dh", 4: "ril", 7: "f2", 8: "ril"}
 _INTERVALS, _MORGANS, _NO_VALUE = 1, 2, "-100"
 _Rows = list[tuple[int, list[str]]]
 
@@ -39,12 +39,8 @@ _Rows = list[tuple[int, list[str]]]
 def read(path: Path, options: ReadOptions) -> Cross:
     sheets = _Sheets(path)
     settings = _settings(sheets)
-    if settings["type"] not in _SELFED:
-        raise InputError(
-            f"{path} has population type {settings['type']:g}, which comes from a backcross and is not "
-            "modelled. The types that apply are "
-            f"{listed(f'{number} ({name})' for number, name in _SELFED.items())}."
-        )
+    if settings["type"] not in _DESIGNS:
+        raise not_modelled(path, f"population type {settings['type']:g}", map(str, _DESIGNS))
     rows = sheets.rows("Genotype")
     lines = [str(i) for i in range(1, max((len(cells) for _, cells in rows), default=1))]
     if not lines:
@@ -61,7 +57,7 @@ def read(path: Path, options: ReadOptions) -> Cross:
         cross = with_phenotypes(cross, sheets.table("Phenotype", ["id", *lines], blanked))
     if sheets.unread:
         note(f"{path}: did not read the sheet {listed(sheets.unread.values())}.")
-    return cross
+    return cross.replace(design=_DESIGNS[int(settings["type"])])
 
 
 class _Sheets:

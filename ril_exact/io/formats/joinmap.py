@@ -11,8 +11,10 @@ from ..codes import STANDARD_CODES
 from ..limits import check_size
 from ..options import ReadOptions
 from ..sources import Source
-from .words import calls_of, check_declared
+from .words import calls_of, check_declared, not_modelled
 
+# DH and HAP do not say which parent gave a, which `build` and `impute` find out.
+_DESIGNS = {"RI": "ril", "F2": "f2", "BC1": "bc", "DH1": "dh", "DH": "dh", "HAP1": "dh", "HAP": "dh"}
 _SETTING = re.compile(r"\b(name|popt|nloc|nind)\s*=\s*(\S*)", re.IGNORECASE)
 _CLASSIFICATION = re.compile(r"\([abcdh,]+\)|\{[-01]+\}", re.IGNORECASE)
 
@@ -25,11 +27,9 @@ def read(source: Source, options: ReadOptions) -> Cross:
         raise InputError(
             f"{source.name} must give the numbers of loci and individuals, as nloc = 100 and nind = 200."
         )
-    if not re.fullmatch(r"F2|RI\d*", settings.get("popt", "RI"), re.IGNORECASE):
-        raise InputError(
-            f"{source.name} has popt = {settings['popt']}, which is not made by selfing. "
-            "Only F2 and RIx apply."
-        )
+    design = _DESIGNS.get(re.sub(r"(?<=^RI)\d+", "", settings.get("popt", "RI").upper()))
+    if design is None:
+        raise not_modelled(source.name, f"popt = {settings['popt']}", ["RIx", *list(_DESIGNS)[1:]])
     n_lines, n_markers = int(settings["nind"]), int(settings["nloc"])
     check_size(source.name, n_lines, n_markers)
     rows, cells, markers = _rows(source), Cells(source.name, by_marker=True), []
@@ -48,7 +48,12 @@ def read(source: Source, options: ReadOptions) -> Cross:
         )
     check_declared(source.name, "lines", n_lines, len(lines[2:]) or n_lines)
     return assemble(
-        cells, lines[2:] or [str(i + 1) for i in range(n_lines)], markers, options, declared=STANDARD_CODES
+        cells,
+        lines[2:] or [str(i + 1) for i in range(n_lines)],
+        markers,
+        options,
+        declared=STANDARD_CODES,
+        design=design,
     )
 
 

@@ -17,16 +17,17 @@ from ..limits import check_size
 from ..options import ReadOptions
 from ..sources import Source
 from ..values import is_missing, to_numbers
-from .words import calls_of, check_declared
+from .words import calls_of, check_declared, not_modelled
 
 _SEGREGATION = re.compile(r"A\.B|A\.H\.B|A\.H|C\.A|D\.B", re.IGNORECASE)  # OneMap's, before the calls
 _SYMBOLS = {"A": A, "H": H, "B": B, "C": NOT_A, "D": NOT_B, "-": MISSING}
+_DESIGNS = {"ri self": "ril", "f2 intercross": "f2", "f2": "f2", "f3 self": "ril", "f2 backcross": "bc"}
 _Entry = tuple[int, str, list[str]]  # Its row, its name and its words.
 
 
 def read(source: Source, options: ReadOptions) -> Cross:
     entries = _entries(source)
-    n_lines, n_markers, names, codes = _preamble(source.name, next(entries)[2])
+    n_lines, n_markers, names, codes, design = _preamble(source.name, next(entries)[2])
     cells, markers, traits, places = Cells(source.name, by_marker=True), list[str](), {}, {}
     for number, name, words in entries:
         if name in ("CHROM", "POS"):
@@ -63,7 +64,13 @@ def read(source: Source, options: ReadOptions) -> Cross:
         table["bp"] = to_numbers(places["POS"])
     lines = names or [str(i + 1) for i in range(n_lines)]
     return assemble(
-        cells, lines, table, options, declared=codes, phenotypes=pd.DataFrame(traits, index=lines)
+        cells,
+        lines,
+        table,
+        options,
+        declared=codes,
+        design=design,
+        phenotypes=pd.DataFrame(traits, index=lines),
     )
 
 
@@ -83,8 +90,8 @@ def _entries(source: Source) -> Iterator[_Entry]:
     yield entry
 
 
-def _preamble(source: object, words: list[str]) -> tuple[int, int, list[str], Codes]:
-    """Numbers of lines and markers, any names of lines, and the codes."""
+def _preamble(source: object, words: list[str]) -> tuple[int, int, list[str], Codes, str]:
+    """Numbers of lines and markers, any names of lines, the codes, and the design."""
     found = re.fullmatch(
         r"data type (\D*(?:f\d\D*)?) (\d{1,18}) (\d{1,18})(?: |$)(.*)", " ".join(words), re.IGNORECASE
     )
@@ -93,15 +100,18 @@ def _preamble(source: object, words: list[str]) -> tuple[int, int, list[str], Co
             f'{source} must start with "data type ri self" and a row with the numbers of lines and markers.'
         )
     kind, n_lines, n_markers, rest = found[1].lower(), int(found[2]), int(found[3]), found[4].split()
-    if kind not in ("ri self", "f2", "f2 intercross", "f3 self"):
-        raise InputError(
-            f'{source} is of type "{kind}", which is not made by selfing. Only ri self, '
-            "f2 intercross and f3 self apply."
-        )
+    if kind not in _DESIGNS:
+        raise not_modelled(source, f'the type "{kind}"', _DESIGNS)
     check_size(source, n_lines, n_markers)
     symbols = [word.rsplit("=", 1) for word in rest if "=" in word]
     own = {code: _SYMBOLS[usual.upper()] for code, usual in symbols if usual.upper() in _SYMBOLS}
     has_case = "case" in map(str.lower, rest) or len(set(map(folded, own))) < len(own)
     codes = {**STANDARD_CODES, **(own if has_case else {folded(code): call for code, call in own.items()})}
     # OneMap has three more counts, and then the lines' names.
-    return n_lines, n_markers, rest[3:] if len(rest) == 3 + n_lines and not symbols else [], codes
+    return (
+        n_lines,
+        n_markers,
+        rest[3:] if len(rest) == 3 + n_lines and not symbols else [],
+        codes,
+        _DESIGNS[kind],
+    )

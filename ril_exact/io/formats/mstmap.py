@@ -29,7 +29,8 @@ def read(source: Source, options: ReadOptions) -> Cross:
         ("number_of_individual", "number_of_loci"), ("lines", "markers"), cross.calls.shape, strict=True
     ):
         check_declared(source.name, noun, int(settings.get(key, count)), count)
-    return cross
+    is_dh = any(re.match(r"\s*population_type[\s,;]+DH\b", text, re.IGNORECASE) for _, text in source.head)
+    return cross.replace(design="dh") if is_dh else cross
 
 
 def read_table(table: Table, options: ReadOptions) -> Cross:

@@ -32,10 +32,12 @@ from ..table import Table, table_of
 from ..text import read_lines
 from ..values import is_missing
 from .matrix import read_line_rows, read_marker_rows
+from .words import not_modelled
 
-_TYPES = ("riself", "f2")
+_DESIGNS = {"riself": "ril", "f2": "f2", "dh": "dh", "haploid": "dh", "bc": "bc"}
+_HOMOZYGOUS = ("riself", "dh", "haploid")
 _CALLS = {"1": A, "2": H, "3": B, "4": NOT_B, "5": NOT_A}
-_UNUSED_KEYS = ("founder_geno", "phenocovar", "sex", "cross_info", "x_chr")
+_UNUSED_KEYS = ("founder_geno", "phenocovar", "sex", "cross_info")
 
 
 def read(path: Path, options: ReadOptions) -> Cross:
@@ -91,7 +93,7 @@ class _Bundle:
         if not parts:
             raise InputError(f"{self._path} names no genotype file. Add one, as geno: geno.csv.")
         cross = _joined(parts)
-        if self._control["crosstype"] == "riself" and options.genotypes is None:
+        if self._control["crosstype"] in _HOMOZYGOUS and options.genotypes is None:
             cross = _without_false_heterozygotes(cross, self._path)
         if unused := [key for key in _UNUSED_KEYS if self._control.get(key)]:
             note(f"{self._path}: {listed(unused)} is not used.")
@@ -102,7 +104,12 @@ class _Bundle:
             cross = with_map(cross, known[0], f"the map of {self._path}")
         for table in self._tables("pheno", "covar"):
             cross = with_phenotypes(cross, self._blanked(table))
-        return cross
+        if self._control["crosstype"] in ("f2", "bc") and set(self._names("x_chr")) & set(cross.chromosomes):
+            raise InputError(
+                f"{self._path} has a sex chromosome, which is not modelled. Take it out of the map and the "
+                "genotypes or, if it is an autosome, remove x_chr."
+            )
+        return cross.replace(design=_DESIGNS[self._control["crosstype"]])
 
     def _parse(self) -> dict[str, Any]:
         import yaml
@@ -128,11 +135,8 @@ class _Bundle:
             ) from None
         if not isinstance(control, dict) or not isinstance(control.get("crosstype"), str):
             raise InputError(f"{self._path} is no R/qtl2 control file. It must give crosstype and geno.")
-        if control["crosstype"] not in _TYPES:
-            raise InputError(
-                f"{self._path} has crosstype {control['crosstype']}, which is not made by selfing. "
-                "Only riself and f2 apply."
-            )
+        if control["crosstype"] not in _DESIGNS:
+            raise not_modelled(self._path, f"crosstype {control['crosstype']}", _DESIGNS)
         return control
 
     def _names(self, key: str) -> list[str]:
@@ -173,7 +177,7 @@ class _Bundle:
                 f"In {self._path}, genotypes must give each code one of the numbers {listed(calls)}."
             )
         numbers = {tidied(code): folded(str(value)) for code, value in given.items()}
-        if self._control["crosstype"] == "riself" and "3" not in numbers.values():
+        if self._control["crosstype"] in _HOMOZYGOUS and "3" not in numbers.values():
             calls = {**calls, "2": B}
         codes = {code: calls[number] for code, number in numbers.items()}
         # A riself bundle can only list its heterozygotes as missing.
@@ -229,10 +233,10 @@ def _unlisted_codes(codes: Codes) -> dict[str, int]:
 
 
 def _without_false_heterozygotes(cross: Cross, source: object) -> Cross:
-    """R/qtl2 numbers H as 2 unless told otherwise, and in a riself cross 2 is BB."""
+    """R/qtl2 numbers H as 2 unless told otherwise, and in homozygous lines 2 is BB."""
     if cross.calls.max() != H:
         return cross
-    note(f"{source} is a riself cross with no third code, so its heterozygote's code is BB, as in R/qtl2.")
+    note(f"{source} has homozygous lines and no third code, so its heterozygote's code is BB, as in R/qtl2.")
     return cross.replace(calls=np.where(cross.calls == H, np.uint8(B), cross.calls))
 
 

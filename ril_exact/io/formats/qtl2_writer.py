@@ -12,6 +12,8 @@ from ..codes import spell_calls
 from ..spelling import respell, spelling_of
 from ..table import join_cells
 
+_CODES = {"riself": "AB", "dh": "AB", "bc": "AH", "f2": "AHBDC"}
+
 
 def write(cross: Cross, stream: IO[bytes]) -> None:
     spelling, markers = spelling_of(cross), cross.markers
@@ -34,20 +36,29 @@ def write(cross: Cross, stream: IO[bytes]) -> None:
         if part.shape[1]:
             cells = [respell(values, spelling.phenotypes.get(name, {})) for name, values in part.items()]
             tables[key] = _rows(["id", *map(str, part.columns)], zip(cross.lines, *cells, strict=True))
-    if cross.calls.max() > B or any(H in row for row in cross.calls):
+    kind = cross.design if cross.design in _CODES else "riself"
+    if kind == "bc" and any(B in row for row in cross.calls):
+        note(
+            "R/qtl2's backcross has only AA and AB, and will read BB as missing. The calls are in the bundle."
+        )
+    if kind in ("riself", "dh") and (cross.calls.max() > B or any(H in row for row in cross.calls)):
         note(
             "R/qtl2 has no type for F_t lines: it will read the heterozygous calls as missing. "
             "They are in the bundle."
         )
     # R/qtl2 applies na.strings to every table, where a line, a chromosome or a treatment may be called C.
     texts = (cross.lines, markers.index, markers["chr"], *(values for _, values in cross.phenotypes.items()))
-    letters = [letter for letter in "HCD" if not any(values.isin([letter]).any() for values in texts)]
+    letters = [
+        letter
+        for letter in "HBCD"
+        if letter not in _CODES[kind] and not any(values.isin([letter]).any() for values in texts)
+    ]
     control = {
         "description": "Written by ril-exact",
-        "crosstype": "riself",
+        "crosstype": kind,
         **{key: f"{key}.csv" for key in tables},
         "alleles": ["A", "B"],
-        "genotypes": {"A": 1, "B": 2},
+        "genotypes": {letter: number for number, letter in enumerate(_CODES[kind], 1)},
         "na.strings": ["-", "NA", *letters],
     }
     files = {"cross.json": iter([json.dumps(control, indent=2).encode() + b"\n"])} | {

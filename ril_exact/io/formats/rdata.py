@@ -14,10 +14,18 @@ from ..options import ReadOptions
 from ..positions import as_base_pairs
 from ..sources import cell_text, chosen
 from .r_objects import RValue, saved_objects
+from .words import not_modelled
 
 _TWO, _ALL = [MISSING, A, B], [MISSING, A, H, B, NOT_B, NOT_A]
-# The call of each of R/qtl's numbers. It takes any file of two genotypes for a backcross.
-_CALLS = {"riself": _TWO, "dh": _TWO, "bc": _TWO, "f2": _ALL, "bcsft": _ALL}
+# The design of each type, and the call of each of its numbers.
+_TYPES = {
+    "riself": ("ril", _TWO),
+    "bcsft": ("ril", _ALL),
+    "f2": ("f2", _ALL),
+    "dh": ("dh", _TWO),
+    "haploid": ("dh", _TWO),
+    "bc": ("bc", [MISSING, A, H]),
+}
 _LINE_HEADINGS = ("id", "ID", "Id", "iD", "Genotype")  # the last is ASMap's
 _PARTS = (
     "geno",
@@ -59,16 +67,13 @@ def _from_qtl(saved: RValue, source: object) -> Cross:
     kind, geno = saved.attribute("class")[0], saved["geno"].items()
     if kind == "bcsft" and any(saved.attribute("scheme")[:1]):
         kind = "bcsft with backcrosses"
-    table = _calls_of(kind, source)
+    design, table = _type(kind, source)
     phenotypes = _frame(saved["pheno"])
     blocks, maps = [], []
     for name, chromosome in geno.items():
         codes = chromosome["data"].numbers()
-        if "X" in chromosome.attribute("class") and table is _ALL and not (codes > 2).any():
-            raise InputError(
-                f"R/qtl recoded chromosome {name} of {source} as a sex chromosome, which loses genotypes. "
-                "Read the file that it came from, or read that in R with convertXdata = FALSE."
-            )
+        if "X" in chromosome.attribute("class") and table is not _TWO and not (codes > 2).any():
+            raise _sex_chromosome(source, name)
         blocks.append(_translated(codes, table, source, name))
         maps.append(
             pd.DataFrame({"chr": name, "cm": chromosome["map"].numbers()}, chromosome["data"].names_along(1))
@@ -77,11 +82,15 @@ def _from_qtl(saved: RValue, source: object) -> Cross:
         (name for name in _LINE_HEADINGS if name in phenotypes and phenotypes[name].is_unique), None
     )
     lines = None if heading is None else pd.Index([cell_text(value) for value in phenotypes.pop(heading)])
-    return Cross(calls=np.hstack(blocks), markers=pd.concat(maps), lines=lines, phenotypes=phenotypes)
+    return Cross(
+        calls=np.hstack(blocks), markers=pd.concat(maps), lines=lines, phenotypes=phenotypes, design=design
+    )
 
 
 def _from_qtl2(saved: RValue, source: object) -> Cross:
-    table, geno = _calls_of(saved["crosstype"].values[0], source), saved["geno"].items()
+    (design, table), geno = _type(saved["crosstype"].values[0], source), saved["geno"].items()
+    if table is not _TWO and saved["is_x_chr"].values is not None and saved["is_x_chr"].numbers().any():
+        raise _sex_chromosome(source, list(geno)[saved["is_x_chr"].numbers().argmax()])
     markers = pd.concat(pd.DataFrame({"chr": name}, codes.names_along(1)) for name, codes in geno.items())
     for key, column in (("gmap", "cm"), ("pmap", "bp")):
         if parts := [pd.Series(own.numbers(), own.attribute("names")) for own in saved[key].items().values()]:
@@ -96,15 +105,20 @@ def _from_qtl2(saved: RValue, source: object) -> Cross:
         names = [str(name) for name in covariates.attribute("row.names")]
         phenotypes = phenotypes.join(_frame(covariates).set_axis(names), rsuffix="_covar")
     calls = np.hstack([_translated(codes.numbers(), table, source, name) for name, codes in geno.items()])
-    return Cross(calls=calls, markers=markers, lines=pd.Index(lines), phenotypes=phenotypes)
+    return Cross(calls=calls, markers=markers, lines=pd.Index(lines), phenotypes=phenotypes, design=design)
 
 
-def _calls_of(kind: str, source: object) -> list[int]:
-    if kind not in _CALLS:
-        raise InputError(
-            f"{source} is a cross of type {kind}, which is not modelled. These are: {listed(_CALLS)}."
-        )
-    return _CALLS[kind]
+def _type(kind: str, source: object) -> tuple[str, list[int]]:
+    if kind not in _TYPES:
+        raise not_modelled(source, f"the type {kind}", _TYPES)
+    return _TYPES[kind]
+
+
+def _sex_chromosome(source: object, name: str) -> InputError:
+    return InputError(
+        f"Chromosome {name} of {source} is coded as a sex chromosome, which is not modelled. In R, leave it "
+        "out with subset() or, if it is an autosome, rename it in the file that it came from."
+    )
 
 
 def _translated(codes: np.ndarray, table: list[int], source: object, chromosome: str) -> np.ndarray:

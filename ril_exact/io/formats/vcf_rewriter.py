@@ -10,7 +10,7 @@ from urllib.parse import quote
 import numpy as np
 
 from ...calls import ADMITS, LETTERS, MISSING, A, B, H
-from ...cross import Cross, swapped_since_reading
+from ...cross import UNREPORTED_KEY, Cross, swapped_since_reading
 from ...errors import InputError
 from ...observation.trust import APPEARANCE_KEY, Appearance
 from ..parents import ALIKE_KEY, parents_of
@@ -96,6 +96,7 @@ class _Rewriter:
         is_used = np.ones(len(sites), bool) if self._at is None else self._at >= 0
         if self._appearance is not None:  # a site without a position was passed over
             is_used &= sites.index.isin(self._appearance.sites.index)
+        is_used &= ~sites.index.isin(cross.metadata.get(UNREPORTED_KEY, ()))
         self._columns = dict(
             zip(sites["record"][is_used].tolist(), np.flatnonzero(is_used).tolist(), strict=True)
         )

@@ -1,4 +1,4 @@
-"""Whether the calls segregate as those of selfed lines from two parents do."""
+"""Whether the calls segregate as the design has them do."""
 
 import numpy as np
 
@@ -8,24 +8,42 @@ from ...cross import Cross
 from .pairs import sample_of
 
 _FEWEST_CALLS, _FEWEST_LINES, _FEWEST_MARKERS = 12, 30, 5
-_STRAY, _COMMON = 0.02, 0.2
+_STRAY, _COMMON, _FEW_FOR_AN_F2 = 0.02, 0.2, 0.35
 _SEGREGATING, _SKEWED = 0.95, 0.68  # the commoner homozygote's share
 
 
-def check_design(cross: Cross, source: object) -> None:
+def with_design(cross: Cross, source: object) -> Cross:
+    """As a backcross if the calls allow nothing else. Warns where they contradict the design."""
     sample = sample_of(cross.calls)
     a, h, b, not_b, not_a = ((sample == call).sum(axis=1) for call in (A, H, B, NOT_B, NOT_A))
-    if _lacks_a_homozygote(a, h, b) and cross.likelihoods is None:
+    is_hard, heterozygous = cross.likelihoods is None, h.sum() / max((a + h + b).sum(), 1)
+    if cross.design != "bc" and is_hard and _lacks_a_homozygote(a, h, b):
+        inbred = (
+            " If the lines are inbred and H is the second parent, as R/qtl writes them, give genotypes "
+            "(--genotypes A,H)."
+        ) * (not b.any())
         note(
-            f"Warning: {source} has heterozygotes and only one homozygote at a marker, which selfing does "
-            "not give. If the lines are inbred and H stands for the second parent, as R/qtl writes them, "
-            "give genotypes (--genotypes A,H). A backcross is not modelled."
+            f"Warning: {source} has heterozygotes and only one homozygote, so it is taken as a "
+            f"backcross.{inbred}"
         )
-    elif (share := _commoner_share(a, b)) is not None:
+        return cross.replace(design="bc")
+    if (
+        cross.design == "f2"
+        and is_hard
+        and heterozygous < _FEW_FOR_AN_F2
+        and np.median(a + h + b) >= _FEWEST_LINES
+    ):
+        note(
+            f"{source} declares an F2, but {heterozygous:.0%} of its calls are heterozygous, so the "
+            "generation is taken from that."
+        )
+        cross = cross.replace(design="ril")
+    if cross.design != "bc" and (share := _commoner_share(a, b)) is not None:
         note(
             f"Warning: in {source}, one parent gives {share:.0%} of the homozygous calls at a typical "
-            "marker, where selfing gives half. Lines from a backcross are not modelled, and their distances "
-            "will be wrong. Otherwise, segregation is strongly distorted or the calls are dominant."
+            "marker, where selfing gives half. For a first backcross, give design (--design bc). Lines "
+            "selfed after a backcross are not modelled, and their distances will be wrong. Otherwise, "
+            "segregation is strongly distorted or the calls are dominant."
         )
     for letter, dominant, excluded in (("C", not_a, b), ("D", not_b, a)):
         beside = dominant[(a > dominant) & (b > dominant) & (excluded > 0)].sum()
@@ -34,6 +52,7 @@ def check_design(cross: Cross, source: object) -> None:
                 f"Warning: {source} has {letter} beside both homozygotes and no H. It is read as a dominant "
                 f"call; if it is the heterozygote, give genotypes (--genotypes A,{letter},B)."
             )
+    return cross
 
 
 def _lacks_a_homozygote(a: np.ndarray, h: np.ndarray, b: np.ndarray) -> bool:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._inference.smoothing import Smoothing, Track
-from ...chain.markov import MarkovChain, markov_chain
+from ...chain.markov import MarkovChain, markov_chain_of
 from ...chain.messages import normalised, padded
 from ...cross import Cross
-from ...model import Model, generation_of, is_inbred
+from ...model import Model, is_inbred
 from ...observation.evidence import evidence_of
 from ...observation.signals import Signals
 from ...observation.site_faults import explanations
@@ -69,7 +69,7 @@ class Panel:
         """Every site gets one modest error rate."""
         weights = plain_weights(model).repeat(len(cross.markers), axis=0)
         signals = evidence_of(cross).signals(model.replace(error_rate=0))
-        return cls(signals, weights, markov_chain(generation_of(model)))
+        return cls(signals, weights, markov_chain_of(model))
 
     @property
     def n_lines(self) -> int:

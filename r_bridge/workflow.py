@@ -1,0 +1,149 @@
+"""What the R package's functions from a raw file to a finished map ask for."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import ril_exact as rx
+from ril_exact._inference.generation import heterozygosity, likely_generation
+from ril_exact._support.messages import note
+from ril_exact.calls import A, B, H
+from ril_exact.cross import UNPLACED, with_parents_swapped
+from ril_exact.model import describe_lines, generation_of
+
+from .codes import type_for
+from .columns import as_table
+from .crosses import parts_of
+from .models import as_list
+from .request import Request
+
+_LISTS = ("parents", "genotypes", "missing_codes")
+
+
+def read_cross(request: Request) -> Any:
+    options, given = request.options, request.fields["options"]
+    options |= {name: given[name].tolist() for name in _LISTS if name in options}
+    if "columns" in options:
+        options["columns"] = dict(zip(given["columns"].names, given["columns"].tolist(), strict=True))
+    kind, generation = options.pop("crosstype", None), options.pop("generation", None)
+    cross = rx.read_cross(options.pop("file"), **options)
+    is_estimated = kind in (None, "bcsft") and generation is None and cross.design in (None, "ril")
+    if kind is None and generation is None and cross.design in ("dh", "bc", "f2"):
+        kind = cross.design
+    if kind not in (None, "bcsft"):
+        generation = 2 if kind == "f2" else np.inf
+    elif generation is None:
+        generation = likely_generation(heterozygosity(cross))
+    generation = generation_of(rx.Model(generation))
+    kind = kind if kind not in (None, "bcsft") else _selfed_type(generation)
+    if is_estimated:
+        note(
+            f"Read as {kind}, since the lines seem {describe_lines(rx.Model(generation))}; crosstype or "
+            "F.gen overrides that."
+        )
+    parts = parts_of(_with_two_genotypes(cross, kind), kind, generation)
+    return parts | {"pheno": as_table(cross.phenotypes.reset_index(drop=True)), "is_estimated": is_estimated}
+
+
+def impute(request: Request) -> Any:
+    options = request.options
+    html = options.pop("html", None)
+    result = rx.impute(_mapped(request), request.model, probability=False, **options, **request.run)
+    if html is not None:
+        rx.write_map_report(result, html, **request.run)
+    return _rebuilt(request, result)
+
+
+def build(request: Request) -> Any:
+    options = request.options
+    html = options.pop("html", None)
+    result = rx.build_map(_mapped(request), request.model, **options, **request.run)
+    if html is not None:
+        rx.write_map_report(result, html, **request.run)
+    tables = {name: getattr(result, name) for name in ("chromosomes", "markers", "set_aside", "conflicts")}
+    return _rebuilt(request, result, **tables)
+
+
+def bins(request: Request) -> Any:
+    result = rx.bin_map(_mapped(request), request.model, **request.run)
+    return _rebuilt(request, result, bins=result.bins)
+
+
+def place(request: Request) -> Any:
+    names = (request.fields["options"] or {}).get("markers")
+    cross = _mapped(request)
+    result = rx.place_markers(
+        cross, request.model, markers=None if names is None else names.tolist(), **request.run
+    )
+    return _rebuilt(request, result, placed=result.markers)
+
+
+def crossovers(request: Request) -> Any:
+    result = rx.find_crossovers(_mapped(request), request.model, **request.options, **request.run)
+    table, unit = result.breakpoints, "bp" if request.is_physical else "cm"
+    codes = {"AA": 1, "AB": 2, "BB": 3 if request.coding == "bcsft" else 2}
+    breakpoints = {
+        "row": request.cross.lines.get_indexer(table["line"]) + 1,
+        "location": table[unit].to_numpy(float),
+        **{
+            f"i{side}": request.cross.markers.index.get_indexer(table[side]) + 1 for side in ("left", "right")
+        },
+        "gleft": table["before"].map(codes).to_numpy(int),
+        "gright": table["after"].map(codes).to_numpy(int),
+        **{end: table[f"{unit}_{end}"].to_numpy(float) for end in ("low", "high")},
+        "probability": table["probability"].to_numpy(float),
+    }
+    return {
+        "counts": result.counts.to_numpy(),
+        "chromosomes": result.counts.columns.to_numpy(object),
+        "breakpoints": breakpoints,
+    }
+
+
+def _mapped(request: Request) -> rx.Cross:
+    """Without the positions on "un", which R/qtl needs and which mean nothing."""
+    markers = request.cross.markers.copy()
+    markers.loc[markers["chr"] == UNPLACED, markers.columns.drop("chr")] = np.nan
+    return request.cross.replace(markers=markers)
+
+
+def _selfed_type(generation: float) -> str:
+    return "f2" if generation == 2 else type_for(None, generation)
+
+
+def _with_two_genotypes(cross: rx.Cross, kind: str) -> rx.Cross:
+    """R/qtl's backcross is to parent A, and a file of two genotypes may call the second H or B."""
+    if kind not in ("bc", "dh", "riself"):
+        return cross
+    has_h, has_b = (bool((cross.calls == call).any()) for call in (H, B))
+    if kind == "bc" and has_h:
+        return with_parents_swapped(cross, (cross.calls == B).sum(axis=0) > (cross.calls == A).sum(axis=0))
+    if has_h == has_b or cross.likelihoods is not None:
+        return cross
+    return cross.replace(calls=np.where(cross.calls > A, np.uint8(H if kind == "bc" else B), cross.calls))
+
+
+def _rebuilt(request: Request, result: Any, **tables: pd.DataFrame | None) -> dict[str, Any]:
+    """The result's cross, with the `rows` that its lines had, and its tables."""
+    generation, is_open = generation_of(result.model), request.model.generation is None
+    kind, coding = (_selfed_type(generation), None) if is_open else (request.type, request.coding)
+    if (learned := getattr(result, "learned", None)) is not None:
+        tables = {"sites": learned.sites, "lines": learned.lines, **tables}
+    return parts_of(result.cross, kind, generation, coding) | {
+        "is_estimated": is_open,
+        "rows": request.cross.lines.get_indexer(result.cross.lines) + 1,
+        "tables": {name: as_table(table) for name, table in tables.items() if table is not None},
+        "model": as_list(result.model),
+    }
+
+
+WORKFLOW: dict[str, Callable[[Request], Any]] = {
+    "read_cross": read_cross,
+    "impute_cross": impute,
+    "build": build,
+    "bins": bins,
+    "place": place,
+    "crossovers": crossovers,
+}
