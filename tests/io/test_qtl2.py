@@ -135,5 +135,5 @@ def test_nested_aliases(bundle, key):
 
 
 def test_other_cross_types(bundle):
-    with pytest.raises(InputError, match="not made by selfing"):
+    with pytest.raises(InputError, match="not modelled"):
         read_cross(bundle({"x.yaml": CONTROL.replace("riself", "risib")}))

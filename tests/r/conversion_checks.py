@@ -106,7 +106,7 @@ def test_heterozygotes_are_never_dropped():
 @pytest.mark.parametrize(
     ("code", "words"),
     [
-        ("data(hyper); hyper", "convert2riself"),
+        ("data(hyper); hyper", "Sex chromosomes"),
         ("1:3", "class integer"),
         ("x <- multitrait; x$geno[[1]]$data[4, 2] <- 3; x", "Line 4 has genotype code 3 at marker AXR-1"),
     ],

@@ -43,6 +43,6 @@ def test_from_an_empty_library_and_a_crlf_checkout(rscript, tmp_path):
     (tmp_path / "src/contrib").mkdir(parents=True)
     (tmp_path / "src/contrib/PACKAGES").touch()
     (tmp_path / "readme.R").write_text(f'options(repos = c(CRAN = "{tmp_path.as_uri()}"))\n{lines}')
-    assert re.search(r"^\S+ +5 +3\d\.\d+ +1\d\.\d+$", run(rscript, tmp_path / "readme.R"), re.MULTILINE)
+    assert re.search(r"^\S+ +5 +3\d +1\d\.\d+$", run(rscript, tmp_path / "readme.R"), re.MULTILINE)
     (installed,) = tmp_path.glob("R/rilexact/venv/lib/*/site-packages/ril_exact/cross.py")
     assert b"\r\n" in installed.read_bytes()
