@@ -10,7 +10,7 @@ import ril_exact as rx
 from ril_exact._inference.generation import heterozygosity, likely_generation
 from ril_exact._support.messages import note
 from ril_exact.calls import A, B, H
-from ril_exact.cross import UNPLACED, with_parents_swapped
+from ril_exact.cross import UNPLACED, is_soft, with_parents_swapped
 from ril_exact.model import describe_lines, generation_of
 
 from .codes import type_for
@@ -120,7 +120,7 @@ def _with_two_genotypes(cross: rx.Cross, kind: str) -> rx.Cross:
     has_h, has_b = (bool((cross.calls == call).any()) for call in (H, B))
     if kind == "bc" and has_h:
         return with_parents_swapped(cross, (cross.calls == B).sum(axis=0) > (cross.calls == A).sum(axis=0))
-    if has_h == has_b or cross.likelihoods is not None:
+    if has_h == has_b or is_soft(cross):
         return cross
     return cross.replace(calls=np.where(cross.calls > A, np.uint8(H if kind == "bc" else B), cross.calls))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,32 @@ from ._support.messages import listed
 from ._support.names import DESIGNS
 from .calls import LETTERS, MISSING, SWAPPED, from_likelihoods
 from .errors import InputError
+from .soft_calls import SoftCalls
 
 UNPLACED = "un"  # R/qtl's name for the chromosome of markers that have none
 MOST_READS = 2**16 - 1
-_SWAPPED_KEY = "swapped"
+_SWAPPED_KEY, _CODED = "swapped", "_coded"
 UNREPORTED_KEY = "unreported"  # markers whose calls are not their own alleles, so that a VCF keeps its own
+
+
+class _Expanded:
+    """Makes a cross's `likelihoods` and `reads` from its `SoftCalls`, if anyone asks for them."""
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, cross: Cross | None, _: type) -> Any:
+        if cross is None:
+            return None  # the field's default
+        state = vars(cross)
+        if (soft := state.get(_CODED)) is not None:
+            state["likelihoods"], state["reads"] = soft.arrays()
+            state.pop(_CODED, None)  # the caller may edit the arrays, so from now on they are the data
+        return state[self._name]
+
+
+_LIKELIHOODS: Any = _Expanded()
+_READS: Any = _Expanded()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -57,8 +78,8 @@ class Cross:
     markers: pd.DataFrame
     lines: pd.Index = None
     phenotypes: pd.DataFrame = None
-    likelihoods: np.ndarray | None = None
-    reads: np.ndarray | None = None
+    likelihoods: np.ndarray | None = _LIKELIHOODS
+    reads: np.ndarray | None = _READS
     read_error_rate: float = 0.005
     metadata: Mapping[str, Any] = field(default_factory=dict)
     design: str | None = None
@@ -71,8 +92,12 @@ class Cross:
         if len(phenotypes) != n_lines:
             raise InputError(f"phenotypes has {len(phenotypes)} rows for {n_lines} lines; give one per line.")
         object.__setattr__(self, "calls", calls)
-        object.__setattr__(self, "likelihoods", _checked_likelihoods(self.likelihoods, calls.shape))
-        object.__setattr__(self, "reads", _checked_reads(self.reads, self.likelihoods))
+        if isinstance(self.likelihoods, SoftCalls):
+            vars(self)[_CODED] = vars(self).pop("likelihoods")
+            del vars(self)["reads"]
+        else:
+            object.__setattr__(self, "likelihoods", _checked_likelihoods(self.likelihoods, calls.shape))
+            object.__setattr__(self, "reads", _checked_reads(self.reads, self.likelihoods))
         number("read_error_rate", self.read_error_rate, 1e-9, 0.4)
         if self.design is not None:
             one_of("design", self.design, DESIGNS)
@@ -116,6 +141,8 @@ class Cross:
             changes.setdefault("likelihoods", None)
         if "likelihoods" in changes:
             changes.setdefault("reads", None)
+        elif "reads" not in changes and _CODED in vars(self):
+            changes.update(likelihoods=soft_calls_of(self), reads=None)
         return replace(self, **changes)
 
     @cached_property
@@ -130,17 +157,46 @@ def check_cross(cross: Any) -> None:
         raise InputError(f"Expected a Cross, not {type(cross).__name__}; read_cross makes one from a file.")
 
 
+def is_soft(cross: Cross) -> bool:
+    """Ask this, or `soft_calls_of`: to read `cross.likelihoods` is to make the large arrays."""
+    return _CODED in vars(cross) or cross.likelihoods is not None
+
+
+def soft_calls_of(cross: Cross) -> SoftCalls | None:
+    if (soft := vars(cross).get(_CODED)) is not None or cross.likelihoods is None:
+        return soft
+    return SoftCalls.of_arrays(cross.likelihoods, cross.reads)
+
+
+def with_calls(cross: Cross, calls: np.ndarray) -> Cross:
+    """With the same evidence behind them."""
+    return cross.replace(calls=calls, likelihoods=soft_calls_of(cross))
+
+
 def take(cross: Cross, rows: np.ndarray | None = None, columns: np.ndarray | None = None) -> Cross:
     rows = np.arange(len(cross.lines)) if rows is None else rows
     columns = np.arange(len(cross.markers)) if columns is None else columns
+    select, soft = partial(cells_at, rows=rows, columns=columns), soft_calls_of(cross)
     return cross.replace(
-        calls=cross.calls[np.ix_(rows, columns)],
-        likelihoods=None if cross.likelihoods is None else cross.likelihoods[np.ix_(rows, columns)],
-        reads=None if cross.reads is None else cross.reads[np.ix_(rows, columns)],
+        calls=select(cross.calls),
+        likelihoods=None if soft is None else soft.selected(select),
         markers=cross.markers.iloc[columns],
         lines=cross.lines[rows],
         phenotypes=cross.phenotypes.iloc[rows],
     )
+
+
+def cells_at(cells: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """`cells[np.ix_(rows, columns)]`, several times faster, and laid out as `cells` is."""
+    if not cells.strides[0]:  # one row that stands for all
+        return np.broadcast_to(cells[0, columns], (len(rows), len(columns)))
+    if cells.strides[0] < cells.strides[1]:
+        return cells_at(cells.T, columns, rows).T
+    out = np.empty((len(rows), len(columns)), cells.dtype)
+    height = max(1, (1 << 20) // cells.shape[1])
+    for first in range(0, len(rows), height):
+        out[first : first + height] = cells[rows[first : first + height]].take(columns, axis=1)
+    return out
 
 
 def reordered(cross: Cross, columns: np.ndarray) -> Cross:
@@ -152,30 +208,24 @@ def with_parents_swapped(cross: Cross, swapped: np.ndarray) -> Cross:
     """With A and B exchanged at the markers for which `swapped` is true."""
     if not swapped.any():
         return cross
-
-    def turned(cells: np.ndarray | None) -> np.ndarray | None:
-        if cells is not None:
-            cells = cells.copy()
-            cells[:, swapped] = cells[:, swapped, ::-1]
-        return cells
-
+    calls, soft = cross.calls.copy(), soft_calls_of(cross)
+    calls[:, swapped] = SWAPPED[calls[:, swapped]]
     names = cross.metadata.get(_SWAPPED_KEY, frozenset()) ^ frozenset(cross.markers.index[swapped])
     return cross.replace(
-        calls=np.where(swapped, SWAPPED[cross.calls], cross.calls),
-        likelihoods=turned(cross.likelihoods),
-        reads=turned(cross.reads),
+        calls=calls,
+        likelihoods=None if soft is None else soft.swapped(swapped),
         metadata={**cross.metadata, _SWAPPED_KEY: names},
     )
 
 
 def with_likeliest_calls(cross: Cross) -> Cross:
     """With a call wherever there is evidence, though the file's was masked."""
-    if cross.likelihoods is None:
+    if (soft := soft_calls_of(cross)) is None:
         return cross
-    calls = cross.calls.copy()
-    for row, likelihoods in zip(calls, cross.likelihoods, strict=True):
-        row[row == MISSING] = from_likelihoods(likelihoods[row == MISSING])
-    return replace(cross, calls=calls)
+    soft = soft.straight()
+    return with_calls(
+        cross, np.where(cross.calls == MISSING, from_likelihoods(soft.likelihoods)[soft.codes], cross.calls)
+    )
 
 
 def swapped_since_reading(cross: Cross) -> np.ndarray:

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ._inference.chromosome import Chromosome, as_slice, join_markers
 from ._inference.designs import for_any_design
+from ._inference.doubts import SURE, CompactValues, Doubts
 from ._inference.plausibility import check_switches
 from ._inference.prepare import Need, Prepared, prepare, remember
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
@@ -16,14 +18,30 @@ from ._support.messages import listed, note
 from ._support.random import generator_for
 from .calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
 from .chain.solver import Solver
-from .cross import Cross
+from .cross import Cross, is_soft
 from .errors import InputError
 from .learned import Learned
 from .model import Model
 from .observation.trust import APPEARANCE_KEY
-from .probabilities import Probabilities, probabilities_of
+from .probabilities import Probabilities
 
 METHODS = ("marginal", "sequence", "draw")
+COMPACT: Any = object()  # the command's `posterior`, which serves only to write GP to three decimals
+
+
+class _Kept(NamedTuple):
+    """What is wanted beside the calls."""
+
+    chances: bool
+    posterior: bool
+    doubts: bool
+
+
+class _Filled(NamedTuple):
+    calls: np.ndarray
+    chances: np.ndarray
+    posterior: np.ndarray
+    doubts: Doubts | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,16 +112,28 @@ def impute(
     seed, ready = checked_seed(seed), prepare(cross, model, Need.TRUST, jobs, progress)
     whole, cross, model, doubted = cross, ready.cross, ready.model, _doubted(ready, correct)
     correct = _corrects(cross, correct)
-    task = partial(_impute, model, method, threshold, correct, probability, seed, doubted)
-    calls = np.empty_like(cross.calls)
+    kept = _Kept(probability, bool(posterior) and posterior is not COMPACT, posterior is COMPACT)
+    task = partial(_impute, model, method, threshold, correct, kept, seed, doubted)
+    calls, doubts = np.empty_like(cross.calls), []
     chances = np.empty(cross.calls.shape if probability else 0)
+    values: Any = np.empty((len(cross.markers), 3, len(cross.lines)) if kept.posterior else 0)
     untyped = np.zeros(len(cross.lines), bool)
-    for columns, (filled, chance) in ready.each_chromosome(task, jobs, progress, "Imputing"):
+    for columns, part in ready.each_chromosome(task, jobs, progress, "Imputing"):
         place = as_slice(columns)
-        calls[:, place] = filled
+        calls[:, place] = part.calls
         untyped |= cross.calls[:, place].max(axis=1) == MISSING
         if probability:
-            chances[:, place] = chance
+            chances[:, place] = part.chances
+        if kept.posterior:
+            values[place] = part.posterior
+        if part.doubts is not None:
+            doubts.append((columns, part.doubts))
+    if kept.posterior:
+        ready.fill_unplaced(values)
+        values = values.transpose(2, 0, 1)
+    elif kept.doubts:
+        ready.fill_unplaced(sources := np.arange(len(cross.markers)))
+        values = CompactValues(calls, doubts, sources)
     if len(doubted):
         ready.fill_unplaced(calls.T, *[chances.T] * probability)
     if untyped.any() and threshold <= 0.5:
@@ -128,7 +158,9 @@ def impute(
         table,
         model,
         ready.learned,
-        probabilities_of(ready, 0, 0, jobs, progress) if posterior else None,
+        Probabilities(values, cross.lines, with_pseudomarkers(cross, 0, 0)[1], model, ready.learned)
+        if posterior
+        else None,
     )
     return remember(result, ready)
 
@@ -185,7 +217,7 @@ def _believed(chromosome: Chromosome, doubted: pd.Index) -> np.ndarray:
 
 
 def _corrects(cross: Cross, correct: bool | None) -> bool:
-    return cross.likelihoods is not None if correct is None else bool(correct)
+    return is_soft(cross) if correct is None else bool(correct)
 
 
 def _draws(model: Model, count: int, seed: int, chromosome: Chromosome) -> np.ndarray:
@@ -221,11 +253,11 @@ def _impute(
     method: str,
     threshold: float,
     correct: bool,
-    probability: bool,
+    kept: _Kept,
     seed: int,
     doubted: pd.Index,
     chromosome: Chromosome,
-) -> tuple[np.ndarray, np.ndarray]:
+) -> _Filled:
     calls = _believed(chromosome, doubted)
     whole = None
     if method == "sequence":
@@ -233,8 +265,9 @@ def _impute(
     elif method == "draw":
         whole = _draws(model, 1, seed, chromosome)[0].T
 
-    def compute(solver: Solver) -> tuple[np.ndarray, np.ndarray]:
-        filled, chances = np.empty_like(calls), np.empty(calls.shape if probability else 0)
+    def compute(solver: Solver) -> _Filled:
+        filled, chances = np.empty_like(calls), np.empty(calls.shape if kept.chances else 0)
+        posterior, doubts = np.empty((calls.shape[1], 3, len(calls)) if kept.posterior else 0), []
         for lines, span, tile in solver.posterior_tiles(*chromosome.sites):
             observed = np.ascontiguousarray(calls[lines, span].T)
             proposed = (
@@ -245,9 +278,14 @@ def _impute(
             if threshold:
                 proposed = np.where(_chance(tile, proposed) >= threshold, proposed, observed)
             filled[lines, span] = proposed.T
-            if probability:
+            if kept.chances:
                 chances[lines, span] = _chance(tile, proposed).T
-        return filled, chances
+            if kept.posterior:
+                posterior[span, :, lines] = tile
+            if kept.doubts:  # the calls of an unlinked list will be replaced
+                is_sure = _is_sure(tile, proposed) & (not chromosome.unlinked)
+                doubts.append(Doubts.in_tile(tile, is_sure, np.arange(len(calls))[lines], span))
+        return _Filled(filled, chances, posterior, Doubts.joined(doubts) if doubts else None)
 
     return chromosome.solve(model, compute)
 
@@ -259,6 +297,10 @@ def _most_probable(tile: np.ndarray, observed: np.ndarray | None) -> np.ndarray:
         aa, bb = np.where(observed == NOT_A, -1, aa), np.where(observed == NOT_B, -1, bb)
     is_h = (ab > aa) & (ab > bb)
     return A + is_h * np.uint8(H - A) + (~is_h & (bb > aa)) * np.uint8(B - A)
+
+
+def _is_sure(tile: np.ndarray, calls: np.ndarray) -> np.ndarray:
+    return np.logical_or.reduce([(tile[:, call - A] >= SURE) & (calls == call) for call in (A, H, B)])
 
 
 def _chance(tile: np.ndarray, calls: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from ._inference.designs import Design
 from ._inference.generation import heterozygosity, likely_generation
 from ._support.messages import quietly
 from .calls import MISSING, H, count_calls
-from .cross import Cross, check_cross
+from .cross import Cross, check_cross, is_soft
 from .io.reading import FORMAT_KEY
 from .mapping.screening import suspect_lines, suspect_markers
 from .model import DESIGN_NAMES
@@ -34,7 +34,7 @@ def summarise(cross: Cross) -> dict[str, Any]:
         "positions": [
             unit for unit in ("cm", "bp") if unit in cross.markers and cross.markers[unit].notna().any()
         ],
-        "soft_calls": cross.likelihoods is not None,
+        "soft_calls": is_soft(cross),
         "missing": float(counts[MISSING] / cross.calls.size),
         "heterozygous": float(counts[H] / cross.calls.size),
         "generation": "inf" if generation == math.inf else generation,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,11 +16,12 @@ from ..calls import LETTERS
 from ..chain.chain import Chain
 from ..chain.engine import NotPositiveError
 from ..chain.solver import MARKOV, Solver
-from ..cross import Cross, chromosome_columns, columns_of, positions_of
+from ..cross import Cross, cells_at, chromosome_columns, columns_of, positions_of
 from ..errors import InputError, NumericalError
 from ..model import Model, error_rate_of, is_inbred
 from ..observation.emissions import emission_table
-from ..observation.evidence import Evidence, HardCalls, Selector, evidence_of
+from ..observation.evidence import Evidence, HardCalls, evidence_of
+from ..soft_calls import Selector
 from .optimiser import LONGEST_GAP
 
 Result = TypeVar("Result")
@@ -56,9 +57,7 @@ class Chromosome:
         )
 
     def take(self, order: np.ndarray) -> Chromosome:
-        return self._with_cells(
-            lambda cells: cells.take(order, axis=1), markers=self.markers[order], cm=self.cm[order]
-        )
+        return self._with_cells(partial(_columns_at, order), markers=self.markers[order], cm=self.cm[order])
 
     def of_lines(self, rows: np.ndarray) -> Chromosome:
         erratic = None if self.erratic is None else self.erratic[rows]
@@ -133,14 +132,21 @@ class Chromosome:
             )
 
 
+def _columns_at(order: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """A view, where markers are consecutive both in the order and in memory."""
+    if cells.flags.f_contiguous and len(order) and (np.diff(order) == 1).all():
+        return cells[:, order[0] : order[-1] + 1]
+    return cells_at(cells, np.arange(len(cells)), order)
+
+
 def _once(select: Selector) -> Selector:
     """Gives the same result again for the same array, without a second copy."""
-    results: dict[int, np.ndarray] = {}
+    results: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     def remembered(cells: np.ndarray) -> np.ndarray:
         if id(cells) not in results:
-            results[id(cells)] = select(cells)
-        return results[id(cells)]
+            results[id(cells)] = cells, select(cells)  # kept, or another array could get its id
+        return results[id(cells)][1]
 
     return remembered
 

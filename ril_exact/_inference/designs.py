@@ -17,7 +17,7 @@ import pandas as pd
 
 from .._support.messages import counted, note
 from ..calls import GENOTYPES, MISSING, NOT_A, SWAPPED, A, B, H, count_calls
-from ..cross import UNREPORTED_KEY, Cross, check_cross, swapped_since_reading, take
+from ..cross import UNREPORTED_KEY, Cross, check_cross, is_soft, soft_calls_of, swapped_since_reading, take
 from ..model import DESIGN_NAMES, Model, checked_model, is_inbred, is_one_meiosis
 from ..observation.trust import APPEARANCE_KEY
 from .generation import heterozygosity
@@ -84,11 +84,11 @@ class Design:
         a, h, b = count_calls(cross.calls, by="marker")[:, [A, H, B]].T
         inner = model.replace(design="dh") if model.design == "bc" else model
         settled = cross.replace(design=None, metadata={**cross.metadata, _SETTLED: True})
-        if model.design == "bc" and (h.any() or cross.likelihoods is not None):
+        if model.design == "bc" and (h.any() or is_soft(cross)):
             _check_strays(cross, np.minimum(a, b).sum(), "A backcross has only one homozygote")
             to_b = pd.Series(np.where(a == b, b.sum() > a.sum(), b > a), cross.markers.index)
             return cls(model.design, cross, _as_gametes(settled, to_b.to_numpy()), inner, to_b)
-        if h.any() and not b.any() and cross.likelihoods is None:
+        if h.any() and not b.any() and not is_soft(cross):
             note("The calls are only A and H, so H is read as BB.")
             settled = settled.replace(calls=_AS_HOMOZYGOTE[cross.calls])
         elif is_one_meiosis(model):
@@ -109,7 +109,7 @@ class Design:
             return result
         parts = {field.name: self.restored(getattr(result, field.name)) for field in fields(result)}
         if self.to_b is not None and "positions" in parts:  # probabilities or draws
-            parts["values"] = self._cells(parts["values"], parts["positions"].index)
+            parts["values"] = self._cells(np.asarray(parts["values"]), parts["positions"].index)
         if self.to_b is not None and parts.get("learned") is not None and "probability" in parts:
             sites, imputed = parts["learned"].sites, parts["cross"]
             unreported = sites.index[~sites["trusted"] | sites["swapped"]]
@@ -145,7 +145,7 @@ class Design:
         )
         read = take(self.source, rows, columns)
         if (swapped_since_reading(read) == swapped_since_reading(cross)).all():
-            return restored.replace(likelihoods=read.likelihoods, reads=read.reads)
+            return restored.replace(likelihoods=soft_calls_of(read))
         return restored.replace(likelihoods=self._cells(cross.likelihoods, cross.markers.index))
 
     def _table(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -184,7 +184,7 @@ def _as_gametes(cross: Cross, to_b: np.ndarray) -> Cross:
 
 
 def _check_strays(cross: Cross, strays: int, fact: str) -> None:
-    if not strays or cross.likelihoods is not None:
+    if not strays or is_soft(cross):
         return
     message = f"{fact}, so the likelihood leaves out {counted(int(strays), 'call')}."
     if (share := strays / np.count_nonzero(cross.calls)) > _STRAY:

@@ -7,9 +7,10 @@ import numpy as np
 
 from .._support.messages import counted, note
 from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
-from ..cross import Cross, check_cross
+from ..cross import Cross, check_cross, is_soft, soft_calls_of
 from ..errors import InputError
 from ..model import Model, checked_model, describe_generation, generation_of, is_inbred, is_one_meiosis
+from ..soft_calls import SoftCalls
 
 # Later generations differ from this one by less than any real error rate.
 _LATEST_GUESS = 12
@@ -18,15 +19,15 @@ _SOFT_SAMPLE, _CLEAR_GAIN = 2_000_000, 2.0  # cells, and nats over no heterozygo
 
 def has_heterozygotes(cross: Cross) -> bool:
     """Whether any call is heterozygous or dominant, or soft calls clearly show heterozygotes."""
-    if cross.likelihoods is not None:
+    if is_soft(cross):
         return heterozygosity(cross) > 0
     return bool(cross.calls.max() > B or any(H in row for row in cross.calls))
 
 
 def heterozygosity(cross: Cross) -> float:
     """The share of heterozygotes among the calls that could have shown one."""
-    if cross.likelihoods is not None:
-        return _soft_heterozygosity(cross.likelihoods.reshape(-1, 3))
+    if (soft := soft_calls_of(cross)) is not None:
+        return _soft_heterozygosity(soft)
     if not has_heterozygotes(cross):
         return 0.0
     counts = count_calls(cross.calls).sum(axis=0)
@@ -40,12 +41,16 @@ def heterozygosity(cross: Cross) -> float:
     return float(counts[H] / max(counts[[A, H, B]].sum(), 1))
 
 
-def _soft_heterozygosity(likelihoods: np.ndarray) -> float:
+def _soft_heterozygosity(soft: SoftCalls) -> float:
     """By maximum likelihood, cell by cell. Hard calls would hide most heterozygotes at low coverage."""
-    sample = likelihoods[:: 1 + len(likelihoods) // _SOFT_SAMPLE].astype(float) + 1e-12
-    ratios, counts = np.unique(
-        (sample[:, 1] / sample[:, ::2].mean(axis=1)).astype(np.float32), return_counts=True
+    sample = soft.codes.flat[:: 1 + soft.codes.size // _SOFT_SAMPLE]
+    counts = np.bincount(sample)
+    rows = np.flatnonzero(counts)
+    seen = soft.likelihoods[rows].astype(float) + 1e-12
+    ratios, which = np.unique(
+        (seen[:, 1] / seen[:, ::2].mean(axis=1)).astype(np.float32), return_inverse=True
     )
+    counts = np.bincount(which, counts[rows])
     shares = 2.0 ** np.arange(-1, -_LATEST_GUESS, -0.1)
     logliks = [counts @ np.log1p(share * (ratios.astype(float) - 1)) for share in shares]
     return float(shares[np.argmax(logliks)]) if max(logliks) > _CLEAR_GAIN else 0.0
@@ -69,7 +74,7 @@ def settle(cross: Any, model: Any) -> Model:
     elif (
         is_inbred(model)
         and not is_one_meiosis(model)
-        and cross.likelihoods is None
+        and not is_soft(cross)
         and (dropped := sum(int(np.count_nonzero(row == H)) for row in cross.calls))
     ):
         note(
@@ -96,7 +101,7 @@ def _seen(share: float) -> str:
 
 
 def _with_missing_rate(cross: Cross, model: Model) -> Model:
-    if cross.likelihoods is not None:
+    if is_soft(cross):
         raise InputError("Soft calls have no blanked heterozygotes. Leave out hets_blanked (--hets-blanked).")
     if model.generation is None:
         raise InputError(

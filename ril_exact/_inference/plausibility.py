@@ -6,7 +6,7 @@ import numpy as np
 
 from .._support.messages import counted, listed, note
 from ..calls import A, B
-from ..cross import Cross, chromosome_columns, positions_of
+from ..cross import Cross, chromosome_columns, positions_of, soft_calls_of
 from ..learned import Learned
 from ..model import Model, error_rate_of, generation_of, is_one_meiosis
 from ..observation.phase import neighbour_links, phase_counts
@@ -72,14 +72,14 @@ def check_phase(cross: Cross) -> None:
 
 def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> None:
     """Compare the changes between A and B in each line with those that the map and the errors explain."""
-    cm, lines = cross.markers["cm"].to_numpy(), cross.lines
+    cm, lines, soft = cross.markers["cm"].to_numpy(), cross.lines, soft_calls_of(cross)
     seen, allowed = np.zeros((2, len(lines)))
     for whole, columns in zip(chromosome_columns(cross).values(), _sampled(cross), strict=True):
         morgans = max(np.ptp(cm[columns]), np.ptp(cm[whole]) * len(columns) / len(whole)) / 100
         calls = cross.calls.take(columns, axis=1)
         is_sure = (calls == A) | (calls == B)
-        if cross.likelihoods is not None:  # one read may be a heterozygote's
-            is_sure &= cross.likelihoods[:, columns, 1] < 0.1
+        if soft is not None:  # one read may be a heterozygote's
+            is_sure &= soft.likelihoods[soft.codes[:, columns], 1] < 0.1
         rows, at = np.nonzero(is_sure)
         changes = (np.diff(calls[rows, at]) != 0) & (np.diff(rows) == 0)
         seen += np.bincount(rows[1:][changes], minlength=len(lines))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .._support.checks import number
-from ..cross import Cross, chromosome_columns, columns_of, positions_of
+from ..cross import Cross, cells_at, chromosome_columns, columns_of, positions_of, soft_calls_of
 from ..errors import InputError
 
 _SAME_PLACE = 1e-9  # cM
@@ -36,15 +36,16 @@ def with_pseudomarkers(cross: Cross, step: float, off_end: float) -> tuple[Cross
     real = ~positions["pseudomarker"].to_numpy(bool)
     columns = np.concatenate(list(chromosome_columns(cross).values()))
 
-    def padded(cells: np.ndarray, blank: int) -> np.ndarray:
-        wider = np.full((len(cells), len(positions), *cells.shape[2:]), blank, cells.dtype)
-        wider[:, real] = cells[:, columns]
-        return wider
+    def padded(cells: np.ndarray) -> np.ndarray:
+        """A pseudomarker copies the first marker, to be blanked."""
+        return cells_at(cells, np.arange(len(cells)), sources)
 
-    soft = None if cross.likelihoods is None else padded(cross.likelihoods, 1)
-    reads = None if cross.reads is None else padded(cross.reads, 0)
+    sources, soft = np.zeros(len(positions), int), soft_calls_of(cross)
+    sources[real] = columns
     return cross.replace(
-        calls=padded(cross.calls, 0), likelihoods=soft, reads=reads, markers=positions
+        calls=padded(cross.calls) * real,
+        likelihoods=None if soft is None else soft.selected(padded).without(~real),
+        markers=positions,
     ), positions
 
 

@@ -14,8 +14,10 @@ import numpy as np
 
 from .._support.compile import Kernel
 from .._support.parallel import run_tasks
+from ..chain.kernels import Observations
 from ..chain.markov import MarkovChain, markov_chain_of
-from ..chain.messages import Messages, line_logliks, padded, pass_messages
+from ..chain.messages import Emissions, Passes, line_logliks, normalised, padded, spans
+from ..chain.solver import Solver
 from ..cross import Cross, base_pairs, chromosome_columns
 from ..model import Model
 from ..observation.signals import PURE, SHARES
@@ -33,6 +35,9 @@ _NEIGHBOURHOOD = 5.0  # crossovers
 _FOLDS, _ENOUGH_CELLS = 4, 200_000
 _SAMPLED_CHROMOSOMES, _SAMPLED_CELLS = 6, 600_000
 _FIRST_STEPS, _STEPS, _SPARSE_STEPS = 8, 3, 4
+_RUNS_A_CROSSOVER, _FEWEST_RUNS, _LONGEST_RUN = 4, 500, 32
+_LEAST_EMISSION = 1e-12  # of a run; a crossover inside one may speak against every genotype
+_LEAST_FACTOR = 0.05  # by which one step multiplies a gap
 
 
 class Smoothing(NamedTuple):
@@ -45,21 +50,52 @@ class Smoothing(NamedTuple):
 class Track(NamedTuple):
     """One chromosome for the Markov model: sites x 3 x lines, which lines count, and the sites' spacing."""
 
-    emissions: np.ndarray
+    emissions: Emissions
     weights: np.ndarray
     spacing: np.ndarray
 
-    def messages(self, chain: MarkovChain, gaps: np.ndarray) -> Messages:
-        return pass_messages(self.emissions, chain.frequencies, *chain.matrices(gaps), self.weights)
+    def passes(self, chain: MarkovChain, gaps: np.ndarray) -> Passes:
+        return Passes(self.emissions, chain.frequencies, *chain.matrices(gaps))
+
+    def gradient(self, chain: MarkovChain, gaps: np.ndarray) -> np.ndarray:
+        return self.passes(chain, gaps).gradient(self.weights)
 
     def loglik(self, chain: MarkovChain, gaps: np.ndarray) -> np.ndarray:
-        return line_logliks(self.emissions, chain.frequencies, chain.matrices(gaps)[0])
+        return line_logliks(self.emissions[:], chain.frequencies, chain.matrices(gaps)[0])
+
+    def exposure(self, chain: MarkovChain) -> float:
+        """The population's switches per Morgan."""
+        return float(self.weights.sum() * chain.switch_rate)
 
     def fitted(self, chain: MarkovChain, gaps: np.ndarray, smoothing: Smoothing, steps: int) -> np.ndarray:
-        exposure = self.weights.sum() * chain.switch_rate
-        return regularised(
-            gaps, lambda at: self.messages(chain, at).gradient, exposure, self.spacing, smoothing, steps
+        gradient = partial(self.gradient, chain)
+        return regularised(gaps, gradient, self.exposure(chain), self.spacing, smoothing, steps)
+
+    def pooled(self, chain: MarkovChain, length: float) -> tuple["Track", np.ndarray]:
+        """With runs of sites as one, where so few crossovers fall on `length` Morgans that little is lost.
+
+        Also gives the site that stands for each run.
+        """
+        sites, _, lines = self.emissions.shape
+        size = int(
+            min(sites / max(_RUNS_A_CROSSOVER * self.exposure(chain) * length, _FEWEST_RUNS), _LONGEST_RUN)
         )
+        if size < 2:
+            return self._replace(emissions=self.emissions[:]), np.arange(sites)
+        runs = []
+        for span in spans(sites, lines, size):
+            part = self.emissions[span]
+            runs.append(part[::size].copy())
+            for member in range(1, size):
+                runs[-1][: len(part[member::size])] *= part[member::size]
+        firsts = np.arange(0, sites, size)
+        middles = (firsts + np.minimum(firsts + size, sites)) // 2
+        emissions = np.maximum(normalised(np.concatenate(runs) + 1e-300), _LEAST_EMISSION)
+        return Track(emissions, self.weights, spacing_of(_places(self.spacing)[middles])), middles
+
+
+def _places(gaps: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0.0], np.cumsum(gaps)])
 
 
 def spacing_of(positions: np.ndarray) -> np.ndarray:
@@ -84,8 +120,12 @@ def regularised(
     """
     steps *= _SPARSE_STEPS if gaps.sum() > SPARSE * len(gaps) else 1
     for _ in range(steps if len(gaps) and exposure else 0):
-        gaps = shared(gaps * np.maximum(1 + gradient(gaps) / exposure, 0.05), exposure, spacing, smoothing)
+        gaps = shared(gaps * _factors(gradient(gaps), exposure), exposure, spacing, smoothing)
     return gaps
+
+
+def _factors(gradient: np.ndarray, exposure: float) -> np.ndarray:
+    return np.maximum(1 + gradient / exposure, _LEAST_FACTOR)
 
 
 def shared(gaps: np.ndarray, exposure: float, spacing: np.ndarray, smoothing: Smoothing) -> np.ndarray:
@@ -120,9 +160,10 @@ def _exponential_sums(values: np.ndarray, decay: float, out: np.ndarray) -> None
 def smoothing_scores(model: Model, track: Track, length: float) -> dict[Smoothing, float]:
     """The log-likelihood of lines held out from maps that start evenly, on `length` Morgans."""
     chain, rank = markov_chain_of(model), np.cumsum(track.weights > 0)
+    track = track.pooled(chain, length)[0]
     powers = _POWERS if len(track.spacing) and np.ptp(track.spacing) else _POWERS[:1]
     scores = dict.fromkeys((Smoothing(*pair) for pair in product(_STRENGTHS, _POWERS)), 0.0)
-    folds = int(np.clip(_ENOUGH_CELLS // (track.emissions.size // 3), 1, _FOLDS))
+    folds = int(np.clip(_ENOUGH_CELLS // (track.emissions.shape[0] * len(rank)), 1, _FOLDS))
     for fold, power in product(range(folds if len(track.spacing) else 0), powers):
         held = track.weights * (rank % _FOLDS == fold)
         training = track._replace(weights=track.weights - held)
@@ -158,6 +199,35 @@ def predictive_gaps(
         return solver.run(lambda _: solver.slopes(columns, at).gradient)
 
     return regularised(gaps, gradient, exposure, spacing, smoothing, steps)
+
+
+def steered_gaps(
+    track: Track, model: Model, gaps: np.ndarray, smoothing: Smoothing, steps: int
+) -> np.ndarray:
+    """The same from `gaps` that the Markov model has settled, with a single pass of the exact one.
+
+    That pass says by how much the two models' steps differ, which hardly changes as the gaps move.
+    """
+    chain, lines = markov_chain_of(model), int(track.weights.sum())
+    exposure, (coarse, middles) = track.exposure(chain), track.pooled(chain, gaps.sum())
+    table = np.ascontiguousarray(coarse.emissions[:][..., :lines].transpose(2, 0, 1)).reshape(-1, 3)
+    solver = Solver(model, Observations(np.arange(len(table), dtype=np.uint32).reshape(lines, -1), table))
+
+    def exact(at: np.ndarray) -> np.ndarray:
+        return solver.run(lambda _: solver.slopes(np.arange(len(middles)), at).gradient)
+
+    if model.markov or not len(gaps):
+        return track.fitted(chain, gaps, smoothing, steps)
+    if gaps.sum() > SPARSE * len(gaps) and len(middles) > len(gaps):  # wide gaps move far, and are few
+        return regularised(gaps, exact, exposure, track.spacing, smoothing, steps)
+    between = np.diff(_places(gaps)[middles])
+    ratios = _factors(exact(between), exposure) / _factors(coarse.gradient(chain, between), exposure)
+    ratios = ratios[np.searchsorted(middles[1:-1], np.arange(len(gaps)), "right")]
+
+    def steered(at: np.ndarray) -> np.ndarray:
+        return exposure * (ratios * _factors(track.gradient(chain, at), exposure) - 1)
+
+    return regularised(gaps, steered, exposure, track.spacing, smoothing, steps)
 
 
 def chosen_smoothing(

@@ -3,8 +3,9 @@
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache, partial
 from itertools import pairwise
@@ -144,6 +145,27 @@ def share(work: Callable[[int, int], None], items: int, cost: float) -> None:
         future.result()
 
 
+def pipelined(
+    function: Callable[[Task], Result], tasks: Iterable[Task], jobs: int | None
+) -> Iterator[Result]:
+    """Results in order, from this process's threads, with only a few tasks taken up at a time."""
+    jobs = _free_cores() if jobs is None else whole_number("jobs", jobs, 1)
+    if jobs == 1:
+        yield from map(function, tasks)
+        return
+    pending: deque[Future[Result]] = deque()
+    try:
+        for task in tasks:
+            pending.append(_pool(os.getpid()).submit(function, task))
+            if len(pending) > jobs:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
 class _BlasLimit:
     """The limit is for the whole process, so the first thread in sets it and the last one out lifts it."""
 
@@ -190,13 +212,14 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 
 @contextmanager
-def counter(wanted: bool, label: str, unit: str) -> Iterator[Callable[[], object]]:
-    """Progress for work of unknown length: call the result after each step."""
+def counter(wanted: bool, label: str, unit: str) -> Iterator[Callable[..., object]]:
+    """Progress for work of unknown length: call the result after each step, or with a number of steps."""
+    if not wanted:
+        yield lambda steps=1: None
+        return
     from tqdm import tqdm
 
-    with tqdm(
-        desc=label, bar_format=f"{{desc}}: {{n}} {unit}, {{elapsed}}", disable=not wanted, leave=False
-    ) as bar:
+    with tqdm(desc=label, bar_format=f"{{desc}}: {{n:,}} {unit}, {{elapsed}}", leave=False) as bar:
         yield bar.update
 
 

@@ -11,7 +11,7 @@ from .._support.compile import Kernel
 from .._support.parallel import checkpoint, share
 from .chain import Chain
 from .kernels import ChainArrays, Edges, Observations, Results, Sites, fill_transitions, sweep
-from .lanes import LANES
+from .lanes import LANES, aligned
 from .path_kernels import draw_sequences, search_sequences
 from .steps import lay_out
 
@@ -321,9 +321,7 @@ def _for_kernels(matrices: np.ndarray, rows: int) -> np.ndarray:
 
 
 def _work_rows(rows: int) -> np.ndarray:
-    """This thread's scratch rows, aligned to cache lines and kept, as fresh pages are slow."""
+    """This thread's scratch rows, kept because fresh pages are slow."""
     if len(getattr(_scratch, "rows", ())) < rows:
-        memory = np.empty(rows * LANES + 8)
-        skip = -memory.ctypes.data % 64 // 8
-        _scratch.rows = memory[skip : skip + rows * LANES].reshape(rows, LANES)
+        _scratch.rows = aligned((rows, LANES))
     return _scratch.rows

@@ -4,10 +4,12 @@ Explicit vectors keep sums in registers, which Numba's loop vectoriser does not,
 faster. LLVM splits them to fit whatever SIMD width the processor has.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
@@ -21,6 +23,13 @@ intrinsic: Any = extending.intrinsic
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _BITS = ir.VectorType(ir.IntType(64), LANES)
 _INDEX = ir.IntType(32)
+
+
+def aligned(shape: tuple[int, ...]) -> np.ndarray:
+    """An empty array that starts on a cache line, so that no vector straddles two."""
+    memory = np.empty(math.prod(shape) + 8)
+    skip = -memory.ctypes.data % 64 // 8
+    return memory[skip : skip - 8 or None].reshape(shape)
 
 
 class _LanesType(types.Type):

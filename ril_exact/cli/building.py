@@ -79,9 +79,11 @@ def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **
 
 def _write_crosses(cross: rx.Cross, path: str, soft_path: Path) -> list[str]:
     """R/qtl's csv, and a VCF too if there are soft calls to keep. Gives the name of any such."""
+    from ..cross import is_soft
+
     with quietly("R/qtl csv holds only", "VCF has no place", "REF and ALT"):
         rx.write_cross(cross, path)
-        if cross.likelihoods is None:
+        if not is_soft(cross):
             return []
         rx.write_cross(cross, soft_path)
     return [soft_path.name]

@@ -73,14 +73,17 @@ def impute(
     It learns the error rate, the map and which sites and lines to trust, unless the file has cM and
     you give an error rate.
     """
+    import numpy as np
+
+    from ..imputation import COMPACT
     from ..io.writing import format_for
 
     wanted: dict[str, Any] = {
         "probability": probability is not None,
-        "posterior": format_for(output) == "vcf",
+        "posterior": COMPACT if keep_alleles else format_for(output) == "vcf",
     }
     result = rx.impute(cross, model, **wanted, **options, **run)
-    rx.write_cross(result.cross, output, probabilities=result.posterior, keep_alleles=keep_alleles)
+    rx.write_cross(result.cross, output, probabilities=result.posterior, keep_alleles=keep_alleles, **run)
     if result.probability is not None:
         print_table(result.probability.reset_index(allow_duplicates=True), probability)
     if html is not None:
@@ -88,9 +91,9 @@ def impute(
     report(result.learned)
     gaps = left = changed = 0
     for before, after in zip(cross.calls, result.cross.calls, strict=True):
-        gaps += int((before == 0).sum())
-        left += int((after == 0).sum())
-        changed += int(((before != after) & (before > 0)).sum())
+        gaps += int(np.count_nonzero(before == 0))
+        left += int(np.count_nonzero(after == 0))
+        changed += int(np.count_nonzero((before != after) & (before > 0)))
     note(f"Filled {gaps - left:,} of {counted(gaps, 'gap')} and changed {counted(changed, 'call')}: {output}")
 
 

@@ -88,6 +88,11 @@ def was_given(name: str) -> bool:
     return click.get_current_context().params[name] is not None
 
 
+def shows_progress() -> bool:
+    asked = click.get_current_context().params.get("progress")
+    return sys.stderr.isatty() if asked is None else bool(asked)
+
+
 def input_file() -> str:
     return str(click.get_current_context().params["file"])
 
@@ -223,7 +228,7 @@ def cross_options(command: Command) -> Command:
     def run(file: str, **options: Any) -> None:
         check_outputs()
         given = {name: value for name in _FILE_OPTIONS if (value := options.pop(name)) is not None}
-        command(cross=ril_exact.read_cross(file, **given), **options)
+        command(cross=ril_exact.read_cross(file, **given, progress=shows_progress()), **options)
 
     flags = (
         topic_option(INPUT, f"--{name.replace('_', '-')}", **settings)
@@ -247,9 +252,8 @@ def run_options(command: Command) -> Command:
 
     @wraps(command)
     def run(jobs: int | None, progress: bool | None, scheduler: str | None, **options: Any) -> None:
-        shown = sys.stderr.isatty() if progress is None else progress
         with nullcontext() if scheduler is None else on_cluster(scheduler):
-            command(run={"jobs": jobs, "progress": shown}, **options)
+            command(run={"jobs": jobs, "progress": shows_progress()}, **options)
 
     return stacked(
         run,

@@ -29,6 +29,7 @@ class ReadOptions:
     read_error_rate: float = 0.005
     masked_as_missing: bool = False
     columns: Mapping[str, str] | None = None
+    progress: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (

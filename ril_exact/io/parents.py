@@ -6,7 +6,7 @@ import numpy as np
 
 from .._support.messages import counted, listed, note
 from ..calls import MISSING, A, B, H, count_calls, from_likelihoods
-from ..cross import Cross, chromosome_columns, take, with_parents_swapped
+from ..cross import Cross, chromosome_columns, soft_calls_of, take, with_parents_swapped
 from ..errors import InputError
 from ..observation.phase import neighbour_links, sites_to_swap
 from .genetics.parentage import check_named_parents
@@ -42,19 +42,21 @@ def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
     rows = parent_rows(source, cross.lines, parents)
     lines = np.delete(np.arange(len(cross.lines)), rows)
     calls = cross.calls[rows]
-    if cross.likelihoods is not None:
-        calls = np.where(calls == MISSING, from_likelihoods(cross.likelihoods[rows]), calls)
+    if (soft := soft_calls_of(cross)) is not None:
+        own = soft.selected(lambda cells: cells[rows]).arrays()[0]
+        calls = np.where(calls == MISSING, from_likelihoods(own), calls)
     votes = _SPINS[calls[0]] - _SPINS[calls[1]]
     if not votes.any() or not lines.size:
         raise InputError(
             f"{source} has no line, or no marker at which {' and '.join(parents)} are opposite "
             "homozygotes. Check the parents."
         )
-    segregating = _segregating(cross.calls[lines])
+    counts = count_calls(cross.calls, by="marker") - count_calls(cross.calls[rows], by="marker")
+    segregating = _segregating(counts)
     check_named_parents(cross, source, rows, segregating)
     kept = (abs(votes) == 2) | segregating
     # With a parent uncalled and few lines typed, the lines may be alike by chance.
-    kept |= (calls == MISSING).any(axis=0) & cross.calls[lines].any(axis=0)
+    kept |= (calls == MISSING).any(axis=0) & (counts[:, MISSING] < len(lines))
     if not kept.all():
         note(
             f"Left out {counted((~kept).sum(), 'marker')} of {len(kept):,}, at which the parents are not "
@@ -67,8 +69,7 @@ def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
     return cross.replace(metadata={**cross.metadata, **named})
 
 
-def _segregating(calls: np.ndarray) -> np.ndarray:
-    counts = count_calls(calls, by="marker")
+def _segregating(counts: np.ndarray) -> np.ndarray:
     rarer = counts[:, [A, B]].min(axis=1) + counts[:, H] / 2
     return rarer >= np.maximum(_RAREST_ALLELE * counts[:, A : B + 1].sum(axis=1), 1)
 

@@ -83,6 +83,7 @@ def read_cross(
     read_error_rate: float = 0.005,
     masked_as_missing: bool = False,
     columns: Mapping[str, str] | None = None,
+    progress: bool = False,
 ) -> Cross:
     """Read a cross from a genotype file in any usual format, or from a DataFrame.
 
@@ -114,6 +115,8 @@ def read_cross(
     columns
         The heading of the column that holds "marker", "line", "chr", "cm", "bp", "mb" or "call", in the
         genotypes' table or the map's: `{"cm": "posi"}`.
+    progress
+        Count a VCF's sites as they are read.
     """
     arguments: dict[str, Any] = locals()
     options = ReadOptions(**{name: value for name, value in arguments.items() if name != "path"})

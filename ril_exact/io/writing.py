@@ -1,11 +1,13 @@
 """`write_cross`: a file in the format that its name asks for."""
 
 import gzip
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from .._support.checks import one_of
 from .._support.messages import note
 from .._support.names import WRITTEN_FORMATS
+from .._support.parallel import counter
 from ..cross import Cross
 from ..errors import InputError
 from .atomic import atomic_write
@@ -42,6 +44,8 @@ def write_cross(
     format: str | None = None,
     probabilities: "Probabilities | None" = None,
     keep_alleles: bool = False,
+    jobs: int | None = None,
+    progress: bool = False,
 ) -> None:
     """Write R/qtl csv, an R/qtl2 bundle (.zip) or VCF (.vcf); .gz compresses.
 
@@ -68,18 +72,26 @@ def write_cross(
             "(--design dh)."
         )
     compressed = as_path(path).suffix.lower() == ".gz"
-    with atomic_write(path, "wb") as stream:
+    with atomic_write(path, "wb") as stream, counter(progress, "Writing", "MB") as tick:
         if kind == "qtl2":
             return qtl2_writer.write(cross, stream)
-        rows = (
-            (vcf_rewriter if keep_alleles else vcf_writer).rows(cross, probabilities)
-            if kind == "vcf"
-            else rqtl_csv_writer.rows(cross)
-        )
+        if keep_alleles:
+            rows = vcf_rewriter.rows(cross, probabilities, jobs)
+        else:
+            rows = vcf_writer.rows(cross, probabilities) if kind == "vcf" else rqtl_csv_writer.rows(cross)
+        rows = _counted(rows, tick)
         if not compressed:
             stream.writelines(rows)
         elif kind == "vcf":
-            stream.writelines(vcf_writer.in_blocks(rows))
+            stream.writelines(vcf_writer.in_blocks(rows, jobs))
         else:
             with gzip.GzipFile("", "wb", compresslevel=4, fileobj=stream, mtime=0) as packed:
                 packed.writelines(rows)
+
+
+def _counted(rows: Iterable[bytes], tick: Callable[[int], object]) -> Iterator[bytes]:
+    size = 0
+    for row in rows:
+        megabytes, size = divmod(size + len(row), 1_000_000)
+        tick(megabytes)
+        yield row

@@ -1,6 +1,6 @@
 """From raw calls to a map."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from .._inference.prepare import remember
 from .._support.checks import checked_seed, number, whole_number
 from .._support.messages import counted, listed, note
 from ..calls import MISSING
-from ..cross import Cross, check_cross, swapped_since_reading, with_likeliest_calls
+from ..cross import Cross, check_cross, swapped_since_reading, with_calls, with_likeliest_calls
 from ..model import Model, checked_model
 from .distances import MapEstimate
 from .groups.conflicts import conflict_table
@@ -123,7 +123,7 @@ def _with_gaps_of(source: Cross, built: Cross) -> Cross:
     cells = np.ix_(
         source.lines.get_indexer(built.lines), source.markers.index.get_indexer(built.markers.index)
     )
-    return replace(built, calls=built.calls * (source.calls[cells] != MISSING))
+    return with_calls(built, built.calls * (source.calls[cells] != MISSING))
 
 
 def _describe(result: Build) -> None:

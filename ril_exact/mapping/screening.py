@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import bdtr
 
 from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
-from ..cross import Cross
+from ..cross import Cross, is_soft
 
 _PARENT_SHARE = 0.97  # of homozygous calls from one parent
 _PARENT_MARKERS = 30  # with fewer, a real line may look like a parent
@@ -27,7 +27,7 @@ def suspect_lines(cross: Cross) -> pd.Series:
     alike, chance = _similarity(cross.calls)
     stretches = -np.log2(max(chance, 1e-300)) * _PARENT_STRETCHES / _CROSSOVERS_TOO
     reasons = _heterozygous_reasons(counts, stretches) | _parent_reasons(counts, chance)
-    reasons |= _untyped_reasons(counts, len(cross.markers), _is_soft(cross))
+    reasons |= _untyped_reasons(counts, len(cross.markers), is_soft(cross))
     pairs = len(alike) * (len(alike) - 1) / 2
     alike *= _beyond_chance(int(np.triu(alike >= _DUPLICATE_SHARE, 1).sum()), pairs * chance)
     kept = np.zeros(len(cross.lines), bool)
@@ -47,7 +47,7 @@ def suspect_parents(cross: Cross) -> pd.Series:
 def suspect_markers(cross: Cross) -> pd.Series:
     """The reason for each marker that is uninformative, mostly missing, too heterozygous or distorted."""
     counts = count_calls(cross.calls, by="marker")
-    reasons = _heterozygous_reasons(counts) | _untyped_reasons(counts, len(cross.lines), _is_soft(cross))
+    reasons = _heterozygous_reasons(counts) | _untyped_reasons(counts, len(cross.lines), is_soft(cross))
     for column in np.flatnonzero((counts[:, A:] > 0).sum(axis=1) == 1):
         reasons[column] = "uninformative: all calls are the same"
     # A dominant call stands in for the homozygote that it admits.
@@ -56,10 +56,6 @@ def suspect_markers(cross: Cross) -> pd.Series:
     for column in np.flatnonzero((rare < _RARE_ALLELE * (a + b)) & (bdtr(rare, a + b, 0.5) < 1e-6)):
         reasons.setdefault(column, f"very distorted: {a[column]} A to {b[column]} B")
     return _labelled(reasons, cross.markers.index)
-
-
-def _is_soft(cross: Cross) -> bool:
-    return cross.likelihoods is not None
 
 
 def _beyond_chance(seen: int, expected: float) -> bool:
@@ -83,13 +79,13 @@ def _parent_reasons(counts: np.ndarray, chance: float) -> dict[Any, str]:
     return reasons if _beyond_chance(len(reasons), expected) else {}
 
 
-def _untyped_reasons(counts: np.ndarray, possible: int, is_soft: bool) -> dict[Any, str]:
+def _untyped_reasons(counts: np.ndarray, possible: int, has_reads: bool) -> dict[Any, str]:
     """Depth varies widely between sound sites and samples, and a few reads are still worth having."""
     typed = possible - counts[:, MISSING]
     return {
         i: f"too few calls: {typed[i]} of {possible}"
         for i in np.flatnonzero(
-            (typed < (_FEW_READS if is_soft else _FEW_CALLS) * np.median(typed)) | (typed == 0)
+            (typed < (_FEW_READS if has_reads else _FEW_CALLS) * np.median(typed)) | (typed == 0)
         )
     }
 

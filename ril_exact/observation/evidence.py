@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..calls import A, B, H
 from ..chain.kernels import Observations
 from ..chain.solver import Solver
-from ..cross import Cross
+from ..cross import Cross, soft_calls_of
 from ..model import Model, is_inbred
+from ..soft_calls import SMALL_TABLE, Selector, SoftCalls
 from . import signals
 from .emissions import emission_table
 from .signals import PURE, Signals
-
-Selector = Callable[[np.ndarray], np.ndarray]
 
 _LEAST = 1e-12  # of a cell's best likelihood, so that no genotype is ruled out for good
 
@@ -78,23 +76,24 @@ class HardCalls(Evidence):
 class Likelihoods(Evidence):
     """They are of the genotype that a sample shows; the model adds its errors to that."""
 
-    values: np.ndarray
+    soft: SoftCalls
+    read_error_rate: float
 
     def typed(self) -> np.ndarray:
-        return self.values.min(axis=0).min(axis=1) < 1
+        return self.soft.where(self.soft.likelihoods.min(axis=1) < 1, axis=0) > 0
 
     def observations(self, model: Model) -> Observations:
-        cells = np.arange(self.values.size // 3, dtype=np.uint32).reshape(self.values.shape[:2])
-        table = np.maximum(self.values.reshape(-1, 3), _LEAST, dtype=float) @ _shown(model)
-        return Observations(cells, table)
+        soft = self.soft.straight()
+        table = np.maximum(soft.likelihoods, _LEAST, dtype=float) @ _shown(model)
+        return Observations(np.ascontiguousarray(soft.codes, np.uint32), table)
 
     def call_counts(self, solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
         counts, shown = np.zeros(emission_table(solver.model).shape), _shown(solver.model)
-        members = columns.reshape(len(columns), -1)
+        members, table = columns.reshape(len(columns), -1), self.soft.straight().likelihoods
         for lines, span, tile in solver.posterior_tiles(columns, gaps):
             sites, slots = np.nonzero(members[span] >= 0)
             cells = solver.data.codes[lines][:, members[span][sites, slots]]
-            likelihoods = self.values.reshape(-1, 3)[cells]
+            likelihoods = table[cells]
             seen = likelihoods.min(axis=2) < 1
             weights = np.maximum(solver.data.table[cells[seen]], 1e-300)
             shares = tile[sites].transpose(2, 0, 1)[seen] / weights
@@ -102,43 +101,36 @@ class Likelihoods(Evidence):
         return counts
 
     def signals(self, model: Model) -> Signals:
-        return _with_errors(signals.of_likelihoods(self.values), model)
+        soft = self.soft.straight()
+        rows = _with_errors(self._signals_of_rows(soft), model)
+        numbers = rows.codes[:, 0]
+        if (
+            len(numbers) <= SMALL_TABLE and not numbers[0] and numbers[1:].all()
+        ):  # the codes serve as they are
+            return rows.recoded(soft.codes.T, rows.table[numbers])
+        return rows.recoded(numbers[soft.codes.T], rows.table)
 
-    def selected(self, select: Selector) -> Evidence:
-        return Likelihoods(select(self.values))
-
-    def without(self, hidden: np.ndarray) -> Evidence:
-        return Likelihoods(np.where(hidden[..., None], 1, self.values))
-
-
-@dataclass(frozen=True, eq=False)
-class ReadCounts(Likelihoods):
-    """Likelihoods, with the reads of each allele behind them."""
-
-    reads: np.ndarray
-    error_rate: float
-
-    def signals(self, model: Model) -> Signals:
-        found = signals.of_reads(self.reads, self.error_rate)
+    def _signals_of_rows(self, soft: SoftCalls) -> Signals:
+        """With the table taken as the sites of one line."""
+        values = soft.likelihoods[None]
+        if soft.reads is None:
+            return signals.of_likelihoods(values)
+        found = signals.of_reads(soft.reads[None], self.read_error_rate)
         unread = (found.codes == 0).T
-        if (self.values[unread] < 1).any():
-            found = signals.either(found, signals.of_likelihoods(np.where(unread[..., None], self.values, 1)))
-        return _with_errors(found, model)
+        if (values[unread] < 1).any():
+            return signals.either(found, signals.of_likelihoods(np.where(unread[..., None], values, 1)))
+        return found
 
     def selected(self, select: Selector) -> Evidence:
-        return ReadCounts(select(self.values), select(self.reads), self.error_rate)
+        return replace(self, soft=self.soft.selected(select))
 
     def without(self, hidden: np.ndarray) -> Evidence:
-        hidden = hidden[..., None]
-        return ReadCounts(np.where(hidden, 1, self.values), self.reads * ~hidden, self.error_rate)
+        return replace(self, soft=self.soft.without(hidden))
 
 
 def evidence_of(cross: Cross) -> Evidence:
-    if cross.likelihoods is None:
-        return HardCalls(cross.calls)
-    if cross.reads is None:
-        return Likelihoods(cross.likelihoods)
-    return ReadCounts(cross.likelihoods, cross.reads, cross.read_error_rate)
+    soft = soft_calls_of(cross)
+    return HardCalls(cross.calls) if soft is None else Likelihoods(soft, cross.read_error_rate)
 
 
 def _with_errors(found: Signals, model: Model) -> Signals:

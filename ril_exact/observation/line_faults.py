@@ -1,5 +1,6 @@
 """The explanations of a line's evidence: a sound sample, a noisy one, a mixture or an outcross."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +67,7 @@ def fault_logliks(
     # The second line of a mixture is taken as inbred, so a state is a genotype and that line's allele.
     other = (own if is_one_meiosis(model) else markov_chain(np.inf)).matrices(gaps)[0][:, ::2, ::2]
     both = np.einsum("gab,gcd->gacbd", moves, other).reshape(len(gaps), 6, 6)
-    logliks = []
+    logliks, weights = [], weights.astype(float)
     for fault in LINE_FAULTS:
         shown, start, steps = (
             (1 - fault.noise) * weights + fault.noise * foreign(generation),
@@ -74,7 +75,9 @@ def fault_logliks(
             moves,
         )
         if fault.mixture:
-            mixed = np.stack([weights @ _drawn_towards(allele, fault.mixture) for allele in (0, 1)], axis=2)
+            rows = weights.reshape(-1, len(SHARES))
+            mixed = np.hstack([rows @ _drawn_towards(allele, fault.mixture) for allele in (0, 1)])
+            mixed = mixed.reshape(len(weights), 3, 2, -1)
             shown = np.where(swapped[:, None, None, None], mixed[:, :, ::-1], mixed).reshape(
                 len(weights), 6, -1
             )
@@ -85,6 +88,7 @@ def fault_logliks(
     return np.array(logliks)[:, : signals.codes.shape[1]]
 
 
+@cache
 def _drawn_towards(allele: int, mixture: float) -> np.ndarray:
     """Rungs x rungs: what each share becomes with that much of the allele added."""
     return np.array(
@@ -109,5 +113,7 @@ def discounted(signals: Signals, faults: np.ndarray, generation: float) -> Signa
         table[:, 0] = table[:, [0, rung(fault.mixture)]].mean(axis=1)
         table[:, -1] = table[:, [-1, rung(1 - fault.mixture)]].mean(axis=1)
         tables.append((1 - fault.noise) * table + fault.noise * (table @ foreign(generation))[:, None])
-    offsets = (np.searchsorted(present, faults) * len(signals.table)).astype(np.uint32)
-    return signals.recoded((signals.codes + offsets) * (signals.codes > 0), np.vstack(tables))
+    kind = np.promote_types(np.min_scalar_type(len(present) * len(signals.table)), signals.codes.dtype)
+    codes = signals.codes + (np.searchsorted(present, faults) * len(signals.table)).astype(kind)
+    codes *= signals.codes > 0
+    return signals.recoded(codes, np.vstack(tables))

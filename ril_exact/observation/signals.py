@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._support.compile import Kernel
-from ..chain.lanes import LANES
+from ..chain.lanes import LANES, aligned, entry
+from ..chain.messages import SEGMENT_CELLS, Emissions
 
 SHARES = np.array([0, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 1])
 _RUNGS = len(SHARES)
@@ -42,18 +43,49 @@ class Signals(NamedTuple):
 
     def shown(self, expected: np.ndarray) -> np.ndarray:
         """Sites x lines x 3: the genotype that each sample shows, from sites x lines x rungs `expected`."""
-        seen = self.table[self.codes]
+        seen = self.table.take(self.codes, axis=0)
         shown = (
             (expected * seen) @ _CALLED if self.counts_reads else (expected @ _BETWEEN.T) * seen[..., PURE]
         )
-        return shown / shown.sum(axis=2, keepdims=True)
+        return shown / (shown @ np.ones((3, 1)))
 
     def emissions(self, weights: np.ndarray) -> np.ndarray:
         """Sites x states x lines, padded to whole blocks, for `weights` of sites x states x rungs."""
         sites, lines = self.codes.shape
-        out = np.empty((sites, weights.shape[1], lines + -lines % LANES))
-        _mix(np.ascontiguousarray(self.codes, np.uint32), self.table, np.ascontiguousarray(weights), out)
+        out = aligned((sites, weights.shape[1], lines + -lines % LANES))
+        codes, weights = np.ascontiguousarray(self.codes, np.uint32), np.ascontiguousarray(weights, float)
+        memory = np.empty((weights.shape[1], len(self.table)))
+        _mix(codes, self.table, weights, np.zeros(len(self.table), np.uint32), memory, out)
         return out
+
+    def emissions_in_segments(self, weights: np.ndarray) -> Emissions:
+        """The same, but made as they are needed if they are many."""
+        return self.emissions(weights) if self.codes.size <= SEGMENT_CELLS else _OnDemand(self, weights)
+
+    def tallied(self) -> "Tally":
+        codes = np.ascontiguousarray(self.codes, np.uint32)
+        found = Tally(np.zeros_like(codes), np.zeros_like(codes), np.empty_like(codes))
+        _tally(codes, *np.zeros((2, len(self.table)), np.uint32), *found)
+        width = max(int(found.counts.any(axis=0).sum()), 1)
+        return Tally(found.codes[:, :width].copy(), found.counts[:, :width].copy(), found.slots)
+
+
+class Tally(NamedTuple):
+    """Sites x slots of distinct `codes` and their `counts`, padded with 0. Sites x lines of `slots`."""
+
+    codes: np.ndarray
+    counts: np.ndarray
+    slots: np.ndarray
+
+
+class _OnDemand:
+    def __init__(self, signals: Signals, weights: np.ndarray) -> None:
+        sites, lines = signals.codes.shape
+        self._signals, self._weights = signals, np.broadcast_to(weights, (sites, *weights.shape[1:]))
+        self.shape = sites, weights.shape[1], lines + -lines % LANES
+
+    def __getitem__(self, sites: slice | np.ndarray) -> np.ndarray:
+        return self._signals.at(sites).emissions(self._weights[sites])
 
 
 def rung(share: float) -> int:
@@ -103,16 +135,53 @@ def _signals(codes: np.ndarray, table: np.ndarray) -> Signals:
 
 
 @Kernel
-def _mix(codes: np.ndarray, table: np.ndarray, weights: np.ndarray, out: np.ndarray) -> None:
-    """One set of weights may stand for every site."""
-    for site in range(len(out)):
+def _mix(
+    codes: np.ndarray,
+    table: np.ndarray,
+    weights: np.ndarray,
+    stamps: np.ndarray,
+    memory: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """One set of weights may stand for every site. A site has few distinct codes, so each is mixed once."""
+    sites, states, width = out.shape
+    lines = codes.shape[1]
+    for state in range(states):
+        memory[state, 0] = 1.0
+    for site in range(sites):
         own = site if len(weights) > 1 else 0
-        for state in range(out.shape[1]):
-            for line in range(out.shape[2]):
-                code = codes[site, line] if line < codes.shape[1] else np.uint32(0)
-                value = 1.0
-                if code:
+        stamps[0] = own + 1
+        for line in range(lines):
+            code = codes[site, line]
+            if stamps[code] != own + 1:
+                stamps[code] = own + 1
+                for state in range(states):
                     value = 0.0
                     for step in range(_RUNGS):
-                        value += weights[own, state, step] * table[code, step]
-                out[site, state, line] = value
+                        value += entry(weights, (own * states + state) * _RUNGS + step) * table[code, step]
+                    memory[state, code] = value
+        for state in range(states):
+            for line in range(lines):
+                out[site, state, line] = memory[state, codes[site, line]]
+            for line in range(lines, width):
+                out[site, state, line] = 1.0
+
+
+@Kernel
+def _tally(
+    codes: np.ndarray,
+    stamps: np.ndarray,
+    memory: np.ndarray,
+    distinct: np.ndarray,
+    counts: np.ndarray,
+    slots: np.ndarray,
+) -> None:
+    for site in range(len(codes)):
+        used = 0
+        for line in range(codes.shape[1]):
+            code = codes[site, line]
+            if stamps[code] != site + 1:
+                stamps[code], memory[code], distinct[site, used] = site + 1, used, code
+                used += 1
+            slots[site, line] = memory[code]
+            counts[site, memory[code]] += 1

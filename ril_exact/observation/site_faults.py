@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.compile import Kernel
-from ..chain.lanes import LANES, entry, exponent, load, mantissa, splat, total
+from ..chain.lanes import LANES, aligned, entry, exponent, load, mantissa, splat, store, total
 from ..chain.lanes import product as lane_product
+from ..chain.messages import padded, spans
 from .signals import PURE, SHARES, Signals, rung
 
 SOUND, NOISY, PARALOGUE, FALSE, UNLINKED, MISPLACED = range(6)
@@ -24,6 +25,7 @@ _NOISY_RATES, _FAULTY_RATES = (0.15, 0.28), (0.003, 0.05)
 # What AA, AB and BB show beside a second copy that is fixed for allele B.
 _PARALOGUES = ((0.2, 0.65, 1), (0.35, 0.65, 1), (0.5, 0.8, 1), (0.65, 0.8, 1), (0.8, 0.9, 1))
 _OWN_FREQUENCIES_COST = 2.0  # nats, for fitting them
+_RUNGS = len(SHARES)
 _GROUP = 16  # blocks multiplied before rescaling
 
 
@@ -101,43 +103,59 @@ def explanations(stray_heterozygotes: float) -> Explanations:
 
 def own_frequencies(signals: Signals, stray: np.ndarray, rounds: int = 12) -> tuple[np.ndarray, np.ndarray]:
     """Sites x rungs: what each site shows whatever the line. Also the log-likelihood of that."""
-    from scipy.sparse import csr_array
+    start = padded(0.9 * stray + 0.1 / len(SHARES))
+    table, out = padded(signals.table), np.empty((len(signals.codes), len(SHARES) + 1))
+    for span in spans(*signals.codes.shape):
+        codes, counts, _ = signals.at(span).tallied()
+        fitted = np.empty((len(codes), LANES))
+        _fit_frequencies(codes, counts, table, start, rounds, fitted)
+        out[span] = fitted[:, : out.shape[1]]
+    return out[:, :-1].astype(np.float32), out[:, -1] - _OWN_FREQUENCIES_COST
 
-    sites, lines = np.nonzero(signals.codes)
-    cells = csr_array(
-        (np.ones(len(sites)), (sites, signals.codes[sites, lines])), (len(signals.codes), len(signals.table))
-    )
-    owners = np.repeat(np.arange(len(signals.codes)), np.diff(cells.indptr))
-    counts, shown = cells.data.copy(), signals.table[cells.indices]
-    start = 0.9 * stray + 0.1 / len(SHARES)
-    frequencies = np.tile(start, (len(signals.codes), 1))
-    for _ in range(rounds):
-        cells.data = counts / np.einsum("ij,ij->i", frequencies[owners], shown)
-        frequencies = frequencies * (cells @ signals.table) + 0.5 * start
-        frequencies /= frequencies.sum(axis=1, keepdims=True)
-    chances = np.einsum("ij,ij->i", frequencies[owners], shown)
-    return frequencies, np.bincount(
-        owners, counts * np.log(chances), len(frequencies)
-    ) - _OWN_FREQUENCIES_COST
+
+@Kernel
+def _fit_frequencies(
+    codes: np.ndarray, counts: np.ndarray, table: np.ndarray, start: np.ndarray, rounds: int, out: np.ndarray
+) -> None:
+    """By EM, with a lane for each rung. The lane after the last gets the log-likelihood."""
+    for site in range(len(codes)):
+        frequencies, loglik, used = load(start, 0), 0.0, 0
+        while used < codes.shape[1] and counts[site, used]:
+            used += 1
+        for done in range(rounds + 1):
+            summed = load(start, 0) * 0.5
+            for slot in range(used):
+                if codes[site, slot]:
+                    shares = frequencies * load(table, codes[site, slot])
+                    chance = total(shares)
+                    summed += shares * (counts[site, slot] / chance)
+                    if done == rounds:
+                        loglik += counts[site, slot] * log(chance)
+            if done < rounds:
+                frequencies = summed * (1 / total(summed))
+        store(out, site, frequencies)
+        out[site, _RUNGS] = loglik
 
 
 def site_logliks(
     signals: Signals, genotypes: np.ndarray, alone: np.ndarray, known: Explanations
 ) -> np.ndarray:
     """Sites x explanations, from sites x 3 x lines of `genotypes` that have not seen each site."""
-    out = np.empty((len(genotypes), len(known.kind)))
-    work = np.empty((3 * len(SHARES) + 1, genotypes.shape[2]))
-    codes = np.ascontiguousarray(signals.codes, np.uint32)
+    out, powers = np.empty((2, len(genotypes), len(known.kind)))
     _score(
-        codes,
+        np.ascontiguousarray(signals.codes, np.uint32),
         signals.table,
-        signals.table @ known.stray,
+        known.stray,
         np.ascontiguousarray(genotypes),
         known.rungs,
         known.noise,
         out,
-        work,
+        powers,
+        np.empty(genotypes.shape[2] + 1, np.uint32),
+        aligned((genotypes.shape[2] // LANES, 3 * _RUNGS + 1, LANES)),
     )
+    np.log(out, out=out)
+    out += np.multiply(powers, log(2.0), out=powers)
     out[:, -1] = alone
     return out
 
@@ -146,41 +164,54 @@ def site_logliks(
 def _score(
     codes: np.ndarray,
     table: np.ndarray,
-    strays: np.ndarray,
+    stray: np.ndarray,
     genotypes: np.ndarray,
     rungs: np.ndarray,
     noise: np.ndarray,
     out: np.ndarray,
+    out_powers: np.ndarray,
+    typed: np.ndarray,
     work: np.ndarray,
 ) -> None:
-    steps, width = table.shape[1], work.shape[1] // LANES
+    """Each likelihood is `out` times 2 to the `out_powers`. Only typed lines get a lane in `work`."""
+    height = 3 * _RUNGS + 1
     for site in range(len(out)):
-        count = 0
+        count = np.uintp(0)
         for line in range(codes.shape[1]):
-            code = np.intp(codes[site, line])
-            if code > 0:
+            typed[count] = line
+            count += np.uintp(codes[site, line] > 0)
+        blocks = (np.intp(count) + LANES - 1) // LANES
+        for block in range(blocks):
+            for lane in range(LANES):
+                is_typed = block * LANES + lane < np.intp(count)
+                own = typed[block * LANES + lane] if is_typed else typed[0]
+                code = codes[site, own]
+                for step in range(_RUNGS):
+                    work[block, step, lane] = table[code, step] if is_typed else 1.0
                 for genotype in range(3):
-                    for step in range(steps):
-                        work[genotype * steps + step, count] = (
-                            genotypes[site, genotype, line] * table[code, step]
-                        )
-                work[3 * steps, count] = strays[code]
-                count += 1
-        blocks = -(-count // LANES)
-        for spare in range(count, blocks * LANES):
-            for row in range(3 * steps):
-                work[row, spare] = 1 / 3
-            work[3 * steps, spare] = 1.0
-        for which in range(len(rungs)):
-            aa, ab, bb = rungs[which, 0], steps + rungs[which, 1], 2 * steps + rungs[which, 2]
-            share, value, powers = entry(noise, which), splat(1.0), splat(0.0)
-            for group in range(0, blocks, _GROUP):
-                for block in range(group, min(group + _GROUP, blocks)):
-                    linked = (
-                        load(work, aa * width + block)
-                        + load(work, ab * width + block)
-                        + load(work, bb * width + block)
+                    work[block, _RUNGS + genotype, lane] = (
+                        genotypes[site, genotype, own] if is_typed else 1 / 3
                     )
-                    value *= linked * (1 - share) + load(work, 3 * steps * width + block) * share
-                value, powers = mantissa(value), powers + exponent(value)
-            out[site, which] = log(lane_product(value)) + log(2.0) * total(powers)
+            at, strays = block * height, splat(0.0)
+            on_aa, on_ab, on_bb = (
+                load(work, at + _RUNGS),
+                load(work, at + _RUNGS + 1),
+                load(work, at + _RUNGS + 2),
+            )
+            for step in range(_RUNGS):
+                shown = load(work, at + step)
+                strays += shown * entry(stray, step)
+                store(work, at + step, shown * on_aa)
+                store(work, at + _RUNGS + step, shown * on_ab)
+                store(work, at + 2 * _RUNGS + step, shown * on_bb)
+            store(work, at + 3 * _RUNGS, strays)
+        for which in range(len(rungs)):
+            aa, ab, bb = rungs[which, 0], _RUNGS + rungs[which, 1], 2 * _RUNGS + rungs[which, 2]
+            share, value, powers = entry(noise, which), splat(1.0), splat(0.0)
+            for block in range(blocks):
+                at = block * height
+                linked = load(work, at + aa) + load(work, at + ab) + load(work, at + bb)
+                value *= linked * (1 - share) + load(work, at + 3 * _RUNGS) * share
+                if block % _GROUP == _GROUP - 1 or block == blocks - 1:
+                    value, powers = mantissa(value), powers + exponent(value)
+            out[site, which], out_powers[site, which] = lane_product(value), total(powers)

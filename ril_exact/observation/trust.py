@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..chain.kernels import Observations
+from ..chain.messages import spans
 from ..model import Model, generation_of
-from .evidence import Evidence, Selector
+from ..soft_calls import Selector
+from .evidence import Evidence
 from .line_faults import LINE_FAULTS, discounted, foreign
 from .signals import PURE, Signals
 
@@ -35,17 +38,17 @@ class Weighed(Evidence):
         return discounted(self.raw.signals(self.model), self.faults, generation_of(self.model))
 
     def observations(self, model: Model) -> Observations:
-        signals, weights = self.signals(model), self.weights.astype(float)
-        sites, lines = signals.codes.shape
-        if len(signals.table) < lines:  # a row for each site and code is smaller than one for each cell
-            table, within = signals.table @ weights.transpose(0, 2, 1), signals.codes.T
-        else:
-            table, within = (
-                signals.emissions(weights).transpose(0, 2, 1),
-                np.arange(lines, dtype=np.uint32)[:, None],
-            )
-        codes = np.add(within, np.arange(sites, dtype=np.uint32) * np.uint32(table.shape[1]), order="C")
-        return Observations(codes, np.ascontiguousarray(table.reshape(-1, 3)))
+        """With a row of the table for each distinct signal at each site."""
+        signals, tables, first = self.signals(model), [], 0
+        codes = np.empty(signals.codes.shape[::-1], np.uint32)
+        for span in spans(*signals.codes.shape):
+            distinct, counts, slots = signals.at(span).tallied()
+            emissions = signals._replace(codes=distinct).emissions(self.weights[span])
+            tables.append(emissions.transpose(0, 2, 1)[:, : counts.shape[1]][counts > 0])
+            sizes = np.count_nonzero(counts, axis=1)
+            slots += (first + np.cumsum(sizes) - sizes).astype(np.uint32)[:, None]
+            codes[:, span], first = slots.T, first + sizes.sum()
+        return Observations(codes, np.concatenate(tables))
 
     def selected(self, select: Selector) -> Evidence:
         rows, columns = np.broadcast_arrays(*np.ogrid[: len(self.faults), : len(self.weights)])
@@ -75,19 +78,33 @@ class Appearance:
     stray: np.ndarray  # the rungs that a site shows by mistake
     threshold: float = 0  # the least probability of a call
 
-    def of_trusted(self, origins: np.ndarray, markers: pd.Index, rows: np.ndarray) -> np.ndarray:
-        """From sites x lines x 3 probabilities of origin, for the lines in `rows`."""
+    def of_trusted(self, origins: np.ndarray, sites: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """From sites x lines x 3 probabilities of origin, for those rows of `sites` and `lines`."""
         of_line = np.array([fault.astray for fault in LINE_FAULTS])[self.doubted.faults[rows], None]
-        of_site = self.sites.loc[markers, "noise"].to_numpy()[:, None, None]
-        shown = (1 - of_site) * origins + of_site * self.stray[PURE]
-        return (1 - of_line) * shown + of_line * foreign(generation_of(self.doubted.model))[PURE]
+        of_site, flat = self._noise[sites, None], origins.reshape(len(sites), -1)
+        shown = (1 - of_site) * flat + of_site * np.tile(self.stray[PURE], len(rows))
+        if of_line.any():
+            shown *= 1 - of_line.repeat(3)
+            shown += (of_line * foreign(generation_of(self.doubted.model))[PURE]).ravel()
+        return shown.reshape(origins.shape)
 
-    def of_doubted(self, origins: np.ndarray, markers: pd.Index, rows: np.ndarray) -> np.ndarray:
-        """The same from probabilities at these markers' sources, and from their own evidence."""
-        columns = self.sites.index[self.sites["reason"] != ""].get_indexer(markers)
-        weighed = self.doubted
-        raw = weighed.raw.selected(lambda cells: cells[np.ix_(rows, columns)])
+    def of_doubted(self, origins: np.ndarray, sites: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """The same from probabilities at these sites' sources, and from their own evidence."""
+        columns, weighed, signals = self._doubted_columns[sites], self.doubted, self._doubted_signals
+        expected = origins @ weighed.weights[columns].astype(float)
         noise = np.array([fault.noise for fault in LINE_FAULTS])[weighed.faults[rows], None]
-        return raw.signals(weighed.model).shown(
-            (1 - noise) * (origins @ weighed.weights[columns]) + noise * foreign(generation_of(weighed.model))
-        )
+        noisy = np.flatnonzero(noise)
+        expected[:, noisy] += noise[noisy] * (foreign(generation_of(weighed.model)) - expected[:, noisy])
+        return signals._replace(codes=signals.codes[columns].take(rows, axis=1)).shown(expected)
+
+    @cached_property
+    def _noise(self) -> np.ndarray:
+        return self.sites["noise"].to_numpy()
+
+    @cached_property
+    def _doubted_columns(self) -> np.ndarray:
+        return np.cumsum(self.sites["reason"].to_numpy(object) != "") - 1
+
+    @cached_property
+    def _doubted_signals(self) -> Signals:
+        return self.doubted.raw.signals(self.doubted.model)

@@ -10,7 +10,7 @@ from scipy.stats import betabinom
 
 from ril_exact._inference.smoothing import Smoothing, shared
 from ril_exact.chain.markov import markov_chain
-from ril_exact.chain.messages import line_logliks, padded, pass_messages
+from ril_exact.chain.messages import Passes, line_logliks, normalised, padded
 from ril_exact.observation import signals
 from ril_exact.observation.phase import neighbour_links, sites_to_swap
 from ril_exact.observation.site_faults import explanations, site_logliks
@@ -20,7 +20,9 @@ rng = np.random.default_rng(0)
 
 @pytest.mark.parametrize("generation", [2, 5, inf])
 @pytest.mark.parametrize("sites", [1, 2, 300])
-def test_messages_against_the_textbook(generation, sites):
+@pytest.mark.parametrize("segment", [1, 23, 1000])
+def test_messages_against_the_textbook(generation, sites, segment, monkeypatch):
+    monkeypatch.setattr("ril_exact.chain.messages.SEGMENT_CELLS", 32 * segment)
     weights, gaps = rng.random((21, sites, 3)) ** 8 + 1e-9, rng.exponential(0.05, sites - 1)
     counted, chain = rng.random(21), markov_chain(generation)
 
@@ -29,18 +31,20 @@ def test_messages_against_the_textbook(generation, sites):
 
     emissions = padded(weights.transpose(1, 2, 0) - 1) + 1
     emissions = np.ascontiguousarray(emissions)
-    seen = pass_messages(emissions, chain.frequencies, *chain.matrices(gaps), padded(counted))
+    passes = Passes(emissions, chain.frequencies, *chain.matrices(gaps))
     loglik, posterior = oracle(gaps)
-    assert_allclose(seen.loglik[:21], loglik, rtol=1e-6)
     assert_allclose(
         line_logliks(emissions, chain.frequencies, chain.matrices(gaps)[0])[:21], loglik, rtol=1e-6
     )
-    joint = (seen.others * emissions)[..., :21].transpose(2, 0, 1)
-    assert_allclose(joint / joint.sum(axis=2, keepdims=True), posterior, atol=1e-5)
+    others = np.concatenate([part.copy() for _, part in passes.others()][::-1])
+    ahead, behind = passes.messages(np.arange(sites)[::-1])
+    for seen in (others, (ahead * behind)[::-1]):
+        assert_allclose(normalised(seen * emissions)[..., :21].transpose(2, 0, 1), posterior, atol=1e-5)
+    gradient = passes.gradient(padded(counted))
     for gap in range(0, sites - 1, 70):
         step = 1e-4 * gaps * (np.arange(sites - 1) == gap)
         slope = (oracle(gaps + step)[0] - oracle(gaps - step)[0]) @ counted / (2 * step[gap])
-        assert seen.gradient[gap] == pytest.approx(slope, rel=1e-4)
+        assert gradient[gap] == pytest.approx(slope, rel=1e-4)
 
 
 def test_reads_are_beta_binomial():

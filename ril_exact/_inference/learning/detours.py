@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...chain.markov import MarkovChain
-from ...chain.messages import Messages, normalised
+from ...chain.messages import normalised
 from ..smoothing import WIDEST_GAP, Track
 
 _SHORTEST_JUMP = 0.015  # Morgans
@@ -19,16 +19,15 @@ _DENSE, _ISLAND, _LARGEST_ISLAND = 50, 0.04, 8  # sites on a chromosome, a share
 class Jumps:
     """The widest steps between the sites in the chain, with the genotypes as seen from either side."""
 
-    def __init__(
-        self, chain: MarkovChain, gaps: np.ndarray, track: Track, seen: Messages, in_chain: np.ndarray
-    ) -> None:
+    def __init__(self, chain: MarkovChain, gaps: np.ndarray, track: Track, in_chain: np.ndarray) -> None:
         self._chain, self._weights, self._sites = chain, track.weights, np.flatnonzero(in_chain)
         steps = np.diff(np.cumsum([0, *gaps])[self._sites])
         count = min(_MOST_JUMPS, int((steps > _SHORTEST_JUMP).sum()))
         self._at = np.sort(np.argsort(-steps, kind="stable")[:count])
         self._lefts, self._rights = self._sites[self._at], self._sites[self._at + 1]
-        self._before = normalised(seen.ahead[self._lefts] * track.emissions[self._lefts])
-        self._after = seen.behind[self._rights] * track.emissions[self._rights]
+        seen = track.passes(chain, gaps).messages(np.concatenate([self._lefts, self._rights]))
+        self._before = normalised(seen.ahead[:count] * track.emissions[self._lefts])
+        self._after = seen.behind[count:] * track.emissions[self._rights]
         self.gaps = gaps.copy()
         self._lengths, self._linkage = self._refitted(steps[self._at])
 

@@ -39,12 +39,13 @@ class Homes(NamedTuple):
 
 
 def landmarks_of(population: Population, part: Part) -> Landmarks:
-    track, places = part.track(population), np.cumsum([0, *part.gaps])
+    track, places = part.track(population), part.places
     sites = np.flatnonzero(part.in_chain)
     pieces = _pieces(places[sites])
     chosen = np.unique(places[sites] // _STEP, return_index=True)[1]
     at = sites[chosen]
-    genotypes = normalised(track.messages(population.chain, part.gaps).others[at] * track.emissions[at])
+    ahead, behind = track.passes(population.chain, part.gaps).messages(at)
+    genotypes = normalised(ahead * behind * track.emissions[at])
     lines = population.sound_lines[part.rows]
     patterns = _standardised((genotypes[:, 0] - genotypes[:, 2])[:, : len(lines)], lines)
     support = np.bincount(pieces)[pieces[chosen]]
@@ -59,7 +60,7 @@ def joined(parts: list[Landmarks]) -> Landmarks:
 
 def homes_of(population: Population, atlas: Landmarks, part: Part) -> Homes:
     """For the sites that clearly match a landmark which they have had no hand in."""
-    known, signals, places = population.known, part.sound_signals(population), np.cumsum([0, *part.gaps])
+    known, signals, places = population.known, part.sound_signals(population), part.places
     lines, is_own = population.sound_lines[part.rows], atlas.chr == part.name
     patterns, pure = atlas.patterns, signals.table[:, PURE]
     spins = ((pure[:, 0] - pure[:, 2]) / pure.sum(axis=1)).astype(np.float32)
@@ -94,7 +95,7 @@ def with_homes(population: Population, atlas: Landmarks, part: Part) -> Part:
 def _loose_pieces(population: Population, atlas: Landmarks, part: Part) -> np.ndarray:
     """A block at a chromosome's end, or a whole scaffold, has no two flanks to be judged by."""
     patterns, sites = atlas.patterns, np.flatnonzero(part.in_chain)
-    places, loose = np.cumsum([0, *part.gaps])[sites], np.zeros(len(part.alone), bool)
+    places, loose = part.places[sites], np.zeros(len(part.alone), bool)
     least = max(_SAME_PLACE, _CLEAR_MATCH / np.sqrt(population.sound_lines[part.rows].sum()))
     for members in np.split(np.arange(len(sites)), np.flatnonzero(np.diff(_pieces(places))) + 1):
         own = (atlas.chr == part.name) & np.isin(atlas.site, sites[members])
@@ -119,7 +120,10 @@ def _standardised(values: np.ndarray, counted: np.ndarray) -> np.ndarray:
 
 
 class Sources(NamedTuple):
-    """For each site: the landmark that best tells what it shows, or -1 for its own place, and the weights."""
+    """For each site: the landmark that best tells what it shows, or -1 for its own place.
+
+    `weights` are those of the sites that are doubted or have a landmark.
+    """
 
     landmark: np.ndarray
     weights: np.ndarray
@@ -127,7 +131,8 @@ class Sources(NamedTuple):
 
 def sources_of(population: Population, atlas: Landmarks, part: Part) -> Sources:
     doubted = np.flatnonzero(part.verdicts.kind != SOUND)
-    others = part.track(population).messages(population.chain, part.gaps).others[doubted]
+    ahead, behind = part.track(population).passes(population.chain, part.gaps).messages(doubted)
+    others = normalised(ahead * behind)
     logliks = site_logliks(
         part.sound_signals(population).at(doubted), others, part.alone[doubted], population.known
     )
@@ -142,4 +147,4 @@ def sources_of(population: Population, atlas: Landmarks, part: Part) -> Sources:
         homes.landmark[better],
         homes.weights[better],
     )
-    return Sources(landmark, weights)
+    return Sources(landmark, weights[(part.verdicts.kind != SOUND) | (landmark >= 0)])

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...calls import MISSING, count_calls
-from ...cross import Cross, chromosome_columns
+from ...cross import Cross, chromosome_columns, soft_calls_of
 from ...observation.evidence import evidence_of
 from ...observation.line_faults import LINE_FAULTS
 from ...observation.site_faults import MISPLACED, NOISY, PARALOGUE, REASONS, SOUND, UNLINKED
@@ -20,8 +20,9 @@ _UNJUDGED_ERROR_RATE = 0.002
 
 
 class Findings(NamedTuple):
-    """`homes` has the column near which a misplaced site belongs, or -1. `shows` are the weights there.
+    """`homes` has the column near which a misplaced site belongs, or -1.
 
+    `shows` has each doubted site's weights at its home.
     Weights and balances are those after the swapped sites have been turned.
     """
 
@@ -37,18 +38,20 @@ def findings_of(cross: Cross, outcome: Outcome) -> Findings:
     kind, swapped, error_rate, balance, weights, gain = _in_order(
         [part.verdicts for part in outcome.parts], order
     )
-    landmark, shows = _in_order(outcome.sources, order)
+    landmark, shows = map(np.concatenate, zip(*outcome.sources, strict=True))
+    landmark = landmark[order]
+    doubted = np.flatnonzero((kind != SOUND) | (landmark >= 0))
+    shows = shows[np.argsort(np.argsort(order[doubted]))]
     homes = np.array([*(columns[name][site] for name, site in zip(atlas.chr, atlas.site, strict=True)), -1])[
         landmark
     ]
     kind[homes >= 0] = MISPLACED
-    weights[kind == PARALOGUE] = shows[kind == PARALOGUE]  # once the map is settled, they are worth hearing
+    weights[kind == PARALOGUE] = shows[
+        kind[doubted] == PARALOGUE
+    ]  # once the map is settled, they are worth hearing
     swapped &= kind <= NOISY
-    weights[swapped], shows[swapped], balance[swapped] = (
-        weights[swapped, :, ::-1],
-        shows[swapped, :, ::-1],
-        1 - balance[swapped],
-    )
+    weights[swapped], balance[swapped] = weights[swapped, :, ::-1], 1 - balance[swapped]
+    shows[swapped[doubted]] = shows[swapped[doubted], :, ::-1]
     unplaced, has_backbone = [], (homes >= 0).sum() < (kind <= NOISY).sum()
     for part in outcome.parts:
         at = columns[part.name]
@@ -60,11 +63,17 @@ def findings_of(cross: Cross, outcome: Outcome) -> Findings:
         elif not part.in_chain.any():  # nothing better than their own calls is known of these places
             unjudged, kind[at], homes[at], error_rate[at] = at, SOUND, -1, _UNJUDGED_ERROR_RATE
         weights[unjudged] = outcome.population.known.plain_weights(_UNJUDGED_ERROR_RATE, np.zeros(1, bool))
-    return Findings(Verdicts(kind, swapped, error_rate, balance, weights, gain), homes, shows, unplaced)
+    return Findings(
+        Verdicts(kind, swapped, error_rate, balance, weights, gain),
+        homes,
+        shows[kind[doubted] != SOUND],
+        unplaced,
+    )
 
 
 def _in_order(parts: Sequence[tuple[np.ndarray, ...]], order: np.ndarray) -> list[np.ndarray]:
-    return [np.concatenate(field)[order] for field in zip(*parts, strict=True)]
+    at = order if (np.diff(order) < 0).any() else slice(None)
+    return [np.concatenate(field)[at] for field in zip(*parts, strict=True)]
 
 
 def site_table(cross: Cross, found: Findings) -> pd.DataFrame:
@@ -83,10 +92,10 @@ def site_table(cross: Cross, found: Findings) -> pd.DataFrame:
 
 def line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
     faults = [LINE_FAULTS[number] for number in outcome.population.faults]
-    if cross.likelihoods is None:
+    if (soft := soft_calls_of(cross)) is None:
         typed = 1 - count_calls(cross.calls)[:, MISSING] / len(cross.markers)
     else:  # GT may be masked
-        typed = np.array([(row[:, 0] != row[:, 1]).mean() for row in cross.likelihoods])
+        typed = soft.where(soft.likelihoods.min(axis=1) < 1, axis=1) / len(cross.markers)
     usual = np.median(typed)
     is_blank = (typed < _BLANK * usual) & (_BLANK * usual * len(cross.markers) >= 1)
     reasons = np.where(is_blank, "blank", [fault.reason for fault in faults])

@@ -1,6 +1,7 @@
 """One chromosome during learning, and the round that judges its sites and refits its gaps."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ _STEPS = 3
 # Distrust overrules hard calls that would have been kept, so there it must be nearly sure.
 _SOUND_IF_HARD, _SOUND_IF_SOFT, _SWAP_ODDS = 0.1, 0.4, 100
 _FEWEST_LINES = 8  # that can speak against a site
+_LEAST_LOG = -600.0  # smaller numbers underflow in products, which is slow
 _FEW_SITES, _FEW_MORGANS = 0.001, 0.03
 
 
@@ -91,7 +93,7 @@ class Part:
     def has_map(self) -> bool:
         return self.given is not None
 
-    @property
+    @cached_property
     def in_chain(self) -> np.ndarray:
         return (self.verdicts.kind <= NOISY) & self.signals.codes.any(axis=1)
 
@@ -99,8 +101,12 @@ class Part:
     def sound_sites(self) -> np.ndarray:
         return np.flatnonzero(self.in_chain & (self.verdicts.kind == SOUND))
 
+    @property
+    def places(self) -> np.ndarray:
+        return np.concatenate([[0.0], np.cumsum(self.gaps)])
+
     def gaps_between(self, sites: np.ndarray) -> np.ndarray:
-        return np.diff(np.cumsum([0, *self.gaps])[sites])
+        return np.diff(self.places[sites])
 
     def line_signals(self, population: Population) -> Signals:
         return discounted(self.signals, population.faults[self.rows], generation_of(population.model))
@@ -110,7 +116,7 @@ class Part:
         return signals._replace(codes=signals.codes * population.sound_lines[self.rows])
 
     def track(self, population: Population) -> Track:
-        emissions = self.line_signals(population).emissions(self.verdicts.weights)
+        emissions = self.line_signals(population).emissions_in_segments(self.verdicts.weights)
         return Track(emissions, padded(population.sound_lines[self.rows].astype(float)), self.spacing)
 
 
@@ -138,53 +144,74 @@ def improved(population: Population, part: Part, refits: bool, seeks_blocks: boo
     chain, track, gaps, in_block = population.chain, part.track(population), part.gaps, part.in_block
     if refits:
         gaps = track.fitted(chain, gaps, population.smoothing, _STEPS)
-    seen = track.messages(chain, gaps)
     if seeks_blocks:
-        jumps, in_block = Jumps(chain, gaps, track, seen, part.in_chain), in_block.copy()
+        jumps, in_block = Jumps(chain, gaps, track, part.in_chain), in_block.copy()
         in_block[jumps.detours(part.given)] = True
         if not part.has_map:
             in_block[jumps.islands()] = True
-        gaps, track.emissions[in_block] = jumps.gaps, 1
-        seen = track.messages(chain, gaps)
-    part = replace(part, gaps=gaps, in_block=in_block)
-    return _judged(population, part, seen.others)
+        gaps = jumps.gaps
+        if (found := in_block & (part.verdicts.kind <= NOISY)).any():
+            weights = part.verdicts.weights.copy()
+            weights[found] = part.frequencies[found, None]
+            track = replace(part, verdicts=part.verdicts._replace(weights=weights)).track(population)
+    part, signals = replace(part, gaps=gaps, in_block=in_block), part.sound_signals(population)
+    segments = [
+        _judged(population, part, span, signals.at(span), others)
+        for span, others in track.passes(chain, gaps).others()
+    ]
+    fields = zip(*(verdicts for verdicts, _ in reversed(segments)), strict=True)
+    counts = np.sum([counts for _, counts in segments], axis=0)
+    return replace(part, verdicts=Verdicts(*map(np.concatenate, fields)), counts=counts)
 
 
-def _judged(population: Population, part: Part, others: np.ndarray) -> Part:
-    known = population.known
-    logliks = site_logliks(part.sound_signals(population), others, part.alone, known)
-    logliks[:, -1] = np.logaddexp(part.alone, part.elsewhere)
+def _judged(
+    population: Population, part: Part, span: slice, signals: Signals, others: np.ndarray
+) -> tuple[Verdicts, np.ndarray]:
+    """For the sites in `span`. Also gives how many of them follow each explanation."""
+    known, alone, elsewhere, frequencies = (
+        population.known,
+        part.alone[span],
+        part.elsewhere[span],
+        part.frequencies[span],
+    )
+    logliks = site_logliks(signals, others, alone, known)
+    logliks[:, -1] = np.logaddexp(alone, elsewhere)
     chances, _ = explained(logliks, part.counts + _POOLED_WEIGHT * population.prior)
     kinds = chances @ np.eye(len(REASONS))[known.kind]
     least = _SOUND_IF_HARD if isinstance(part.evidence, HardCalls) else _SOUND_IF_SOFT
     kind = np.where((kinds[:, SOUND] > least) | (len(part.rows) < _FEWEST_LINES), SOUND, kinds.argmax(axis=1))
     if part.gaps.sum() > SPARSE * len(part.gaps):  # its errors cannot be told from double crossovers
         kind[kind == NOISY] = SOUND
-    kind[
-        part.in_block
-        | ((kind > NOISY) & (part.elsewhere > logliks[:, :-1].max(axis=1)) & (part.elsewhere > part.alone))
-    ] = MISPLACED
-    kind[(kind == UNLINKED) & (abs(part.frequencies @ SHARES - 0.5) > 0.5 - _NO_ALLELE)] = FALSE
-    linked = chances * (known.kind <= NOISY) + 1e-200
-    swapped = linked @ known.swapped > _SWAP_ODDS * (linked @ ~known.swapped)
-    weights = mean_weights(
-        np.column_stack([linked[:, :-1], 1 - linked.sum(axis=1)]).clip(0), known, part.frequencies
-    )
-    weights[kind > NOISY] = part.frequencies[kind > NOISY, None]
-    linked /= linked.sum(axis=1, keepdims=True)
-    gain = logliks[:, known.kind == SOUND].max(axis=1) - part.alone
-    counts = chances[part.signals.codes.any(axis=1)].sum(axis=0)
-    verdicts = Verdicts(kind, swapped, linked @ known.error_rate, linked @ known.balance, weights, gain)
-    return replace(part, verdicts=verdicts, counts=counts)
+    doubted = np.flatnonzero((kind > NOISY) & (elsewhere > alone))
+    kind[doubted[elsewhere[doubted] > logliks[doubted, :-1].max(axis=1)]] = MISPLACED
+    kind[part.in_block[span]] = MISPLACED
+    kind[(kind == UNLINKED) & (abs(frequencies @ SHARES - 0.5) > 0.5 - _NO_ALLELE)] = FALSE
+    counts = part.signals.codes[span].any(axis=1) @ chances
+    linked = chances
+    linked[:, known.kind > NOISY] = 0
+    linked += 1e-200
+    summed, turned, error_rate, balance = (
+        linked @ np.column_stack([np.ones(len(known.kind)), known.swapped, known.error_rate, known.balance])
+    ).T
+    swapped = turned > _SWAP_ODDS * (linked @ ~known.swapped)
+    linked[:, -1] = np.maximum(1 - summed, 0)
+    weights = mean_weights(linked, known, frequencies)
+    weights[kind > NOISY] = frequencies[kind > NOISY, None]
+    gain = logliks[:, known.kind == SOUND].max(axis=1) - alone
+    return Verdicts(
+        kind.astype(np.int8), swapped, error_rate / summed, balance / summed, weights, gain
+    ), counts
 
 
 def explained(logliks: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Sites x explanations of posterior probabilities, and each site's log-likelihood over them all."""
     scores = logliks + np.log(prior / prior.sum())
     best = scores.max(axis=1, keepdims=True)
-    chances = np.exp(scores - best)
+    scores -= best
+    chances = np.exp(np.maximum(scores, _LEAST_LOG, out=scores), out=scores)
     total = chances.sum(axis=1, keepdims=True)
-    return chances / total, (best + np.log(total))[:, 0]
+    chances *= 1 / total
+    return chances, (best + np.log(total))[:, 0]
 
 
 def mean_weights(chances: np.ndarray, known: Explanations, frequencies: np.ndarray) -> np.ndarray:
@@ -192,4 +219,4 @@ def mean_weights(chances: np.ndarray, known: Explanations, frequencies: np.ndarr
     return (
         np.tensordot(chances[:, :-1], known.weights[:-1], 1)
         + chances[:, -1, None, None] * frequencies[:, None]
-    )
+    ).astype(np.float32)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...chain.messages import line_logliks
+from ...cross import cells_at
 from ...model import Model, generation_of, is_inbred
 from ...observation.evidence import HardCalls
 from ...observation.line_faults import LINE_FAULTS, fault_logliks, likeliest_faults
@@ -18,7 +19,7 @@ from .part import Part, Population
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 
 _PRIOR_WEIGHT = 30  # sites' worth of the starting probabilities
-_MOST_CELLS = 1_500_000  # of one chromosome, for judging lines
+_MOST_CELLS = 1_500_000  # of one chromosome, for judging lines and the generation
 _LATEST_GENERATION = 12
 _MISCALL_RATES = (0.0, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95)
 _STRAY_HETEROZYGOTES = (0.1, 1 / 3, 0.65, 0.9)
@@ -43,14 +44,15 @@ def with_line_faults(
 
 def _line_scores(population: Population, part: Part) -> np.ndarray:
     """Faults x lines, for all lines."""
-    sites = part.sound_sites
-    sites = sites[:: max(1, -(-len(sites) // max(_MOST_CELLS // len(population.faults), 500)))]
+    sites = _thinned(part.sound_sites, len(population.faults))
     if not sites.size:
         return np.zeros((1, 1))
     if len(part.rows) == len(population.faults):
         signals = part.signals.at(sites)
     else:
-        signals = part.whole.selected(lambda cells: cells.take(sites, axis=1)).signals(population.model)
+        signals = part.whole.selected(lambda cells: cells_at(cells, np.arange(len(cells)), sites)).signals(
+            population.model
+        )
     verdicts, gaps = part.verdicts, part.gaps_between(sites)
     return fault_logliks(
         signals,
@@ -59,6 +61,10 @@ def _line_scores(population: Population, part: Part) -> np.ndarray:
         gaps,
         population.model,
     )
+
+
+def _thinned(sites: np.ndarray, lines: int) -> np.ndarray:
+    return sites[:: max(1, -(-len(sites) // max(_MOST_CELLS // lines, 500)))]
 
 
 def with_smoothing(population: Population, parts: list[Part], each: Mapper) -> Population:
@@ -109,15 +115,16 @@ def _beside(point: tuple[float, ...], axis: int, values: Sequence[float]) -> lis
 
 def _plain_loglik(population: Population, part: Part) -> float:
     """Without each site's own bias and error rate, which have taken up whatever the model lacked."""
-    sites = part.sound_sites
+    sites = _thinned(part.sound_sites, len(part.rows))
     if not sites.size:
         return 0.0
     if isinstance(part.evidence, HardCalls):
         part = replace(part, signals=part.evidence.signals(population.model))
+    part = replace(part, signals=part.signals.at(sites))
     weights = population.known.plain_weights(
         part.verdicts.error_rate[sites].mean(), part.verdicts.swapped[sites]
     )
-    emissions, chain = part.sound_signals(population).at(sites).emissions(weights), population.chain
+    emissions, chain = part.sound_signals(population).emissions(weights), population.chain
     return float(
         line_logliks(emissions, chain.frequencies, chain.matrices(part.gaps_between(sites))[0]).sum()
     )

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ..._support.parallel import run_tasks
-from ...cross import Cross, chromosome_columns, swapped_since_reading, with_parents_swapped
+from ...chain.messages import padded
+from ...cross import Cross, cells_at, chromosome_columns, swapped_since_reading, with_parents_swapped
 from ...learned import Learned
 from ...model import DEFAULT_ERROR_RATE, Model
 from ...observation.evidence import evidence_of
 from ...observation.trust import Appearance, Weighed
 from ..chromosome import Chromosome
-from ..smoothing import Smoothing, predictive_gaps
+from ..smoothing import Smoothing, Track, steered_gaps
 from .findings import Findings, findings_of, line_table, site_table
 from .part import Population
 from .rounds import Outcome, run_rounds
@@ -83,7 +84,7 @@ def learn(
     model = population.model.replace(error_rate=measured if given.error_rate is None else given.error_rate)
     trust = Trust(
         Learned(sites, line_table(cross, outcome), measured + (given.error_rate or 0)),
-        found.verdicts.weights.astype(np.float32),
+        found.verdicts.weights,
         population.faults,
         population.model,
         found.unplaced,
@@ -95,14 +96,14 @@ def learn(
 
 def _appearance(cross: Cross, population: Population, found: Findings, sites: pd.DataFrame) -> Appearance:
     doubted, stray = np.flatnonzero(~sites["trusted"]), population.known.stray
-    raw = evidence_of(cross).selected(lambda cells: cells.take(doubted, axis=1))
+    raw = evidence_of(cross).selected(lambda cells: cells_at(cells, np.arange(len(cells)), doubted))
     described = {
         "reason": sites["reason"],
         "noise": found.verdicts.error_rate / (1 - stray[0]),
         "source": sites["links_to"].where(found.homes >= 0, sites.index),
         "swapped": swapped_since_reading(cross),
     }
-    weighed = Weighed(raw, found.shows[doubted], population.faults, population.model)
+    weighed = Weighed(raw, found.shows, population.faults, population.model)
     return Appearance(pd.DataFrame(described), cross.lines, weighed, stray)
 
 
@@ -128,7 +129,15 @@ def _fitted_cm(
     chromosome, gaps, spacing = task
     if chromosome.unlinked:
         return np.zeros(len(chromosome.markers))
-    gaps = predictive_gaps(chromosome.of_lines(rows), model, gaps, spacing, smoothing, _EXACT_STEPS)
+    evidence = chromosome.evidence
+    assert isinstance(evidence, Weighed)
+    signals = evidence.signals(model)
+    emissions = signals._replace(codes=signals.codes.take(rows, axis=1)).emissions_in_segments(
+        evidence.weights
+    )
+    gaps = steered_gaps(
+        Track(emissions, padded(np.ones(len(rows))), spacing), model, gaps, smoothing, _EXACT_STEPS
+    )
     # Nothing is known of the distance beyond the last site that counts.
     counted = np.flatnonzero(chromosome.columns >= 0)
     inside = np.arange(len(gaps))

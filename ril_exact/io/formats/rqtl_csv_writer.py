@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..._support.messages import listed, note
-from ...cross import Cross
+from ...cross import Cross, is_soft
 from ..codes import spell_calls
 from ..phenotypes import format_phenotypes
 from ..spelling import respell, spelling_of
@@ -16,7 +16,7 @@ def rows(cross: Cross) -> Iterator[bytes]:
     if positions.isna().all() and "bp" in markers:
         note("The cross has no cM positions, so its base pairs are written in their place.")
         positions = markers["bp"]
-    if cross.likelihoods is not None:
+    if is_soft(cross):
         note("R/qtl csv holds only hard calls. Write VCF to keep the likelihoods.")
     unplaced = positions.isna()
     # With no position row, R/qtl would take a first line with empty phenotypes for one.

@@ -7,11 +7,12 @@ import tempfile
 import zlib
 from collections import Counter
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from ..._support.messages import counted, listed
+from ..._support.parallel import counter
 from ...cross import Cross
 from ...errors import InputError
 from ..containers import leading_bytes
@@ -29,21 +30,37 @@ _DECLARATIONS = {
     "GP": "G,Type=Float",
     "AD": "R,Type=Integer",
 }
+_PIECE = 32 << 20  # bytes of one copy
 _BCF_WIDTHS = {1: 1, 2: 2, 3: 4, 5: 4, 7: 1}  # bytes, by the number of the type
 
 
 def read(source: Source, options: ReadOptions) -> Cross:
-    """Through a checked copy, since htslib knows no encodings, names no rows and lets some damage pass."""
-    with tempfile.TemporaryDirectory(prefix="ril-exact-") as folder:
-        copy, chromosomes = Path(folder, "checked.vcf"), set[str]()
-        with copy.open("w", encoding="utf-8", newline="\n") as stream:
-            stream.writelines(f"{text}\n" for text in _checked_lines(source, chromosomes))
-        return _read(copy, source.name, options, chromosomes)
+    """Through checked copies, since htslib knows no encodings, names no rows and lets some damage pass."""
+    reading, chromosomes = _Reading(source.name, options), set[str]()
+    lines, header = _checked_lines(source, chromosomes), []
+    for text in lines:
+        header.append(f"{text}\n".encode())
+        if not text.startswith("##"):
+            break
+    with tempfile.TemporaryDirectory(prefix="ril-exact-") as folder, reading.shown():
+        copy, size = Path(folder, "checked.vcf"), _PIECE
+        while size >= _PIECE:
+            with copy.open("wb", buffering=1 << 20) as stream:
+                stream.writelines([reading.header.encode()] if reading.header else header)
+                size = 0
+                for text in lines:
+                    if (size := size + stream.write(f"{text}\n".encode())) >= _PIECE:
+                        break
+            reading.add(copy, chromosomes)
+    return reading.sites.cross(reading.header)
 
 
 def read_binary(path: Path, options: ReadOptions) -> Cross:
     _check_binary(path)
-    return _read(path.resolve(), path, options)  # htslib would take some relative names for addresses
+    reading = _Reading(path, options)
+    with reading.shown():
+        reading.add(path.resolve())  # htslib would take some relative names for addresses
+    return reading.sites.cross(reading.header)
 
 
 def text_rows(path: Path, encoding: str | None) -> Generator[str, None, None]:
@@ -145,34 +162,49 @@ def _without_phase_prefixes(text: str) -> str:
     return "\t".join([*site, *(cell.lstrip("|/") for cell in samples.split("\t"))])
 
 
-def _read(path: Path, source: object, options: ReadOptions, chromosomes: Iterable[str] = ()) -> Cross:
-    try:
-        from cyvcf2 import VCF
-        from cyvcf2.cyvcf2 import set_htslib_log_level
-    except ImportError:
-        raise InputError(
-            f"Reading {source} needs cyvcf2, which has no Windows build. Use WSL, or convert the file."
-        ) from None
-    set_htslib_log_level(0)
-    sites = Sites(source, options)
-    try:
-        reader = VCF(str(path), strict_gt=True)
+class _Reading:
+    """`header` is as htslib has completed it, with whatever the records so far left undeclared."""
+
+    def __init__(self, source: object, options: ReadOptions) -> None:
+        self._source, self._progress = source, options.progress
+        self.sites, self.header = Sites(source, options), ""
+
+    @contextmanager
+    def shown(self) -> Iterator[None]:
+        with counter(self._progress, "Reading", "sites") as self._tick:
+            yield
+
+    def add(self, path: Path, chromosomes: Iterable[str] = ()) -> None:
         try:
-            # On an undeclared chromosome, cyvcf2 hands over a record that failed to parse, and crashes.
-            declared = set(re.findall(r"^##contig=<ID=([^,>]*)", reader.raw_header, re.MULTILINE))
-            for name in set(chromosomes) - declared:
-                reader.add_to_header(f"##contig=<ID={name}>")
-            sites.begin(reader.raw_header, reader.samples)
-            for record in reader:
-                sites.add(record)
-            header = reader.raw_header  # now with whatever the records left undeclared
-        finally:
-            reader.close()
-    except (InputError, MemoryError):
-        raise
-    except Exception:  # cyvcf2 raises plain Exceptions
-        place = f"the record after {sites.rows[-1][0]}" if sites.rows else "the header or the first record"
-        raise InputError(
-            f"{source}: {place} is not valid VCF. `bcftools view` will say what is wrong with it."
-        ) from None
-    return sites.cross(header)
+            from cyvcf2 import VCF
+            from cyvcf2.cyvcf2 import set_htslib_log_level
+        except ImportError:
+            raise InputError(
+                f"Reading {self._source} needs cyvcf2, which has no Windows build. Use WSL, or convert the "
+                "file."
+            ) from None
+        set_htslib_log_level(0)
+        try:
+            with closing(VCF(str(path), strict_gt=True)) as reader:
+                self._add_records(reader, chromosomes)
+        except (InputError, MemoryError):
+            raise
+        except Exception:  # cyvcf2 raises plain Exceptions
+            last = self.sites.last_name
+            place = f"the record after {last}" if last else "the header or the first record"
+            raise InputError(
+                f"{self._source}: {place} is not valid VCF. `bcftools view` will say what is wrong with it."
+            ) from None
+
+    def _add_records(self, reader: Any, chromosomes: Iterable[str]) -> None:
+        # On an undeclared chromosome, cyvcf2 hands over a record that failed to parse, and crashes.
+        declared = set(re.findall(r"^##contig=<ID=([^,>]*)", reader.raw_header, re.MULTILINE))
+        for name in sorted(set(chromosomes) - declared):
+            reader.add_to_header(f"##contig=<ID={name}>")
+        if not self.header:
+            self.sites.begin(reader.raw_header, reader.samples)
+        for record in reader:
+            self.sites.add(record)
+            self._tick()
+        self.sites.flush()
+        self.header = reader.raw_header

@@ -1,14 +1,5 @@
 """The fields that are added to a VCF record when it is written back, and how they are spelled."""
 
-import re
-from collections import Counter
-from collections.abc import Iterable
-from typing import Any
-
-import numpy as np
-
-from .vcf_record import genotype_places
-
 FIELDS = {
     ("INFO", "CM"): 'Number=1,Type=Float,Description="Position in meiotic cM"',
     ("INFO", "LG"): 'Number=1,Type=String,Description="Chromosome of the map, where that is not CHROM"',
@@ -21,48 +12,32 @@ FIELDS = {
     ("FORMAT", "PO"): 'Number=1,Type=String,Description="Parent of origin at a distrusted site: A, H or B"',
 }
 _OWN_INFO = {key for kind, key in FIELDS if kind == "INFO"}
-_THOUSANDTHS = np.array([f"{count / 1000:g}" for count in range(1001)], object)
 
 
-def spellings(a: int, b: int) -> np.ndarray:
+def spellings(a: int, b: int) -> list[str]:
     """GT for each call code, given the numbers of the parents' alleles."""
-    return np.array(["./.", f"{a}/{a}", f"{min(a, b)}/{max(a, b)}", f"{b}/{b}", f"{a}/.", f"./{b}"], object)
+    return ["./.", f"{a}/{a}", f"{min(a, b)}/{max(a, b)}", f"{b}/{b}", f"{a}/.", f"./{b}"]
 
 
-def split_samples(cells: list[str], keys: list[str], rest: list[str]) -> tuple[list[str], list[str]]:
-    """Each sample's GT, and its fields `rest` with a colon before each."""
+def with_fields(cells: str, keys: list[str], rest: list[str]) -> str:
+    """The samples' cells with GT and the fields `rest`, where they have the fields `keys`."""
     if keys == ["GT", *rest]:
-        parts = [cell.partition(":") for cell in cells]
-        return [part[0] for part in parts], [part[1] + part[2] for part in parts]
-    fields = [dict(zip(keys, cell.split(":"), strict=False)) for cell in cells]
-    return [own.get("GT", "./.") for own in fields], [
-        "".join(f":{own.get(key, '.')}" for key in rest) for own in fields
-    ]
-
-
-def listed_chances(chances: np.ndarray, a: int, b: int, alleles: int) -> Iterable[str]:
-    """In VCF's order of genotypes, with 0 for those that have another allele."""
-    columns: list[Any] = [["0"] * len(chances)] * (alleles * (alleles + 1) // 2)
-    for place, column in zip(
-        genotype_places((a, b)), _THOUSANDTHS[np.rint(1000 * chances.T).astype(int)], strict=True
-    ):
-        columns[place] = column
-    return list(map(",".join, zip(*columns, strict=True)))
+        return cells
+    samples = (dict(zip(keys, cell.split(":"), strict=False)) for cell in cells.split("\t"))
+    return "\t".join(
+        ":".join([own.get("GT", "./."), *(own.get(key, ".") for key in rest)]) for own in samples
+    )
 
 
 def foreign_info(info: str) -> list[str]:
     return [item for item in info.split(";") if item != "." and item.partition("=")[0] not in _OWN_INFO]
 
 
-def recounted(info: list[str], heads: np.ndarray, alleles: int) -> list[str]:
-    """bcftools trusts AC, AN and AF over the genotypes, so they must follow the new ones."""
+def recounted(info: list[str], counts: list[int]) -> list[str]:
+    """bcftools trusts AC, AN and AF over the genotypes, so they must follow the new `counts` of alleles."""
     keys = [item.partition("=")[0] for item in info]
     if {"AC", "AN", "AF"}.isdisjoint(keys):
         return info
-    counts = [0] * alleles
-    for call, count in Counter(head.partition(":")[0] for head in heads).items():
-        for allele in re.findall(r"\d+", call):
-            counts[min(int(allele), alleles - 1)] += count
     new = {
         "AN": str(sum(counts)),
         "AC": ",".join(map(str, counts[1:])),

@@ -1,21 +1,24 @@
 """The VCF that a cross was read from, written again with the cross's genotypes in its own alleles."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
-from itertools import islice
-from typing import Any, NamedTuple
+from functools import lru_cache
+from itertools import count, islice
+from typing import Any
 from urllib.parse import quote
 
 import numpy as np
+import pandas as pd
 
-from ...calls import ADMITS, LETTERS, MISSING, A, B, H
-from ...cross import UNREPORTED_KEY, Cross, swapped_since_reading
+from ..._support.parallel import pipelined
+from ...calls import LETTERS, MISSING, A, B, H
+from ...cross import Cross, is_soft
 from ...errors import InputError
-from ...observation.trust import APPEARANCE_KEY, Appearance
+from ...observation.trust import APPEARANCE_KEY
 from ..parents import ALIKE_KEY, parents_of
 from .vcf import text_rows
-from .vcf_fields import FIELDS, foreign_info, listed_chances, recounted, spellings, split_samples
+from .vcf_fields import FIELDS, foreign_info, recounted, spellings, with_fields
 from .vcf_origin import (
     CALLS_HEADER,
     KEPT_HEADER,
@@ -26,20 +29,15 @@ from .vcf_origin import (
     origin_of,
     stamp_of,
 )
-from .vcf_writer import OWN_HEADER, places_in
+from .vcf_record import genotype_places
+from .vcf_samples import A_IF_UNCALLED, B_IF_UNCALLED, KEPT, NewFields, as_words, rewritten
+from .vcf_shown import Shown
+from .vcf_writer import OWN_HEADER
 
 _DECLARATION = re.compile(r"##(\w+)=<ID=([^,>]*)")
-_ROWS_AT_ONCE = 256
-
-
-class _Site(NamedTuple):
-    """`shown` and `chances` are in the cross's A and B; `calls` are parents of origin."""
-
-    column: int
-    reason: str
-    calls: np.ndarray
-    shown: np.ndarray
-    chances: np.ndarray | None
+_GT = re.compile("\t([^\t:]*)")
+_UNUSED, _ALIKE = -1, -2  # in place of a column
+_CELLS_AT_ONCE = 1 << 17
 
 
 def checked_origin(cross: Cross) -> Origin:
@@ -58,7 +56,7 @@ def checked_origin(cross: Cross) -> Origin:
     return origin
 
 
-def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
+def rows(cross: Cross, probabilities: Any, jobs: int | None) -> Iterator[bytes]:
     origin, declared = checked_origin(cross), []
     with closing(text_rows(origin.path, origin.encoding)) as text:
         for row in text:
@@ -66,21 +64,16 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
                 break
             declared.append(row)
         rewriter = _Rewriter(cross, origin, row.split("\t")[9:], probabilities)
-        yield _encoded([*rewriter.header(declared), row])
-        first = 0
-        while batch := list(islice(text, _ROWS_AT_ONCE)):
-            yield _encoded(rewriter.records(batch, first))
-            first += len(batch)
-
-
-def _encoded(rows: Iterable[str]) -> bytes:
-    return "".join(f"{row}\n" for row in rows).encode()
+        yield "".join(f"{line}\n" for line in [*rewriter.header(declared), row]).encode()
+        size = max(1, _CELLS_AT_ONCE // row.count("\t"))
+        batches = zip(count(0, size), iter(lambda: list(islice(text, size)), []))
+        yield from pipelined(rewriter.records, batches, jobs)
 
 
 class _Rewriter:
     def __init__(self, cross: Cross, origin: Origin, samples: list[str], probabilities: Any) -> None:
-        self._cross, self._origin, self._samples, self._probabilities = cross, origin, samples, probabilities
-        self._at = places_in(probabilities, cross)
+        self._cross, self._origin, self._samples = cross, origin, samples
+        self._shown = Shown(cross, probabilities)
         if foreign := set(cross.lines) - set(samples):
             raise InputError(
                 f"Line {min(foreign)} is no sample of {origin.path}. Leave it out, or leave out keep_alleles."
@@ -88,20 +81,18 @@ class _Rewriter:
         number = {name: index for index, name in enumerate(samples)}
         self._lines = np.array([number[name] for name in cross.lines])
         self._parents = [number[name] for name in parents_of(cross) or ()]
-        sites, self._swapped = origin.sites.loc[cross.markers.index], swapped_since_reading(cross)
-        pairs = sites[["first", "second"]].to_numpy()
-        self._pairs = np.where(self._swapped[:, None], pairs[:, ::-1], pairs).tolist()
-        self._places = list(zip(cross.markers["chr"], cross.markers["cm"].tolist(), strict=True))
-        self._appearance: Appearance | None = cross.metadata.get(APPEARANCE_KEY)
-        is_used = np.ones(len(sites), bool) if self._at is None else self._at >= 0
-        if self._appearance is not None:  # a site without a position was passed over
-            is_used &= sites.index.isin(self._appearance.sites.index)
-        is_used &= ~sites.index.isin(cross.metadata.get(UNREPORTED_KEY, ()))
-        self._columns = dict(
-            zip(sites["record"][is_used].tolist(), np.flatnonzero(is_used).tolist(), strict=True)
-        )
-        alike = origin.sites.loc[[] if self._appearance is None else cross.metadata.get(ALIKE_KEY, [])]
-        self._alike = {record: pair for record, *pair in alike.to_numpy().tolist()}
+        self._line_of = np.full(len(samples), -1)
+        self._line_of[self._lines] = np.arange(len(self._lines))
+        self._chromosomes, self._cm = cross.markers["chr"].to_numpy(object), cross.markers["cm"].to_numpy()
+        sites, is_used = origin.sites.loc[cross.markers.index].to_numpy(), self._shown.is_known
+        sites = np.where(self._shown.swapped[:, None], sites[:, [0, 2, 1]], sites)
+        alike = origin.sites.loc[
+            cross.metadata.get(ALIKE_KEY, []) if APPEARANCE_KEY in cross.metadata else []
+        ].to_numpy()
+        # For each record, and once more for any after them: its column and its alleles of A and B.
+        self._uses = np.full((origin.sites["record"].max() + 2, 3), _UNUSED, np.int32)
+        self._uses[alike[:, 0]] = np.column_stack([np.full(len(alike), _ALIKE), alike[:, 1:]])
+        self._uses[sites[is_used, 0]] = np.column_stack([np.flatnonzero(is_used), sites[is_used, 1:]])
 
     def header(self, given: list[str]) -> Iterator[str]:
         """Also declares what the file left undeclared, without which it could not become BCF."""
@@ -119,102 +110,120 @@ class _Rewriter:
         for key, numbers in ((PARENTS_HEADER, self._parents), (UNUSED_HEADER, unused)):
             if len(numbers):
                 yield key + ",".join(quote(self._samples[number], safe="") for number in numbers)
-        if self._cross.likelihoods is None:
+        if not is_soft(self._cross):
             yield CALLS_HEADER
 
-    def records(self, rows: list[str], first: int) -> Iterator[str]:
-        columns = [self._columns.get(first + offset) for offset in range(len(rows))]
-        sites = self._sites(np.array([column for column in columns if column is not None], int))
-        for record, (row, column) in enumerate(zip(rows, columns, strict=True), first):
-            cells = row.split("\t")
-            if column is None:
-                cells[7] = ";".join([*foreign_info(cells[7]), "UNUSED"])
-                if record in self._alike:
-                    self._fill_alike(cells, *self._alike[record])
-            else:
-                self._rewrite(cells, next(sites))
-            yield "\t".join(cells)
-
-    def _origins(self, columns: np.ndarray) -> np.ndarray:
-        """Sites x lines x 3 probabilities, from the calls if there are no others; even ones for column -1."""
-        if self._at is not None:
-            values = self._probabilities.values[:, self._at[columns]].swapaxes(0, 1)
-        else:
-            values = (ADMITS / ADMITS.sum(axis=1, keepdims=True))[self._cross.calls[:, columns].T]
-        return np.where(columns[:, None, None] < 0, 1 / 3, values)
-
-    def _sites(self, columns: np.ndarray) -> Iterator[_Site]:
-        cross, appearance = self._cross, self._appearance
-        calls, chances, reasons = cross.calls[:, columns].T, self._origins(columns), np.full(len(columns), "")
-        shown = calls.copy()
-        if appearance is not None and columns.size:
-            names, rows = cross.markers.index[columns], appearance.lines.get_indexer(cross.lines)
-            known = appearance.sites.loc[names]
-            reasons, chances = known["reason"].to_numpy(), appearance.of_trusted(chances, names, rows)
-            if (doubted := reasons != "").any():
-                sources = cross.markers.index.get_indexer(known["source"][doubted])
-                guesses = appearance.of_doubted(self._origins(sources), names[doubted], rows)
-                turned = (known["swapped"].to_numpy() != self._swapped[columns])[doubted]
-                chances[doubted] = guesses = np.where(turned[:, None, None], guesses[..., ::-1], guesses)
-                shown[doubted] = (A + guesses.argmax(axis=2)) * (guesses.max(axis=2) >= appearance.threshold)
-        for index, column in enumerate(columns.tolist()):
-            yield _Site(
-                column,
-                reasons[index],
-                calls[index],
-                shown[index],
-                None if self._at is None else chances[index],
+    def records(self, batch: tuple[int, list[str]]) -> bytes:
+        """From the number of the first, and their text."""
+        records = [row.split("\t", 9) for row in batch[1]]
+        uses = self._uses.take(batch[0] + np.arange(len(records)), axis=0, mode="clip")
+        alike = {
+            row: filled
+            for row in np.flatnonzero(uses[:, 0] == _ALIKE).tolist()
+            if (filled := self._filled_alike(records[row], *uses[row, 1:])) is not None
+        }
+        rows = [*np.flatnonzero(uses[:, 0] >= 0).tolist(), *alike]
+        written = dict(
+            zip(
+                rows,
+                self._rewritten([records[row] for row in rows], uses[rows], list(alike.values())),
+                strict=True,
             )
+        )
+        pieces: list[bytes | memoryview] = []
+        for row, cells in enumerate(records):
+            if row in written:
+                pieces += (*written[row], b"\n")
+            else:
+                cells[7] = ";".join([*foreign_info(cells[7]), "UNUSED"])
+                pieces += ("\t".join(cells).encode(), b"\n")
+        return b"".join(pieces)
 
-    def _rewrite(self, cells: list[str], site: _Site) -> None:
-        a, b = self._pairs[site.column]
-        alleles, spelled = [cells[3], *cells[4].split(",")], spellings(a, b)
-        new: dict[str, Any] = {"GT": spelled[site.shown]}
-        if site.chances is not None:
-            new["GP"] = listed_chances(site.chances, a, b, len(alleles))
-        if site.reason:
-            new["PO"] = np.array([".", *LETTERS[1:]], object)[site.calls]
-        heads = self._put(cells, new, () if site.reason else spelled[[A, B]])
-        cells[7] = self._info(cells, site, alleles, heads)
-
-    def _fill_alike(self, cells: list[str], a: int, b: int) -> None:
-        """Where nothing segregates, a gap gets the site's commonest call."""
-        assert self._appearance is not None
-        spelled, alleles = spellings(a, b), cells[4].count(",") + 2
-        old = np.array([cell.partition(":")[0] for cell in cells[9:]], object)[self._lines]
-        codes = {f"{b}/{a}": H, **{spelled[call]: call for call in (A, H, B)}}
-        calls = np.array([codes.get(call.replace("|", "/"), MISSING) for call in old])
-        if not cells[8].startswith("GT") or not calls.any():
+    def _rewritten(
+        self, records: list[list[str]], uses: np.ndarray, alike: list[tuple[np.ndarray, np.ndarray]]
+    ) -> Iterator[tuple[bytes, memoryview]]:
+        """Each record's own cells and its samples'. The last are the `alike` ones."""
+        if not records:
             return
+        columns = uses[: len(uses) - len(alike), 0]
+        reasons = [*self._shown.reasons[columns], *[""] * len(alike)]
+        pairs: list[Any] = list(map(tuple, uses[:, 1:].tolist()))
+        numbers = {pair: number for number, pair in enumerate(set(pairs))}
+        alleles = [[cells[3], *cells[4].split(",")] for cells in records]
+        new = self._new_fields(columns, alike, reasons, pairs, numbers, list(map(len, alleles)))
+        for cells, reason in zip(records, reasons, strict=True):
+            keys, rest, cells[8] = _formats(cells[8], self._shown.has_chances, bool(reason))
+            cells[9] = with_fields(cells[9], keys, rest)
+        spelled = as_words([word for pair in numbers for word in spellings(*pair)])
+        samples, counts = rewritten([cells.pop() for cells in records], new, spelled, max(map(len, alleles)))
+        for row, (cells, (column, a, b), own) in enumerate(
+            zip(records, uses.tolist(), counts.tolist(), strict=True)
+        ):
+            last = len(alleles[row]) - 1
+            info = recounted(foreign_info(cells[7]), [*own[:last], sum(own[last:])])
+            if column == _ALIKE:
+                info += ["DOUBT=not_segregating", "UNUSED"]
+            else:
+                info += [*self._place(column, cells[0]), f"PA={alleles[row][a]}", f"PB={alleles[row][b]}"]
+                info += [f"DOUBT={reasons[row].replace(' ', '_')}"] * bool(reasons[row])
+            cells[7] = ";".join(info)
+            yield "\t".join(cells).encode(), samples[row]
+
+    def _new_fields(
+        self,
+        columns: np.ndarray,
+        alike: list[tuple[np.ndarray, np.ndarray]],
+        reasons: list[str],
+        pairs: list[tuple[int, int]],
+        numbers: dict[tuple[int, int], int],
+        alleles: list[int],
+    ) -> NewFields:
+        origins, shown, chances = self._shown.at(columns)
+        if alike:
+            shown, chances = (
+                np.concatenate([own, more])
+                for own, more in zip((shown, chances), zip(*alike, strict=True), strict=True)
+            )
+        is_doubted = np.array(list(map(bool, reasons)))
+        calls = np.full((len(pairs), len(self._samples)), KEPT, np.uint8)
+        calls[:, self._lines] = shown
+        for parent, call in zip(self._parents, (A_IF_UNCALLED, B_IF_UNCALLED), strict=False):
+            calls[: len(columns), parent] = np.where(is_doubted[: len(columns)], KEPT, call)
+        kinds = np.array([numbers[pair] for pair in pairs])
+        listed = np.array(alleles) * (np.array(alleles) + 1) // 2 * self._shown.has_chances
+        return NewFields(
+            self._line_of,
+            calls,
+            np.rint(1000 * chances).astype(np.uint16, order="C"),
+            np.ascontiguousarray(origins),
+            is_doubted,
+            len(LETTERS) * kinds[:, None] + np.arange(len(LETTERS)),
+            np.column_stack([listed, np.array(list(map(genotype_places, numbers)))[kinds]]),
+        )
+
+    def _place(self, column: int, written: str) -> list[str]:
+        chromosome, cm = self._chromosomes[column], float(self._cm[column])
+        info = [f"CM={cm!r}"] if cm == cm else []
+        return info if chromosome == written else [*info, f"LG={quote(chromosome, safe='')}"]
+
+    def _filled_alike(self, cells: list[str], a: int, b: int) -> tuple[np.ndarray, np.ndarray] | None:
+        """Where nothing segregates, a gap gets the site's commonest call. Gives the lines' GT and GP."""
+        spelled = spellings(a, b)
+        codes = {f"{b}/{a}": H, **{spelled[call]: call for call in (A, H, B)}}
+        which, kinds = pd.factorize(np.array(_GT.findall(f"\t{cells[9]}"), object)[self._lines])
+        calls = np.array([codes.get(call.replace("|", "/"), MISSING) for call in kinds])[which]
+        if not cells[8].startswith("GT") or not calls.any():
+            return None
         counts = np.bincount(calls, minlength=B + 1)[A:] + 1 / 3
         chances = np.vstack([counts / counts.sum(), np.eye(3)])[calls]
-        is_filled = np.array([not call.strip("./|") for call in old]) & (
-            chances.max(axis=1) >= self._appearance.threshold
-        )
-        new: dict[str, Any] = {"GT": np.where(is_filled, spelled[A + counts.argmax()], old)}
-        if self._at is not None:
-            new["GP"] = listed_chances(chances, a, b, alleles)
-        info = recounted(foreign_info(cells[7]), self._put(cells, new, ()), alleles)
-        cells[7] = ";".join([*info, "DOUBT=not_segregating", "UNUSED"])
+        is_open = np.array([not call.strip("./|") for call in kinds])[which]
+        is_filled = is_open & (chances.max(axis=1) >= self._cross.metadata[APPEARANCE_KEY].threshold)
+        return np.where(is_filled, A + counts.argmax(), KEPT), chances
 
-    def _put(self, cells: list[str], new: dict[str, Any], parents: Iterable[str]) -> np.ndarray:
-        """Give the lines `new` fields in front of their others, and an uncalled parent its call."""
-        keys = cells[8].split(":")
-        rest = [key for key in keys if key not in ("PO", *new)]
-        old, tails = split_samples(cells[9:], keys, rest)
-        heads = np.array(old, object)
-        for parent, call in zip(self._parents, parents, strict=False):
-            heads[parent] = heads[parent] if heads[parent].strip("./|") else call
-        heads += ":." * (len(new) - 1)
-        heads[self._lines] = list(map(":".join, zip(*new.values(), strict=True)))
-        cells[8:] = [":".join([*new, *rest]), *map(str.__add__, heads, tails)]
-        return heads
 
-    def _info(self, cells: list[str], site: _Site, alleles: list[str], heads: np.ndarray) -> str:
-        (chromosome, cm), (a, b) = self._places[site.column], self._pairs[site.column]
-        info = recounted(foreign_info(cells[7]), heads, len(alleles))
-        info += [f"CM={cm!r}"] * (cm == cm) + [f"LG={quote(chromosome, safe='')}"] * (chromosome != cells[0])
-        info += [f"PA={alleles[a]}", f"PB={alleles[b]}"] + [f"DOUBT={site.reason.replace(' ', '_')}"] * bool(
-            site.reason
-        )
-        return ";".join(info)
+@lru_cache(maxsize=256)
+def _formats(old: str, has_chances: bool, is_doubted: bool) -> tuple[list[str], list[str], str]:
+    """A record's old keys, those that it keeps behind the new ones, and its new FORMAT."""
+    keys, new = old.split(":"), ["GT"] + ["GP"] * has_chances + ["PO"] * is_doubted
+    rest = [key for key in keys if key not in ("PO", *new)]
+    return keys, rest, ":".join([*new, *rest])

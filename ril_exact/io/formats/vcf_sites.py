@@ -1,22 +1,26 @@
 """From the records of a VCF to a `Cross`."""
 
 import re
+import sys
+from array import array
 from collections import Counter, defaultdict
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from urllib.parse import unquote
 
 import numpy as np
 import pandas as pd
 
 from ..._support.messages import counted, listed, note
-from ...calls import ADMITS, LETTERS, MISSING, A, from_likelihoods
+from ...calls import ADMITS, LETTERS, MISSING, A
 from ...cross import Cross, take
 from ...errors import InputError
+from ...soft_calls import SoftCalls
 from ..limits import check_size
 from ..options import ReadOptions
 from ..parents import PARENTS_KEY
 from ..values import to_number
+from .vcf_cells import REVERSED, Cells, Dialect
 from .vcf_origin import (
     CALLS_HEADER,
     KEPT_HEADER,
@@ -27,30 +31,24 @@ from .vcf_origin import (
     Origin,
     stamp_of,
 )
-from .vcf_record import (
-    REVERSED,
-    RecordEvidence,
-    called_alleles,
-    calls_from,
-    has_no_depth,
-    real_alleles,
-    two_alleles,
-)
+from .vcf_record import real_alleles, two_alleles
 from .vcf_writer import OWN_HEADER, OWN_VERSION, RANKS_HEADER
 
+_CELLS_AT_ONCE = 1 << 17
 _IMPUTED_SHARE = 0.1  # of calls without reads that are not 0/0; a caller's defaults all are
 
 
 class Sites:
     def __init__(self, source: Any, options: ReadOptions) -> None:
         self._source, self._options = source, options
-        self.rows: list[tuple[str, str, float, float]] = []
-        self._origins: list[tuple[int, int, int]] = []
-        self._calls: list[np.ndarray] = []
-        self._unseen: list[np.ndarray] = []
-        self._likelihoods: list[np.ndarray | None] = []
-        self._reads: list[np.ndarray | None] = []
-        self._fields: Counter[str] = Counter()
+        self._names: list[str] = []
+        self._chromosomes: list[str] = []
+        self._numbers = array("d")  # each site's cM, bp, record, and first and second allele
+        self._waiting: list[Any] = []
+        self._pairs: list[tuple[int, int]] = []
+        self._batches: list[Cells] = []
+        self._fields: dict[str, None] = {}
+        self._records = 0
         self._skipped: Counter[str] = Counter()
         self._faults: dict[tuple[str, str], list[str]] = defaultdict(list)
         self._alleles: set[tuple[str, ...]] = set()
@@ -66,33 +64,57 @@ class Sites:
             if key in header and f"{key}{version}\n" not in header:
                 raise InputError(f"{self._source} was written by a later ril-exact. Upgrade to read it.")
         self._lines = list(map(self._name, samples))
-        self._is_ours = self._is_own or self._is_kept
-        self._calls_are_final = self._is_own or (self._is_kept and CALLS_HEADER in header)
+        are_final = self._is_own or (self._is_kept and CALLS_HEADER in header)
         # Our own GP already holds what the neighbouring sites say.
-        self._wanted: tuple[str, ...] = ("PL", "GL", "AD") if self._is_ours else ("PL", "GL", "AD", "GP")
+        wanted: tuple[str, ...] = (
+            ("PL", "GL", "AD") if self._is_own or self._is_kept else ("PL", "GL", "AD", "GP")
+        )
         if self._options.hard_calls or (self._is_kept and CALLS_HEADER in header):
-            self._wanted = ()
+            wanted = ()
+        self._dialect = Dialect(
+            self._source, self._options, len(samples), wanted, self._is_own, self._is_kept, are_final
+        )
+
+    @property
+    def last_name(self) -> str | None:
+        return self._names[-1] if self._names else None
 
     def add(self, record: Any) -> None:
-        number = len(self.rows) + self._skipped.total()
-        alleles = called_alleles(record, self._source)
-        pair = self._recorded_pair(record) if self._is_kept else two_alleles(record, alleles)
+        self._records += 1
+        pair = self._recorded_pair(record) if self._is_kept else two_alleles(record)
         if pair is None or record.FILTER is not None:
             self._skipped[self._reason_to_skip(record)] += 1
             return
-        check_size(self._source, len(self._lines), len(self.rows) + 1, soft=bool(self._fields))
-        chromosome = self._name(record.CHROM)
-        name = self._name(record.ID) if record.ID else f"{chromosome}_{record.POS}"
+        chromosome, name, bp = self._name(record.CHROM), record.ID, record.POS
+        self._names.append(self._name(name) if name else f"{chromosome}_{bp}")
         if self._is_kept:
             chromosome = unquote(record.INFO.get("LG", "")) or chromosome
-        position = record.INFO.get("CM", "")
-        # htslib keeps a Float in 32 bits, whose shortest spelling is the one written.
-        cm = to_number(str(np.float32(position) if isinstance(position, float) else position))
-        self._add_cells(record, name, alleles, pair)
-        self.rows.append((name, chromosome, cm, record.POS if self._has_bp else np.nan))
-        self._origins.append((number, *pair))
+        position = record.INFO.get("CM", np.nan)
+        if position == position:
+            # htslib keeps a Float in 32 bits, whose shortest spelling is the one written.
+            position = to_number(str(np.float32(position) if isinstance(position, float) else position))
+        self._chromosomes.append(sys.intern(chromosome))
+        self._numbers.extend((position, bp, self._records - 1, *pair))
+        self._waiting.append(record)
+        self._pairs.append(pair)
         if len(self._alleles) < 2:
             self._alleles.add((record.REF, *record.ALT))
+        if len(self._waiting) * len(self._lines) >= _CELLS_AT_ONCE:
+            self.flush()
+
+    def flush(self) -> None:
+        """Take the cells of the records so far, which must be done before their file is closed."""
+        if not self._waiting or not self._lines:
+            return
+        cells, names = Cells(self._dialect, self._waiting, self._pairs), self._names[-len(self._waiting) :]
+        self._waiting, self._pairs = [], []
+        self._batches.append(cells)
+        self._fields |= dict.fromkeys(cells.fields)
+        check_size(self._source, len(self._lines), len(self._names), soft=bool(self._fields))
+        self._has_gt, self._masked = self._has_gt or cells.has_gt, self._masked + cells.masked
+        for fault, rows in cells.faults.items():
+            for row in rows:
+                self._faults[fault].append(names[row])
 
     def _reason_to_skip(self, record: Any) -> str:
         if record.FILTER is not None:
@@ -107,55 +129,24 @@ class Sites:
         is_used = record.INFO.get("UNUSED") is None and first != second and {first, second} <= set(alleles)
         return (alleles.index(first), alleles.index(second)) if is_used else None
 
-    def _add_cells(self, record: Any, name: str, alleles: np.ndarray | None, pair: tuple[int, int]) -> None:
-        count = len(self._lines)
-        calls = np.zeros(count, np.uint8) if alleles is None else calls_from(alleles, pair, self._is_ours)
-        if self._is_kept and "PO" in record.FORMAT:
-            calls = np.array(
-                [LETTERS.index(cell) if cell in LETTERS else 0 for cell in record.format("PO")], np.uint8
-            )
-        self._has_gt |= alleles is not None
-        evidence = RecordEvidence(record, pair, calls * (not self._is_own), self._wanted, self._options)
-        self._fields += evidence.fields
-        for fault in evidence.faults:
-            self._faults[fault].append(name)
-        likelihoods, unseen = evidence.likelihoods, np.zeros(count, bool)
-        is_bare = np.ones(count, bool) if likelihoods is None else np.isnan(likelihoods[:, 0])
-        if not self._calls_are_final and calls[is_bare].any():
-            unseen = has_no_depth(record, pair, count)
-        if likelihoods is not None:
-            if alleles is None:
-                calls = from_likelihoods(np.nan_to_num(likelihoods))
-            elif not self._is_own:
-                masked = (alleles < 0).all(axis=1) & (likelihoods.min(axis=1) < 1)
-                self._masked += int(masked.sum())
-                likelihoods[masked & self._options.masked_as_missing] = 1
-                likelihoods[((alleles >= 0) & (alleles != pair[0]) & (alleles != pair[1])).any(axis=1)] = 1
-                unseen = np.where(is_bare, unseen, likelihoods.min(axis=1) == 1)
-            if evidence.reads is not None:
-                evidence.reads[likelihoods.min(axis=1) == 1] = 0
-        self._calls.append(calls)
-        self._unseen.append(unseen)
-        self._likelihoods.append(likelihoods)
-        self._reads.append(evidence.reads)
-
     def cross(self, header: str) -> Cross:
         self._check()
-        markers = pd.DataFrame(self.rows, columns=["marker", "chr", "cm", "bp"])
-        repeat = markers.groupby("marker").cumcount()
-        if repeat.any():
-            note(f"{self._source}: numbered the repeated names {listed(markers['marker'][repeat > 0])}.")
-            markers["marker"] += repeat.map(lambda count: f".{count + 1}" if count else "")
-        markers = markers.set_index("marker").drop(columns=[] if self._has_bp else "bp")
-        calls = self._seen_calls()
+        cm, bp, *origins = np.array(self._numbers).reshape(-1, 5).T
+        names = pd.Index(self._names, name="marker")
+        if names.has_duplicates:
+            repeat = names.to_series().groupby(names).cumcount().to_numpy()
+            note(f"{self._source}: numbered the repeated names {listed(names[repeat > 0])}.")
+            names += [f".{count + 1}" if count else "" for count in repeat]
+        markers = pd.DataFrame({"chr": self._chromosomes, "cm": cm, "bp": bp.astype(int)}, names)
+        self._blank_unseen_calls()
+        calls, soft = self._joined()
         cross = Cross(
             calls=calls,
-            likelihoods=self._stacked_likelihoods(calls),
-            reads=self._stacked_reads(),
+            likelihoods=cast(Any, soft),
             read_error_rate=self._options.read_error_rate,
-            markers=markers,
+            markers=markers.drop(columns=[] if self._has_bp else "bp"),
             lines=pd.Index(self._lines),
-            metadata=self._origin(header, markers.index),
+            metadata=self._origin(header, names, np.transpose(origins).astype(np.int32)),
         )
         self._note_evidence()
         return self._as_recorded(cross, header) if self._is_kept else cross
@@ -163,7 +154,7 @@ class Sites:
     def _check(self) -> None:
         for reason, count in self._skipped.items():
             note(f"{self._source}: left out {counted(count, 'site')} {reason}.")
-        if not self.rows or not self._lines:
+        if not self._names or not self._lines:
             raise InputError(
                 f"{self._source} has no samples, or no biallelic site that passed its filters. Check the "
                 "file."
@@ -176,37 +167,33 @@ class Sites:
             )
             raise InputError(f"{self._source} has no {wanted}. Call genotypes first.")
 
-    def _seen_calls(self) -> np.ndarray:
-        """Without the calls that rest on no read, unless the file was imputed and GT is all that is used."""
-        calls = np.stack(self._calls, axis=1)
-        unseen = np.stack(self._unseen, axis=1) & (calls != MISSING)
-        if not unseen.any() or (not self._fields and (calls[unseen] != A).mean() > _IMPUTED_SHARE):
-            return calls
+    def _blank_unseen_calls(self) -> None:
+        """Those that rest on no read, unless the file was imputed and GT is all that is used."""
+        batches = [cells for cells in self._batches if cells.unseen is not None]
+        counts = sum(np.bincount(cells.calls[cells.unseen], minlength=len(LETTERS)) for cells in batches)
+        if isinstance(counts, int) or (not self._fields and 1 - counts[A] / counts.sum() > _IMPUTED_SHARE):
+            return
         note(
-            f"{self._source}: {counted(int(unseen.sum()), 'call')} with no reads or a flat PL, read as "
+            f"{self._source}: {counted(int(counts.sum()), 'call')} with no reads or a flat PL, read as "
             "missing."
         )
-        return calls * ~unseen
+        for cells in batches:
+            cells.calls[cells.unseen] = MISSING
 
-    def _stacked_likelihoods(self, calls: np.ndarray) -> np.ndarray | None:
-        if not self._fields:
-            return None
-        lacking = np.full((len(calls), 3), np.nan, np.float32)
-        soft = np.stack([lacking if known is None else known for known in self._likelihoods], axis=1)
-        bare = np.isnan(soft[..., 0])  # a call with no evidence given stands on its own
-        soft[bare] = ADMITS[calls[bare]]
-        return soft
+    def _joined(self) -> tuple[np.ndarray, SoftCalls | None]:
+        """Lets go of each batch once it is used."""
+        shape, bare = (len(self._lines), len(self._names)), ADMITS.astype(np.float32)
+        parts = [cells.soft or SoftCalls(cells.calls, bare) for cells in self._batches]
+        calls, first = np.empty(shape, np.uint8), 0
+        for cells in self._batches:
+            calls[:, first : (first := first + len(cells.calls))] = cells.calls.T
+        self._batches.clear()
+        return calls, SoftCalls.joined(parts) if self._fields else None
 
-    def _stacked_reads(self) -> np.ndarray | None:
-        if not self._fields or all(known is None for known in self._reads):
-            return None
-        lacking = np.zeros((len(self._lines), 2), np.uint16)
-        return np.stack([lacking if known is None else known for known in self._reads], axis=1)
-
-    def _origin(self, header: str, names: pd.Index) -> dict[str, Origin]:
+    def _origin(self, header: str, names: pd.Index, origins: np.ndarray) -> dict[str, Origin]:
         if not isinstance(self._source, Path):
             return {}
-        sites = pd.DataFrame(self._origins, names, ["record", "first", "second"])
+        sites = pd.DataFrame(origins, names, ["record", "first", "second"])
         is_real = not self._is_own and (len(self._alleles) > 1 or len(names) == 1)
         path = self._source.absolute()
         return {ORIGIN_KEY: Origin(path, stamp_of(path), self._options.encoding, header, sites, is_real)}

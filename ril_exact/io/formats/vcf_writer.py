@@ -10,7 +10,8 @@ from urllib.parse import quote
 import numpy as np
 
 from ..._support.messages import note
-from ...cross import Cross, base_pairs, chromosome_columns
+from ..._support.parallel import pipelined
+from ...cross import Cross, base_pairs, chromosome_columns, is_soft, soft_calls_of
 from ...errors import InputError
 
 # Marks a file whose names are percent-encoded and whose half calls are dominant ones.
@@ -18,7 +19,7 @@ OWN_HEADER, OWN_VERSION = "##ril-exactFormat=", 1
 RANKS_HEADER = "##ril-exactPositions=ranks"
 
 _GT = np.array(["./.", "0/0", "0/1", "1/1", "0/.", "./1"], object)
-_BLOCK = 0xFF00
+_BLOCK, _BLOCKS_AT_ONCE = 0xFF00, 16
 
 
 def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
@@ -31,7 +32,7 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
     if not has_bp and (bp >= 0).any():
         note("Some markers have no physical position, so POS counts the markers and no bp are written.")
     chromosomes = {name: quote(name, safe="") for name in cross.chromosomes}
-    keys = ["GT"] + ["GP"] * (probabilities is not None) + ["GL"] * (cross.likelihoods is not None)
+    keys = ["GT"] + ["GP"] * (probabilities is not None) + ["GL"] * is_soft(cross)
     header = [
         "##fileformat=VCFv4.3",
         f"{OWN_HEADER}{OWN_VERSION}",
@@ -58,6 +59,7 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
         ),
     ]
     yield "".join(f"{line}\n" for line in header).encode()
+    soft = soft.straight() if (soft := soft_calls_of(cross)) else None
     names, cm = markers.index.tolist(), markers["cm"].tolist()
     for name, columns in chromosome_columns(cross).items():
         # An index needs rising POS; CM gives the map's order back.
@@ -69,8 +71,8 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
                 fields.append(["."] * len(cross.lines))
             elif at is not None:
                 fields.append(_triples(probabilities.values[:, at[column]]))
-            if cross.likelihoods is not None:
-                fields.append(_triples(np.log10(np.maximum(cross.likelihoods[:, column], 1e-30))))
+            if soft is not None:
+                fields.append(_triples(np.log10(np.maximum(soft.likelihoods[soft.codes[:, column]], 1e-30))))
             info = "." if np.isnan(cm[column]) else f"CM={cm[column]!r}"
             site = [
                 chromosomes[name],
@@ -86,18 +88,27 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
             yield ("\t".join([*site, *map(":".join, zip(*fields, strict=True))]) + "\n").encode()
 
 
-def in_blocks(rows: Iterable[bytes]) -> Iterator[bytes]:
+def in_blocks(rows: Iterable[bytes], jobs: int | None) -> Iterator[bytes]:
     """BGZF: gzip in blocks that state their size, which bcftools needs for an index. The last is empty."""
-    pending = b""
+    yield from pipelined(_blocks, _gathered(rows), jobs)
+    yield _block(memoryview(b""))
+
+
+def _gathered(rows: Iterable[bytes]) -> Iterator[bytes]:
+    pending, size = [], 0
     for row in rows:
-        pending += row
-        whole = len(pending) - len(pending) % _BLOCK
-        yield from (_block(pending[start : start + _BLOCK]) for start in range(0, whole, _BLOCK))
-        pending = pending[whole:]
-    yield from map(_block, [pending, b""] if pending else [b""])
+        pending.append(row)
+        if (size := size + len(row)) >= _BLOCKS_AT_ONCE * _BLOCK:
+            yield b"".join(pending)
+            pending, size = [], 0
+    yield b"".join(pending)
 
 
-def _block(data: bytes) -> bytes:
+def _blocks(data: bytes) -> bytes:
+    return b"".join(_block(memoryview(data)[start : start + _BLOCK]) for start in range(0, len(data), _BLOCK))
+
+
+def _block(data: memoryview) -> bytes:
     packed = zlib.compress(data, 4, wbits=-15)
     header = struct.pack("<4BI2BH2BHH", 31, 139, 8, 4, 0, 0, 255, 6, 66, 67, 2, len(packed) + 25)
     return header + packed + struct.pack("<II", zlib.crc32(data), len(data))

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._support.messages import note
 from ...calls import NOT_A, NOT_B, A, B, H
-from ...cross import Cross
+from ...cross import Cross, is_soft
 from .pairs import sample_of
 
 _FEWEST_CALLS, _FEWEST_LINES, _FEWEST_MARKERS = 12, 30, 5
@@ -16,7 +16,7 @@ def with_design(cross: Cross, source: object) -> Cross:
     """As a backcross if the calls allow nothing else. Warns where they contradict the design."""
     sample = sample_of(cross.calls)
     a, h, b, not_b, not_a = ((sample == call).sum(axis=1) for call in (A, H, B, NOT_B, NOT_A))
-    is_hard, heterozygous = cross.likelihoods is None, h.sum() / max((a + h + b).sum(), 1)
+    is_hard, heterozygous = not is_soft(cross), h.sum() / max((a + h + b).sum(), 1)
     if cross.design != "bc" and is_hard and _lacks_a_homozygote(a, h, b):
         inbred = (
             " If the lines are inbred and H is the second parent, as R/qtl writes them, give genotypes "

@@ -93,15 +93,16 @@ class Panel:
 
     def sides(self, strand: Strand) -> Sides:
         track = self.track(strand)
-        seen = track.messages(self.chain, strand.gaps + _TOUCHING)
+        seen = track.passes(self.chain, strand.gaps + _TOUCHING).messages(np.arange(len(strand.columns)))
         return Sides(
-            normalised(seen.ahead * track.emissions),
-            normalised(seen.behind * track.emissions * self.chain.frequencies[:, None]),
+            normalised(seen.ahead * track.emissions[:]),
+            normalised(seen.behind * track.emissions[:] * self.chain.frequencies[:, None]),
         )
 
     def expected(self, strand: Strand) -> Doses:
         """At each site, given all the others."""
-        return self.doses_of(self.track(strand).messages(self.chain, strand.gaps + _TOUCHING).others)
+        segments = self.track(strand).passes(self.chain, strand.gaps + _TOUCHING).others()
+        return Doses.joined([self.doses_of(others) for _, others in segments][::-1])
 
     def refitted(self, strand: Strand) -> tuple[Strand, float]:
         """With its gaps nearer to the likeliest, and the log-likelihood."""

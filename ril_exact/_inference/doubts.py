@@ -1,0 +1,68 @@
+"""A posterior in little memory: the calls, and probabilities only for those that are in any doubt."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..calls import ADMITS
+
+SURE = 1 - 1e-5  # a hundredth of the last digit of a VCF's GP
+
+
+class Doubts(NamedTuple):
+    """Cells of one chromosome, and their probabilities of AA, AB and BB."""
+
+    sites: np.ndarray
+    lines: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def in_tile(cls, tile: np.ndarray, is_sure: np.ndarray, lines: np.ndarray, span: slice) -> "Doubts":
+        """From sites x genotypes x lines."""
+        sites, at = np.nonzero(~is_sure)
+        values = np.empty((len(sites), 3), np.float32)
+        for genotype in range(3):
+            values[:, genotype] = tile[:, genotype][~is_sure]
+        return cls((sites + span.start).astype(np.int32), lines.astype(np.int32)[at], values)
+
+    @classmethod
+    def joined(cls, parts: list["Doubts"]) -> "Doubts":
+        """In order of their sites."""
+        whole = [np.concatenate(field) for field in zip(*parts, strict=True)]
+        order = np.argsort(whole[0], kind="stable")
+        return cls(*(field.take(order, axis=0) for field in whole))
+
+
+class CompactValues:
+    """Stands in for lines x markers x 3 probabilities, where they are taken as `values[:, columns]`.
+
+    A column has the values of its source, which must keep its calls or else be wholly in doubt.
+    """
+
+    def __init__(
+        self, calls: np.ndarray, parts: list[tuple[np.ndarray, Doubts]], sources: np.ndarray
+    ) -> None:
+        self._calls, self._sources = calls, sources
+        self._part_of, self._firsts, self._counts = np.zeros((3, calls.shape[1]), np.int64)
+        self._parts = [(doubts.lines, doubts.values) for _, doubts in parts]
+        for number, (columns, doubts) in enumerate(parts):
+            counts = np.bincount(doubts.sites, minlength=len(columns))
+            self._part_of[columns], self._firsts[columns] = number, np.cumsum(counts) - counts
+            self._counts[columns] = counts
+
+    def __getitem__(self, key: tuple[slice, np.ndarray]) -> np.ndarray:
+        columns = self._sources[key[1]]
+        values = ADMITS.astype(float).take(self._calls.take(columns, axis=1).T, axis=0)
+        for number in np.unique(self._part_of[columns]):
+            sites = np.flatnonzero(self._part_of[columns] == number)
+            counts, (lines, chances) = self._counts[columns[sites]], self._parts[number]
+            at = np.repeat(self._firsts[columns[sites]] - np.cumsum(counts) + counts, counts) + np.arange(
+                counts.sum()
+            )
+            cells = np.repeat(sites * len(self._calls), counts) + lines.take(at)
+            for genotype, own in enumerate(chances.take(at, axis=0).T):
+                values.reshape(-1)[3 * cells + genotype] = own
+        return values.swapaxes(0, 1)[key[0]]
+
+    def __array__(self, *_: Any, **__: Any) -> np.ndarray:
+        return self[:, np.arange(len(self._sources))]
