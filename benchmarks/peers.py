@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-_MSTMAP_SETTINGS = """population_type DH
+_MSTMAP_SETTINGS = """population_type {population}
 population_name benchmark
 distance_function kosambi
 cut_off_p_value {p_value}
@@ -37,16 +37,27 @@ def mstmap_groups(cross, p_value):
     return [[name for name, _ in group] for group in _run_mstmap(cross, False, p_value)[0]]
 
 
-def _run_mstmap(cross, detect_bad_data, p_value):
+def mstmap_seconds(cross, generation):
+    """To group and order selfed lines with their heterozygotes."""
+    return _run_mstmap(cross, False, 1e-12, f"RIL{generation}")[1]
+
+
+def _run_mstmap(cross, detect_bad_data, p_value, population="DH"):
     """Each group's names and cM, and the seconds.
 
-    Inbred lines are given as doubled haploids. It runs in a process of its own, since it prints from C++.
+    As doubled haploids, lines lose their heterozygous calls. It runs in a process of its own, since it prints from C++.
     """
     lines, markers = cross.calls.shape
     detect = "yes" if detect_bad_data else "no"
-    text = _MSTMAP_SETTINGS.format(detect=detect, p_value=p_value, markers=markers, lines=lines)
+    text = _MSTMAP_SETTINGS.format(
+        population=population, detect=detect, p_value=p_value, markers=markers, lines=lines
+    )
     text += "\n" + "\t".join(["locus_name", *cross.lines]) + "\n"
-    for name, calls in zip(cross.markers.index, np.array(list("UAUB"))[cross.calls.T], strict=True):
+    for name, calls in zip(
+        cross.markers.index,
+        np.array(list("UAUB" if population == "DH" else "UAXB"))[cross.calls.T],
+        strict=True,
+    ):
         text += "\t".join([name, *calls]) + "\n"
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in.txt").write_text(text)

@@ -15,6 +15,7 @@ report <- function(name, job, repeats = 5) {
 
 large <- read("large.csv", genotypes = c("A", "B"), crosstype = "riself")
 report("from_r", function() exact_calc_genoprob(large), 8)
+report("draws_from_r", function() exact_sim_geno(large, n.draws = 16), 4)
 if (length(arguments) > 1) {
   small <- read("small.csv", genotypes = c("A", "B"), crosstype = "riself")
   f6 <- read("f6.csv", F.gen = 6)

@@ -85,6 +85,8 @@ def run_tasks(
             results = (call() for call in calls)
         elif client is not None and sum(client.nthreads().values()) == 1:  # joblib would run these here
             results = (client.submit(call, key=f"ril-exact-{uuid4().hex}").result() for call in calls)
+        elif not _has_backend():
+            results = _on_threads(calls, jobs, run)
         else:
             from joblib import Parallel, delayed
 
@@ -100,6 +102,36 @@ def run_tasks(
                 yield result
         finally:
             run.stopped = True
+
+
+def _on_threads(calls: Iterable[Callable[[], Result]], jobs: int, run: _Run) -> Iterator[Result]:
+    """As joblib's threads would, without its wait of some hundredths of a second for each call."""
+    with ThreadPoolExecutor(jobs, thread_name_prefix="ril-exact-task") as pool:
+        try:
+            yield from _in_order(pool, calls, 2 * jobs)
+        finally:
+            run.stopped = True
+
+
+def _in_order(pool: ThreadPoolExecutor, calls: Iterable[Callable[[], Result]], most: int) -> Iterator[Result]:
+    pending: deque[Future[Result]] = deque()
+    try:
+        for call in calls:
+            pending.append(pool.submit(call))
+            if len(pending) > most:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _has_backend() -> bool:
+    """Whether an enclosing `parallel_config` asks for anything but threads."""
+    from joblib.parallel import get_active_backend
+
+    return type(get_active_backend(prefer="threads")[0]).__name__ != "ThreadingBackend"
 
 
 def _dask_client() -> Any:
@@ -151,19 +183,8 @@ def pipelined(
     """Results in order, from this process's threads, with only a few tasks taken up at a time."""
     jobs = _free_cores() if jobs is None else whole_number("jobs", jobs, 1)
     if jobs == 1:
-        yield from map(function, tasks)
-        return
-    pending: deque[Future[Result]] = deque()
-    try:
-        for task in tasks:
-            pending.append(_pool(os.getpid()).submit(function, task))
-            if len(pending) > jobs:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending:
-            future.cancel()
+        return map(function, tasks)
+    return _in_order(_pool(os.getpid()), (partial(function, task) for task in tasks), jobs)
 
 
 class _BlasLimit:

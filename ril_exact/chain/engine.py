@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support.compile import Kernel
+from .._support.distinct import distinct_rows
 from .._support.parallel import checkpoint, share
 from .chain import Chain
 from .kernels import ChainArrays, Edges, Observations, Results, Sites, fill_transitions, sweep
@@ -20,6 +21,10 @@ _SEGMENT_BYTES = 32 << 20
 _TILE_BYTES = 32 << 20
 # A posterior further below 0 than this shows that the rank is too low; above it, it is set to 0.
 _LOWEST_POSTERIOR = -1e-3
+
+# A dense map in rounded cM has few distinct gaps, whose matrices then stay in the processor's cache.
+# Gaps that differ by the rounding of a subtraction, 2e-10 of their length, count as the same.
+_MANY_GAPS, _SPARE_BITS = 500, 20
 
 _scratch = threading.local()
 
@@ -206,13 +211,19 @@ class Engine:
         morgans = np.ascontiguousarray(gaps, float).ravel()
         rates = np.empty((2, len(morgans)))
         rates[0], rates[1] = self.chain.clock_rates(morgans)
+        matrices, lengths = np.full(len(morgans) + 2, -1), morgans[morgans > 0]
+        if len(lengths) > _MANY_GAPS and self.chain.rank > 1:
+            numbers, examples = distinct_rows([lengths.view(np.int64) >> _SPARE_BITS])
+            matrices[:-2][morgans > 0], lengths = numbers, lengths[examples]
+        else:
+            matrices[:-2][morgans > 0] = np.arange(len(lengths))
         even, odd = (
-            self._transitions(parity, clock) for parity, clock in enumerate(self.chain.clocks(morgans))
+            self._transitions(parity, clock) for parity, clock in enumerate(self.chain.clocks(lengths))
         )
         return Sites(
             np.ascontiguousarray(np.atleast_3d(columns), np.intp),
             _pooled(gaps),
-            morgans > 0,
+            matrices,
             even,
             odd,
             rates,

@@ -29,7 +29,7 @@ def insertion_logliks(
     nothing = np.empty((0, 0, 0))
     columns = np.ascontiguousarray(np.atleast_3d(units[None]), np.intp)
     sites = Sites(
-        columns, np.ones((1, len(units)), np.intp), np.empty(0, bool), nothing, nothing, np.empty((0, 0))
+        columns, np.ones((1, len(units)), np.intp), np.empty(0, np.intp), nothing, nothing, np.empty((0, 0))
     )
     out = np.empty((len(units), width))
 

@@ -46,11 +46,12 @@ class Sites(NamedTuple):
     """Windows x sites x members of marker columns (padded with -1), and each interval's transitions.
 
     A site observes the markers of `pooled` sites, from itself onwards: a whole tied run at its first.
+    `matrices` has each interval's place in `even` and `odd`, or -1 for a tie, and two spare entries.
     """
 
     columns: np.ndarray
     pooled: np.ndarray
-    apart: np.ndarray
+    matrices: np.ndarray
     even: np.ndarray
     odd: np.ndarray
     clock_rates: np.ndarray
@@ -114,9 +115,9 @@ def fill_transitions(
                     for j in range(rows):
                         target[j] += factor * entry(flat, k * rows + j)
             copy_rows(work, vectors, work, 0, vectors)
-        for i in range(columns):
-            for j in range(rows):
-                out[interval, i, j] = entry(flat, i * rows + j)
+        whole = out[interval].reshape(columns * rows)
+        for at in range(len(whole)):
+            whole[at] = entry(flat, at)
 
 
 @Kernel
@@ -150,17 +151,17 @@ def sweep(
             stored = layout.stored + site * stride
             interval = window * (count - 1) + site
             typed = fetch_weights(data, sites, window, site, block, work)
-            if site < count - 1 and sites.apart[interval]:
+            if site < count - 1 and sites.matrices[interval] >= 0:
                 cross_interval(
                     layout,
                     sites.even,
                     sites.odd,
-                    interval,
+                    sites.matrices[interval],
                     work,
                     current,
                     current,
                     stored - 2 * stride,
-                    interval - 2,
+                    sites.matrices[interval - 2],
                 )
             aa, ab, bb = joint(layout, chain, work, stored, current)
             scale = 1.0 / (aa + ab + bb)

@@ -5,6 +5,7 @@ and odd parts each have one decaying mode, so those probabilities set how long e
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -44,29 +45,31 @@ class MarkovChain(Chain):
         even = 4 * n * w**2 * (1 + w**2) ** (n - 1) / np.expm1(n * np.log1p(w**2))
         return slope * even, slope * (odd - 2 * n * h * w**n / (1 - h * w**n))
 
-    @property
+    @cached_property
     def frequencies(self) -> np.ndarray:
         """Of AA, AB and BB."""
         return np.array([1 - self.heterozygosity, 2 * self.heterozygosity, 1 - self.heterozygosity]) / 2
 
     def matrices(self, morgans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Intervals x genotypes x genotypes of transition probabilities, and their derivatives."""
-        odd = np.outer([1, 0, -1], [0.5, 0, -0.5])
-        modes = np.eye(3) - self.frequencies - odd, odd
-        moves, slopes = np.tile(np.eye(3), (len(morgans), 1, 1)), np.zeros((len(morgans), 3, 3))
-        if not self.heterozygosity:  # nothing enters the heterozygous state
-            modes = np.zeros((3, 3)), odd
-        for mode, clock, rate in zip(modes, self.clocks(morgans), self.clock_rates(morgans), strict=True):
-            moves += np.expm1(-clock)[:, None, None] * mode
-            slopes -= (rate * np.exp(-clock))[:, None, None] * mode
-        return np.maximum(moves, 0), slopes
+        clocks, rates = np.empty((2, 2, len(morgans)))
+        clocks[:], (rates[0], rates[1]) = self.clocks(morgans), self.clock_rates(morgans)
+        moves = np.maximum(np.expm1(-clocks).T @ self._modes + np.eye(3).ravel(), 0)
+        return moves.reshape(-1, 3, 3), ((-rates * np.exp(-clocks)).T @ self._modes).reshape(-1, 3, 3)
 
-    @property
+    @cached_property
+    def _modes(self) -> np.ndarray:
+        odd = np.outer([1, 0, -1], [0.5, 0, -0.5])
+        # In inbred lines nothing enters the heterozygous state.
+        return np.reshape([(np.eye(3) - self.frequencies - odd) * (self.heterozygosity > 0), odd], (2, 9))
+
+    @cached_property
     def switch_rate(self) -> float:
         """Changes of genotype in a line, per Morgan."""
         return float(-self.frequencies @ np.diag(self.matrices(np.array([1e-9]))[1][0]))
 
 
+@lru_cache(maxsize=64)
 def markov_chain_of(model: Model) -> MarkovChain:
     chain = markov_chain(generation_of(model))
     return replace(

@@ -94,17 +94,17 @@ def draw_sequences(
                     work[WEIGHTS + 1, lane] = 0 + past_aa - past_ab
                     work[WEIGHTS + 2, lane] = past_ab
                 observe(layout, chain, work, current)
-                if sites.apart[site - 1]:
+                if sites.matrices[site - 1] >= 0:
                     cross_interval(
                         layout,
                         sites.even,
                         sites.odd,
-                        site - 1,
+                        sites.matrices[site - 1],
                         work,
                         current,
                         current,
                         stored - 2 * stride,
-                        site - 3,
+                        sites.matrices[site - 3],
                     )
             write_state(layout, work, current, backward, draw * blocks + block)
 
@@ -139,10 +139,9 @@ def search_sequences(
         store(work, switched, splat(0.0))
         work[score, 0] = top = 1.0
         for site in range(count):
-            if site and sites.apart[site - 1]:
-                cross_interval(
-                    layout, sites.even, sites.odd, site - 1, work, current, current, current, site + 1
-                )
+            if site and sites.matrices[site - 1] >= 0:
+                which, onward = sites.matrices[site - 1], sites.matrices[site + 1]
+                cross_interval(layout, sites.even, sites.odd, which, work, current, current, current, onward)
             aa, ab, bb = predicted(layout, chain, work, current)
             store(work, WEIGHTS, aa)
             store(work, WEIGHTS + 1, ab)

@@ -122,8 +122,8 @@ def cross_interval(
 ) -> None:
     """Carry the state `at` across an interval, to the same rows or others.
 
-    The matrices are its transitions less the identity. Meanwhile the stored state at row `ahead`
-    and the matrices of interval `onward` are fetched, which hides the wait for memory.
+    The matrices `which` are its transitions less the identity. Meanwhile the stored state at row `ahead`
+    and the matrices `onward` are fetched, which hides the wait for memory.
     """
     _split_by_parity(layout, work, at)
     rank = layout.rank
@@ -300,9 +300,10 @@ def run_forward(
     for site in range(count):
         interval, at = window * (count - 1) + site - 1, layout.stored + site * stride
         typed = fetch_weights(data, sites, window, site, block, work)
-        if site and sites.apart[interval]:
+        if site and sites.matrices[interval] >= 0:
+            which, onward = sites.matrices[interval], sites.matrices[interval + 2]
             cross_interval(
-                layout, sites.even, sites.odd, interval, work, at - stride, at, at + 2 * stride, interval + 2
+                layout, sites.even, sites.odd, which, work, at - stride, at, at + 2 * stride, onward
             )
         elif site:
             copy_rows(work, at - stride, work, at, stride)

@@ -105,14 +105,15 @@ def of_likelihoods(values: np.ndarray) -> Signals:
 
 
 def of_reads(reads: np.ndarray, error: float) -> Signals:
-    from scipy.special import betaln
-
     if reads.max() > _DEEPEST:  # more reads tell no more
         reads = np.rint(reads * (_DEEPEST / np.maximum(reads.max(axis=2, keepdims=True), _DEEPEST)))
     codes, keys = _numbered(reads[..., 0].astype(np.uint16) | reads[..., 1].astype(np.uint16) << 8)
     share = error + (1 - 2 * error) * SHARES
     a, b = (part * (1 / _CORRELATION - 1) for part in (1 - share, share))
-    logs = betaln((keys & 255)[:, None] + a, (keys >> 8)[:, None] + b) - betaln(a, b)
+    # The beta-binomial's rising factorials, but for the one that is the same at every share.
+    rising = np.log(np.stack([a, b])[:, None] + np.arange(_DEEPEST)[:, None])
+    rising = np.pad(rising.cumsum(axis=1), ((0, 0), (1, 0), (0, 0)))
+    logs = rising[0, keys & 255] + rising[1, keys >> 8]
     return _signals(codes, np.exp(logs - logs.max(axis=1, keepdims=True)))._replace(counts_reads=True)
 
 
