@@ -45,7 +45,8 @@ def mstmap_seconds(cross, generation):
 def _run_mstmap(cross, detect_bad_data, p_value, population="DH"):
     """Each group's names and cM, and the seconds.
 
-    As doubled haploids, lines lose their heterozygous calls. It runs in a process of its own, since it prints from C++.
+    As doubled haploids, lines lose their heterozygous calls. It runs in a process of its own, since it
+    prints from C++.
     """
     lines, markers = cross.calls.shape
     detect = "yes" if detect_bad_data else "no"

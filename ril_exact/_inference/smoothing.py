@@ -37,7 +37,7 @@ _SAMPLED_CHROMOSOMES, _SAMPLED_CELLS = 6, 600_000
 _FIRST_STEPS, _STEPS, _SPARSE_STEPS = 8, 3, 4
 _RUNS_A_CROSSOVER, _FEWEST_RUNS, _LONGEST_RUN = 4, 500, 32
 _LEAST_EMISSION = 1e-12  # of a run; a crossover inside one may speak against every genotype
-_LEAST_FACTOR = 0.05  # by which one step multiplies a gap
+_LEAST_FACTOR = 0.05
 
 
 class Smoothing(NamedTuple):
@@ -120,11 +120,12 @@ def regularised(
     """
     steps *= _SPARSE_STEPS if gaps.sum() > SPARSE * len(gaps) else 1
     for _ in range(steps if len(gaps) and exposure else 0):
-        gaps = shared(gaps * _factors(gradient(gaps), exposure), exposure, spacing, smoothing)
+        gaps = shared(gaps * step_factors(gradient(gaps), exposure), exposure, spacing, smoothing)
     return gaps
 
 
-def _factors(gradient: np.ndarray, exposure: float) -> np.ndarray:
+def step_factors(gradient: np.ndarray, exposure: float) -> np.ndarray:
+    """By which a step of EM multiplies the gaps."""
     return np.maximum(1 + gradient / exposure, _LEAST_FACTOR)
 
 
@@ -221,11 +222,11 @@ def steered_gaps(
     if gaps.sum() > SPARSE * len(gaps) and len(middles) > len(gaps):  # wide gaps move far, and are few
         return regularised(gaps, exact, exposure, track.spacing, smoothing, steps)
     between = np.diff(_places(gaps)[middles])
-    ratios = _factors(exact(between), exposure) / _factors(coarse.gradient(chain, between), exposure)
+    ratios = step_factors(exact(between), exposure) / step_factors(coarse.gradient(chain, between), exposure)
     ratios = ratios[np.searchsorted(middles[1:-1], np.arange(len(gaps)), "right")]
 
     def steered(at: np.ndarray) -> np.ndarray:
-        return exposure * (ratios * _factors(track.gradient(chain, at), exposure) - 1)
+        return exposure * (ratios * step_factors(track.gradient(chain, at), exposure) - 1)
 
     return regularised(gaps, steered, exposure, track.spacing, smoothing, steps)
 

@@ -15,7 +15,7 @@ from .._support.compile import Kernel, helper
 from .._support.parallel import checkpoint
 from .lanes import LANES, aligned, entry, exponent, load, mantissa, splat, store, total
 
-SEGMENT_CELLS = 400_000
+SEGMENT_CELLS = 200_000
 
 # What a pass leaves: the forward messages, the gradient, their product with the backward ones, or both.
 _AHEAD, _SLOPES, _OTHERS, _BOTH = range(4)

@@ -1,6 +1,7 @@
 """Take markers off a map, and put each where the genotypes implied by the rest suit it."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,8 @@ LINKED_LOD = 3.0
 _COARSE_GAP = 0.03  # a longer gap is tried at more places than its middle
 
 
-class Scan(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Scan:
     """Units x trials of places and their log-likelihoods, and the length of map that each stands for."""
 
     places: np.ndarray
@@ -28,12 +30,13 @@ class Scan(NamedTuple):
     def loglik_at(self, places: np.ndarray) -> np.ndarray:
         return self.logliks[self.places == places[:, None]]
 
+    @cached_property
     def probabilities(self) -> np.ndarray:
         odds = np.exp(np.maximum(self.logliks - self.logliks.max(axis=1, keepdims=True), -60)) * self.widths
         return odds / odds.sum(axis=1, keepdims=True)
 
     def drawn(self, rng: np.random.Generator) -> np.ndarray:
-        passed = self.probabilities().cumsum(axis=1)[:, :-1] < rng.random((len(self.places), 1))
+        passed = self.probabilities.cumsum(axis=1)[:, :-1] < rng.random((len(self.places), 1))
         return self._at(passed.sum(axis=1))
 
     def _at(self, trials: np.ndarray) -> np.ndarray:
@@ -49,18 +52,28 @@ def trial_sites(bins: np.ndarray) -> np.ndarray:
     return np.unique(np.concatenate([bins, bins[:-1] + gaps / 2, inner.ravel(), ends]))
 
 
+def nearby_trials(sites: np.ndarray, places: np.ndarray, width: int = _NEARBY) -> np.ndarray:
+    """For each place, the numbers of that many sites around it."""
+    width = min(width, len(sites))
+    return np.clip(np.searchsorted(sites, places) - width // 2, 0, len(sites) - width)[:, None] + np.arange(
+        width
+    )
+
+
+def trial_widths(sites: np.ndarray) -> np.ndarray:
+    return np.minimum(np.gradient(sites), _COARSE_GAP)
+
+
 def scan(solver: Solver, arrangement: Arrangement, units: np.ndarray, *, nearby: bool = False) -> Scan:
     """Score `units` at every trial site, or just those `nearby`, given the other units on the map."""
     sites = trial_sites(arrangement.bins)
     posterior = solver.posterior(arrangement.moved(units, np.nan).columns_at(sites), np.diff(sites))
-    width = min(_NEARBY, len(sites)) if nearby else len(sites)
-    firsts = np.clip(np.searchsorted(sites, arrangement.places[units]) - width // 2, 0, len(sites) - width)
-    trials = firsts[:, None] + np.arange(width)
+    trials = nearby_trials(sites, arrangement.places[units], _NEARBY if nearby else len(sites))
     members = arrangement.members(units)
     return Scan(
         places=sites[trials],
-        logliks=insertion_logliks(solver.data, posterior, members, firsts, width),
-        widths=np.minimum(np.gradient(sites), _COARSE_GAP)[trials],
+        logliks=insertion_logliks(solver.data, posterior, members, trials[:, 0].copy(), trials.shape[1]),
+        widths=trial_widths(sites)[trials],
     )
 
 

@@ -8,6 +8,7 @@ from .._inference.chromosome import Chromosome
 from .._inference.gaps import gap_for
 from .._support.parallel import checkpoint
 from ..calls import A, B
+from ..chain.markov import markov_chain_of
 from ..model import Model, as_markov
 from ..observation.emissions import error_rate_from
 from .arrangement import Arrangement
@@ -16,6 +17,7 @@ from .pairwise import count_pairs
 from .polishing import polish
 from .reinsertion import LINKED_LOD, random_folds, scan
 from .seriation import short_path, spectral_order
+from .walk import Walk
 
 _FRAMEWORK = 600  # units in a two-point start, which bounds its matrices
 _START_ERROR_RATE, _LEAST_ERROR_RATE = 0.01, 1e-4
@@ -113,27 +115,19 @@ class Search:
         Where the data leave a marker's place open, that misplaces fewer pairs than any one peak.
         """
         rounds = int(np.clip(min(_WALK_CALLS / self._chromosome.calls.size, self._count / 3), *_WALK_ROUNDS))
-        ranks = np.zeros(self._count)
+        ranks, walk = (
+            np.zeros(self._count),
+            Walk(markov_chain_of(self._model), self._solver.data, arrangement),
+        )
         for round in range(rounds):
             if self._model.error_rate is None:
-                counts = self._chromosome.evidence.call_counts(
-                    self._solver, arrangement.columns, arrangement.gaps
-                )
+                here = Arrangement(self._unit_of, walk.places)
+                counts = self._chromosome.evidence.call_counts(self._solver, here.columns, here.gaps)
                 self._use_error_rate(error_rate_from(counts, self._model))
+                walk.observe(self._solver.data)
             for units in random_folds(self._count, _FOLDS, self._rng):
-                found = scan(self._solver, arrangement, units, nearby=True)
-                if round >= rounds // 4:
-                    ranks[units] += (
-                        found.probabilities() * _ranks_among(arrangement.places, found.places)
-                    ).sum(axis=1)
-                moved = arrangement.moved(units, found.drawn(self._rng))
-                arrangement = moved.refitted(self._solver, _ROUGH, passes=1)
+                ranks[units] += walk.step(units, self._rng) * (round >= rounds // 4)
             checkpoint(0.3 + 0.5 * round / rounds)
         places = np.empty(self._count)
-        places[np.argsort(ranks, kind="stable")] = np.sort(arrangement.places) + 2e-5 * np.arange(self._count)
+        places[np.argsort(ranks, kind="stable")] = np.sort(walk.places) + 2e-5 * np.arange(self._count)
         return Arrangement(self._unit_of, places).refitted(self._solver, _ROUGH / 5, passes=40), ranks
-
-
-def _ranks_among(places: np.ndarray, trials: np.ndarray) -> np.ndarray:
-    places = np.sort(places)
-    return (np.searchsorted(places, trials) + np.searchsorted(places, trials, "right")) / 2

@@ -2,12 +2,12 @@
 
 import re
 import struct
-import zlib
 from collections.abc import Iterable, Iterator
 from typing import Any
 from urllib.parse import quote
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from ..._support.messages import note
 from ..._support.parallel import pipelined
@@ -109,9 +109,9 @@ def _blocks(data: bytes) -> bytes:
 
 
 def _block(data: memoryview) -> bytes:
-    packed = zlib.compress(data, 4, wbits=-15)
+    packed = zlib_ng.compress(data, 4, wbits=-15)
     header = struct.pack("<4BI2BH2BHH", 31, 139, 8, 4, 0, 0, 255, 6, 66, 67, 2, len(packed) + 25)
-    return header + packed + struct.pack("<II", zlib.crc32(data), len(data))
+    return header + packed + struct.pack("<II", zlib_ng.crc32(data), len(data))
 
 
 def places_in(probabilities: Any, cross: Cross) -> np.ndarray | None:
