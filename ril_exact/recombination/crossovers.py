@@ -73,10 +73,12 @@ def find_crossovers(
     return crossovers_of(prepare(cross, model, Need.TRUST, jobs, progress).placed(), seed, jobs, progress)
 
 
-def crossovers_of(ready: Prepared, seed: int, jobs: int | None, progress: bool) -> Crossovers:
+def crossovers_of(
+    ready: Prepared, seed: int, jobs: int | None, progress: bool, draws: int | None = None
+) -> Crossovers:
     cross, counts, tables = ready.cross, [], []
     for columns, (expected, changes) in ready.each_chromosome(
-        partial(_survey, ready.model, seed), jobs, progress, "Crossovers"
+        partial(_survey, ready.model, seed, draws), jobs, progress, "Crossovers"
     ):
         counts.append(expected)
         tables.append(_described(cross, columns, changes))
@@ -87,20 +89,22 @@ def crossovers_of(ready: Prepared, seed: int, jobs: int | None, progress: bool) 
     )
 
 
-def _survey(model: Model, seed: int, chromosome: Chromosome) -> tuple[np.ndarray, list[list[Change]]]:
+def _survey(
+    model: Model, seed: int, draws: int | None, chromosome: Chromosome
+) -> tuple[np.ndarray, list[list[Change]]]:
     genotypes = posterior(model, chromosome).transpose(2, 0, 1)
     changes = [changes_in(np.ascontiguousarray(line))[1] for line in genotypes]
-    return _expected_counts(model, seed, chromosome), changes
+    return _expected_counts(model, seed, draws, chromosome), changes
 
 
-def _expected_counts(model: Model, seed: int, chromosome: Chromosome) -> np.ndarray:
+def _expected_counts(model: Model, seed: int, asked: int | None, chromosome: Chromosome) -> np.ndarray:
     """Untyped sites fill the gaps, so that the draws show the crossovers that hide between markers."""
     columns, gaps = chromosome.sites
     steps = np.clip(np.ceil(gaps / _STEP), 1, _MOST_STEPS).astype(int)
     grid = np.full(steps.sum() + 1, -1)
     grid[np.cumsum([0, *steps])] = columns
     gaps, cells = np.repeat(gaps / steps, steps), len(grid) * len(chromosome.lines)
-    draws = int(np.clip(_DRAWN_CELLS // cells, *_DRAWS))
+    draws = asked or int(np.clip(_DRAWN_CELLS // cells, *_DRAWS))
 
     def compute(solver: Solver) -> np.ndarray:
         rng, total = generator_for(seed, chromosome.name), np.zeros(len(chromosome.lines))

@@ -23,6 +23,7 @@ from .map_pictures import WIDTH, genotype_pictures, map_pictures
 from .page import picture, write_page
 
 _SHOWN_CHROMOSOMES, _SHOWN_ROWS = 50, 200
+_DRAWS = 8  # the page shows only sums over many lines or chromosomes
 
 
 def write_map_report(
@@ -45,7 +46,7 @@ def write_map_report(
         whole = recalled(result) or prepare(given.cross, given.model, Need.TRUST, jobs, progress)
         ready = whole.placed()
         crossovers, distortion = (
-            crossovers_of(ready, 0, jobs, progress),
+            crossovers_of(ready, 0, jobs, progress, _DRAWS),
             restored(distortion_of(ready, 0, jobs, progress)),
         )
         pictures = genotype_pictures(ready, None if build else given.cross, restored, jobs)
