@@ -43,7 +43,7 @@ cross2_chromosome <- function(data, name, is_sex, map) {
 # Runs `entry` at the map's positions. `layers(lines, positions)` gives each array's dimnames.
 on_cross2_map <- function(cross, entry, model, options, class, layers) {
   grids <- lapply(cross$geno, `[[`, "grid")
-  values <- ask(entry, cross_request(cross, grids), model, options)
+  values <- lapply(ask(entry, cross_request(cross, grids), model, options), as_numbers)
   for (i in seq_along(values)) dimnames(values[[i]]) <- layers(cross$pheno$id, names(grids[[i]]$map))
   structure(
     values,

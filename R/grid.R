@@ -8,7 +8,7 @@ store_on_grid <- function(cross, slot, entry, model, options, layers,
   check_number(off.end, "off.end")
   if (is_physical(maps_of(cross))) cross <- with_learned_map(cross, model)
   grids <- lay_grids(cross, step, off.end, stepwidth)
-  values <- ask(entry, cross_request(cross, grids), model, options)
+  values <- lapply(ask(entry, cross_request(cross, grids), model, options), as_numbers)
   for (i in seq_along(grids)) {
     cross$geno[[i]][[slot]] <- structure(
       values[[i]],

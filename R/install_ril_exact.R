@@ -30,9 +30,17 @@ install_ril_exact <- function(python = NULL, into = NULL) {
     create_environment(python, sources)
   }
   target <- if (is.null(into)) own_python() else path.expand(into)
+  compile_kernels(target)
   message("Installed ril-exact ", own_version(), " for ", target, ".")
   note_next_step(is_own = is.null(into))
   invisible(target)
+}
+
+# A failure here costs only time, since each kernel is otherwise compiled when it is first needed.
+compile_kernels <- function(python) {
+  message("Compiling for this processor, which takes some seconds.")
+  fault <- python_fault(python, c("-m", "r_bridge.warm_up"))
+  if (!is.null(fault)) message("Compiling failed, and will be tried again on first use:\n", fault)
 }
 
 install_into <- function(python, sources) {

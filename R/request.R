@@ -15,6 +15,12 @@ ask <- function(entry, cross = NULL, model = NULL, options = NULL) {
   response$value
 }
 
+# Draws travel as bytes.
+as_numbers <- function(values) {
+  if (is.raw(values)) storage.mode(values) <- "integer"
+  values
+}
+
 # An R/qtl cross, at its markers or on `grids` from lay_grids().
 cross_request <- function(cross, grids = NULL) {
   geno <- lapply(seq_along(cross$geno), function(i) {

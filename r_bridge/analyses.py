@@ -14,7 +14,7 @@ from ril_exact.model import is_inbred
 
 from .codes import to_codes
 from .request import Request
-from .wire import named
+from .wire import Raw, named
 
 # R/qtl's conventions for error LODs: the rate at the other markers, and its marks for none and tiny.
 _NO_ERRORS, _NO_CALL, _LOWEST_LOD = 1e-12, -99.0, -12.0
@@ -41,7 +41,10 @@ def draws(request: Request) -> Any:
     drawn = rx.draw_genotypes(
         request.cross, request.model, correct=True, **request.options, **request.run
     ).values
-    return _coded(request, _without_heterozygotes(request, drawn))
+    codes = _without_heterozygotes(request, drawn)
+    if request.coding == "riself":  # no draw is missing or heterozygous, so only BB's code differs
+        codes = codes - (codes == B).view(np.uint8)
+    return {name: part.view(Raw) for name, part in request.by_chromosome(codes).items()}
 
 
 def impute(request: Request) -> Any:

@@ -13,7 +13,7 @@ import numpy as np
 NA_INTEGER = -(2**31)
 
 _SYMBOL, _PAIR, _CHAR, _LOGICAL, _INTEGER, _REAL, _STRING, _LIST = 1, 2, 9, 10, 13, 14, 16, 19
-_NULL, _REFERENCE = 254, 255
+_RAW, _NULL, _REFERENCE = 24, 254, 255
 _HAS_ATTRIBUTES, _HAS_TAG = 1 << 9, 1 << 10
 _LATIN1, _UTF8 = 1 << 14, 1 << 15
 _HEADER = b"B\n" + struct.pack("=3i", 2, 0x040000, 0x020300)  # format, writer's R, oldest reader's R
@@ -23,6 +23,10 @@ class Vector(np.ndarray):
     """An R vector, with its `names` if it has any."""
 
     names: list[str] | None = None
+
+
+class Raw(np.ndarray):
+    """Bytes that travel as R's raw type, at a quarter of the size of its integers."""
 
 
 class _Numbers(NamedTuple):
@@ -79,8 +83,7 @@ class _Reader:
             return {self.item(): self.item(), **(self.item() or {})}
         length = self._integer()
         if kind == _CHAR:
-            encoding = "latin-1" if flags & _LATIN1 else "utf-8"
-            return None if length < 0 else str(self._take(length), encoding, "replace")
+            return self._text(flags, length)
         value = self._contents(kind, length)
         attributes = self.item() if flags & _HAS_ATTRIBUTES else {}
         names = attributes["names"].tolist() if "names" in attributes else None
@@ -91,15 +94,20 @@ class _Reader:
         return vector
 
     def _contents(self, kind: int, length: int) -> Any:
-        if kind in (_LIST, _STRING):
-            items = [self.item() for _ in range(length)]
-            return items if kind == _LIST else np.array(items, object)
+        if kind == _LIST:
+            return [self.item() for _ in range(length)]
+        if kind == _STRING:
+            return np.array([self._text(*struct.unpack("=2i", self._take(8))) for _ in range(length)], object)
         if kind == _REAL:
             return np.frombuffer(self._take(8 * length), np.float64)
         if kind not in (_INTEGER, _LOGICAL):
             raise ValueError(f"R objects of type {kind} cannot be passed; use numbers, text and lists.")
         values = np.frombuffer(self._take(4 * length), np.int32)
         return values.astype(bool) if kind == _LOGICAL and NA_INTEGER not in values else values
+
+    def _text(self, flags: int, length: int) -> str | None:
+        encoding = "latin-1" if flags & _LATIN1 else "utf-8"
+        return None if length < 0 else str(self._take(length), encoding, "replace")
 
     def _integer(self) -> int:
         return int(struct.unpack("=i", self._take(4))[0])
@@ -135,7 +143,8 @@ def _pieces(value: Any) -> Iterator[Any]:
         array = np.asarray(value)
         if array.ndim > 1:
             attributes["dim"] = array.shape
-        length, (kind, contents) = array.size, _atomic(array)
+        length = array.size
+        kind, contents = (_RAW, [_Numbers(array, array.dtype)]) if isinstance(value, Raw) else _atomic(array)
     yield _integers(kind | (_HAS_ATTRIBUTES if attributes else 0), length)
     yield from contents
     for name, attribute in attributes.items():

@@ -14,6 +14,7 @@ from ..soft_calls import SoftCalls
 
 # Later generations differ from this one by less than any real error rate.
 _LATEST_GUESS = 12
+_CELLS_AT_ONCE = 1 << 20
 _SOFT_SAMPLE, _CLEAR_GAIN = 2_000_000, 2.0  # cells, and nats over no heterozygotes
 
 
@@ -21,7 +22,7 @@ def has_heterozygotes(cross: Cross) -> bool:
     """Whether any call is heterozygous or dominant, or soft calls clearly show heterozygotes."""
     if is_soft(cross):
         return heterozygosity(cross) > 0
-    return bool(cross.calls.max() > B or any(H in row for row in cross.calls))
+    return bool(cross.calls.max() > B or _heterozygous_calls(cross))
 
 
 def heterozygosity(cross: Cross) -> float:
@@ -75,13 +76,18 @@ def settle(cross: Any, model: Any) -> Model:
         is_inbred(model)
         and not is_one_meiosis(model)
         and not is_soft(cross)
-        and (dropped := sum(int(np.count_nonzero(row == H)) for row in cross.calls))
+        and (dropped := _heterozygous_calls(cross))
     ):
         note(
             f"Fully inbred lines have no heterozygotes, so the likelihood leaves out "
             f"{counted(dropped, 'heterozygous call')}. Give a finite generation to use them."
         )
     return model
+
+
+def _heterozygous_calls(cross: Cross) -> int:
+    parts = np.array_split(cross.calls, 1 + cross.calls.size // _CELLS_AT_ONCE)
+    return sum(int(np.count_nonzero(part == H)) for part in parts)
 
 
 def note_generation(cross: Cross, model: Model, first_guess: Model) -> None:

@@ -63,16 +63,14 @@ class Kernel:
         # Numba names its cache after the function and watches that file alone, not the helpers' files.
         function.__qualname__ += "".join(f"_{_fingerprint(folder)}" for folder in _folders(function))
         self._function = function
-        self._versions: dict[Any, Any] = {}
+        self._compiled: Any = None
 
     def __call__(self, *arguments: Any) -> Any:
-        # Hard and soft calls differ in their codes' type, and nothing else varies.
-        kind = next((argument.codes.dtype for argument in arguments if hasattr(argument, "codes")), None)
-        if kind not in self._versions:
+        if self._compiled is None:
             with _first_call, event.install_listener("numba:compile", _announcer):
-                if kind not in self._versions:
-                    self._versions[kind] = self._compile(tuple(map(numba.typeof, arguments)))
-        return self._versions[kind](*arguments)
+                if self._compiled is None:
+                    self._compiled = self._compile(tuple(map(numba.typeof, arguments)))
+        return self._compiled(*arguments)
 
     def _compile(self, signature: tuple[Any, ...]) -> Any:
         # Numba raises many kinds of error for a cache that is damaged or has no writable folder.

@@ -130,7 +130,16 @@ class Engine:
         drawn, failed = np.empty((count, len(columns), lanes), np.uint8), np.zeros(lanes, bool)
         backward = np.repeat(self._stationary, count, axis=0)
         for span, sites, edges in self._right_to_left(columns, gaps):
-            arguments = (self.data, sites, edges.forward[0], backward, keys, span.start, drawn, failed)
+            arguments = (
+                self.data.for_kernels(),
+                sites,
+                edges.forward[0],
+                backward,
+                keys,
+                span.start,
+                drawn,
+                failed,
+            )
             length = sites.pooled.size
             self._run(draw_sequences, arguments, self._blocks, length * count, length * self._layout.stride)
             checkpoint(1 - span.start / len(columns))
@@ -143,7 +152,7 @@ class Engine:
         sites = self._sites(*_segment(columns, gaps, 0, len(columns)))
         for first in range(0, self.n_lines, 4 * LANES):
             lines = slice(first, first + 4 * LANES)
-            arguments = (self._of_lines(lines), sites, best[lines])
+            arguments = (self.data.for_kernels(lines), sites, best[lines])
             self._run(
                 search_sequences,
                 arguments,
@@ -239,9 +248,6 @@ class Engine:
         share(work, len(clocks), 100 * out.size)
         return out
 
-    def _of_lines(self, lines: slice) -> Observations:
-        return Observations(self.data.codes[lines], self.data.table)
-
     def _sweep(
         self,
         sites: Sites,
@@ -268,7 +274,7 @@ class Engine:
         passes = 1 + (stored > 1) + slopes
         self._run(
             sweep,
-            (self._of_lines(lines), sites, edges, out),
+            (self.data.for_kernels(lines), sites, edges, out),
             windows * blocks,
             length * passes,
             stored * self._layout.stride,

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._support.compile import Kernel
 from .._support.parallel import share
-from .kernels import Observations, Sites
+from .kernels import Codes, Observations, Sites
 from .lanes import LANES, exponent, greater, load, mantissa, product, splat, store, total
 from .steps import LOGLIK, SPARE, WEIGHTS, copy_rows, fetch_weights
 
@@ -34,7 +34,16 @@ def insertion_logliks(
     out = np.empty((len(units), width))
 
     def work(first: int, last: int) -> None:
-        _score(data, sites, by_block, firsts, out, np.empty((SPARE + 1 + 3 * blocks, LANES)), first, last)
+        _score(
+            data.for_kernels(),
+            sites,
+            by_block,
+            firsts,
+            out,
+            np.empty((SPARE + 1 + 3 * blocks, LANES)),
+            first,
+            last,
+        )
 
     share(work, len(units), 4 * out.size * lines)
     return out
@@ -42,7 +51,7 @@ def insertion_logliks(
 
 @Kernel
 def _score(
-    data: Observations,
+    data: Codes,
     units: Sites,
     posterior: np.ndarray,
     firsts: np.ndarray,

@@ -14,6 +14,7 @@ from .steps import (
     LOGLIK,
     Layout,
     add_logs,
+    code_at,
     copy_rows,
     cross_interval,
     fetch_weights,
@@ -39,6 +40,21 @@ class Observations(NamedTuple):
     """`table[codes[line, marker]]` is a call's probability given AA, AB and BB."""
 
     codes: np.ndarray
+    table: np.ndarray
+
+    def for_kernels(self, lines: slice = slice(None)) -> "Codes":
+        codes = self.codes[lines]
+        if codes.dtype == np.uint8:
+            return Codes(len(codes), codes, np.empty((0, 0), np.uint32), self.table)
+        return Codes(len(codes), np.empty((0, 0), np.uint8), codes, self.table)
+
+
+class Codes(NamedTuple):
+    """Observations in whichever of two arrays suits them, so that one compiled kernel serves both."""
+
+    lines: int
+    narrow: np.ndarray
+    wide: np.ndarray
     table: np.ndarray
 
 
@@ -124,7 +140,7 @@ def fill_transitions(
 def sweep(
     layout: Layout,
     chain: ChainArrays,
-    data: Observations,
+    data: Codes,
     sites: Sites,
     edges: Edges,
     out: Results,
@@ -189,8 +205,8 @@ def sweep(
                     column = sites.columns[window, site, member]
                     if column < 0:
                         break
-                    for lane in range(min(LANES, len(data.codes) - block * LANES)):
-                        code = data.codes[block * LANES + lane, column]
+                    for lane in range(min(LANES, data.lines - block * LANES)):
+                        code = code_at(data, block * LANES + lane, column)
                         for genotype in range(3):
                             out.counts[window, block, code, genotype] += work[spare + genotype, lane]
             if typed:

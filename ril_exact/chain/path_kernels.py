@@ -10,7 +10,7 @@ import numpy as np
 
 from .._support.compile import Kernel, helper
 from ..calls import A
-from .kernels import ChainArrays, Observations, Sites
+from .kernels import ChainArrays, Codes, Sites
 from .lanes import LANES, splat, store
 from .steps import (
     LOGLIK,
@@ -46,7 +46,7 @@ def _scramble(value: np.uint64) -> np.uint64:
 def draw_sequences(
     layout: Layout,
     chain: ChainArrays,
-    data: Observations,
+    data: Codes,
     sites: Sites,
     forward: np.ndarray,
     backward: np.ndarray,
@@ -113,7 +113,7 @@ def draw_sequences(
 def search_sequences(
     layout: Layout,
     chain: ChainArrays,
-    data: Observations,
+    data: Codes,
     sites: Sites,
     out: np.ndarray,
     work: np.ndarray,

@@ -203,15 +203,21 @@ def predicted(layout: Layout, chain: Any, work: np.ndarray, at: int) -> tuple[An
 
 
 @helper
-def _gather_weights(codes: np.ndarray, table: np.ndarray, block: int, column: int, work: np.ndarray) -> None:
+def code_at(data: Any, line: int, column: int) -> np.intp:
+    at = np.uintp(line), np.uintp(column)
+    return np.intp(data.narrow[at]) if len(data.narrow) else np.intp(data.wide[at])
+
+
+@helper
+def _gather_weights(data: Any, block: int, column: int, work: np.ndarray) -> None:
     """Fetch a marker's emission weights. Lanes past the last line count as untyped."""
-    first = block * LANES
-    count = min(LANES, len(codes) - first)
+    first, table = block * LANES, data.table
+    count = min(LANES, data.lines - first)
     if count < LANES:
         for genotype in range(3):
             store(work, WEIGHTS + genotype, splat(1.0))
     for lane in range(count):
-        row = 3 * np.intp(codes[np.uintp(first + lane), np.uintp(column)])
+        row = 3 * code_at(data, first + lane, column)
         work[WEIGHTS, lane] = entry(table, row)
         work[WEIGHTS + 1, lane] = entry(table, row + 1)
         work[WEIGHTS + 2, lane] = entry(table, row + 2)
@@ -228,7 +234,7 @@ def pooled_log_weights(
             column = sites.columns[window, tied, member]
             if column < 0:
                 break
-            row = 3 * np.intp(data.codes[line, column])
+            row = 3 * code_at(data, line, column)
             aa += log(entry(data.table, row))
             ab += log(entry(data.table, row + 1))
             bb += log(entry(data.table, row + 2))
@@ -249,7 +255,7 @@ def fetch_weights(data: Any, sites: Any, window: int, site: int, block: int, wor
             column = sites.columns[window, tied, member]
             if column < 0:
                 break
-            _gather_weights(data.codes, data.table, block, column, work)
+            _gather_weights(data, block, column, work)
             aa, ab, bb = aa * load(work, WEIGHTS), ab * load(work, WEIGHTS + 1), bb * load(work, WEIGHTS + 2)
             typed += 1
     if typed > 1:
@@ -257,7 +263,7 @@ def fetch_weights(data: Any, sites: Any, window: int, site: int, block: int, wor
         store(work, WEIGHTS + 1, ab)
         store(work, WEIGHTS + 2, bb)
         if least(lesser(lesser(aa, ab), bb)) < 1e-150:
-            for lane in range(min(LANES, len(data.codes) - block * LANES)):
+            for lane in range(min(LANES, data.lines - block * LANES)):
                 logs = pooled_log_weights(data, sites, window, site, block * LANES + lane)
                 top = max(logs)
                 work[LOGLIK, lane] += top
