@@ -34,4 +34,5 @@ print(summary(exact_count_xo(built)))
 
 scan <- scanone(exact_calc_genoprob(built), pheno.col = "height", method = "hk")
 peak <- max(scan)
-cat(sprintf("Peak on chromosome %s at %.1f Mb, LOD %.1f\n", peak$chr, built$bp[rownames(peak)] / 1e6, peak$lod))
+megabases <- built$bp[rownames(peak)] / 1e6
+cat(sprintf("Peak on chromosome %s at %.1f Mb, LOD %.1f\n", peak$chr, megabases, peak$lod))

@@ -14,6 +14,7 @@ from ._inference.plausibility import check_switches
 from ._inference.prepare import Need, Prepared, prepare, remember
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
 from ._support.checks import checked_seed, number, one_of, whole_number
+from ._support.memory import release_freed_memory
 from ._support.messages import listed, note
 from ._support.random import generator_for
 from .calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
@@ -128,6 +129,7 @@ def impute(
             values[place] = part.posterior
         if part.doubts is not None:
             doubts.append((columns, part.doubts))
+    release_freed_memory()
     if kept.posterior:
         ready.fill_unplaced(values)
         values = values.transpose(2, 0, 1)

@@ -108,7 +108,7 @@ def _on_threads(calls: Iterable[Callable[[], Result]], jobs: int, run: _Run) -> 
     """As joblib's threads would, without its wait of some hundredths of a second for each call."""
     with ThreadPoolExecutor(jobs, thread_name_prefix="ril-exact-task") as pool:
         try:
-            yield from _in_order(pool, calls, 2 * jobs)
+            yield from _in_order(pool, calls, jobs + jobs // 2)
         finally:
             run.stopped = True
 

@@ -18,7 +18,7 @@ from .steps import lay_out
 
 # A longer chromosome is cut in segments, at the price of one more forward pass.
 _SEGMENT_BYTES = 32 << 20
-_TILE_BYTES = 32 << 20
+_TILE_BYTES = 16 << 20
 # A posterior further below 0 than this shows that the rank is too low; above it, it is set to 0.
 _LOWEST_POSTERIOR = -1e-3
 

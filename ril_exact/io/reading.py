@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from .._support.memory import release_freed_memory
 from .._support.messages import listed, note
 from ..cross import Cross
 from .companions import with_map, with_phenotypes
@@ -131,6 +132,7 @@ def read_cross(
             source.prepared = named.apply
             markers, map_name = read_map(source), source.name
     cross, kind = _read(given, options, markers, named)
+    release_freed_memory()
     _note_unused(options, kind, given, name)
     if markers is not None:
         cross = with_map(cross, markers, map_name)

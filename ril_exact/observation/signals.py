@@ -53,7 +53,7 @@ class Signals(NamedTuple):
         """Sites x states x lines, padded to whole blocks, for `weights` of sites x states x rungs."""
         sites, lines = self.codes.shape
         out = aligned((sites, weights.shape[1], lines + -lines % LANES))
-        codes, weights = np.ascontiguousarray(self.codes, np.uint32), np.require(weights, float, "CW")
+        codes, weights = np.ascontiguousarray(self.codes, np.uint32), np.require(weights, float, ["C", "W"])
         memory = np.empty((weights.shape[1], len(self.table)))
         _mix(codes, self.table, weights, np.zeros(len(self.table), np.uint32), memory, out)
         return out

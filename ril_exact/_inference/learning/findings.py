@@ -81,7 +81,7 @@ def site_table(cross: Cross, found: Findings) -> pd.DataFrame:
     is_linked = (verdicts.kind <= NOISY) & evidence_of(cross).typed()
     return cross.markers[["chr", "cm"]].assign(
         trusted=verdicts.kind == SOUND,
-        reason=np.array(REASONS)[verdicts.kind],
+        reason=np.array(REASONS, object)[verdicts.kind],
         swapped=verdicts.swapped,
         error_rate=np.where(is_linked, verdicts.error_rate, np.nan),
         balance=np.where(is_linked, verdicts.balance.round(3), np.nan),

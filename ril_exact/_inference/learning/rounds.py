@@ -1,6 +1,6 @@
 """The order in which sites, lines and gaps are learned, on the quick Markov model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -38,20 +38,26 @@ def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progr
     stray = 0 if is_inbred(model) else 1 / 3
     population = Population(model, np.zeros(lines, int), explanations(stray).prior, Smoothing(), stray)
 
-    with counter(progress, "Learning", "passes") as tick, one_blas_thread():
+    with counter(progress, "Learning", "steps") as tick, one_blas_thread():
+
+        def run(function: Callable[[Any], Any], items: Iterable[Any], count: int) -> Iterator[Any]:
+            for result in run_tasks(function, items, [1] * count, jobs=jobs, progress=False, label=""):
+                tick()
+                yield result
 
         def each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-            results = list(run_tasks(function, items, [1] * len(items), jobs=jobs, progress=False, label=""))
-            tick()
-            return results
+            return list(run(function, items, len(items)))
 
-        parts = each(
-            partial(first_part, population, rows),
-            [(Chromosome.of(cross, name), bp[at]) for name, at in columns.items()],
-        )
+        def renew(function: Callable[[Part], Part]) -> None:
+            """In place, so that the old parts need not all outlive the new."""
+            for index, part in enumerate(run(function, parts, len(parts))):
+                parts[index] = part
+
+        chromosomes = ((Chromosome.of(cross, name), bp[at]) for name, at in columns.items())
+        parts: list[Part] = list(run(partial(first_part, population, rows), chromosomes, len(columns)))
         for stage, rounds in enumerate(_ROUNDS):
             # Until mixed lines are known, their switches would pass for detours.
-            parts = each(partial(settled, population, rounds, stage > 0), parts)
+            renew(partial(settled, population, rounds, stage > 0))
             population = with_pooled_prior(population, parts)
             if stage == len(_ROUNDS) - 1:
                 break
@@ -61,14 +67,14 @@ def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progr
                 before.model,
                 before.stray_heterozygotes,
             ):
-                parts = each(partial(_judged_anew, population), parts)
+                renew(partial(_judged_anew, population))
             population, line_gains = with_line_faults(population, parts, each)
             if (population.faults != before.faults).any():
-                parts = each(partial(updated, population), parts)
+                renew(partial(updated, population))
             if stage:
                 population = with_smoothing(population, parts, each)
             atlas = joined(each(partial(landmarks_of, population), parts))
-            parts = each(partial(with_homes, population, atlas), parts)
+            renew(partial(with_homes, population, atlas))
         atlas = joined(each(partial(landmarks_of, population), parts))
         return Outcome(
             population, parts, line_gains, atlas, each(partial(sources_of, population, atlas), parts)

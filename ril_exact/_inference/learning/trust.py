@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..._support.memory import release_freed_memory
 from ..._support.parallel import run_tasks
 from ...chain.messages import padded
 from ...cross import Cross, cells_at, chromosome_columns, swapped_since_reading, with_parents_swapped
@@ -19,7 +20,7 @@ from ..chromosome import Chromosome
 from ..smoothing import Smoothing, Track, steered_gaps
 from .findings import Findings, findings_of, line_table, site_table
 from .part import Population
-from .rounds import Outcome, run_rounds
+from .rounds import run_rounds
 
 _EXACT_STEPS = 3
 _DECIMALS = 4  # of a cM, which a VCF's Float holds
@@ -76,21 +77,26 @@ def learn(
 ) -> tuple[Cross, Model, Trust]:
     """The cross with A and B put right and cM where it had none, the completed model, and the trust."""
     outcome = run_rounds(cross, given, start, jobs, progress)
-    population, found = outcome.population, findings_of(cross, outcome)
+    release_freed_memory()
+    population, found, lines = outcome.population, findings_of(cross, outcome), line_table(cross, outcome)
+    maps = {part.name: (part.gaps, part.spacing) for part in outcome.parts}
+    del outcome
+    release_freed_memory()
     cross = with_parents_swapped(cross, found.verdicts.swapped)
     sites = site_table(cross, found)
     rates = sites["error_rate"][sites["trusted"]].dropna()
     measured = float(rates.mean()) if len(rates) else DEFAULT_ERROR_RATE
     model = population.model.replace(error_rate=measured if given.error_rate is None else given.error_rate)
     trust = Trust(
-        Learned(sites, line_table(cross, outcome), measured + (given.error_rate or 0)),
+        Learned(sites, lines, measured + (given.error_rate or 0)),
         found.verdicts.weights,
         population.faults,
         population.model,
         found.unplaced,
         _appearance(cross, population, found, sites),
     )
-    sites["cm"] = _positions(cross, model, trust, outcome, jobs, progress)
+    sites["cm"] = _positions(cross, model, trust, population, maps, jobs, progress)
+    release_freed_memory()
     return cross.replace(markers=cross.markers.assign(cm=sites["cm"])), model, trust
 
 
@@ -108,18 +114,23 @@ def _appearance(cross: Cross, population: Population, found: Findings, sites: pd
 
 
 def _positions(
-    cross: Cross, model: Model, trust: Trust, outcome: Outcome, jobs: int | None, progress: bool
+    cross: Cross,
+    model: Model,
+    trust: Trust,
+    population: Population,
+    maps: dict[str, tuple[np.ndarray, np.ndarray]],
+    jobs: int | None,
+    progress: bool,
 ) -> np.ndarray:
-    """The cross's own cM, and where it has none those that the model in use gives."""
+    """The cross's own cM, and elsewhere what the model makes of the gaps and spacing in `maps`."""
     cm, columns = cross.markers["cm"].to_numpy(copy=True), chromosome_columns(cross)
-    parts = [part for part in outcome.parts if np.isnan(cm[columns[part.name]]).any()]
-    rows = np.flatnonzero(outcome.population.sound_lines)
-    tasks = ((trust.weighed(Chromosome.of(cross, part.name)), part.gaps, part.spacing) for part in parts)
-    task = partial(_fitted_cm, model, outcome.population.smoothing, rows)
-    sizes = [len(part.alone) for part in parts]
-    if parts:
+    names = [name for name in maps if np.isnan(cm[columns[name]]).any()]
+    tasks = ((trust.weighed(Chromosome.of(cross, name)), *maps[name]) for name in names)
+    task = partial(_fitted_cm, model, population.smoothing, np.flatnonzero(population.sound_lines))
+    if names:
+        sizes = [len(columns[name]) for name in names]
         fitted = run_tasks(task, tasks, sizes, jobs=jobs, progress=progress, label="Fitting")
-        cm[np.concatenate([columns[part.name] for part in parts])] = np.concatenate(list(fitted))
+        cm[np.concatenate([columns[name] for name in names])] = np.concatenate(list(fitted))
     return cm
 
 
