@@ -204,16 +204,23 @@ def reordered(cross: Cross, columns: np.ndarray) -> Cross:
     return cross if np.array_equal(columns, np.arange(len(cross.markers))) else take(cross, columns=columns)
 
 
-def with_parents_swapped(cross: Cross, swapped: np.ndarray) -> Cross:
-    """With A and B exchanged at the markers for which `swapped` is true."""
+def with_parents_swapped(cross: Cross, swapped: np.ndarray, *, spent: bool = False) -> Cross:
+    """With A and B exchanged where `swapped` is true. A cross that is `spent` gives up its memory."""
     if not swapped.any():
         return cross
-    calls, soft = cross.calls.copy(), soft_calls_of(cross)
-    calls[:, swapped] = SWAPPED[calls[:, swapped]]
+    calls, soft, columns = (
+        cross.calls if spent else cross.calls.copy(),
+        soft_calls_of(cross),
+        np.flatnonzero(swapped),
+    )
+    for row in calls:
+        row[columns] = SWAPPED.take(row.take(columns))
+    if soft is not None:
+        soft = soft.swapped(swapped).straight(spent=True) if spent else soft.swapped(swapped)
     names = cross.metadata.get(_SWAPPED_KEY, frozenset()) ^ frozenset(cross.markers.index[swapped])
     return cross.replace(
         calls=calls,
-        likelihoods=None if soft is None else soft.swapped(swapped),
+        likelihoods=soft,
         metadata={**cross.metadata, _SWAPPED_KEY: names},
     )
 

@@ -15,6 +15,7 @@ from ._support.distinct import distinct_rows
 Selector = Callable[[np.ndarray], np.ndarray]
 
 SMALL_TABLE = 4096  # rows
+_CELLS_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +83,8 @@ class SoftCalls:
         """With A and B exchanged where `markers` is true."""
         return replace(self, turned=markers if self.turned is None else self.turned ^ markers)
 
-    def straight(self) -> SoftCalls:
-        """With no marker `turned`."""
+    def straight(self, *, spent: bool = False) -> SoftCalls:
+        """With no marker `turned`. Calls that are `spent` give up their memory."""
         if self.turned is None or not self.turned.any():
             return replace(self, turned=None)
         count = len(self.likelihoods)
@@ -93,8 +94,10 @@ class SoftCalls:
             None if self.reads is None else np.vstack([self.reads, self.reads[:, ::-1]]),
         )
         numbers, examples = both._distinct(count) if count <= SMALL_TABLE else (np.arange(2 * count),) * 2
-        codes = self.codes.astype(np.min_scalar_type(len(examples)))
-        codes[:, self.turned] = numbers[count:][self.codes[:, self.turned]]
+        codes = self.codes.astype(np.min_scalar_type(len(examples)), copy=not spent)
+        opposite, turned = numbers[count:].astype(codes.dtype), np.flatnonzero(self.turned)
+        for markers in np.array_split(turned, 1 + len(codes) * len(turned) // _CELLS_AT_ONCE):
+            codes.T[markers] = opposite.take(codes.T[markers])
         return both._with_rows(examples, codes)
 
     def without(self, hidden: np.ndarray) -> SoftCalls:
@@ -109,7 +112,7 @@ class SoftCalls:
 
     def where(self, rows: np.ndarray, axis: int) -> np.ndarray:
         """How many cells of each marker (axis 0) or line (axis 1) have a row that is true in `rows`."""
-        width = max(1, (1 << 18) // len(self.codes))
+        width = max(1, _CELLS_AT_ONCE // len(self.codes))
         parts = (self.codes[:, first : first + width] for first in range(0, self.codes.shape[1], width))
         counts = [np.count_nonzero(rows.take(part.T), axis=1 - axis) for part in parts]
         return np.sum(counts, axis=0) if axis else np.concatenate(counts)

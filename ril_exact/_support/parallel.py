@@ -74,7 +74,7 @@ def run_tasks(
     label: str,
 ) -> Iterator[Result]:
     """Results in the tasks' order. An enclosing `joblib.parallel_config` chooses the backend."""
-    jobs = _free_cores() if jobs is None else whole_number("jobs", jobs, 1)
+    jobs = jobs_or_cores(jobs)
     with _progress_bar(progress, label, sum(sizes)) as bar:
         run = _Run(jobs, bar)
         # As one callable: joblib would scatter large arguments, and Dask loses those with their worker.
@@ -108,12 +108,12 @@ def _on_threads(calls: Iterable[Callable[[], Result]], jobs: int, run: _Run) -> 
     """As joblib's threads would, without its wait of some hundredths of a second for each call."""
     with ThreadPoolExecutor(jobs, thread_name_prefix="ril-exact-task") as pool:
         try:
-            yield from _in_order(pool, calls, jobs + jobs // 2)
+            yield from in_order(pool, calls, jobs + jobs // 2)
         finally:
             run.stopped = True
 
 
-def _in_order(pool: ThreadPoolExecutor, calls: Iterable[Callable[[], Result]], most: int) -> Iterator[Result]:
+def in_order(pool: ThreadPoolExecutor, calls: Iterable[Callable[[], Result]], most: int) -> Iterator[Result]:
     pending: deque[Future[Result]] = deque()
     try:
         for call in calls:
@@ -181,10 +181,10 @@ def pipelined(
     function: Callable[[Task], Result], tasks: Iterable[Task], jobs: int | None
 ) -> Iterator[Result]:
     """Results in order, from this process's threads, with only a few tasks taken up at a time."""
-    jobs = _free_cores() if jobs is None else whole_number("jobs", jobs, 1)
+    jobs = jobs_or_cores(jobs)
     if jobs == 1:
         return map(function, tasks)
-    return _in_order(_pool(os.getpid()), (partial(function, task) for task in tasks), jobs)
+    return in_order(_pool(os.getpid()), (partial(function, task) for task in tasks), jobs)
 
 
 class _BlasLimit:
@@ -211,6 +211,10 @@ class _BlasLimit:
 
 
 one_blas_thread = _BlasLimit()
+
+
+def jobs_or_cores(jobs: int | None) -> int:
+    return _free_cores() if jobs is None else whole_number("jobs", jobs, 1)
 
 
 def _free_cores() -> int:

@@ -228,7 +228,8 @@ def cross_options(command: Command) -> Command:
     def run(file: str, **options: Any) -> None:
         check_outputs()
         given = {name: value for name in _FILE_OPTIONS if (value := options.pop(name)) is not None}
-        command(cross=ril_exact.read_cross(file, **given, progress=shows_progress()), **options)
+        jobs = click.get_current_context().params.get("jobs")
+        command(cross=ril_exact.read_cross(file, **given, jobs=jobs, progress=shows_progress()), **options)
 
     flags = (
         topic_option(INPUT, f"--{name.replace('_', '-')}", **settings)

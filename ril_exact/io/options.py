@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support.checks import number, one_of
+from .._support.checks import number, one_of, whole_number
 from .._support.names import COLUMN_ROLES, FORMATS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
 
@@ -29,6 +29,7 @@ class ReadOptions:
     read_error_rate: float = 0.005
     masked_as_missing: bool = False
     columns: Mapping[str, str] | None = None
+    jobs: int | None = None
     progress: bool = False
 
     def __post_init__(self) -> None:
@@ -53,6 +54,8 @@ class ReadOptions:
             }
             object.__setattr__(self, "columns", named)
         number("read_error_rate", self.read_error_rate, 1e-9, 0.4)
+        if self.jobs is not None:
+            whole_number("jobs", self.jobs, 1)
         try:
             "".encode(self.encoding or "utf-8")
         except (LookupError, TypeError):

@@ -65,7 +65,7 @@ def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
     note(f"{' and '.join(parents)} are parents A and B, and are not among the lines.")
     named[ALIKE_KEY] = cross.markers.index[~kept]
     cross = take(cross, lines, np.flatnonzero(kept))
-    cross = with_parents_swapped(cross, _swapped(cross, votes[kept]))
+    cross = with_parents_swapped(cross, _swapped(cross, votes[kept]), spent=True)
     return cross.replace(metadata={**cross.metadata, **named})
 
 

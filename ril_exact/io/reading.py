@@ -84,6 +84,7 @@ def read_cross(
     read_error_rate: float = 0.005,
     masked_as_missing: bool = False,
     columns: Mapping[str, str] | None = None,
+    jobs: int | None = None,
     progress: bool = False,
 ) -> Cross:
     """Read a cross from a genotype file in any usual format, or from a DataFrame.
@@ -116,8 +117,8 @@ def read_cross(
     columns
         The heading of the column that holds "marker", "line", "chr", "cm", "bp", "mb" or "call", in the
         genotypes' table or the map's: `{"cm": "posi"}`.
-    progress
-        Count a VCF's sites as they are read.
+    jobs, progress
+        How many cores may read a large VCF, and whether to count its sites as they are read.
     """
     arguments: dict[str, Any] = locals()
     options = ReadOptions(**{name: value for name, value in arguments.items() if name != "path"})
@@ -139,6 +140,7 @@ def read_cross(
     cross = in_map_order(with_units(cross, name, options.positions), name)
     if options.parents is not None:
         cross = by_parents(cross, name, options.parents)
+        release_freed_memory()
     if phenotypes_given is not None:
         file, part = _located(phenotypes_given)
         with open_source(

@@ -1,18 +1,20 @@
 """VCF and BCF, through htslib. Two alleles at each site; the first is A unless parents are named."""
 
 import gzip
-import re
 import struct
 import tempfile
 import zlib
 from collections import Counter
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
+from ..._support.helpers import with_helpers
 from ..._support.messages import counted, listed
-from ..._support.parallel import counter
 from ...cross import Cross
 from ...errors import InputError
 from ..containers import leading_bytes
@@ -21,7 +23,7 @@ from ..limits import LONGEST_ROW, check_archive
 from ..options import ReadOptions
 from ..sources import Source
 from ..text import read_lines
-from .vcf_sites import Sites
+from .vcf_pieces import joined, parsed_copy, pieces_of
 
 _DECLARATIONS = {
     "GT": "1,Type=String",
@@ -30,37 +32,45 @@ _DECLARATIONS = {
     "GP": "G,Type=Float",
     "AD": "R,Type=Integer",
 }
-_PIECE = 32 << 20  # bytes of one copy
+_PIECE = 6 << 20  # bytes of one copy
+_HEADERS_A_PIECE = 8  # each copy repeats the header, which is long if the genome has many scaffolds
 _BCF_WIDTHS = {1: 1, 2: 2, 3: 4, 5: 4, 7: 1}  # bytes, by the number of the type
 
 
 def read(source: Source, options: ReadOptions) -> Cross:
     """Through checked copies, since htslib knows no encodings, names no rows and lets some damage pass."""
-    reading, chromosomes = _Reading(source.name, options), set[str]()
-    lines, header = _checked_lines(source, chromosomes), []
-    for text in lines:
-        header.append(f"{text}\n".encode())
-        if not text.startswith("##"):
-            break
-    with tempfile.TemporaryDirectory(prefix="ril-exact-") as folder, reading.shown():
-        copy, size = Path(folder, "checked.vcf"), _PIECE
-        while size >= _PIECE:
-            with copy.open("wb", buffering=1 << 20) as stream:
-                stream.writelines([reading.header.encode()] if reading.header else header)
-                size = 0
-                for text in lines:
-                    if (size := size + stream.write(f"{text}\n".encode())) >= _PIECE:
-                        break
-            reading.add(copy, chromosomes)
-    return reading.sites.cross(reading.header)
+    with tempfile.TemporaryDirectory(prefix="ril-exact-") as folder:
+        parse = partial(parsed_copy, str(source.name), replace(options, map=None, phenotypes=None))
+        with closing(with_helpers(parse, _checked_copies(source, Path(folder)), options.jobs)) as copies:
+            return joined(source.name, options, chain.from_iterable(copies))
 
 
 def read_binary(path: Path, options: ReadOptions) -> Cross:
     _check_binary(path)
-    reading = _Reading(path, options)
-    with reading.shown():
-        reading.add(path.resolve())  # htslib would take some relative names for addresses
-    return reading.sites.cross(reading.header)
+    # Resolved, since htslib would take some relative names for addresses.
+    return joined(path, options, pieces_of(path, options, path.resolve()))
+
+
+def _checked_copies(source: Source, folder: Path) -> Iterator[tuple[Path, set[str]]]:
+    """The file as several short ones, each with the chromosomes that it holds."""
+    chromosomes: set[str] = set()
+    lines, header = _checked_lines(source, chromosomes), bytearray()
+    for text in lines:
+        header += f"{text}\n".encode()
+        if not text.startswith("##"):
+            break
+    most = max(_PIECE, _HEADERS_A_PIECE * len(header))
+    for number in count():
+        copy, size = folder / f"{number}.vcf", 0
+        with copy.open("wb", buffering=1 << 20) as stream:
+            stream.write(header)
+            for text in lines:
+                if (size := size + stream.write(f"{text}\n".encode())) >= most:
+                    break
+        yield copy, set(chromosomes)
+        chromosomes.clear()
+        if size < most:
+            return
 
 
 def text_rows(path: Path, encoding: str | None) -> Generator[str, None, None]:
@@ -131,7 +141,7 @@ def _checked_lines(source: Source, chromosomes: set[str]) -> Iterator[str]:
                     f"{source.name}, row {number}: expected the #CHROM row, "
                     "with tabs and a column for each line."
                 )
-            if repeated := [name for name, count in Counter(cells[9:]).items() if count > 1]:
+            if repeated := [name for name, times in Counter(cells[9:]).items() if times > 1]:
                 raise InputError(
                     f"{source.name}, row {number}: sample {listed(repeated)} occurs twice. "
                     "Rename or remove one."
@@ -140,9 +150,9 @@ def _checked_lines(source: Source, chromosomes: set[str]) -> Iterator[str]:
             for key, form in _DECLARATIONS.items():
                 if f"##FORMAT=<ID={key}" not in declared:
                     yield f'##FORMAT=<ID={key},Number={form},Description="">'
-        elif (count := text.count("\t") + 1) != width:
+        elif (found := text.count("\t") + 1) != width:
             raise InputError(
-                f"{source.name}, row {number}: this row has {counted(count, 'cell')} but the header has "
+                f"{source.name}, row {number}: this row has {counted(found, 'cell')} but the header has "
                 f"{width:,}. Correct or remove it."
             )
         elif not text.split("\t", 2)[1].isdigit():
@@ -160,51 +170,3 @@ def _without_phase_prefixes(text: str) -> str:
         return text
     *site, samples = text.split("\t", 9)
     return "\t".join([*site, *(cell.lstrip("|/") for cell in samples.split("\t"))])
-
-
-class _Reading:
-    """`header` is as htslib has completed it, with whatever the records so far left undeclared."""
-
-    def __init__(self, source: object, options: ReadOptions) -> None:
-        self._source, self._progress = source, options.progress
-        self.sites, self.header = Sites(source, options), ""
-
-    @contextmanager
-    def shown(self) -> Iterator[None]:
-        with counter(self._progress, "Reading", "sites") as self._tick:
-            yield
-
-    def add(self, path: Path, chromosomes: Iterable[str] = ()) -> None:
-        try:
-            from cyvcf2 import VCF
-            from cyvcf2.cyvcf2 import set_htslib_log_level
-        except ImportError:
-            raise InputError(
-                f"Reading {self._source} needs cyvcf2, which has no Windows build. Use WSL, or convert the "
-                "file."
-            ) from None
-        set_htslib_log_level(0)
-        try:
-            with closing(VCF(str(path), strict_gt=True)) as reader:
-                self._add_records(reader, chromosomes)
-        except (InputError, MemoryError):
-            raise
-        except Exception:  # cyvcf2 raises plain Exceptions
-            last = self.sites.last_name
-            place = f"the record after {last}" if last else "the header or the first record"
-            raise InputError(
-                f"{self._source}: {place} is not valid VCF. `bcftools view` will say what is wrong with it."
-            ) from None
-
-    def _add_records(self, reader: Any, chromosomes: Iterable[str]) -> None:
-        # On an undeclared chromosome, cyvcf2 hands over a record that failed to parse, and crashes.
-        declared = set(re.findall(r"^##contig=<ID=([^,>]*)", reader.raw_header, re.MULTILINE))
-        for name in sorted(set(chromosomes) - declared):
-            reader.add_to_header(f"##contig=<ID={name}>")
-        if not self.header:
-            self.sites.begin(reader.raw_header, reader.samples)
-        for record in reader:
-            self.sites.add(record)
-            self._tick()
-        self.sites.flush()
-        self.header = reader.raw_header

@@ -75,7 +75,7 @@ class Cells:
         fields = {name: field for name in dialect.fields if (field := self._checked(name)) is not None}
         unseen = self._add_soft_calls(gt, fields) if fields else self._without_depth(self.calls != MISSING)
         self.unseen = unseen if unseen.any() else None
-        del self._records
+        del self._records, self._keys, self._pairs
 
     def _genotypes(self) -> np.ndarray:
         typed = [row for row, keys in enumerate(self._keys) if "GT" in keys]

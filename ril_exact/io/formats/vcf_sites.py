@@ -4,6 +4,7 @@ import re
 import sys
 from array import array
 from collections import Counter, defaultdict
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 from urllib.parse import unquote
@@ -38,21 +39,39 @@ _CELLS_AT_ONCE = 1 << 17
 _IMPUTED_SHARE = 0.1  # of calls without reads that are not 0/0; a caller's defaults all are
 
 
+@dataclass
+class Found:
+    """In a run of records. `numbers` has each site's cM, bp, record, and first and second allele."""
+
+    names: list[str] = field(default_factory=list)
+    chromosomes: list[str] = field(default_factory=list)
+    numbers: "array[float]" = field(default_factory=lambda: array("d"))
+    batches: list[Cells] = field(default_factory=list)
+    fields: dict[str, None] = field(default_factory=dict)
+    skipped: Counter[str] = field(default_factory=Counter)
+    faults: dict[tuple[str, str], list[str]] = field(default_factory=lambda: defaultdict(list))
+    alleles: set[tuple[str, ...]] = field(default_factory=set)
+    records: int = 0
+
+    def extend(self, later: "Found") -> None:
+        np.asarray(later.numbers)[2::5] += self.records
+        self.numbers += later.numbers
+        self.names += later.names
+        self.chromosomes += map(sys.intern, later.chromosomes)
+        self.batches += later.batches
+        self.fields |= later.fields
+        self.skipped += later.skipped
+        self.alleles |= later.alleles
+        self.records += later.records
+        for fault, names in later.faults.items():
+            self.faults[fault] += names
+
+
 class Sites:
     def __init__(self, source: Any, options: ReadOptions) -> None:
-        self._source, self._options = source, options
-        self._names: list[str] = []
-        self._chromosomes: list[str] = []
-        self._numbers = array("d")  # each site's cM, bp, record, and first and second allele
+        self._source, self._options, self.found = source, options, Found()
         self._waiting: list[Any] = []
         self._pairs: list[tuple[int, int]] = []
-        self._batches: list[Cells] = []
-        self._fields: dict[str, None] = {}
-        self._records = 0
-        self._skipped: Counter[str] = Counter()
-        self._faults: dict[tuple[str, str], list[str]] = defaultdict(list)
-        self._alleles: set[tuple[str, ...]] = set()
-        self._has_gt, self._masked = False, 0
 
     def begin(self, header: str, samples: list[str]) -> None:
         self._is_own, self._is_kept, self._has_bp = (
@@ -75,30 +94,26 @@ class Sites:
             self._source, self._options, len(samples), wanted, self._is_own, self._is_kept, are_final
         )
 
-    @property
-    def last_name(self) -> str | None:
-        return self._names[-1] if self._names else None
-
     def add(self, record: Any) -> None:
-        self._records += 1
+        self.found.records += 1
         pair = self._recorded_pair(record) if self._is_kept else two_alleles(record)
         if pair is None or record.FILTER is not None:
-            self._skipped[self._reason_to_skip(record)] += 1
+            self.found.skipped[self._reason_to_skip(record)] += 1
             return
         chromosome, name, bp = self._name(record.CHROM), record.ID, record.POS
-        self._names.append(self._name(name) if name else f"{chromosome}_{bp}")
+        self.found.names.append(self._name(name) if name else f"{chromosome}_{bp}")
         if self._is_kept:
             chromosome = unquote(record.INFO.get("LG", "")) or chromosome
         position = record.INFO.get("CM", np.nan)
         if position == position:
             # htslib keeps a Float in 32 bits, whose shortest spelling is the one written.
             position = to_number(str(np.float32(position) if isinstance(position, float) else position))
-        self._chromosomes.append(sys.intern(chromosome))
-        self._numbers.extend((position, bp, self._records - 1, *pair))
+        self.found.chromosomes.append(sys.intern(chromosome))
+        self.found.numbers.extend((position, bp, self.found.records - 1, *pair))
         self._waiting.append(record)
         self._pairs.append(pair)
-        if len(self._alleles) < 2:
-            self._alleles.add((record.REF, *record.ALT))
+        if len(self.found.alleles) < 2:
+            self.found.alleles.add((record.REF, *record.ALT))
         if len(self._waiting) * len(self._lines) >= _CELLS_AT_ONCE:
             self.flush()
 
@@ -106,15 +121,20 @@ class Sites:
         """Take the cells of the records so far, which must be done before their file is closed."""
         if not self._waiting or not self._lines:
             return
-        cells, names = Cells(self._dialect, self._waiting, self._pairs), self._names[-len(self._waiting) :]
+        cells, names = (
+            Cells(self._dialect, self._waiting, self._pairs),
+            self.found.names[-len(self._waiting) :],
+        )
         self._waiting, self._pairs = [], []
-        self._batches.append(cells)
-        self._fields |= dict.fromkeys(cells.fields)
-        check_size(self._source, len(self._lines), len(self._names), soft=bool(self._fields))
-        self._has_gt, self._masked = self._has_gt or cells.has_gt, self._masked + cells.masked
+        self.found.batches.append(cells)
+        self.found.fields |= dict.fromkeys(cells.fields)
         for fault, rows in cells.faults.items():
             for row in rows:
-                self._faults[fault].append(names[row])
+                self.found.faults[fault].append(names[row])
+
+    def extend(self, later: Found) -> None:
+        self.found.extend(later)
+        check_size(self._source, len(self._lines), len(self.found.names), soft=bool(self.found.fields))
 
     def _reason_to_skip(self, record: Any) -> str:
         if record.FILTER is not None:
@@ -131,14 +151,15 @@ class Sites:
 
     def cross(self, header: str) -> Cross:
         self._check()
-        cm, bp, *origins = np.array(self._numbers).reshape(-1, 5).T
-        names = pd.Index(self._names, name="marker")
+        cm, bp, *origins = np.array(self.found.numbers).reshape(-1, 5).T
+        names = pd.Index(self.found.names, name="marker")
         if names.has_duplicates:
             repeat = names.to_series().groupby(names).cumcount().to_numpy()
             note(f"{self._source}: numbered the repeated names {listed(names[repeat > 0])}.")
             names += [f".{count + 1}" if count else "" for count in repeat]
-        markers = pd.DataFrame({"chr": self._chromosomes, "cm": cm, "bp": bp.astype(int)}, names)
+        markers = pd.DataFrame({"chr": self.found.chromosomes, "cm": cm, "bp": bp.astype(int)}, names)
         self._blank_unseen_calls()
+        masked = sum(cells.masked for cells in self.found.batches)
         calls, soft = self._joined()
         cross = Cross(
             calls=calls,
@@ -148,18 +169,18 @@ class Sites:
             lines=pd.Index(self._lines),
             metadata=self._origin(header, names, np.transpose(origins).astype(np.int32)),
         )
-        self._note_evidence()
+        self._note_evidence(masked)
         return self._as_recorded(cross, header) if self._is_kept else cross
 
     def _check(self) -> None:
-        for reason, count in self._skipped.items():
+        for reason, count in self.found.skipped.items():
             note(f"{self._source}: left out {counted(count, 'site')} {reason}.")
-        if not self._names or not self._lines:
+        if not self.found.names or not self._lines:
             raise InputError(
                 f"{self._source} has no samples, or no biallelic site that passed its filters. Check the "
                 "file."
             )
-        if not self._has_gt and not self._fields:
+        if not self.found.fields and not any(cells.has_gt for cells in self.found.batches):
             wanted = (
                 "GT, which hard_calls (--hard-calls) needs"
                 if self._options.hard_calls
@@ -169,9 +190,11 @@ class Sites:
 
     def _blank_unseen_calls(self) -> None:
         """Those that rest on no read, unless the file was imputed and GT is all that is used."""
-        batches = [cells for cells in self._batches if cells.unseen is not None]
+        batches = [cells for cells in self.found.batches if cells.unseen is not None]
         counts = sum(np.bincount(cells.calls[cells.unseen], minlength=len(LETTERS)) for cells in batches)
-        if isinstance(counts, int) or (not self._fields and 1 - counts[A] / counts.sum() > _IMPUTED_SHARE):
+        if isinstance(counts, int) or (
+            not self.found.fields and 1 - counts[A] / counts.sum() > _IMPUTED_SHARE
+        ):
             return
         note(
             f"{self._source}: {counted(int(counts.sum()), 'call')} with no reads or a flat PL, read as "
@@ -182,37 +205,37 @@ class Sites:
 
     def _joined(self) -> tuple[np.ndarray, SoftCalls | None]:
         """Lets go of each batch once it is used."""
-        shape, bare = (len(self._lines), len(self._names)), ADMITS.astype(np.float32)
-        parts = [cells.soft or SoftCalls(cells.calls, bare) for cells in self._batches]
+        shape, bare = (len(self._lines), len(self.found.names)), ADMITS.astype(np.float32)
+        parts = [cells.soft or SoftCalls(cells.calls, bare) for cells in self.found.batches]
         calls, first = np.empty(shape, np.uint8), 0
-        for cells in self._batches:
+        for cells in self.found.batches:
             calls[:, first : (first := first + len(cells.calls))] = cells.calls.T
-        self._batches.clear()
-        return calls, SoftCalls.joined(parts) if self._fields else None
+        self.found.batches.clear()
+        return calls, SoftCalls.joined(parts) if self.found.fields else None
 
     def _origin(self, header: str, names: pd.Index, origins: np.ndarray) -> dict[str, Origin]:
         if not isinstance(self._source, Path):
             return {}
         sites = pd.DataFrame(origins, names, ["record", "first", "second"])
-        is_real = not self._is_own and (len(self._alleles) > 1 or len(names) == 1)
+        is_real = not self._is_own and (len(self.found.alleles) > 1 or len(names) == 1)
         path = self._source.absolute()
         return {ORIGIN_KEY: Origin(path, stamp_of(path), self._options.encoding, header, sites, is_real)}
 
-    def _note_evidence(self) -> None:
-        for (field, fault), names in self._faults.items():
+    def _note_evidence(self, masked: int) -> None:
+        for (key, fault), names in self.found.faults.items():
             what = (
                 "has the alleles the other way round from GT at {}, and is read to agree with GT"
                 if fault == REVERSED
                 else "contradicts GT at {}, and is not used there"
             ).format(counted(len(names), "site"))
-            note(f"{self._source}: {field} {what}: {listed(names, 3)}.")
-        if self._masked and not self._options.masked_as_missing:
+            note(f"{self._source}: {key} {what}: {listed(names, 3)}.")
+        if masked and not self._options.masked_as_missing:
             note(
-                f"{self._source}: {counted(self._masked, 'call')} with GT missing but with reads or "
+                f"{self._source}: {counted(masked, 'call')} with GT missing but with reads or "
                 "likelihoods, which are used. If a filter masked them, give masked_as_missing "
                 "(--masked-as-missing)."
             )
-        evidence = f"soft calls from {listed(self._fields)}" if self._fields else "calls from GT"
+        evidence = f"soft calls from {listed(self.found.fields)}" if self.found.fields else "calls from GT"
         alleles = "alleles by the parents" if self._options.parents else "REF = A and ALT = B"
         note(f"{self._source}: {evidence}, with {'alleles by INFO/PA' if self._is_kept else alleles}.")
 
