@@ -342,7 +342,11 @@ def _checked_markers(given: Any, count: int) -> pd.DataFrame:
 
 
 def _names(given: Iterable[Any], noun: str, count: int) -> pd.Index:
-    names = pd.Index(given if isinstance(given, pd.Index) else list(given)).astype(str).rename(noun)
+    names = given if isinstance(given, pd.Index) else pd.Index(list(given))
+    # Renaming alone keeps the index's table of names, which is slow to build and large.
+    names = (names if names.inferred_type == "string" and not names.hasnans else names.astype(str)).rename(
+        noun
+    )
     if len(names) != count:
         raise InputError(f"calls has {count} {noun}s but {len(names)} are named; name each once.")
     if names.has_duplicates:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ._inference.chromosome import Chromosome, as_slice, join_markers
 from ._inference.designs import for_any_design
-from ._inference.doubts import SURE, CompactValues, Doubts
+from ._inference.doubts import SURE, CompactValues, DoubtCollector, Doubts
 from ._inference.plausibility import check_switches
 from ._inference.prepare import Need, Prepared, prepare, remember
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
@@ -269,7 +269,8 @@ def _impute(
 
     def compute(solver: Solver) -> _Filled:
         filled, chances = np.empty_like(calls), np.empty(calls.shape if kept.chances else 0)
-        posterior, doubts = np.empty((calls.shape[1], 3, len(calls)) if kept.posterior else 0), []
+        posterior = np.empty((calls.shape[1], 3, len(calls)) if kept.posterior else 0)
+        doubts = DoubtCollector(*calls.shape)
         for lines, span, tile in solver.posterior_tiles(*chromosome.sites):
             observed = np.ascontiguousarray(calls[lines, span].T)
             proposed = (
@@ -286,8 +287,8 @@ def _impute(
                 posterior[span, :, lines] = tile
             if kept.doubts:  # the calls of an unlinked list will be replaced
                 is_sure = _is_sure(tile, proposed) & (not chromosome.unlinked)
-                doubts.append(Doubts.in_tile(tile, is_sure, np.arange(len(calls))[lines], span))
-        return _Filled(filled, chances, posterior, Doubts.joined(doubts) if doubts else None)
+                doubts.add(tile, is_sure, lines, span)
+        return _Filled(filled, chances, posterior, doubts.joined() if kept.doubts else None)
 
     return chromosome.solve(model, compute)
 

@@ -7,30 +7,34 @@ import numpy as np
 from ..calls import ADMITS
 
 SURE = 1 - 1e-5  # a hundredth of the last digit of a VCF's GP
+_WHOLE = np.iinfo(np.uint16).max
 
 
 class Doubts(NamedTuple):
-    """Cells of one chromosome, and their probabilities of AA, AB and BB."""
+    """Cells of one chromosome, site by site, and their probabilities of AA, AB and BB in 16 bits."""
 
-    sites: np.ndarray
+    counts: np.ndarray  # at each site
     lines: np.ndarray
     values: np.ndarray
 
-    @classmethod
-    def in_tile(cls, tile: np.ndarray, is_sure: np.ndarray, lines: np.ndarray, span: slice) -> "Doubts":
+
+class DoubtCollector:
+    def __init__(self, lines: int, sites: int) -> None:
+        self._lines, self._sites = np.arange(lines, dtype=np.min_scalar_type(lines)), sites
+        self._parts: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+
+    def add(self, tile: np.ndarray, is_sure: np.ndarray, lines: Any, span: slice) -> None:
         """From sites x genotypes x lines."""
         sites, at = np.nonzero(~is_sure)
-        values = np.empty((len(sites), 3), np.float32)
+        values = np.empty((len(sites), 3), np.uint16)
         for genotype in range(3):
-            values[:, genotype] = tile[:, genotype][~is_sure]
-        return cls((sites + span.start).astype(np.int32), lines.astype(np.int32)[at], values)
+            values[:, genotype] = np.rint(_WHOLE * tile[:, genotype][~is_sure])
+        self._parts.append(((sites + span.start).astype(np.int32), self._lines[lines][at], values))
 
-    @classmethod
-    def joined(cls, parts: list["Doubts"]) -> "Doubts":
-        """In order of their sites."""
-        whole = [np.concatenate(field) for field in zip(*parts, strict=True)]
-        order = np.argsort(whole[0], kind="stable")
-        return cls(*(field.take(order, axis=0) for field in whole))
+    def joined(self) -> Doubts:
+        sites, lines, values = map(np.concatenate, zip(*self._parts, strict=True))
+        order = np.argsort(sites, kind="stable")
+        return Doubts(np.bincount(sites, minlength=self._sites), lines[order], values.take(order, axis=0))
 
 
 class CompactValues:
@@ -46,7 +50,7 @@ class CompactValues:
         self._part_of, self._firsts, self._counts = np.zeros((3, calls.shape[1]), np.int64)
         self._parts = [(doubts.lines, doubts.values) for _, doubts in parts]
         for number, (columns, doubts) in enumerate(parts):
-            counts = np.bincount(doubts.sites, minlength=len(columns))
+            counts = doubts.counts
             self._part_of[columns], self._firsts[columns] = number, np.cumsum(counts) - counts
             self._counts[columns] = counts
 
@@ -61,7 +65,7 @@ class CompactValues:
             )
             cells = np.repeat(sites * len(self._calls), counts) + lines.take(at)
             for genotype, own in enumerate(chances.take(at, axis=0).T):
-                values.reshape(-1)[3 * cells + genotype] = own
+                values.reshape(-1)[3 * cells + genotype] = own / _WHOLE
         return values.swapaxes(0, 1)[key[0]]
 
     def __array__(self, *_: Any, **__: Any) -> np.ndarray:

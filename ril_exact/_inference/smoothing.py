@@ -57,8 +57,10 @@ class Track(NamedTuple):
     def passes(self, chain: MarkovChain, gaps: np.ndarray) -> Passes:
         return Passes(self.emissions, chain.frequencies, *chain.matrices(gaps))
 
-    def gradient(self, chain: MarkovChain, gaps: np.ndarray) -> np.ndarray:
-        return self.passes(chain, gaps).gradient(self.weights)
+    def gradient(
+        self, chain: MarkovChain, gaps: np.ndarray, starts: list[np.ndarray] | None = None
+    ) -> np.ndarray:
+        return self.passes(chain, gaps).gradient(self.weights, starts)
 
     def loglik(self, chain: MarkovChain, gaps: np.ndarray) -> np.ndarray:
         return line_logliks(self.emissions[:], chain.frequencies, chain.matrices(gaps)[0])
@@ -68,7 +70,7 @@ class Track(NamedTuple):
         return float(self.weights.sum() * chain.switch_rate)
 
     def fitted(self, chain: MarkovChain, gaps: np.ndarray, smoothing: Smoothing, steps: int) -> np.ndarray:
-        gradient = partial(self.gradient, chain)
+        gradient = partial(self.gradient, chain, starts=[])
         return regularised(gaps, gradient, self.exposure(chain), self.spacing, smoothing, steps)
 
     def pooled(self, chain: MarkovChain, length: float) -> tuple["Track", np.ndarray]:
@@ -224,9 +226,10 @@ def steered_gaps(
     between = np.diff(_places(gaps)[middles])
     ratios = step_factors(exact(between), exposure) / step_factors(coarse.gradient(chain, between), exposure)
     ratios = ratios[np.searchsorted(middles[1:-1], np.arange(len(gaps)), "right")]
+    gradient = partial(track.gradient, chain, starts=[])
 
     def steered(at: np.ndarray) -> np.ndarray:
-        return exposure * (ratios * step_factors(track.gradient(chain, at), exposure) - 1)
+        return exposure * (ratios * step_factors(gradient(at), exposure) - 1)
 
     return regularised(gaps, steered, exposure, track.spacing, smoothing, steps)
 

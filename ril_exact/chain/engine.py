@@ -9,7 +9,7 @@ import numpy as np
 
 from .._support.compile import Kernel
 from .._support.distinct import distinct_rows
-from .._support.parallel import checkpoint, share
+from .._support.parallel import checkpoint, jobs_or_cores, share
 from .chain import Chain
 from .kernels import ChainArrays, Edges, Observations, Results, Sites, fill_transitions, sweep
 from .lanes import LANES, aligned
@@ -100,7 +100,7 @@ class Engine:
         """Slices of lines and of sites, with their posteriors as sites x genotypes x lines."""
         done = 0
         for span, sites, edges in self._right_to_left(columns, gaps):
-            width = max(8, _TILE_BYTES // (sites.pooled.size * 3 * LANES * 8))
+            width = max(jobs_or_cores(None), _TILE_BYTES // (sites.pooled.size * 3 * LANES * 8))
             for first in range(0, self._blocks, width):
                 blocks = slice(first, first + width)
                 lines = slice(first * LANES, min((first + width) * LANES, self.n_lines))

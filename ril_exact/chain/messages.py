@@ -15,7 +15,7 @@ from .._support.compile import Kernel, helper
 from .._support.parallel import checkpoint
 from .lanes import LANES, aligned, entry, exponent, load, mantissa, splat, store, total
 
-SEGMENT_CELLS = 200_000
+WHOLE_CELLS, _SEGMENT_CELLS = 200_000, 60_000
 
 # What a pass leaves: the forward messages, the gradient, their product with the backward ones, or both.
 _AHEAD, _SLOPES, _OTHERS, _BOTH = range(4)
@@ -52,7 +52,8 @@ def padded(values: np.ndarray) -> np.ndarray:
 
 def spans(sites: int, lines: int, multiple: int = 1) -> list[slice]:
     """The segments of that many sites. All but the last are a `multiple` long."""
-    length = max(SEGMENT_CELLS // lines // multiple, 1) * multiple
+    cells = WHOLE_CELLS if sites * lines <= WHOLE_CELLS else _SEGMENT_CELLS
+    length = max(cells // lines // multiple, 1) * multiple
     return [slice(first, min(first + length, sites)) for first in range(0, max(sites, 1), length)]
 
 
@@ -65,10 +66,14 @@ class Passes:
         self._emissions, self._start, self._moves, self._slopes = emissions, start, moves, slopes
         self._sites, _, self._lines = emissions.shape
 
-    def gradient(self, weights: np.ndarray) -> np.ndarray:
-        """In each gap, of the log-likelihood with each line weighted."""
+    def gradient(self, weights: np.ndarray, starts: list[np.ndarray] | None = None) -> np.ndarray:
+        """In each gap, of the log-likelihood with each line weighted.
+
+        Steps of a fit may share a list of `starts`. Each segment then starts as the step before left it,
+        which spares the extra pass and is exact once the gaps have settled.
+        """
         gradient = np.empty(self._sites - 1)
-        for _ in self._right_to_left(_SLOPES, weights, gradient):
+        for _ in self._right_to_left(_SLOPES, weights, gradient, starts):
             pass
         return gradient
 
@@ -85,7 +90,11 @@ class Passes:
         return out
 
     def _right_to_left(
-        self, wanted: int, weights: np.ndarray = _NOTHING, gradient: np.ndarray = _NOTHING
+        self,
+        wanted: int,
+        weights: np.ndarray = _NOTHING,
+        gradient: np.ndarray = _NOTHING,
+        starts: list[np.ndarray] | None = None,
     ) -> Iterator[tuple[slice, Messages]]:
         """Each segment takes in the first site of the next, and its arrays are used again."""
         parts = spans(self._sites, self._lines)
@@ -98,13 +107,17 @@ class Passes:
             arrays = self._moves[span], self._slopes[span], weights, ahead, behind, gradient[span]
             _pass(self._emissions[span.start : span.stop + 1], *arrays, mode)
 
-        starts = [self._start[:, None]]
-        for span in parts[:-1]:
-            run(span, starts[-1], _AHEAD)
-            starts.append(ahead[-1].copy())
+        starts = [] if starts is None else starts
+        if not starts:
+            starts.append(self._start[:, None])
+            for span in parts[:-1]:
+                run(span, starts[-1], _AHEAD)
+                starts.append(ahead[-1].copy())
         behind[0] = 1.0
-        for span, start in zip(parts[::-1], starts[::-1], strict=True):
-            run(span, start, wanted)
+        for index, span in reversed(list(enumerate(parts))):
+            run(span, starts[index], wanted)
+            if wanted == _SLOPES and span is not parts[-1]:
+                starts[index + 1] = ahead[-1].copy()
             yield span, Messages(ahead[: span.stop - span.start], behind)
 
 

@@ -64,16 +64,17 @@ class _Groups:
         return float(sign * (self._odds[root] or 1))
 
     def join(self, left: int, right: int, link: float) -> None:
-        (kept, one), (joined, other) = sorted(
-            map(self._root, (left, right)), key=lambda at: -self._size[at[0]]
-        )
+        (kept, one), (joined, other) = self._root(left), self._root(right)
+        if self._size[kept] < self._size[joined]:
+            kept, joined = joined, kept
         sign = one * other * (1 if link > 0 else -1)
-        odds = self._odds[kept], sign * self._odds[joined]
-        weaker = min(map(abs, odds))
-        if odds[0] * odds[1] < 0 and (weaker == np.inf or link**2 / 2 < min(weaker, _SUREST)):
-            return
+        own, added = self._odds[kept], sign * self._odds[joined]
+        if own * added < 0:
+            weaker = min(abs(own), abs(added))
+            if weaker == np.inf or link**2 / 2 < min(weaker, _SUREST):
+                return
         self._parent[joined], self._sign[joined] = kept, sign
-        self._odds[kept] = sum(odds)
+        self._odds[kept] = own + added
         self._size[kept] += self._size[joined]
 
     def _root(self, site: int) -> tuple[int, int]:

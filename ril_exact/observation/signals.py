@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._support.compile import Kernel
 from ..chain.lanes import LANES, aligned, entry
-from ..chain.messages import SEGMENT_CELLS, Emissions
+from ..chain.messages import WHOLE_CELLS, Emissions
 
 SHARES = np.array([0, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 1])
 _RUNGS = len(SHARES)
@@ -60,7 +60,7 @@ class Signals(NamedTuple):
 
     def emissions_in_segments(self, weights: np.ndarray) -> Emissions:
         """The same, but made as they are needed if they are many."""
-        return self.emissions(weights) if self.codes.size <= SEGMENT_CELLS else _OnDemand(self, weights)
+        return self.emissions(weights) if self.codes.size <= WHOLE_CELLS else _OnDemand(self, weights)
 
     def tallied(self) -> "Tally":
         codes = np.ascontiguousarray(self.codes, np.uint32)

@@ -22,7 +22,8 @@ rng = np.random.default_rng(0)
 @pytest.mark.parametrize("sites", [1, 2, 300])
 @pytest.mark.parametrize("segment", [1, 23, 1000])
 def test_messages_against_the_textbook(generation, sites, segment, monkeypatch):
-    monkeypatch.setattr("ril_exact.chain.messages.SEGMENT_CELLS", 32 * segment)
+    for name in ("WHOLE_CELLS", "_SEGMENT_CELLS"):
+        monkeypatch.setattr(f"ril_exact.chain.messages.{name}", 32 * segment)
     weights, gaps = rng.random((21, sites, 3)) ** 8 + 1e-9, rng.exponential(0.05, sites - 1)
     counted, chain = rng.random(21), markov_chain(generation)
 
