@@ -217,7 +217,7 @@ def with_parents_swapped(cross: Cross, swapped: np.ndarray, *, spent: bool = Fal
         row[columns] = SWAPPED.take(row.take(columns))
     if soft is not None:
         soft = soft.swapped(swapped).straight(spent=True) if spent else soft.swapped(swapped)
-    names = cross.metadata.get(_SWAPPED_KEY, frozenset()) ^ frozenset(cross.markers.index[swapped])
+    names = tuple(set(cross.metadata.get(_SWAPPED_KEY, ())) ^ set(cross.markers.index[swapped].tolist()))
     return cross.replace(
         calls=calls,
         likelihoods=soft,

@@ -27,6 +27,7 @@ from .observation.trust import APPEARANCE_KEY
 from .probabilities import Probabilities
 
 METHODS = ("marginal", "sequence", "draw")
+_LARGE_CHROMOSOME = 1_000_000  # calls
 COMPACT: Any = object()  # the command's `posterior`, which serves only to write GP to three decimals
 
 
@@ -129,7 +130,8 @@ def impute(
             values[place] = part.posterior
         if part.doubts is not None:
             doubts.append((columns, part.doubts))
-    release_freed_memory()
+        if part.calls.size > _LARGE_CHROMOSOME:
+            release_freed_memory()
     if kept.posterior:
         ready.fill_unplaced(values)
         values = values.transpose(2, 0, 1)

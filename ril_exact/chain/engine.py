@@ -203,6 +203,7 @@ class Engine:
         length = max(1, _SEGMENT_BYTES // (self.chain.size * LANES * 8))
         cuts = [0, count]
         if count > length:
+            length = -(-length // 4)  # the extra pass is paid anyway, and short segments stay in the cache
             untied = np.append(np.flatnonzero(gaps > 0) + 1, count)
             cuts = [0, *np.unique([*untied[np.searchsorted(untied, range(length, count, length))], count])]
         spans = [slice(start, stop) for start, stop in pairwise(cuts)]

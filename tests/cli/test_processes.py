@@ -1,6 +1,7 @@
 """The command as a process: first runs, unusable caches and interruptions."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -9,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+from raw_calls import raw_calls, write_vcf
 
 import ril_exact as rx
 
@@ -31,6 +33,16 @@ def finish(process):
     out, err = process.communicate()
     assert process.returncode == 0, err
     return out, err
+
+
+def interrupt(process, stage):
+    """Once its progress shows that pattern."""
+    seen = ""
+    while not re.search(stage, seen) and process.poll() is None:
+        seen += process.stderr.read(1)
+    process.send_signal(signal.SIGINT)
+    err = process.communicate()[1]
+    assert (process.returncode, "Traceback" in err) == (130, False)
 
 
 def test_first_runs_at_once_then_a_warm_one_then_damaged_caches(cross, tmp_path):
@@ -63,7 +75,7 @@ def test_an_install_with_nowhere_to_write(cross, tmp_path):
     assert float(out.split()[1].split(",")[1]) == pytest.approx(rx.loglik(cross, rx.Model(6))["1"].sum())
 
 
-@pytest.mark.parametrize(("chromosomes", "stage"), [(1, "Imputing"), (3, "Imputing"), (3, "Learning: 1")])
+@pytest.mark.parametrize(("chromosomes", "stage"), [(1, "Imputing"), (3, "Imputing"), (3, "Learning: [1-9]")])
 def test_an_interrupt_leaves_no_output(tmp_path, chromosomes, stage):
     cross = rx.simulate(
         rx.Model(6), lines=2000, markers=9000 // chromosomes, chromosomes=chromosomes, seed=1
@@ -71,10 +83,23 @@ def test_an_interrupt_leaves_no_output(tmp_path, chromosomes, stage):
     rx.write_cross(cross, tmp_path / "in.csv")
     flags = ["--method", "sequence", "--progress", *["--error-rate", "1e-4"] * (stage == "Imputing")]
     process = start("impute", "in.csv", "-o", "out.csv", *flags, cwd=tmp_path)
-    seen = ""
-    while stage not in seen and process.poll() is None:
-        seen += process.stderr.read(1)
-    process.send_signal(signal.SIGINT)
-    err = process.communicate()[1]
-    assert (process.returncode, "Traceback" in err) == (130, False)
+    interrupt(process, stage)
     assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
+
+
+@pytest.fixture(scope="module")
+def long_vcf(tmp_path_factory):
+    """Slow to read and to write, since its rows are many. Most failed a filter, so it is quick to learn."""
+    path = tmp_path_factory.mktemp("long") / "calls.vcf"
+    write_vcf(path, raw_calls(lines=40, sites=200))
+    *site, _, rest = path.read_text().splitlines()[-1].split("\t", 7)
+    with path.open("a") as stream:
+        stream.write("\t".join([*site, "low", f"{rest}\n"]) * 200_000)
+    return path
+
+
+@pytest.mark.parametrize("stage", [r"Reading: [3-9]\d,", r"Writing: [1-9]"])
+def test_an_interrupt_while_a_vcf_is_read_or_written_leaves_nothing(long_vcf, tmp_path, stage):
+    flags = ["--parents", "P1,P2", "--keep-alleles", "--progress", "--jobs", "2", "--generation", "6"]
+    interrupt(start("impute", long_vcf, "-o", "out.vcf.gz", *flags, cwd=tmp_path, TMPDIR=tmp_path), stage)
+    assert not list(tmp_path.iterdir())

@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,6 +28,20 @@ def test_csv_and_vcf_hold_the_same_cross(command, raw):
     table, vcf = rx.read_cross("out.csv"), rx.read_cross("out.vcf.gz")
     assert np.array_equal(table.calls, vcf.calls) and table.markers["cm"].equals(vcf.markers["cm"])
     assert (table.calls != raw.truth.calls)[2:].mean() < 0.01
+
+
+def test_gp_is_that_of_the_whole_posterior(command, raw):
+    """The command keeps only the cells that are in doubt."""
+    done = command(f"impute {READ} -o compact.vcf --keep-alleles --progress")
+    assert all(f"{stage}: " in done.err for stage in ("Reading", "Learning", "Writing"))
+    result = rx.impute(rx.read_cross("calls.vcf", parents=["P1", "P2"]), posterior=True)
+    rx.write_cross(result.cross, "whole.vcf", probabilities=result.posterior, keep_alleles=True)
+    compact, whole = (Path(name).read_text() for name in ("compact.vcf", "whole.vcf"))
+    triple = re.compile(r":([\d.]+),([\d.]+),([\d.]+)")
+    assert triple.sub("", compact) == triple.sub("", whole)
+    found, expected = (np.array(triple.findall(text), float) for text in (compact, whole))
+    assert (expected.max(axis=1) < 0.9).sum() > 100
+    assert abs(found - expected).max() < 0.0011 and (found != expected).mean() < 0.005
 
 
 @pytest.mark.parametrize("verb", ["impute", "probs", "map"])

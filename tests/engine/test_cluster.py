@@ -10,6 +10,7 @@ import joblib
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from raw_calls import raw_calls, write_vcf
 from support import F6
 
 import ril_exact as rx
@@ -112,6 +113,15 @@ def test_the_command_takes_an_address(client, cross, tmp_path):
         == 0
     )
     assert (tmp_path / "here.csv").read_bytes() == (tmp_path / "there.csv").read_bytes()
+
+
+def test_a_raw_vcf_is_learned_as_on_one_core(client, tmp_path):
+    write_vcf(tmp_path / "in.vcf", raw_calls(lines=40, sites=200))
+    command = ["impute", str(tmp_path / "in.vcf"), "--parents", "P1,P2", "--keep-alleles", "-o"]
+    for name, flags in (("here", ["--jobs", "1"]), ("there", ["--scheduler", client.scheduler.address])):
+        with pytest.raises(SystemExit, match="0"):
+            main([*command, str(tmp_path / f"{name}.vcf"), *flags])
+    assert (tmp_path / "here.vcf").read_bytes() == (tmp_path / "there.vcf").read_bytes()
 
 
 def test_an_address_with_no_scheduler_is_explained(cross, tmp_path, capsys):

@@ -6,7 +6,7 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import F6, F6_MARKOV, INBRED, for_models, population, positions
+from support import F6, F6_MARKOV, INBRED, for_models, population, positions, with_map
 
 from ril_exact import (
     draw_genotypes,
@@ -120,3 +120,11 @@ def test_a_chromosome_does_not_depend_on_the_others():
     cross = simulate(F6, lines=40, markers=8, chromosomes=3, missing=0.2, seed=0).cross
     expected = {name: values[:, 8:16] for name, values in by_marker(cross, F6).items()}
     assert_identical(by_marker(cross.subset(chr=2), F6), expected)
+
+
+def test_equal_gaps_share_their_matrices(monkeypatch):
+    cross = population(F6, markers=700)
+    cross = with_map(cross, np.random.default_rng(0).integers(0, 6, 700).cumsum() / 20)
+    shared = genotype_probabilities(cross, F6).values
+    monkeypatch.setattr(engine, "_MANY_GAPS", 10**9)
+    assert_allclose(shared, genotype_probabilities(cross, F6).values, rtol=0, atol=1e-9)

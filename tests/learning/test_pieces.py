@@ -8,10 +8,13 @@ from numpy.testing import assert_allclose
 from oracles import markov
 from scipy.stats import betabinom
 
-from ril_exact._inference.smoothing import Smoothing, shared
+from ril_exact import Model, simulate
+from ril_exact._inference.chromosome import Chromosome
+from ril_exact._inference.smoothing import Smoothing, Track, predictive_gaps, shared, steered_gaps
 from ril_exact.chain.markov import markov_chain
 from ril_exact.chain.messages import Passes, line_logliks, normalised, padded
 from ril_exact.observation import signals
+from ril_exact.observation.emissions import emission_table
 from ril_exact.observation.phase import neighbour_links, sites_to_swap
 from ril_exact.observation.site_faults import explanations, site_logliks
 
@@ -46,6 +49,33 @@ def test_messages_against_the_textbook(generation, sites, segment, monkeypatch):
         step = 1e-4 * gaps * (np.arange(sites - 1) == gap)
         slope = (oracle(gaps + step)[0] - oracle(gaps - step)[0]) @ counted / (2 * step[gap])
         assert gradient[gap] == pytest.approx(slope, rel=1e-4)
+
+
+def test_a_fit_in_segments_settles_where_whole_passes_would_stay(monkeypatch):
+    truth = simulate(Model(6), lines=32, markers=300, length_cm=60, missing=0.7, seed=1).cross
+    emissions = np.ascontiguousarray(
+        emission_table(Model(6, error_rate=0.01))[truth.calls].transpose(1, 2, 0)
+    )
+    track, start = Track(emissions, np.ones(32), np.ones(299)), np.full(299, 0.01)
+    with monkeypatch.context() as patch:
+        for name in ("WHOLE_CELLS", "_SEGMENT_CELLS"):
+            patch.setattr(f"ril_exact.chain.messages.{name}", 32 * 40)
+        settled = track.fitted(markov_chain(6), start, Smoothing(), 300)
+    assert_allclose(track.fitted(markov_chain(6), settled, Smoothing(), 1), settled, rtol=1e-3)
+
+
+def test_steering_finds_the_map_of_exact_passes():
+    """So dense that runs of sites are pooled."""
+    model = Model(6, error_rate=0.01)
+    cross = simulate(model, lines=64, markers=2000, length_cm=100, missing=0.7, seed=1).cross
+    emissions = np.ascontiguousarray(emission_table(model)[cross.calls].transpose(1, 2, 0))
+    track, chain = Track(emissions, np.ones(64), np.ones(1999)), markov_chain(6)
+    start = track.fitted(chain, np.full(1999, 5e-4), Smoothing(), 20)
+    assert len(track.pooled(chain, start.sum())[1]) < 1000
+    exact = predictive_gaps(Chromosome.of(cross, "1"), model, start, track.spacing, Smoothing(), 3).cumsum()
+    steered = steered_gaps(track, model, start, Smoothing(), 3).cumsum()
+    unsteered = track.fitted(chain, start, Smoothing(), 3).cumsum()
+    assert abs(steered - exact).max() < min(0.005, abs(unsteered - exact).max() / 2)
 
 
 def test_reads_are_beta_binomial():

@@ -1,0 +1,97 @@
+"""How a VCF is cut in pieces and batches, and which process parses them, changes nothing."""
+
+import os
+import time
+
+import pytest
+from numpy.testing import assert_array_equal
+from raw_calls import raw_calls, write_vcf
+
+import ril_exact as rx
+from ril_exact._support.helpers import with_helpers
+
+
+@pytest.fixture
+def rows(tmp_path):
+    """With a filtered site, a third allele, a repeated name, and fields that only late records have."""
+    write_vcf(tmp_path / "calls.vcf", raw_calls(lines=30, sites=60, depth=3))
+    rows = [row.split("\t") for row in (tmp_path / "calls.vcf").read_text().splitlines()]
+    rows[20][6], rows[50][4], rows[100][7] = "low", rows[50][4] + ",N", "XX=3"
+    rows[10][2] = rows[110][2] = "twice"
+    rows[90][8:] = [cell.split(":")[0] for cell in rows[90][8:]]
+    return rows
+
+
+def saved(rows, folder):
+    (folder / "calls.vcf").write_text("".join("\t".join(row) + "\n" for row in rows))
+    return folder / "calls.vcf"
+
+
+def cut_small(monkeypatch, size):
+    for name, value in (
+        ("vcf._PIECE", size),
+        ("vcf._HEADERS_A_PIECE", 0),
+        ("vcf_pieces._CELLS_A_PIECE", 200),
+        ("vcf_sites._CELLS_AT_ONCE", 100),
+        ("vcf_rewriter._CELLS_AT_ONCE", 250),
+    ):
+        monkeypatch.setattr(f"ril_exact.io.formats.{name}", value)
+
+
+@pytest.mark.parametrize("size", [1, 5000])
+def test_pieces_give_the_same_cross_notes_and_file(rows, tmp_path, monkeypatch, notes, size):
+    def outcome(jobs):
+        given = len(notes(""))
+        cross = rx.read_cross(path, parents=["P1", "P2"], jobs=jobs)
+        rx.write_cross(cross, tmp_path / "out.vcf", keep_alleles=True, jobs=jobs)
+        return cross, sorted((tmp_path / "out.vcf").read_text().splitlines()), notes("")[given:]
+
+    path = saved(rows, tmp_path)
+    whole, *expected = outcome(1)
+    cut_small(monkeypatch, size)
+    cross, *found = outcome(2)
+    assert found == expected and cross.markers.equals(whole.markers)
+    assert any(row.startswith("##INFO=<ID=XX") for row in found[0])
+    for name in ("calls", "likelihoods", "reads"):
+        assert_array_equal(getattr(cross, name), getattr(whole, name))
+
+
+@pytest.mark.parametrize("size", [1, 5000])
+def test_a_bad_record_in_a_late_piece_is_placed(rows, tmp_path, monkeypatch, size):
+    rows[80][12] = "0/1:x,y"
+    cut_small(monkeypatch, size)
+    with pytest.raises(rx.InputError, match=f"the record after {rows[79][0]}_{rows[79][1]} is not valid"):
+        rx.read_cross(saved(rows, tmp_path), jobs=2)
+
+
+def process_of(task):
+    caller, number, dies = task
+    time.sleep(0.01)
+    if dies is not None and os.getpid() != caller:
+        dies.touch()
+        os._exit(1)
+    print("not an answer")
+    return number, os.getpid()
+
+
+def test_helpers_take_part_and_leave():
+    for expected, (number, process) in enumerate(
+        results := with_helpers(process_of, ((os.getpid(), n, None) for n in range(6000)), 2)
+    ):
+        assert number == expected
+        if process != os.getpid():
+            break
+    results.close()
+    with pytest.raises(ProcessLookupError):
+        os.kill(process, 0)
+
+
+def test_a_helper_that_dies_loses_nothing(tmp_path):
+    def tasks():
+        while not (tmp_path / "died").exists() and len(given) < 6000:
+            given.append(len(given))
+            yield os.getpid(), given[-1], tmp_path / "died"
+
+    given = []
+    assert list(with_helpers(process_of, tasks(), 2)) == [(number, os.getpid()) for number in given]
+    assert (tmp_path / "died").exists()
