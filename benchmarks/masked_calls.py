@@ -3,15 +3,14 @@
 python benchmarks/masked_calls.py MASKED.vcf.gz TRUTH.vcf.gz P1,P2 [MASKED TRUTH PARENTS ...]
 """
 
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import cyvcf2
 import numpy as np
 from peers import beagle
+from processes import ril_exact
 
 EDGES = [0, 0.6, 0.8, 0.9, 0.99, 1.001]
 UNKNOWN = 3  # cyvcf2's code for a missing genotype
@@ -37,13 +36,6 @@ def cells(path, like):
     return dosages, stated, sum(lengths.values())
 
 
-def ril_exact(masked, parents, output):
-    command = [sys.executable, "-m", "ril_exact", "impute", masked, "--parents", parents, "--keep-alleles"]
-    started = time.perf_counter()
-    subprocess.run([*command, "-o", output], check=True, capture_output=True)
-    return time.perf_counter() - started
-
-
 def calibration(stated, right):
     """The mean gap between stated and achieved probability, printing each group's."""
     groups, gap = np.digitize(stated, EDGES), 0.0
@@ -64,23 +56,19 @@ def compare(masked, truth, parents, folder):
         folder / "ours.vcf.gz",
         folder / "beagle.vcf.gz",
     )
-    ril_exact(masked, parents, ours)  # compiles, and builds the chain
-    seconds = {"ril-exact": ril_exact(masked, parents, ours), "Beagle": beagle(masked, theirs)}
+    ril_exact("impute", masked, "--parents", parents, "--keep-alleles", "-o", ours)
+    beagle(masked, theirs)
     print(f"{masked}: {hidden.sum()} hidden calls")
     for name, path in (("ril-exact", ours), ("Beagle", theirs)):
         dosages, stated, length = cells(path, masked)
         right = (dosages == true)[hidden]
-        print(
-            f"  {name}: {1 - right.mean():.2%} wrong, {(dosages[hidden] == UNKNOWN).sum()} missing, "
-            f"{seconds[name]:.0f} s"
-        )
+        print(f"  {name}: {1 - right.mean():.2%} wrong, {(dosages[hidden] == UNKNOWN).sum()} missing")
         if length:
             gap = calibration(stated[hidden], right)
             print(
                 f"    {length:.0f} cM; expects {1 - stated[hidden].mean():.2%} wrong; off by {100 * gap:.2f} "
                 "points"
             )
-    print(f"  time over Beagle's: {seconds['ril-exact'] / seconds['Beagle']:.2f}")
 
 
 if len(sys.argv) < 4 or len(sys.argv) % 3 != 1:

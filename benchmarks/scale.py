@@ -2,42 +2,30 @@
 
 import logging
 import math
-import os
-import subprocess
-import sys
 import tempfile
-import time
 import timeit
 from pathlib import Path
 
 import numpy as np
+from processes import ril_exact as command
 
 import ril_exact as rx
 
 INBRED = rx.Model(math.inf, error_rate=1e-4)
 
 
-def command(*arguments, **variables):
-    """Seconds and peak megabytes of one run of ril-exact."""
-    started = time.perf_counter()
-    program = [sys.executable, "-m", "ril_exact", *map(str, arguments)]
-    process = subprocess.Popen(
-        program, env={**os.environ, **variables}, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, program
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
-
-
 def start_up(folder):
     design = ["--lines", 162, "--markers", 39, "--chromosomes", 3, "--missing", 0.05, "--seed", 1]
     command("simulate", *design, "-o", folder / "small.csv")
     caches = {"RIL_EXACT_CACHE": str(folder / "chains"), "NUMBA_CACHE_DIR": str(folder / "kernels")}
-    caches["PYTHONDONTWRITEBYTECODE"] = ""  # an installed package has its bytecode
     first, *later = (
         command("impute", folder / "small.csv", "-o", folder / "out.csv", **caches)[0] for _ in range(4)
     )
     print(f"--help: {command('--help')[0]:.2f} s; 162 x 117: first {first:.1f} s, then {min(later):.2f} s")
+    first, later = (
+        command("build", folder / "small.csv", "-o", folder / "map", **caches)[0] for _ in range(2)
+    )
+    print(f"`build` after that: first {first:.1f} s, then {later:.1f} s")
 
 
 def sequencing_scale(folder):

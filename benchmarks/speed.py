@@ -84,6 +84,7 @@ if __name__ == "__main__":
         (name, peer[name], *(best(lambda job=job, n=n: job(n)) for n in (None, 1)))
         for name, job in jobs.items()
     ]
+    rows.insert(4, ("draws, from R", peer["draws"], peer["draws_from_r"], one_core["draws_from_r"]))
     rows.insert(1, ("probabilities, from R", peer["probabilities"], peer["from_r"], one_core["from_r"]))
     print("| Job | R/qtl, s | ril-exact, s | Times faster | On one core |\n|---|---|---|---|---|")
     for name, theirs, ours, alone in rows:
