@@ -28,7 +28,8 @@ def race(label, ours, peer, theirs, runs):
     seconds, megabytes, others = np.transpose([(*ours(), theirs()) for _ in range(runs)])
     ratios = seconds / others
     print(
-        f"{label}: {np.median(seconds):.1f} s and {megabytes.max():.0f} MB; {peer} {np.median(others):.1f} s; "
+        f"{label}: {np.median(seconds):.1f} s and {megabytes.max():.0f} MB;",
+        f"{peer} {np.median(others):.1f} s;",
         f"time over its time {np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})",
         flush=True,
     )

@@ -1,66 +1,73 @@
-"""Share work that holds the GIL with helper processes, which can only save time.
+"""Helper processes for work that holds the GIL. They can only save time.
 
 multiprocessing would run the caller's script again, and joblib's workers outlive the call with their memory.
 """
 
+import importlib
+import operator
 import os
 import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any
 
-from .parallel import Result, Task, in_order, jobs_or_cores
-
-_TASKS_ALONE = 2  # fewer would not repay a helper's start
-_MOST_WORKERS = 6  # as many as one thread can feed
+_SECONDS_ALONE = 0.5  # less work would not repay a helper's start
 
 
-def with_helpers(
-    function: Callable[[Task], Result], tasks: Iterable[Task], jobs: int | None
-) -> Generator[Result, None, None]:
-    """Results in order. A task that fails in a helper is done here, so that errors are the usual ones."""
-    count = min(jobs_or_cores(jobs), _MOST_WORKERS)
-    if count == 1 or not Path(sys.executable or "").name.startswith("python"):
-        yield from map(function, tasks)
-        return
-    idle: SimpleQueue[Callable[[Task], Result]] = SimpleQueue()
-    idle.put(function)
-    helpers: list[_Helper] = []
+def can_start_helpers() -> bool:
+    """Not so in a program that embeds Python and names itself as the interpreter."""
+    return Path(sys.executable or "").name.lower().startswith("python")
 
-    def perform(task: Task) -> Result:
-        worker = idle.get()
+
+class Helpers:
+    """Each thread that asks has its call made by whichever is free: this process, or a helper."""
+
+    def __init__(self) -> None:
+        self._idle: SimpleQueue[Callable[[Any], Any]] = SimpleQueue()
+        self._idle.put(operator.call)
+        self._started: list[_Helper] = []
+        self._lock, self._is_closed, self._alone_until = threading.Lock(), False, 0.0
+
+    def perform(self, call: Callable[[], Any], module: str, most: int) -> Any:
+        """May start one of `most` helpers, which imports `module` before it takes any call."""
+        self._alone_until = self._alone_until or time.monotonic() + _SECONDS_ALONE
         try:
-            return worker(task)
-        finally:
-            idle.put(worker)
-
-    def calls() -> Iterator[Callable[[], Result]]:
-        for index, task in enumerate(tasks):
-            if _TASKS_ALONE <= index < _TASKS_ALONE + count - 1:
-                with suppress(OSError):
-                    helpers.append(_Helper(function, idle.put))
-            yield partial(perform, task)
-
-    with ThreadPoolExecutor(count, thread_name_prefix="ril-exact-helper") as pool:
+            worker = self._idle.get(timeout=max(self._alone_until - time.monotonic(), 0))
+        except Empty:
+            with self._lock, suppress(OSError):
+                if len(self._started) < most and not self._is_closed:
+                    self._started.append(_Helper(module, self._idle.put))
+            worker = self._idle.get()
         try:
-            yield from in_order(pool, calls(), count)
+            if worker is not operator.call:
+                with suppress(Exception):
+                    return worker(call)
+            if self._is_closed:
+                raise CancelledError
+            return call()  # also one that failed in a helper, so that errors are the usual ones
         finally:
-            for helper in helpers:
-                helper.stop()
+            self._idle.put(worker)
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+        for helper in self._started:
+            helper.stop()
 
 
 class _Helper:
-    """Passes itself to `ready` once its process has imported the function."""
+    """Passes itself to `ready` once it can answer."""
 
-    def __init__(self, function: Callable[[Any], Any], ready: Callable[[Any], None]) -> None:
-        self._function, self._lock = function, threading.Lock()
+    def __init__(self, module: str, ready: Callable[[Any], None]) -> None:
+        self._lock = threading.Lock()
         self._process: Any = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
@@ -68,21 +75,16 @@ class _Helper:
             stderr=subprocess.DEVNULL,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
         )
-        threading.Thread(target=self._introduce, args=(ready,), daemon=True).start()
+        threading.Thread(target=self._introduce, args=(module, ready), daemon=True).start()
 
-    def _introduce(self, ready: Callable[[Any], None]) -> None:
+    def _introduce(self, module: str, ready: Callable[[Any], None]) -> None:
         with suppress(Exception):
-            self._ask(self._function)
+            self(partial(_load, module))
             ready(self)
 
-    def __call__(self, task: Any) -> Any:
-        with suppress(Exception):
-            return self._ask(task)
-        return self._function(task)
-
-    def _ask(self, question: Any) -> Any:
+    def __call__(self, call: Callable[[], Any]) -> Any:
         with self._lock:
-            _send(question, self._process.stdin)
+            _send(call, self._process.stdin)
             return pickle.load(self._process.stdout)
 
     def stop(self) -> None:
@@ -94,6 +96,10 @@ class _Helper:
                 self._process.stdin.close()
 
 
+def _load(module: str) -> None:
+    importlib.import_module(module)
+
+
 def _send(value: Any, stream: Any) -> None:
     stream.write(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
     stream.flush()
@@ -103,10 +109,8 @@ def _serve() -> None:
     """Until an error, or the end of the input, ends the process."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing printed is taken for an answer
-    function = pickle.load(sys.stdin.buffer)
-    _send(None, answers)
     while True:
-        _send(function(pickle.load(sys.stdin.buffer)), answers)
+        _send(pickle.load(sys.stdin.buffer)(), answers)
 
 
 if __name__ == "__main__":

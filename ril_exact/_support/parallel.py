@@ -1,18 +1,19 @@
-"""Share work among cores: tasks (chromosomes) through joblib, and within a task by threads."""
+"""Share work among cores: tasks (chromosomes) by threads, helpers or joblib, and each task by threads."""
 
 import os
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cache, partial
 from itertools import pairwise
 from typing import Any, TypeVar
 from uuid import uuid4
 
 from .checks import whole_number
+from .helpers import Helpers, can_start_helpers
 from .messages import held_notes, note
 
 Task = TypeVar("Task")
@@ -20,6 +21,7 @@ Result = TypeVar("Result")
 
 # Multiplications that repay waking a thread, and handing it one more piece.
 _THREAD_COST, _PIECE_COST = 4e6, 5e7
+_MOST_PROCESSES = 8  # each takes some hundred MB
 
 _running = threading.local()
 
@@ -72,9 +74,14 @@ def run_tasks(
     jobs: int | None,
     progress: bool,
     label: str,
+    holds_gil: bool = False,
 ) -> Iterator[Result]:
-    """Results in the tasks' order. An enclosing `joblib.parallel_config` chooses the backend."""
-    jobs = jobs_or_cores(jobs)
+    """Results in the tasks' order. An enclosing `joblib.parallel_config` chooses the backend.
+
+    A function that `holds_gil` most of the time would gain nothing from threads, and gets helper processes.
+    """
+    jobs, module = jobs_or_cores(jobs), _module_of(function) if holds_gil else ""
+    function = partial(_without_blas_threads, function) if holds_gil else function
     with _progress_bar(progress, label, sum(sizes)) as bar:
         run = _Run(jobs, bar)
         # As one callable: joblib would scatter large arguments, and Dask loses those with their worker.
@@ -85,6 +92,8 @@ def run_tasks(
             results = (call() for call in calls)
         elif client is not None and sum(client.nthreads().values()) == 1:  # joblib would run these here
             results = (client.submit(call, key=f"ril-exact-{uuid4().hex}").result() for call in calls)
+        elif not _has_backend() and holds_gil and can_start_helpers():
+            results = _on_helpers(calls, module, jobs, run)
         elif not _has_backend():
             results = _on_threads(calls, jobs, run)
         else:
@@ -108,12 +117,61 @@ def _on_threads(calls: Iterable[Callable[[], Result]], jobs: int, run: _Run) -> 
     """As joblib's threads would, without its wait of some hundredths of a second for each call."""
     with ThreadPoolExecutor(jobs, thread_name_prefix="ril-exact-task") as pool:
         try:
-            yield from in_order(pool, calls, jobs + jobs // 2)
+            yield from _in_order(pool, calls, jobs + jobs // 2)
         finally:
             run.stopped = True
 
 
-def in_order(pool: ThreadPoolExecutor, calls: Iterable[Callable[[], Result]], most: int) -> Iterator[Result]:
+def _on_helpers(calls: Iterable[Callable[[], Result]], module: str, jobs: int, run: _Run) -> Iterator[Result]:
+    kept, count = getattr(_running, "helpers", None), min(jobs, _MOST_PROCESSES)
+    helpers, is_done = kept or Helpers(), False
+    with ThreadPoolExecutor(count, thread_name_prefix="ril-exact-task") as pool:
+        try:
+            yield from _in_order(
+                pool, (partial(helpers.perform, call, module, count - 1) for call in calls), 3 * count
+            )
+            is_done = True
+        finally:
+            run.stopped = True
+            if not (kept and is_done):
+                helpers.close()
+
+
+def with_helpers(
+    function: Callable[[Task], Result], tasks: Iterable[Task], jobs: int | None
+) -> Generator[Result, None, None]:
+    """As `pipelined`, for a function that holds the GIL."""
+    if (jobs := jobs_or_cores(jobs)) == 1 or not can_start_helpers():
+        yield from map(function, tasks)
+    else:
+        yield from _on_helpers(
+            (partial(function, task) for task in tasks), _module_of(function), jobs, _Run(jobs)
+        )
+
+
+@contextmanager
+def keeping_helpers() -> Iterator[None]:
+    """For an analysis that runs tasks several times, so that its helpers start only once."""
+    if getattr(_running, "helpers", None):
+        yield
+        return
+    with closing(Helpers()) as _running.helpers:
+        try:
+            yield
+        finally:
+            _running.helpers = None
+
+
+def _module_of(function: Any) -> str:
+    return str(getattr(function, "func", function).__module__)
+
+
+def _without_blas_threads(function: Callable[[Task], Result], task: Task) -> Result:
+    with one_blas_thread():
+        return function(task)
+
+
+def _in_order(pool: ThreadPoolExecutor, calls: Iterable[Callable[[], Result]], most: int) -> Iterator[Result]:
     pending: deque[Future[Result]] = deque()
     try:
         for call in calls:
@@ -184,7 +242,7 @@ def pipelined(
     jobs = jobs_or_cores(jobs)
     if jobs == 1:
         return map(function, tasks)
-    return in_order(_pool(os.getpid()), (partial(function, task) for task in tasks), jobs)
+    return _in_order(_pool(os.getpid()), (partial(function, task) for task in tasks), jobs)
 
 
 class _BlasLimit:

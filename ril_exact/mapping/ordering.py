@@ -15,7 +15,7 @@ from .._inference.plausibility import check_fitted, check_phase
 from .._inference.prepare import Need, Prepared, prepare
 from .._support.checks import checked_seed
 from .._support.messages import counted, listed, note
-from .._support.parallel import run_tasks
+from .._support.parallel import keeping_helpers, run_tasks
 from .._support.random import generator_for
 from ..chain.solver import Solver
 from ..cross import Cross, base_pairs, columns_of, take
@@ -74,13 +74,16 @@ def order_markers(
     return estimate
 
 
+@keeping_helpers()
 def ordered(
     ready: Prepared, seed: int, jobs: int | None, progress: bool, refines: bool = False
 ) -> MapEstimate:
     """If it `refines`, the cross's own map is taken to be right in the large."""
     cross, model = ready.cross, ready.model
     tasks = [_task(ready, name, refines) for name in cross.chromosomes]
-    run = partial(run_tasks, sizes=[len(task.bp) for task in tasks], jobs=jobs, progress=progress)
+    run = partial(
+        run_tasks, sizes=[len(task.bp) for task in tasks], jobs=jobs, progress=progress, holds_gil=True
+    )
     tasks = list(run(partial(_explore, model, seed), tasks, label="Searching"))
     if model.error_rate is None:
         model = _with_error_rate(model, tasks, jobs)

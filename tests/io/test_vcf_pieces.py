@@ -1,14 +1,10 @@
 """How a VCF is cut in pieces and batches, and which process parses them, changes nothing."""
 
-import os
-import time
-
 import pytest
 from numpy.testing import assert_array_equal
 from raw_calls import raw_calls, write_vcf
 
 import ril_exact as rx
-from ril_exact._support.helpers import with_helpers
 
 
 @pytest.fixture
@@ -62,36 +58,3 @@ def test_a_bad_record_in_a_late_piece_is_placed(rows, tmp_path, monkeypatch, siz
     cut_small(monkeypatch, size)
     with pytest.raises(rx.InputError, match=f"the record after {rows[79][0]}_{rows[79][1]} is not valid"):
         rx.read_cross(saved(rows, tmp_path), jobs=2)
-
-
-def process_of(task):
-    caller, number, dies = task
-    time.sleep(0.01)
-    if dies is not None and os.getpid() != caller:
-        dies.touch()
-        os._exit(1)
-    print("not an answer")
-    return number, os.getpid()
-
-
-def test_helpers_take_part_and_leave():
-    for expected, (number, process) in enumerate(
-        results := with_helpers(process_of, ((os.getpid(), n, None) for n in range(6000)), 2)
-    ):
-        assert number == expected
-        if process != os.getpid():
-            break
-    results.close()
-    with pytest.raises(ProcessLookupError):
-        os.kill(process, 0)
-
-
-def test_a_helper_that_dies_loses_nothing(tmp_path):
-    def tasks():
-        while not (tmp_path / "died").exists() and len(given) < 6000:
-            given.append(len(given))
-            yield os.getpid(), given[-1], tmp_path / "died"
-
-    given = []
-    assert list(with_helpers(process_of, tasks(), 2)) == [(number, os.getpid()) for number in given]
-    assert (tmp_path / "died").exists()

@@ -13,8 +13,8 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from ..._support.helpers import with_helpers
 from ..._support.messages import counted, listed
+from ..._support.parallel import with_helpers
 from ...cross import Cross
 from ...errors import InputError
 from ..containers import leading_bytes

@@ -79,7 +79,9 @@ class Growth:
                 replaced = {index for draft in drafts for index in draft.replaces}
                 strands = [strand for index, strand in enumerate(strands) if index not in replaced]
                 tasks = ((take(self._cross, columns=draft.columns), draft) for draft in drafts)
-                for strand in run_tasks(task, tasks, [1] * len(drafts), jobs=jobs, progress=False, label=""):
+                for strand in run_tasks(
+                    task, tasks, [1] * len(drafts), jobs=jobs, progress=False, label="", holds_gil=True
+                ):
                     strands += self._checked(strand)
                 tick()
         return strands

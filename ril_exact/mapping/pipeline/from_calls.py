@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..._support.messages import quietly
+from ..._support.parallel import keeping_helpers
 from ...cross import chromosome_columns, with_parents_swapped
 from ..groups.cutting import cut, without_strays
 from ..groups.growing import Growth
@@ -17,6 +18,7 @@ _SURE_FIT = 0.85  # a correlation with its place that outweighs a doubt born of 
 _CRUMB = 0.01  # of a typical group; among dense markers, so few are reads of one faulty place
 
 
+@keeping_helpers()
 def build_from_calls(bench: Bench, lod: float | None, min_markers: int) -> float:
     """Gives the two-point LOD that was used."""
     panel, cross = Panel.of(bench.cross, bench.model), bench.cross
