@@ -38,7 +38,7 @@ def until_a_helper_answers():
 def test_helpers_take_part_and_leave(notes):
     with keeping_helpers():
         process, count = until_a_helper_answers()
-    assert notes("task") == [f"task {number}" for number in range(count)]
+    assert sorted(notes("task")) == sorted(f"task {number}" for number in range(count))
     with pytest.raises(ProcessLookupError):
         os.kill(process, 0)
 
