@@ -18,7 +18,7 @@ The path of the Python that now has ril-exact, invisibly.
 \description{
 Makes a virtual environment under \code{tools::R_user_dir("rilexact", "data")} and installs ril-exact in
 it, from the sources that this package carries. pip downloads its dependencies, as wheels where there are
-any. Run it once, and again after updating this package.
+any. It then compiles for this processor. Run it once, and again after updating this package.
 }
 \details{
 An existing environment is kept if it works. Otherwise each Python on the \env{PATH} is tried in turn, and

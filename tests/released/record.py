@@ -24,6 +24,7 @@ import ril_exact as rx
 from ril_exact import cli
 
 MODEL = "--generation 6 --error-rate 0.01"
+DESIGNED = rx.Model(design="dh", markov=True, map_function="kosambi")
 # Each prints a table, and any file that it names ending in .table.csv is one too.
 COMMANDS = [
     f"loglik cross.csv {MODEL}",
@@ -43,6 +44,7 @@ COMMANDS = [
     f"order cross.csv {MODEL} -o out.csv --report order.table.csv",
     f"build cross.csv {MODEL} --lod 2 -o built",
     f"build cross.csv {MODEL} --anchor -o built",
+    "loglik cross.csv --design f2 --markov --map-function kosambi --error-rate 0.01",
     f"bins cross.csv {MODEL} -o out.csv",
     f"crossovers cross.csv {MODEL} --breakpoints breakpoints.table.csv",
     f"distortion cross.csv {MODEL}",
@@ -193,6 +195,7 @@ def record(folder):
     soft = np.array([[1, 1, 1], [1, 0.5, 0.01], [0.1, 1, 0.1], [0.01, 0.5, 1]])[cross.calls]
     rx.write_cross(cross.replace(likelihoods=soft), "soft.vcf")
     rx.write_model(rx.Model(6, 2, 0.25, 0.01, het_miscall_rate=0.1), "model.json")
+    rx.write_model(DESIGNED, "designed_model.json")
     for name, line in DOCUMENTS.items():
         Path(name).write_text(json.dumps(json.loads(run(line))) + "\n")
     shutil.copy("cross.csv", scratch := Path(tempfile.mkdtemp()))

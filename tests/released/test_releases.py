@@ -115,6 +115,13 @@ def test_the_model_opens(released):
     assert rx.read_model("model.json") == rx.Model(6, 2, 0.25, 0.01, het_miscall_rate=0.1)
 
 
+@pytest.mark.parametrize(
+    "path", sorted(HERE.glob("*/designed_model.json")), ids=lambda path: path.parent.name
+)
+def test_a_model_with_a_design_opens(path):
+    assert rx.read_model(path) == record.DESIGNED
+
+
 def keys(value, path=""):
     if isinstance(value, list):
         return {key for item in value for key in keys(item, path)}
