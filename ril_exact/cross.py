@@ -19,6 +19,7 @@ from .soft_calls import SoftCalls
 
 UNPLACED = "un"  # R/qtl's name for the chromosome of markers that have none
 MOST_READS = 2**16 - 1
+_TEXT = pd.Index([""]).dtype  # it depends on the version of pandas
 _SWAPPED_KEY, _CODED = "swapped", "_coded"
 UNREPORTED_KEY = "unreported"  # markers whose calls are not their own alleles, so that a VCF keeps its own
 
@@ -263,9 +264,14 @@ def positions_of(cross: Cross, chr: str) -> np.ndarray:
     columns = columns_of(cross, chr)
     cm, names = cross.markers["cm"].to_numpy()[columns], cross.markers.index
     if np.isnan(cm).any():
+        remedy = (
+            "build a map with `ril-exact build` (build_map)"
+            if chr == UNPLACED
+            else "estimate them with `ril-exact map` (estimate_map)"
+        )
         raise InputError(
             f"Chromosome {chr} has no cM position for {listed(names[columns[np.isnan(cm)]], 3)}. "
-            "Add the positions, or estimate them with `ril-exact map` (estimate_map)."
+            f"Add the positions, or {remedy}."
         )
     if (backwards := np.flatnonzero(np.diff(cm) < 0)).size:
         i = backwards[0]
@@ -344,9 +350,8 @@ def _checked_markers(given: Any, count: int) -> pd.DataFrame:
 def _names(given: Iterable[Any], noun: str, count: int) -> pd.Index:
     names = given if isinstance(given, pd.Index) else pd.Index(list(given))
     # Renaming alone keeps the index's table of names, which is slow to build and large.
-    names = (names if names.inferred_type == "string" and not names.hasnans else names.astype(str)).rename(
-        noun
-    )
+    is_text = names.dtype == _TEXT and names.inferred_type == "string" and not names.hasnans
+    names = (names if is_text else names.astype(str)).rename(noun)
     if len(names) != count:
         raise InputError(f"calls has {count} {noun}s but {len(names)} are named; name each once.")
     if names.has_duplicates:

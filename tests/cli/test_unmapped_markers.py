@@ -60,3 +60,9 @@ def test_the_other_markers_get_what_they_would_without_it():
     )
     assert result.probability[LACKING].isna().all(axis=None)
     np.testing.assert_array_equal(rx.loglik(holed, model), rx.loglik(rest, model))
+
+
+def test_markers_without_any_place_are_sent_to_build():
+    unplaced = CROSS.replace(markers=CROSS.markers.assign(chr="un", cm=np.nan))
+    with pytest.raises(rx.InputError, match="ril-exact build"):
+        rx.impute(unplaced)

@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from itertools import chain, count
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,7 @@ from ..limits import LONGEST_ROW, check_archive
 from ..options import ReadOptions
 from ..sources import Source
 from ..text import read_lines
-from .vcf_pieces import joined, parsed_copy, pieces_of
+from .vcf_pieces import Piece, joined, parsed_copy, pieces_of
 
 _DECLARATIONS = {
     "GT": "1,Type=String",
@@ -42,7 +42,14 @@ def read(source: Source, options: ReadOptions) -> Cross:
     with tempfile.TemporaryDirectory(prefix="ril-exact-") as folder:
         parse = partial(parsed_copy, str(source.name), replace(options, map=None, phenotypes=None))
         with closing(with_helpers(parse, _checked_copies(source, Path(folder)), options.jobs)) as copies:
-            return joined(source.name, options, chain.from_iterable(copies))
+            return joined(source.name, options, _without_copies(copies))
+
+
+def _without_copies(parsed: Iterator[tuple[Path, list[Piece]]]) -> Iterator[Piece]:
+    """Each copy is removed only once its result is safely here."""
+    for path, pieces in parsed:
+        path.unlink()
+        yield from pieces
 
 
 def read_binary(path: Path, options: ReadOptions) -> Cross:

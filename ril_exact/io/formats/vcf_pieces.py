@@ -59,11 +59,9 @@ def pieces_of(
         yield Piece(sites.found, None)
 
 
-def parsed_copy(source: str, options: ReadOptions, copy: tuple[Path, set[str]]) -> list[Piece]:
-    """From a temporary file, which it removes, and its chromosomes."""
-    pieces = list(pieces_of(source, options, *copy))
-    copy[0].unlink()
-    return pieces
+def parsed_copy(source: str, options: ReadOptions, copy: tuple[Path, set[str]]) -> tuple[Path, list[Piece]]:
+    """From a temporary file and its chromosomes."""
+    return copy[0], list(pieces_of(source, options, *copy))
 
 
 def joined(source: object, options: ReadOptions, pieces: Iterable[Piece]) -> Cross:
