@@ -21,7 +21,8 @@ alt <- rbinom(length(share), depth, 0.005 + 0.99 * share)
 calls <- paste0(c("./.", "0/0", "1/1", "0/1")[1 + (depth > alt) + 2 * (alt > 0)], ":", depth - alt, ",", alt)
 records <- data.frame(
   "#CHROM" = sites$chr, POS = as.integer(sites$bp), ID = ".", REF = "A", ALT = "G", QUAL = ".", FILTER = ".",
-  INFO = ".", FORMAT = "GT:AD", matrix(calls, 400, dimnames = list(NULL, colnames(share))), check.names = FALSE
+  INFO = ".", FORMAT = "GT:AD", matrix(calls, 400, dimnames = list(NULL, colnames(share))),
+  check.names = FALSE
 )
 rows <- c(paste(names(records), collapse = "\t"), do.call(paste, c(records, sep = "\t")))
 writeLines(c("##fileformat=VCFv4.2", rows), vcf <- tempfile(fileext = ".vcf"))
