@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from processes import measured
 
 _MSTMAP_SETTINGS = """population_type {population}
 population_name benchmark
@@ -78,10 +79,8 @@ def beagle(vcf, output):
     """Seconds for Debian's `beagle` to write `output`, with a population size that suits a cross."""
     if not shutil.which("beagle"):
         sys.exit("This benchmark needs Beagle: run tools/apt_install.sh beagle")
-    started = time.perf_counter()
     stem = str(output).removesuffix(".vcf.gz")
-    subprocess.run(["beagle", f"gt={vcf}", f"out={stem}", "ne=1000"], check=True, capture_output=True)
-    return time.perf_counter() - started
+    return measured(["beagle", f"gt={vcf}", f"out={stem}", "ne=1000"])[0]
 
 
 if __name__ == "__main__":

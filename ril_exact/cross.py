@@ -209,15 +209,14 @@ def with_parents_swapped(cross: Cross, swapped: np.ndarray, *, spent: bool = Fal
     """With A and B exchanged where `swapped` is true. A cross that is `spent` gives up its memory."""
     if not swapped.any():
         return cross
-    calls, soft, columns = (
-        cross.calls if spent else cross.calls.copy(),
-        soft_calls_of(cross),
-        np.flatnonzero(swapped),
-    )
+    calls = cross.calls if spent else cross.calls.copy()
+    columns = np.flatnonzero(swapped)
     for row in calls:
         row[columns] = SWAPPED.take(row.take(columns))
-    if soft is not None:
-        soft = soft.swapped(swapped).straight(spent=True) if spent else soft.swapped(swapped)
+    if (soft := soft_calls_of(cross)) is not None:
+        soft = soft.swapped(swapped)
+        if spent:
+            soft = soft.straight(spent=True)
     names = tuple(set(cross.metadata.get(_SWAPPED_KEY, ())) ^ set(cross.markers.index[swapped].tolist()))
     return cross.replace(
         calls=calls,

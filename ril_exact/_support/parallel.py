@@ -80,12 +80,12 @@ def run_tasks(
 
     A function that `holds_gil` most of the time would gain nothing from threads, and gets helper processes.
     """
-    jobs, module = jobs_or_cores(jobs), _module_of(function) if holds_gil else ""
-    function = partial(_without_blas_threads, function) if holds_gil else function
+    jobs = jobs_or_cores(jobs)
+    work = partial(_without_blas_threads, function) if holds_gil else function
     with _progress_bar(progress, label, sum(sizes)) as bar:
         run = _Run(jobs, bar)
         # As one callable: joblib would scatter large arguments, and Dask loses those with their worker.
-        calls = (partial(run.perform, function, task, i, sizes[i]) for i, task in enumerate(tasks))
+        calls = (partial(run.perform, work, task, i, sizes[i]) for i, task in enumerate(tasks))
         client = _dask_client()
         results: Iterable[tuple[Result, list[str]]]
         if client is None and (len(sizes) == 1 or jobs == 1):
@@ -93,7 +93,7 @@ def run_tasks(
         elif client is not None and sum(client.nthreads().values()) == 1:  # joblib would run these here
             results = (client.submit(call, key=f"ril-exact-{uuid4().hex}").result() for call in calls)
         elif not _has_backend() and holds_gil and can_start_helpers():
-            results = _on_helpers(calls, module, jobs, run)
+            results = _on_helpers(calls, _module_of(function), jobs, run)
         elif not _has_backend():
             results = _on_threads(calls, jobs, run)
         else:
