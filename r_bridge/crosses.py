@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ril_exact import Cross
-from ril_exact._support.messages import counted, listed, note
+from ril_exact._support.messages import counted, listed, tell
 from ril_exact.calls import MISSING
 from ril_exact.cross import UNPLACED, base_pairs, chromosome_columns, take
 
@@ -29,13 +29,17 @@ def parts_of(cross: Cross, kind: str, generation: float, coding: str | None = No
             own, spaced = _SPACING_CM * np.arange(len(own)), [*spaced, name]
         geno[name] = {"data": codes[:, columns], "map": named(own[0] + untied(own), names[columns])}
     if spaced:
-        note(
+        tell(
+            "positions-made-up",
             f"No positions are known on chromosome {listed(spaced)}, so its markers are put {_SPACING_CM:g} "
-            "cM apart. `ril-exact build` or `ril-exact place` finds them."
+            "cM apart. `ril-exact build` or `ril-exact place` finds them.",
         )
     shown = to_calls(codes, coding, cross.lines, names.to_numpy())
     if lost := int(((shown == MISSING) & (cross.calls != MISSING)).sum()):
-        note(f"A cross of type {kind} has no code for {counted(lost, 'call')}, which became NA.")
+        tell(
+            "calls-without-code",
+            f"A cross of type {kind} has no code for {counted(lost, 'call')}, which became NA.",
+        )
     return {
         "type": kind,
         "generation": float(generation),

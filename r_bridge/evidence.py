@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ril_exact import Cross
-from ril_exact._support.messages import note
+from ril_exact._support.messages import tell
 from ril_exact.calls import ADMITS
 
 
@@ -29,7 +29,10 @@ def with_evidence(cross: Cross, saved: dict[str, Any]) -> Cross:
     rows = pd.Index(saved["lines"].tolist()).get_indexer(cross.lines)
     columns = pd.Index(saved["markers"].tolist()).get_indexer(cross.markers.index)
     if (rows < 0).all() or (columns < 0).all():
-        note("The lines or markers have been renamed, so the reads behind their calls are not used.")
+        tell(
+            "reads-dropped",
+            "The lines or markers have been renamed, so the reads behind their calls are not used.",
+        )
         return cross
 
     def taken(name: str) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ril_exact import Cross, Model
-from ril_exact._support.messages import note
+from ril_exact._support.messages import tell
 from ril_exact.cross import chromosome_columns, columns_of
 from ril_exact.io.positions import LONGEST_CM
 
@@ -89,7 +89,7 @@ class Request:
             {"chr": np.repeat(list(geno), sizes), "cm": self.positions}, unique_names(names)
         )
         if self.is_physical:
-            note(f"Positions up to {self.positions.max():,.0f} are taken as base pairs.")
+            tell("unit-assumed", f"Positions up to {self.positions.max():,.0f} are taken as base pairs.")
             markers = markers.assign(cm=np.nan, bp=self.positions)
         elif (bp := given.get("bp")) is not None:
             markers["bp"] = pd.Series(np.asarray(bp), bp.names)

@@ -8,7 +8,7 @@ import pandas as pd
 
 import ril_exact as rx
 from ril_exact._inference.generation import heterozygosity, likely_generation
-from ril_exact._support.messages import note
+from ril_exact._support.messages import tell
 from ril_exact.calls import A, B, H
 from ril_exact.cross import UNPLACED, is_soft, with_parents_swapped
 from ril_exact.model import describe_lines, generation_of
@@ -39,9 +39,10 @@ def read_cross(request: Request) -> Any:
     generation = generation_of(rx.Model(generation))
     kind = kind if kind not in (None, "bcsft") else _selfed_type(generation)
     if is_estimated:
-        note(
+        tell(
+            "generation-estimated",
             f"Read as {kind}, since the lines seem {describe_lines(rx.Model(generation))}; crosstype or "
-            "F.gen overrides that."
+            "F.gen overrides that.",
         )
     parts = parts_of(_with_two_genotypes(cross, kind), kind, generation)
     return parts | {"pheno": as_table(cross.phenotypes.reset_index(drop=True)), "is_estimated": is_estimated}

@@ -13,6 +13,7 @@ _MODULES = {
     "comparison.result": ["Comparison"],
     "cross": ["Cross"],
     "errors": ["InputError", "NumericalError", "RilExactError"],
+    "findings": ["Finding"],
     "imputation": ["Draws", "Imputation", "draw_genotypes", "impute"],
     "io": ["read_cross", "write_cross"],
     "io.model_json": ["read_model", "write_model"],
@@ -36,6 +37,7 @@ _MODULES = {
     "plots.maps": ["plot_map", "plot_physical_map", "plot_recombination"],
     "plots.population": ["plot_crossovers", "plot_distortion"],
     "probabilities": ["Probabilities", "error_lods", "genotype_probabilities"],
+    "provenance": ["Step"],
     "recombination.bins": ["BinMap", "bin_map"],
     "recombination.crossovers": ["Crossovers", "find_crossovers"],
     "recombination.distortion": ["segregation_distortion"],
@@ -72,6 +74,7 @@ if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .errors import NumericalError as NumericalError
     from .errors import RilExactError as RilExactError
+    from .findings import Finding as Finding
     from .imputation import Draws as Draws
     from .imputation import Imputation as Imputation
     from .imputation import draw_genotypes as draw_genotypes
@@ -109,6 +112,7 @@ if TYPE_CHECKING:
     from .probabilities import Probabilities as Probabilities
     from .probabilities import error_lods as error_lods
     from .probabilities import genotype_probabilities as genotype_probabilities
+    from .provenance import Step as Step
     from .recombination.bins import BinMap as BinMap
     from .recombination.bins import bin_map as bin_map
     from .recombination.crossovers import Crossovers as Crossovers

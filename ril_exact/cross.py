@@ -10,18 +10,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._support.cells import cells_at, shared_cells
 from ._support.checks import number, one_of
 from ._support.messages import listed
 from ._support.names import DESIGNS
 from .calls import LETTERS, MISSING, SWAPPED, from_likelihoods
 from .errors import InputError
+from .findings import Finding
+from .learned import Learned
+from .model import Model, is_one_meiosis
+from .origin import Origin
+from .provenance import Step
 from .soft_calls import SoftCalls
+from .trust import Audit, Trust, audit, marks_of
 
 UNPLACED = "un"  # R/qtl's name for the chromosome of markers that have none
 MOST_READS = 2**16 - 1
 _TEXT = pd.Index([""]).dtype  # it depends on the version of pandas
-_SWAPPED_KEY, _CODED = "swapped", "_coded"
-UNREPORTED_KEY = "unreported"  # markers whose calls are not their own alleles, so that a VCF keeps its own
+_CODED = "_coded"
+BP_CHR = "bp_chr"
 
 
 class _Expanded:
@@ -54,7 +61,8 @@ class Cross:
         Lines x markers: 0 missing, 1 AA, 2 AB, 3 BB, 4 not BB, 5 not AA.
     markers
         One row per column of `calls`, indexed by marker name, with columns `chr` and `cm`
-        (meiotic cM, NaN where unknown) and optionally `bp`.
+        (meiotic cM, NaN where unknown) and optionally `bp`. Once a marker has changed its chromosome,
+        `bp_chr` names the one that each `bp` is on.
     lines
         Unique line names. Default: "1", "2", ...
     phenotypes
@@ -72,7 +80,17 @@ class Cross:
         What the file declared, as in `Model`, or None. Analyses use "dh" and "bc" unless the model has a
         design or a generation.
     metadata
-        What a reader keeps so that its writer can give the source back. No analysis depends on it.
+        The caller's own, and the "format" of the file. No analysis or writer looks at it.
+    trust
+        How far an earlier analysis trusted each site and line, which later ones go by. `learned` shows it.
+    model
+        That of the analysis which gave this cross. It fills what a later one's model leaves open.
+    provenance
+        The readings and analyses that led to this cross.
+    findings
+        Those of its reading. The results of an analysis start with the ones that still hold.
+    origin
+        What a reader keeps so that a writer can give the source back.
     """
 
     calls: np.ndarray
@@ -84,6 +102,11 @@ class Cross:
     read_error_rate: float = 0.005
     metadata: Mapping[str, Any] = field(default_factory=dict)
     design: str | None = None
+    trust: Trust | None = None
+    model: Model | None = None
+    provenance: tuple[Step, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
         calls = _checked_calls(self.calls)
@@ -102,6 +125,9 @@ class Cross:
         number("read_error_rate", self.read_error_rate, 1e-9, 0.4)
         if self.design is not None:
             one_of("design", self.design, DESIGNS)
+        for name, kind in (("trust", Trust), ("model", Model)):
+            if not isinstance(given := getattr(self, name), kind | None):
+                raise InputError(f"{name} must be None or that of another cross, not {type(given).__name__}.")
         object.__setattr__(self, "lines", lines)
         object.__setattr__(self, "markers", _checked_markers(self.markers, n_markers))
         object.__setattr__(self, "phenotypes", phenotypes.set_axis(lines))
@@ -120,6 +146,15 @@ class Cross:
         """The calls as letters: A, H, B, D (not BB), C (not AA) and -."""
         return pd.DataFrame(np.array(LETTERS)[self.calls], index=self.lines, columns=self.markers.index)
 
+    @property
+    def learned(self) -> Learned | None:
+        """The tables of `trust`, for the sites and lines whose calls and places are still those judged."""
+        return None if (found := audit_of(self)) is None else found.trust.learned
+
+    def forget(self) -> Cross:
+        """Without the `trust` and the `model`, so that an analysis starts from the calls and the map."""
+        return self.replace(trust=None, model=None)
+
     def subset(
         self, *, lines: Iterable[Any] | None = None, markers: Iterable[Any] | None = None, chr: Any = None
     ) -> Cross:
@@ -136,8 +171,13 @@ class Cross:
     def replace(self, **changes: Any) -> Cross:
         """A cross with the given attributes in place of this one's.
 
-        New `calls` drop `likelihoods`, and either drops `reads`.
+        New `calls` drop `likelihoods`, and either drops `reads`. The next analysis drops the part of
+        `trust` that no longer holds, and says so.
         """
+        if "markers" in changes:
+            changes["markers"] = _with_bp_chr(changes["markers"], self.markers)
+        if "design" in changes and self.model is not None and changes["design"] != self.design:
+            changes.setdefault("model", Model(m=self.model.m, p=self.model.p))
         if "calls" in changes:
             changes.setdefault("likelihoods", None)
         if "likelihoods" in changes:
@@ -169,6 +209,29 @@ def soft_calls_of(cross: Cross) -> SoftCalls | None:
     return SoftCalls.of_arrays(cross.likelihoods, cross.reads)
 
 
+def audit_of(cross: Cross) -> Audit | None:
+    if cross.trust is None:
+        return None
+    return audit(cross.trust, cross.lines, cross.markers, marks_of(cross.calls, soft_calls_of(cross)))
+
+
+def stamped(cross: Cross) -> Cross:
+    """For a cross whose trust holds of its calls and places as they now are."""
+    if cross.trust is None:
+        return cross
+    trust = cross.trust.within(cross.lines, cross.markers)
+    rows = cross.lines.get_indexer(trust.learned.lines.index)
+    columns = cross.markers.index.get_indexer(trust.learned.sites.index)
+    marks = shared_cells(marks_of(cross.calls, soft_calls_of(cross)), rows, columns)
+    design = cross.model.design if cross.model and is_one_meiosis(cross.model) else None
+    places = cross.markers["cm"].to_numpy()[columns]
+    return cross.replace(trust=replace(trust, marks=marks, places=places, design=design))
+
+
+def with_origin(cross: Cross, **parts: Any) -> Cross:
+    return cross.replace(origin=replace(cross.origin, **parts))
+
+
 def with_calls(cross: Cross, calls: np.ndarray) -> Cross:
     """With the same evidence behind them."""
     return cross.replace(calls=calls, likelihoods=soft_calls_of(cross))
@@ -185,19 +248,6 @@ def take(cross: Cross, rows: np.ndarray | None = None, columns: np.ndarray | Non
         lines=cross.lines[rows],
         phenotypes=cross.phenotypes.iloc[rows],
     )
-
-
-def cells_at(cells: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """`cells[np.ix_(rows, columns)]`, several times faster, and laid out as `cells` is."""
-    if not cells.strides[0]:  # one row that stands for all
-        return np.broadcast_to(cells[0, columns], (len(rows), len(columns)))
-    if cells.strides[0] < cells.strides[1]:
-        return cells_at(cells.T, columns, rows).T
-    out = np.empty((len(rows), len(columns)), cells.dtype)
-    height = max(1, (1 << 20) // cells.shape[1])
-    for first in range(0, len(rows), height):
-        out[first : first + height] = cells[rows[first : first + height]].take(columns, axis=1)
-    return out
 
 
 def reordered(cross: Cross, columns: np.ndarray) -> Cross:
@@ -217,11 +267,11 @@ def with_parents_swapped(cross: Cross, swapped: np.ndarray, *, spent: bool = Fal
         soft = soft.swapped(swapped)
         if spent:
             soft = soft.straight(spent=True)
-    names = tuple(set(cross.metadata.get(_SWAPPED_KEY, ())) ^ set(cross.markers.index[swapped].tolist()))
+    names = tuple(set(cross.origin.swapped) ^ set(cross.markers.index[swapped].tolist()))
     return cross.replace(
         calls=calls,
         likelihoods=soft,
-        metadata={**cross.metadata, _SWAPPED_KEY: names},
+        origin=replace(cross.origin, swapped=names),
     )
 
 
@@ -237,7 +287,7 @@ def with_likeliest_calls(cross: Cross) -> Cross:
 
 def swapped_since_reading(cross: Cross) -> np.ndarray:
     """Whether each marker's A is the second allele in its file."""
-    return cross.markers.index.isin(cross.metadata.get(_SWAPPED_KEY, ()))
+    return cross.markers.index.isin(cross.origin.swapped)
 
 
 def chromosome_columns(cross: Cross) -> dict[str, np.ndarray]:
@@ -253,9 +303,31 @@ def columns_of(cross: Cross, chr: Any) -> np.ndarray:
     return chromosome_columns(cross)[str(chr)]
 
 
-def base_pairs(cross: Cross) -> np.ndarray:
-    """NaN where unknown."""
+def file_base_pairs(cross: Cross) -> np.ndarray:
+    """On whichever chromosome the file had each marker. NaN where unknown."""
     return cross.markers.reindex(columns=["bp"])["bp"].to_numpy(float)
+
+
+def base_pairs(cross: Cross) -> np.ndarray:
+    """NaN where unknown, and for a marker whose bp is on another chromosome than most of its neighbours'."""
+    bp = file_base_pairs(cross)
+    if BP_CHR not in cross.markers:
+        return bp
+    homes, bp = np.where(np.isnan(bp), 0, 1 + pd.factorize(cross.markers[BP_CHR])[0]), bp.copy()
+    for columns in chromosome_columns(cross).values():
+        counts = np.bincount(homes[columns], minlength=2)
+        bp[columns[homes[columns] != 1 + counts[1:].argmax()]] = np.nan
+    return bp
+
+
+def _with_bp_chr(new: Any, old: pd.DataFrame) -> Any:
+    """So that a marker which changes its chromosome and keeps its bp does not seem to have them there."""
+    if not isinstance(new, pd.DataFrame) or not {"chr", "bp"} <= {*new} & {*old} or BP_CHR in {*new, *old}:
+        return new
+    at = np.arange(len(old)) if new.index.equals(old.index) else old.index.get_indexer(new.index)
+    before, after = old["chr"].to_numpy(object)[at], new["chr"].astype(str).to_numpy(object)
+    has_left = (at >= 0) & (before != after) & (new["bp"].to_numpy() == old["bp"].to_numpy()[at])
+    return new.assign(**{BP_CHR: np.where(has_left, before, after)}) if has_left.any() else new
 
 
 def positions_of(cross: Cross, chr: str) -> np.ndarray:

@@ -1,30 +1,32 @@
 """Fill in missing genotypes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ._inference.analysis import analysis
 from ._inference.chromosome import Chromosome, as_slice, join_markers
-from ._inference.designs import for_any_design
 from ._inference.doubts import SURE, CompactValues, DoubtCollector, Doubts
 from ._inference.plausibility import check_switches
-from ._inference.prepare import Need, Prepared, prepare, remember
+from ._inference.prepare import Need, Prepared, prepare
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
+from ._inference.weighing import after_imputation, appearance_of
 from ._support.checks import checked_seed, number, one_of, whole_number
 from ._support.memory import release_freed_memory
-from ._support.messages import listed, note
+from ._support.messages import listed, tell
 from ._support.random import generator_for
 from .calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
 from .chain.solver import Solver
-from .cross import Cross, is_soft
+from .cross import Cross, is_soft, with_origin
 from .errors import InputError
-from .learned import Learned
-from .model import Model
-from .observation.trust import APPEARANCE_KEY
+from .findings import Finding
+from .learned import Learned, is_faulty
+from .model import Model, without_genotyping
 from .probabilities import Probabilities
+from .trust import Trust
 
 METHODS = ("marginal", "sequence", "draw")
 _LARGE_CHROMOSOME = 1_000_000  # calls
@@ -51,7 +53,8 @@ class Imputation:
     """A cross with its gaps filled, and lines x markers of the posterior probability of each call.
 
     Where a call stays missing or partial, `probability` is that of the best genotype it admits.
-    `learned` says how far each site and line was trusted, and is None if all were believed.
+    `learned` says how far each site and line was trusted, and is None if all were believed. `observed` is
+    the cross before it was filled, on the same map and with A and B put right.
     """
 
     cross: Cross
@@ -59,6 +62,8 @@ class Imputation:
     model: Model
     learned: Learned | None = None
     posterior: Probabilities | None = None
+    observed: Cross | None = field(default=None, kw_only=True)
+    findings: tuple[Finding, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,12 +75,13 @@ class Draws:
     positions: pd.DataFrame
     model: Model
     learned: Learned | None = None
+    findings: tuple[Finding, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         return "<Draws: {} lines, {} positions, {} draws>".format(*self.values.shape)
 
 
-@for_any_design
+@analysis
 def impute(
     cross: Cross,
     model: Model | None = None,
@@ -113,7 +119,7 @@ def impute(
     method, threshold = one_of("method", method, METHODS), number("threshold", threshold, 0, 1)
     seed, ready = checked_seed(seed), prepare(cross, model, Need.TRUST, jobs, progress)
     whole, cross, model, doubted = cross, ready.cross, ready.model, _doubted(ready, correct)
-    correct = _corrects(cross, correct)
+    keeps_all, correct = correct is not None and not correct, _corrects(cross, correct)
     kept = _Kept(probability, bool(posterior) and posterior is not COMPACT, posterior is COMPACT)
     task = partial(_impute, model, method, threshold, correct, kept, seed, doubted)
     calls, doubts = np.empty_like(cross.calls), []
@@ -141,23 +147,25 @@ def impute(
     if len(doubted):
         ready.fill_unplaced(calls.T, *[chances.T] * probability)
     if untyped.any() and threshold <= 0.5:
-        note(
+        tell(
+            "guessed-chromosome",
             "Lines with no call on a whole chromosome are filled by a guess there: "
-            f"{listed(cross.lines[untyped])}."
+            f"{listed(cross.lines[untyped])}.",
+            lines=cross.lines[untyped],
         )
-    imputed = cross.replace(calls=calls)
+    known = model.replace(hets_blanked=False, missing_rate=None)
+    imputed = cross.replace(calls=calls, trust=_trust_after(ready, keeps_all, threshold), model=known)
     if ready.trust is not None:
-        imputed = imputed.replace(
-            metadata={**cross.metadata, APPEARANCE_KEY: replace(ready.trust.appearance, threshold=threshold)}
-        )
+        imputed = with_origin(imputed, appearance=appearance_of(ready.trust, cross, threshold))
         if not correct:
-            remedy = "Observed calls were kept; correct (--correct) replaces those that are likely wrong."
-            check_switches(imputed, model.replace(error_rate=0, het_miscall_rate=0), remedy)
+            which = "Calls" if keeps_all else "Calls at trusted sites"
+            remedy = f"{which} stand as observed; correct (--correct) replaces those that are likely wrong."
+            check_switches(imputed, without_genotyping(model).replace(error_rate=0), remedy)
     table = pd.DataFrame(chances, cross.lines, cross.markers.index, copy=False) if probability else None
     if len(cross.markers) < len(whole.markers):
         imputed = _with_unmapped(imputed, whole)
         table = None if table is None else table.reindex(columns=whole.markers.index)
-    result = Imputation(
+    return Imputation(
         imputed,
         table,
         model,
@@ -165,11 +173,19 @@ def impute(
         Probabilities(values, cross.lines, with_pseudomarkers(cross, 0, 0)[1], model, ready.learned)
         if posterior
         else None,
+        observed=cross,
     )
-    return remember(result, ready)
 
 
-@for_any_design
+def _trust_after(ready: Prepared, keeps_all: bool, threshold: float) -> Trust | None:
+    """None if calls remain that only their reads had put in doubt."""
+    if ready.trust is None or (is_soft(ready.cross) and (keeps_all or threshold)):
+        return None
+    trust = ready.trust if keeps_all else after_imputation(ready.trust, from_reads=is_soft(ready.cross))
+    return replace(trust, model=trust.model.replace(hets_blanked=False, missing_rate=None))
+
+
+@analysis
 def draw_genotypes(
     cross: Cross,
     model: Model | None = None,
@@ -213,7 +229,7 @@ def _doubted(ready: Prepared, correct: bool | None) -> pd.Index:
     if ready.learned is None or not (correct or correct is None):
         return pd.Index([])
     sites = ready.learned.sites
-    return sites.index[~sites["trusted"]]
+    return sites.index[is_faulty(sites)]
 
 
 def _believed(chromosome: Chromosome, doubted: pd.Index) -> np.ndarray:

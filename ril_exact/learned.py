@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from ._support.messages import counted, listed
+
+NO_CALLS = "no calls"  # the reason of a site that is not trusted, and yet has no fault
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +35,11 @@ class Learned:
         return f"<Learned: {self.summary}>"
 
     @property
+    def has_doubts(self) -> bool:
+        """Whether any site is faulty or any line is distrusted."""
+        return bool(is_faulty(self.sites).any() or not self.lines["trusted"].all())
+
+    @property
     def summary(self) -> str:
         """One line on the sites, and one on the lines if any is doubted."""
         sites = self.sites
@@ -45,3 +53,7 @@ class Learned:
         if kinds := [f"{len(group):,} {reason} ({listed(group.index, 4)})" for reason, group in doubted]:
             text += f"\nDoubtful lines, of {len(self.lines):,}: {'; '.join(kinds)}."
         return text
+
+
+def is_faulty(sites: pd.DataFrame) -> np.ndarray:
+    return ~sites["reason"].isin(["", NO_CALLS]).to_numpy()

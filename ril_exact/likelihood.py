@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ._inference.chromosome import Chromosome, each_chromosome
-from ._inference.designs import for_any_design
+from ._inference.analysis import analysis
+from ._inference.chromosome import Chromosome
 from ._inference.prepare import Need, prepare
 from .chain.ranks import finer_chain_of
 from .chain.solver import Solver
@@ -14,26 +14,25 @@ from .cross import Cross
 from .model import Model
 
 
-@for_any_design
+@analysis
 def loglik(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> pd.DataFrame:
     """Natural-log likelihoods on the cross's map, as lines x chromosomes.
 
-    `attrs["model"]` is the model used, with its generation.
+    `attrs["model"]` is the model used, with its generation. On a cross that carries trust, each call is
+    weighed by it; `cross.forget()` believes them all.
     """
     ready = prepare(cross, model, Need.MAP, jobs, progress)
     cross, model = ready.cross, ready.model
-    parts = each_chromosome(
-        partial(line_logliks, model), cross, jobs=jobs, progress=progress, label="Likelihood"
-    )
+    parts = ready.each_chromosome(partial(line_logliks, model), jobs, progress, "Likelihood")
     values = np.column_stack([part for _, part in parts])
     table = pd.DataFrame(values, index=cross.lines, columns=pd.Index(cross.chromosomes, name="chr"))
     table.attrs["model"] = model
     return table
 
 
-@for_any_design
+@analysis
 def numerical_error(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> pd.DataFrame:
@@ -45,7 +44,7 @@ def numerical_error(
     """
     ready = prepare(cross, model, Need.MAP, jobs, progress)
     cross, model = ready.cross, ready.model
-    parts = each_chromosome(partial(_errors, model), cross, jobs=jobs, progress=progress, label="Checking")
+    parts = ready.each_chromosome(partial(_errors, model), jobs, progress, "Checking")
     table = pd.DataFrame([row for _, row in parts], index=pd.Index(cross.chromosomes, name="chr"))
     table.attrs["model"] = model
     return table

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, asdict, dataclass, replace
 from typing import Any
 
 from ._support.checks import number, one_of, stahl_parameters, whole_number
@@ -14,6 +14,7 @@ ACCURACIES = ("standard", "high")
 DESIGN_NAMES = {"dh": "doubled haploids", "bc": "a backcross"}
 DEFAULT_ERROR_RATE = 1e-4
 MAX_GENERATION = 30
+OPTIONAL_FIELDS = {"design": None, "map_function": "haldane"}  # with what their absence from JSON means
 _LEAST_ERROR_RATE = 1e-50  # R/qtl's floor; far smaller ones would underflow
 
 
@@ -110,8 +111,21 @@ def checked_model(model: Any) -> Model:
     return model or Model()
 
 
+def model_fields(model: Model) -> dict[str, Any]:
+    """JSON has no infinity, so a fully inbred generation is the text "inf"."""
+    given = {
+        name: value for name, value in asdict(model).items() if (name, value) not in OPTIONAL_FIELDS.items()
+    }
+    return given | ({"generation": "inf"} if model.generation == math.inf else {})
+
+
 def as_markov(model: Model) -> Model:
     return model.replace(markov=True, sex_ratio=1)
+
+
+def without_genotyping(model: Model) -> Model:
+    """For calls that were imputed, whose heterozygotes are neither blanked nor miscalled."""
+    return model.replace(het_miscall_rate=0, hets_blanked=False, missing_rate=None)
 
 
 def generation_of(model: Model) -> float:

@@ -1,20 +1,21 @@
 """Posterior genotype probabilities, and the calls that they cast doubt on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from ._inference.analysis import analysis
 from ._inference.chromosome import Chromosome, each_chromosome, join_markers
-from ._inference.designs import for_any_design
 from ._inference.prepare import Need, Prepared, prepare
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
 from .calls import ADMITS, GENOTYPES, MISSING
 from .chain.solver import Solver
 from .cross import Cross, locate
 from .errors import InputError
+from .findings import Finding
 from .learned import Learned
 from .model import Model, error_rate_of, is_inbred
 from .observation.emissions import emission_table
@@ -40,6 +41,7 @@ class Probabilities:
     positions: pd.DataFrame
     model: Model
     learned: Learned | None = None
+    findings: tuple[Finding, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         return f"<Probabilities: {len(self.lines)} lines, {len(self.positions)} positions>"
@@ -58,7 +60,7 @@ class Probabilities:
         return table
 
 
-@for_any_design
+@analysis
 def genotype_probabilities(
     cross: Cross,
     model: Model | None = None,
@@ -87,7 +89,7 @@ def probabilities_of(
     return Probabilities(values.transpose(2, 0, 1), cross.lines, positions, ready.model, ready.learned)
 
 
-@for_any_design
+@analysis
 def error_lods(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> pd.DataFrame:

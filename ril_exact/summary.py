@@ -1,11 +1,12 @@
 """What a cross holds, and what looks wrong with it."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 from ._inference.designs import Design
 from ._inference.generation import heterozygosity, likely_generation
-from ._support.messages import quietly
+from ._support.messages import withheld
 from .calls import MISSING, H, count_calls
 from .cross import Cross, check_cross, is_soft
 from .io.reading import FORMAT_KEY
@@ -22,7 +23,7 @@ def summarise(cross: Cross) -> dict[str, Any]:
     check_cross(cross)
     counts = count_calls(cross.calls).sum(axis=0)
     generation = math.inf if cross.design in DESIGN_NAMES else likely_generation(heterozygosity(cross))
-    with quietly(""):
+    with withheld():
         design = Design.of(cross, None)
     screened = cross if design is None else design.cross
     return {
@@ -41,4 +42,6 @@ def summarise(cross: Cross) -> dict[str, Any]:
         "design": cross.design if cross.design in DESIGN_NAMES else "f2" if generation == 2 else "ril",
         "suspicious_lines": suspect_lines(screened).to_dict(),
         "suspicious_markers": suspect_markers(screened).to_dict(),
+        "findings": [finding.to_dict() for finding in cross.findings],
+        "provenance": [asdict(step) for step in cross.provenance],
     }

@@ -10,13 +10,14 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from .._support.messages import listed, note
+from .._support.cells import cells_at
+from .._support.messages import listed, tell
 from .._support.parallel import run_tasks
 from ..calls import LETTERS
 from ..chain.chain import Chain
 from ..chain.engine import NotPositiveError
 from ..chain.solver import MARKOV, Solver
-from ..cross import Cross, cells_at, chromosome_columns, columns_of, positions_of
+from ..cross import Cross, chromosome_columns, columns_of, positions_of
 from ..errors import InputError, NumericalError
 from ..model import Model, error_rate_of, is_inbred
 from ..observation.emissions import emission_table
@@ -107,9 +108,11 @@ class Chromosome:
                 "unlikely to be evaluated. Raise the error rate, check the map, or leave that line out."
             ) from None
         if (erratic := self.stand_ins(solver)).any():
-            note(
+            tell(
+                "markov-stand-in",
                 f"On chromosome {self.name}, the Markov model stood in for {listed(self.lines[erratic])}: "
-                "too many switches of genotype. Raise the error rate or check for a mixed sample."
+                "too many switches of genotype. Raise the error rate or check for a mixed sample.",
+                lines=self.lines[erratic],
             )
         return result
 

@@ -6,51 +6,24 @@ recoded on the way in and its results on the way out, and nothing in between kno
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass, replace
-from functools import wraps
-from inspect import signature
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._support.messages import counted, note
+from .._support.messages import counted, tell
 from ..calls import GENOTYPES, MISSING, NOT_A, SWAPPED, A, B, H, count_calls
-from ..cross import UNREPORTED_KEY, Cross, check_cross, is_soft, soft_calls_of, swapped_since_reading, take
+from ..cross import Cross, check_cross, is_soft, soft_calls_of, swapped_since_reading, take, with_origin
+from ..learned import is_faulty
 from ..model import DESIGN_NAMES, Model, checked_model, is_inbred, is_one_meiosis
-from ..observation.trust import APPEARANCE_KEY
 from .generation import heterozygosity
-from .prepare import recalled, remember
-
-Analysis = TypeVar("Analysis", bound=Callable[..., Any])
 
 # AB and BB change places. "Not BB" says nothing in a backcross.
 _EXCHANGED = np.array([MISSING, A, B, H, MISSING, NOT_A], np.uint8)
 _AS_HOMOZYGOTE = np.array([MISSING, A, B, B, MISSING, B], np.uint8)
 _STRAY = 0.02  # of the calls; more of a genotype that the design lacks are no mere errors
 _F2_HETEROZYGOSITY, _ENOUGH_CALLS = 0.3, 200
-_SETTLED = "design settled"
-
-
-def for_any_design(analysis: Analysis) -> Analysis:
-    """For a public function of a `cross` and a `model`, and written for selfed lines or doubled haploids."""
-    parameters = signature(analysis)
-
-    @wraps(analysis)
-    def run(*positional: Any, **keywords: Any) -> Any:
-        given = parameters.bind(*positional, **keywords)
-        design = Design.of(given.arguments["cross"], given.arguments.get("model"))
-        if design is None:
-            return analysis(*positional, **keywords)
-        result = analysis(**{**given.arguments, "cross": design.cross, "model": design.model})
-        restored, ready = (
-            design.restored(result),
-            None if isinstance(result, pd.DataFrame) else recalled(result),
-        )
-        return restored if ready is None else remember(restored, ready)
-
-    return cast(Analysis, run)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +41,12 @@ class Design:
         """None if they can be used as they are."""
         check_cross(cross)
         model = checked_model(given)
-        if _SETTLED in cross.metadata:
-            return None
         if cross.design in ("dh", "bc") and model.design is None and model.generation is None:
             model = model.replace(design=cross.design)
-            note(
+            tell(
+                "design-assumed",
                 f"Design taken as {DESIGN_NAMES[cross.design]}, from the cross; design (--design) overrides "
-                "that."
+                "that.",
             )
         if model.design == "f2":
             _check_f2(cross, model)
@@ -83,13 +55,13 @@ class Design:
             return None
         a, h, b = count_calls(cross.calls, by="marker")[:, [A, H, B]].T
         inner = model.replace(design="dh") if model.design == "bc" else model
-        settled = cross.replace(design=None, metadata={**cross.metadata, _SETTLED: True})
+        settled = cross.replace(design=None, model=cross.model)
         if model.design == "bc" and (h.any() or is_soft(cross)):
             _check_strays(cross, np.minimum(a, b).sum(), "A backcross has only one homozygote")
             to_b = pd.Series(np.where(a == b, b.sum() > a.sum(), b > a), cross.markers.index)
             return cls(model.design, cross, _as_gametes(settled, to_b.to_numpy()), inner, to_b)
         if h.any() and not b.any() and not is_soft(cross):
-            note("The calls are only A and H, so H is read as BB.")
+            tell("codes-read", "The calls are only A and H, so H is read as BB.")
             settled = settled.replace(calls=_AS_HOMOZYGOTE[cross.calls])
         elif is_one_meiosis(model):
             _check_strays(cross, h.sum(), "Doubled haploids have no heterozygotes")
@@ -112,8 +84,8 @@ class Design:
             parts["values"] = self._cells(np.asarray(parts["values"]), parts["positions"].index)
         if self.to_b is not None and parts.get("learned") is not None and "probability" in parts:
             sites, imputed = parts["learned"].sites, parts["cross"]
-            unreported = sites.index[~sites["trusted"] | sites["swapped"]]
-            parts["cross"] = imputed.replace(metadata={**imputed.metadata, UNREPORTED_KEY: unreported})
+            unreported = sites.index[is_faulty(sites) | sites["swapped"]]
+            parts["cross"] = with_origin(imputed, unreported=unreported)
         return replace(result, **parts)
 
     def _is_to_b(self, names: Any) -> np.ndarray:
@@ -129,13 +101,14 @@ class Design:
         return values
 
     def _cross(self, cross: Cross) -> Cross:
-        metadata = {key: value for key, value in cross.metadata.items() if key != _SETTLED}
         design = self.name if is_one_meiosis(self.model) else None
         if self.to_b is None:
-            return cross.replace(design=design, metadata=metadata)
-        metadata.pop(APPEARANCE_KEY, None)
+            return cross.replace(design=design, model=cross.model)
         restored = cross.replace(
-            calls=self._cells(cross.calls, cross.markers.index), design=design, metadata=metadata
+            calls=self._cells(cross.calls, cross.markers.index),
+            design=design,
+            model=cross.model,
+            origin=replace(cross.origin, appearance=None),
         )
         if cross.likelihoods is None:
             return restored
@@ -189,15 +162,17 @@ def _check_strays(cross: Cross, strays: int, fact: str) -> None:
     message = f"{fact}, so the likelihood leaves out {counted(int(strays), 'call')}."
     if (share := strays / np.count_nonzero(cross.calls)) > _STRAY:
         remedy = "if the lines were selfed, give design (--design ril)"
-        message = f"Warning: {message} They are {share:.0%} of all; {remedy}."
-    note(message)
+        tell("many-stray-calls", f"{message} They are {share:.0%} of all; {remedy}.")
+    else:
+        tell("stray-calls", message)
 
 
 def _check_f2(cross: Cross, model: Model) -> None:
     if model.het_miscall_rate or model.hets_blanked or np.count_nonzero(cross.calls) < _ENOUGH_CALLS:
         return
     if (share := heterozygosity(cross)) < _F2_HETEROZYGOSITY:
-        note(
-            f"Warning: {share:.0%} of the calls are heterozygous, where an F2 has 50%. If the lines were "
-            "selfed further, give their generation (--generation)."
+        tell(
+            "too-few-heterozygotes",
+            f"{share:.0%} of the calls are heterozygous, where an F2 has 50%. If the lines were "
+            "selfed further, give their generation (--generation).",
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.messages import note
+from .._support.messages import tell
 from ..calls import A, B
 from ..chain.engine import NotPositiveError, Slopes
 from ..chain.solver import Solver
@@ -110,7 +110,10 @@ def refit(
         return Fit(start, solver.loglik(columns, start).sum())
     optimum = maximise(evaluate, start[None], tolerance, passes)
     if not optimum.converged and passes == MOST_PASSES:
-        note("The distances were still changing when the fit stopped; check the order and the error rate.")
+        tell(
+            "fit-unsettled",
+            "The distances were still changing when the fit stopped; check the order and the error rate.",
+        )
     gaps = optimum.gaps[0]
     return Fit(np.where(gaps < _TIED, 0.0, gaps), float(optimum.loglik[0]))
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support.messages import counted, note
+from .._support.messages import counted, tell
 from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
 from ..cross import Cross, check_cross, is_soft, soft_calls_of
 from ..errors import InputError
@@ -78,9 +78,10 @@ def settle(cross: Any, model: Any) -> Model:
         and not is_soft(cross)
         and (dropped := _heterozygous_calls(cross))
     ):
-        note(
+        tell(
+            "heterozygotes-left-out",
             f"Fully inbred lines have no heterozygotes, so the likelihood leaves out "
-            f"{counted(dropped, 'heterozygous call')}. Give a finite generation to use them."
+            f"{counted(dropped, 'heterozygous call')}. Give a finite generation to use them.",
         )
     return model
 
@@ -99,7 +100,9 @@ def note_generation(cross: Cross, model: Model, first_guess: Model) -> None:
 
 
 def _note_generation(model: Model, reason: str) -> None:
-    note(f"Generation taken as {describe_generation(generation_of(model))}: {reason}.")
+    tell(
+        "generation-estimated", f"Generation taken as {describe_generation(generation_of(model))}: {reason}."
+    )
 
 
 def _seen(share: float) -> str:

@@ -1,18 +1,19 @@
 """Notes on results that cannot be right, with the likely cause and the remedy."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
-from .._support.messages import counted, listed, note
+from .._support.cells import cells_at
+from .._support.messages import counted, listed, tell
 from ..calls import A, B
 from ..cross import Cross, chromosome_columns, positions_of, soft_calls_of
-from ..learned import Learned
 from ..model import Model, error_rate_of, generation_of, is_one_meiosis
 from ..observation.phase import neighbour_links, phase_counts
 
-_UNLINKED_CM = 100
-_LONGEST_CM = 600  # about twice any plant's chromosome
+UNLINKED_CM = 100
+LONGEST_CM = 600  # about twice any plant's chromosome
 _OUT_OF_PHASE = 0.002  # of the clear links between near markers
 _EXCESS, _SPARE_SWITCHES = 3, 10
 _BEYOND_CHANCE = 5.0  # standard errors
@@ -31,10 +32,11 @@ def check_given(cross: Cross, model: Model) -> None:
 
 
 def check_fitted(cross: Cross, model: Model) -> None:
-    """For a map that believed every call."""
+    """For a map that believed every call, but for what the cross's trust doubts."""
     note_unlinked(cross)
-    check_lengths(cross)
-    check_switches(cross, model)
+    check_lengths(cross, is_screened=cross.trust is not None)
+    if cross.trust is None:
+        check_switches(cross, model)
 
 
 def check_lengths(cross: Cross, *, is_screened: bool = False) -> None:
@@ -45,12 +47,14 @@ def check_lengths(cross: Cross, *, is_screened: bool = False) -> None:
 
 
 def note_lengths(lengths: Mapping[str, float], *, is_screened: bool = False) -> None:
-    if long := [f"{name} ({length:,.0f} cM)" for name, length in lengths.items() if length > _LONGEST_CM]:
+    if long := [f"{name} ({length:,.0f} cM)" for name, length in lengths.items() if length > LONGEST_CM]:
         faults = "" if is_screened else f"faulty sites or too low an error rate ({_LEARN}), "
-        note(
-            f"Warning: the map is longer than a real one can be on chromosome {listed(long, 3)}. "
+        tell(
+            "map-too-long",
+            f"The map is longer than a real one can be on chromosome {listed(long, 3)}. "
             f"Likely causes: {faults}"
-            "markers out of order (`ril-exact order`), or positions that are not cM (positions, --positions)."
+            "markers out of order (`ril-exact order`), or positions that are not cM (positions, "
+            "--positions).",
         )
 
 
@@ -63,10 +67,11 @@ def check_phase(cross: Cross) -> None:
     )
     against, clear = phase_counts(links)
     if against > _OUT_OF_PHASE * clear or links.min() < -_BEYOND_CHANCE:
-        note(
-            f"Warning: {against:,} of {clear:,} linked neighbours are out of phase, so A is not the "
+        tell(
+            "out-of-phase",
+            f"{against:,} of {clear:,} linked neighbours are out of phase, so A is not the "
             "same parent at every marker and the result is wrong there. Name the parents (parents, --parents "
-            "P1,P2), or put the phase right with `ril-exact map --regularise` or `ril-exact build`."
+            "P1,P2), or put the phase right with `ril-exact map --regularise` or `ril-exact build`.",
         )
 
 
@@ -79,7 +84,11 @@ def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> Non
         calls = cross.calls.take(columns, axis=1)
         is_sure = (calls == A) | (calls == B)
         if soft is not None:  # one read may be a heterozygote's
-            is_sure &= soft.likelihoods[soft.codes[:, columns], 1] < 0.1
+            own = soft.selected(partial(cells_at, rows=np.arange(len(lines)), columns=columns)).arrays()[0]
+            is_sure &= own[..., 1] < 0.1
+            # And a few reads may all show one allele of a backcross's heterozygote.
+            other = np.where(calls == A, own[..., 2], own[..., 0])
+            allowed += 2 * (is_sure * other / (own[..., 0] + own[..., 2] + 1e-30)).sum(axis=1)
         rows, at = np.nonzero(is_sure)
         changes = (np.diff(calls[rows, at]) != 0) & (np.diff(rows) == 0)
         seen += np.bincount(rows[1:][changes], minlength=len(lines))
@@ -95,25 +104,13 @@ def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> Non
         if erratic.mean() < 0.2
         else "Faulty sites, a wrong order or too low an error rate are likely"
     )
-    note(
-        f"Warning: in {counted(erratic.sum(), 'line')} of {len(lines):,} ({listed(cross.lines[erratic], 3)}) "
+    tell(
+        "too-many-switches",
+        f"In {counted(erratic.sum(), 'line')} of {len(lines):,} ({listed(cross.lines[erratic], 3)}) "
         f"the calls switch between A and B {seen[erratic].sum() / max(allowed[erratic].sum(), 1):.0f} times "
-        "as often as the map and the error rate allow. " + (remedy or f"{cause}; {_LEARN}.")
+        "as often as the map and the error rate allow. " + (remedy or f"{cause}; {_LEARN}."),
+        lines=cross.lines[erratic],
     )
-
-
-def check_trust(learned: Learned, unplaced: list[str]) -> None:
-    if unplaced:
-        note(
-            f"The sites of {listed(unplaced)} belong to other places. Each is imputed from where it links, "
-            "and their cM are 0."
-        )
-    reasons = learned.sites["reason"][~learned.sites["chr"].isin(unplaced)]
-    if reasons.isin(["noisy", "unlinked", "misplaced"]).sum() > (reasons == "").sum() / 2:
-        note(
-            "Warning: a third or more of the segregating sites do not follow their neighbours, so the order "
-            "is likely wrong. Check the positions, or find the order with `ril-exact build`."
-        )
 
 
 def _sampled(cross: Cross) -> list[np.ndarray]:
@@ -131,10 +128,11 @@ def note_unlinked(cross: Cross) -> None:
     breaks = [
         f"{names[columns[i]]} and {names[columns[i + 1]]} (chromosome {name})"
         for name, columns in chromosome_columns(cross).items()
-        for i in np.flatnonzero(np.diff(positions_of(cross, name)) > _UNLINKED_CM)
+        for i in np.flatnonzero(np.diff(positions_of(cross, name)) > UNLINKED_CM)
     ]
     if breaks:
-        note(
+        tell(
+            "weak-linkage",
             f"Little or no linkage between {listed(breaks, 3)}: such a distance is arbitrary. "
-            "Check those markers' chromosome and whether A and B are swapped."
+            "Check those markers' chromosome and whether A and B are swapped.",
         )

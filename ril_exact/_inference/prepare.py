@@ -1,25 +1,26 @@
 """The one step, before every analysis, that completes the model and the map from the data."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import partial
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._support.messages import counted, listed, note, quietly
+from .._support.messages import counted, listed, tell, withheld
 from ..cross import UNPLACED, Cross, base_pairs, check_cross, chromosome_columns, positions_of, take
 from ..learned import Learned
 from ..model import Model, checked_model
+from ..trust import Trust
+from .carried import tell_carried
 from .chromosome import Chromosome, Result, each_chromosome
 from .gaps import fit_chromosome
 from .generation import note_generation, settle
-from .learning.trust import Trust, learn
-from .plausibility import check_given, check_lengths, check_phase, check_trust, note_unlinked
-
-_BEHIND: "WeakKeyDictionary[Any, Prepared]" = WeakKeyDictionary()
+from .learning.trust import learn
+from .plausibility import check_given, check_lengths, check_phase, note_unlinked
+from .remarks import tell_trust
+from .weighing import completed, fill_unplaced, heard_anew, is_mute, unjudged, weighed
 
 
 class Need(IntEnum):
@@ -34,6 +35,8 @@ class Need(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
+    """`trust` has every line and marker of the cross, whose own may lack those that were never judged."""
+
     cross: Cross
     model: Model
     trust: Trust | None = None
@@ -43,16 +46,30 @@ class Prepared:
         return None if self.trust is None else self.trust.learned
 
     def each_chromosome(
-        self, function: Callable[[Chromosome], Result], jobs: int | None, progress: bool, label: str
+        self,
+        function: Callable[[Chromosome], Result],
+        jobs: int | None,
+        progress: bool,
+        label: str,
+        needs_map: bool = True,
     ) -> Iterator[tuple[np.ndarray, Result]]:
         """Each chromosome's columns, and the function's result for its evidence as weighed."""
-        run = partial(each_chromosome, function, self.cross, jobs=jobs, progress=progress, label=label)
-        return run() if self.trust is None else run(weigh=self.trust.weighed)
+        return each_chromosome(
+            function,
+            self.cross,
+            jobs=jobs,
+            progress=progress,
+            label=label,
+            needs_map=needs_map,
+            weigh=self._weighed,
+        )
 
-    def chromosome(self, name: str) -> Chromosome:
+    def chromosome(self, name: str, columns: np.ndarray | None = None) -> Chromosome:
         """With its evidence as weighed."""
-        chromosome = Chromosome.of(self.cross, name)
-        return chromosome if self.trust is None else self.trust.weighed(chromosome)
+        return self._weighed(Chromosome.of(self.cross, name, columns))
+
+    def _weighed(self, chromosome: Chromosome) -> Chromosome:
+        return chromosome if self.trust is None else weighed(self.trust, chromosome)
 
     def placed(self) -> "Prepared":
         """Without the chromosomes that are mere lists of sites, on which no line has crossovers."""
@@ -61,21 +78,20 @@ class Prepared:
         is_whole = len(names) in (0, len(self.cross.chromosomes))
         return self if is_whole else replace(self, cross=self.cross.subset(chr=names))
 
+    def on_trial(self, markers: Iterable[str] = ()) -> "Prepared":
+        """For questions of order: the sound lines, with misplaced sites and these `markers` heard anew."""
+        if self.trust is None:
+            return self
+        rows, sites = self.trust.sound_rows, self.trust.learned.sites
+        is_heard = (sites["reason"] == "misplaced").to_numpy() | sites.index.isin(markers)
+        trust = heard_anew(self.trust.of_lines(rows), is_heard & is_mute(self.trust))
+        return Prepared(take(self.cross, rows=rows), self.model, trust)
+
     def fill_unplaced(self, *arrays: np.ndarray) -> None:
         """Each array has markers along its first axis."""
         if self.trust is not None:
             for values in arrays:
-                self.trust.fill_unplaced(values, self.cross.markers.index)
-
-
-def remember(result: Result, ready: Prepared) -> Result:
-    """Keep what a result came from for as long as it lives, so that its report need not learn again."""
-    _BEHIND[result] = ready
-    return result
-
-
-def recalled(result: Any) -> Prepared | None:
-    return _BEHIND.get(result)
+                fill_unplaced(self.trust, values, self.cross.markers.index)
 
 
 def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progress: bool = False) -> Prepared:
@@ -87,13 +103,20 @@ def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progres
         if name not in physical:
             positions_of(cross, name)
     if physical:
-        note(
+        tell(
+            "map-estimated",
             f"Estimating cM in physical order on chromosome {listed(physical)}; `ril-exact map` would save "
-            "them."
+            "them.",
         )
+    if cross.trust is not None:
+        if need < Need.MAP or (not physical and is_judged(cross)):
+            return as_trusted(cross, given)
+        return learned_from(cross, given, jobs, progress)
     if (physical and need >= Need.LEARNED_MAP) or (need is Need.TRUST and given.error_rate is None):
         return learned_from(cross, given, jobs, progress)
     model = settle(cross, given)
+    if need >= Need.ORDER:
+        model = with_carried_error_rate(cross, model)
     if physical:
         cross = _with_likeliest_map(cross, model, physical, jobs, progress)
     if need >= Need.MAP:
@@ -103,19 +126,64 @@ def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progres
     return Prepared(cross, model)
 
 
+def with_carried_error_rate(cross: Cross, model: Model) -> Model:
+    """In the place of the default one."""
+    if model.error_rate is not None or cross.model is None or cross.model.error_rate is None:
+        return model
+    tell_carried(f"error rate {cross.model.error_rate:.2g}")
+    return model.replace(error_rate=cross.model.error_rate)
+
+
+def is_judged(cross: Cross) -> bool:
+    """Whether the cross's trust has all its lines and markers. If not, tells that it will be learned anew."""
+    assert cross.trust is not None
+    lines, markers = unjudged(cross.trust, cross)
+    if parts := [
+        counted(len(names), noun) for noun, names in (("marker", markers), ("line", lines)) if len(names)
+    ]:
+        tell(
+            "trust-relearned",
+            f"Nothing is known of {' and '.join(parts)}, so the sites and lines are judged anew.",
+            lines=lines,
+            markers=markers,
+        )
+    return not parts
+
+
+def as_trusted(cross: Cross, given: Model) -> Prepared:
+    """With the trust that the cross carries, and the model that it was learned under."""
+    assert cross.trust is not None
+    trust, learned = completed(cross.trust, cross), cross.trust.learned
+    if not len(learned.sites) or not len(learned.lines):  # nothing of it holds
+        return prepare(cross.replace(trust=None), given, Need.CALLS)
+    model = given.replace(
+        generation=given.generation or trust.model.generation,
+        error_rate=learned.error_rate if given.error_rate is None else given.error_rate,
+        het_miscall_rate=trust.model.het_miscall_rate,
+        missing_rate=trust.model.missing_rate,
+    )
+    tell_trust(cross.trust.within(cross.lines, cross.markers), is_new=False)
+    check_lengths(cross, is_screened=True)
+    return Prepared(cross, model, trust)
+
+
 def learned_from(cross: Cross, given: Model, jobs: int | None, progress: bool) -> Prepared:
     """With cM, in the markers' order, for each chromosome that lacks any."""
-    with quietly("Generation taken"):
+    if cross.model is not None and cross.trust is not None and given.error_rate == cross.model.error_rate:
+        given = given.replace(error_rate=cross.trust.model.error_rate or None)  # the rest was learned
+    with withheld("generation-estimated"):
         start = settle(cross, given)
     cross, model, trust = learn(cross, given, start, jobs, progress)
     if given.generation is None:
         note_generation(cross, model, start)
     if model.het_miscall_rate != given.het_miscall_rate:
-        note(f"About {model.het_miscall_rate:.0%} of heterozygotes are called as homozygotes.")
-    note(trust.learned.summary)
-    check_trust(trust.learned, trust.unplaced)
+        tell(
+            "heterozygotes-miscalled",
+            f"About {model.het_miscall_rate:.0%} of heterozygotes are called as homozygotes.",
+        )
+    tell_trust(trust, is_new=True)
     check_lengths(cross, is_screened=True)
-    return Prepared(cross, model, trust)
+    return Prepared(cross.replace(trust=trust), model, trust)
 
 
 def _without_unmapped(cross: Cross) -> Cross:
@@ -128,16 +196,18 @@ def _without_unmapped(cross: Cross) -> Cross:
         is_unmapped[columns] = lacking & (name == UNPLACED or not lacking.all())
     if is_unmapped.all() or not is_unmapped.any():
         return cross
-    note(
+    tell(
+        "no-position",
         f"No position is known for {counted(is_unmapped.sum(), 'marker')}, which the analysis passes over: "
-        f"{listed(cross.markers.index[is_unmapped])}. `ril-exact place` finds positions."
+        f"{listed(cross.markers.index[is_unmapped])}. `ril-exact place` finds positions.",
+        markers=cross.markers.index[is_unmapped],
     )
     return take(cross, columns=np.flatnonzero(~is_unmapped))
 
 
 def physical_only(cross: Cross) -> list[str]:
     """The chromosomes that have no cM but are in physical order."""
-    cm, bp = cross.markers.reindex(columns=["cm", "bp"]).to_numpy(float).T
+    cm, bp = cross.markers["cm"].to_numpy(), base_pairs(cross)
     return [
         name
         for name, columns in chromosome_columns(cross).items()

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from .._support.cells import cells_at
 from .._support.checks import number
-from ..cross import Cross, cells_at, chromosome_columns, columns_of, positions_of, soft_calls_of
+from ..cross import Cross, chromosome_columns, columns_of, positions_of, soft_calls_of
 from ..errors import InputError
 
 _SAME_PLACE = 1e-9  # cM

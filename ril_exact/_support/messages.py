@@ -1,45 +1,101 @@
-"""Notes to the user, and the wording that they share with errors."""
+"""How findings and progress reach the user, and the wording that they share with errors."""
 
 import logging
-import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from ..findings import SEVERITY_OF, Finding
 
 logger = logging.getLogger("ril_exact")
-_holding = threading.local()
+PROGRESS = "progress"  # in the place of a severity: no result keeps such a note
 
 
-def note(message: str) -> None:
-    """Tell the user what was assumed or set aside."""
-    if (held := getattr(_holding, "notes", None)) is not None:
-        held.append(message)
+class Audience(NamedTuple):
+    """Where one thread's findings go. Those that are `held` go nowhere else."""
+
+    collectors: tuple[list[Finding], ...] = ()
+    unwanted: frozenset[str] = frozenset()
+    held: list[Finding] | None = None
+    holds_progress: bool = False
+
+
+_audience = ContextVar("audience", default=Audience())  # noqa: B039
+
+
+def tell(code: str, text: str, *, lines: Iterable[object] = (), markers: Iterable[object] = ()) -> None:
+    """Add a finding to the result that is being made, and log it."""
+    pass_on(Finding(code, SEVERITY_OF[code], text, _names(lines), _names(markers)))
+
+
+def note(text: str, about: str = PROGRESS) -> None:
+    """Log how a run is going."""
+    pass_on(Finding(about, PROGRESS, text))
+
+
+def pass_on(finding: Finding) -> None:
+    audience, is_progress = _audience.get(), finding.severity == PROGRESS
+    if finding.code in audience.unwanted:
+        return
+    if not is_progress:
+        is_new = [finding not in collector for collector in audience.collectors]
+        for collector, is_wanted in zip(audience.collectors, is_new, strict=True):
+            collector.extend([finding] * is_wanted)
+        if not all(is_new):
+            return
+    if audience.held is not None and (audience.holds_progress or not is_progress):
+        audience.held.append(finding)
     else:
         # Warning level, so that it shows in a program that never configured logging.
-        logger.warning(message)
+        logger.warning(str(finding), extra={"finding": None if is_progress else finding})
 
 
 @contextmanager
-def held_notes() -> Iterator[list[str]]:
-    """Collect this thread's notes and give none of them."""
-    _holding.notes = []
-    try:
-        yield _holding.notes
-    finally:
-        _holding.notes = None
-
-
-@contextmanager
-def quietly(*openings: str) -> Iterator[None]:
-    """Drop the notes that start with any of these, for work that would repeat them many times."""
-
-    def is_wanted(record: logging.LogRecord) -> bool:
-        return not record.getMessage().startswith(openings)
-
-    logger.addFilter(is_wanted)
+def _addressing(audience: Audience) -> Iterator[None]:
+    token = _audience.set(audience)
     try:
         yield
     finally:
-        logger.removeFilter(is_wanted)
+        _audience.reset(token)
+
+
+@contextmanager
+def collected() -> Iterator[list[Finding]]:
+    """The findings of the work inside, each once. They are still passed on."""
+    audience, findings = _audience.get(), list[Finding]()
+    with _addressing(audience._replace(collectors=(*audience.collectors, findings))):
+        yield findings
+
+
+def told_so_far() -> tuple[Finding, ...]:
+    """By the outermost work that collects."""
+    collectors = _audience.get().collectors
+    return tuple(collectors[0]) if collectors else ()
+
+
+@contextmanager
+def withheld(*codes: str) -> Iterator[None]:
+    """Do not pass on the findings of inner work that have these codes, or with no codes any of them."""
+    audience = _audience.get()
+    with _addressing(audience._replace(unwanted=audience.unwanted | set(codes or SEVERITY_OF))):
+        yield
+
+
+def unwanted_codes() -> frozenset[str]:
+    return _audience.get().unwanted
+
+
+@contextmanager
+def held(unwanted: frozenset[str], *, with_progress: bool) -> Iterator[list[Finding]]:
+    """For a task, whose caller passes its findings on in the tasks' order."""
+    outer, findings = _audience.get(), list[Finding]()
+    with _addressing(Audience((), unwanted, findings, with_progress or outer.holds_progress)):
+        yield findings
+
+
+def _names(given: Iterable[object]) -> tuple[str, ...]:
+    return tuple(map(str, given.tolist() if hasattr(given, "tolist") else given))
 
 
 def listed(names: Iterable[object], most: int = 6) -> str:

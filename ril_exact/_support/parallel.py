@@ -12,9 +12,10 @@ from itertools import pairwise
 from typing import Any, TypeVar
 from uuid import uuid4
 
+from ..findings import Finding
 from .checks import whole_number
 from .helpers import Helpers, can_start_helpers
-from .messages import held_notes, note
+from .messages import held, pass_on, unwanted_codes
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -29,8 +30,10 @@ _running = threading.local()
 class _Run:
     """What the tasks of one call share: cores, a progress bar and a signal to stop."""
 
-    def __init__(self, jobs: int, bar: Any = None, remote: bool = False) -> None:
-        self.jobs, self.bar, self.remote = jobs, bar, remote
+    def __init__(self, jobs: int, bar: Any = None, unwanted: frozenset[str] | None = None) -> None:
+        """Only a run in another process is told which findings are `unwanted`."""
+        self.jobs, self.bar, self.remote = jobs, bar, unwanted is not None
+        self.unwanted = unwanted_codes() if unwanted is None else unwanted
         self.active = 0
         self.stopped = False
         self.shown: dict[int, float] = {}
@@ -38,21 +41,19 @@ class _Run:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # In another process the scheduler owns the cores, and nobody sees a bar or a note.
-        return _Run, (1, None, True)
+        return _Run, (1, None, self.unwanted)
 
     def perform(
         self, function: Callable[[Any], Result], task: Any, index: int, size: float
-    ) -> tuple[Result, list[str]]:
-        """The result, and any notes that the caller's process has yet to give."""
+    ) -> tuple[Result, list[Finding]]:
+        """The result, and the findings that the caller has yet to pass on."""
         outer = getattr(_running, "task", None)
         _running.task = self, index, size
         with self.lock:
             self.active += 1
         try:
-            if not self.remote:
-                return function(task), []
-            with held_notes() as notes:
-                return function(task), notes
+            with held(self.unwanted, with_progress=self.remote) as findings:
+                return function(task), findings
         finally:
             _running.task = outer
             with self.lock:
@@ -87,7 +88,7 @@ def run_tasks(
         # As one callable: joblib would scatter large arguments, and Dask loses those with their worker.
         calls = (partial(run.perform, work, task, i, sizes[i]) for i, task in enumerate(tasks))
         client = _dask_client()
-        results: Iterable[tuple[Result, list[str]]]
+        results: Iterable[tuple[Result, list[Finding]]]
         if client is None and (len(sizes) == 1 or jobs == 1):
             results = (call() for call in calls)
         elif client is not None and sum(client.nthreads().values()) == 1:  # joblib would run these here
@@ -104,9 +105,9 @@ def run_tasks(
             )
             results = parallel(delayed(call)() for call in calls)
         try:
-            for index, (result, notes) in enumerate(results):
-                for message in notes:
-                    note(message)
+            for index, (result, findings) in enumerate(results):
+                for finding in findings:
+                    pass_on(finding)
                 run.show(index, sizes[index])
                 yield result
         finally:

@@ -19,6 +19,7 @@ from .chain import Chain, Recipe
 # Raise this when the file's layout changes, or when the builder gives other numbers.
 _FORMAT_VERSION = 1
 _ATTEMPTS = 6
+BUILDING_CHAIN = "building-chain"
 _locks: dict[Recipe, threading.Lock] = {}
 
 
@@ -53,7 +54,7 @@ def _build(recipe: Recipe) -> Chain:
     described = (
         f"{describe_generation(recipe.generation)} lines, m={recipe.m}, p={recipe.p:g}, rank {recipe.rank}"
     )
-    note(f"Building the chain for {described}; it is kept for later runs.")
+    note(f"Building the chain for {described}; it is kept for later runs.", BUILDING_CHAIN)
     with one_blas_thread():  # the same rounding whatever the number of cores
         for seed in range(_ATTEMPTS):
             chain = build_chain(recipe, seed)

@@ -9,7 +9,7 @@ import click
 
 import ril_exact as rx
 
-from .._support.messages import note, quietly
+from .._support.messages import note, withheld
 from ..errors import InputError
 from .help import subcommand
 from .options import analysis, check_outputs, cross_output, estimates_error_rate, input_file, output_option
@@ -81,7 +81,7 @@ def _write_crosses(cross: rx.Cross, path: str, soft_path: Path) -> list[str]:
     """R/qtl's csv, and a VCF too if there are soft calls to keep. Gives the name of any such."""
     from ..cross import is_soft
 
-    with quietly("R/qtl csv holds only", "VCF has no place", "REF and ALT"):
+    with withheld("likelihoods-not-written", "phenotypes-not-written", "alleles-not-written"):
         rx.write_cross(cross, path)
         if not is_soft(cross):
             return []

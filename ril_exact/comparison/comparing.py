@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._inference.designs import for_any_design
+from .._inference.analysis import model_fitting
 from .._inference.generation import has_heterozygotes
 from .._inference.smoothing import physical_spacings
 from .._support.checks import checked_seed, number
-from .._support.messages import note, quietly
+from .._support.messages import tell, withheld
 from .._support.parallel import counter
-from ..cross import Cross, check_cross, columns_of, take
+from ..chain.cache import BUILDING_CHAIN
+from ..cross import Cross, columns_of, take
 from ..errors import InputError
 from ..likelihood import loglik
 from ..mapping.distances import estimate_map
@@ -22,7 +23,7 @@ from ..model import Model, as_markov, checked_model, error_rate_of, is_inbred
 from ..probabilities import genotype_probabilities
 from .coincidence import coincidence_table
 from .disagreement import disagreements
-from .fitting import fit_with_surface
+from .fitting import fit_with_surface, screened
 from .hmm import baum_welch_predictions, check_hmmlearn, has_hmmlearn, markov_hmm
 from .result import Comparison
 from .surface import GENERATIONS, TOLERANCE, Surface
@@ -41,7 +42,7 @@ from .validation import (
 _CHECKED_MARKERS, _CHECKED_LINES = 30, 50
 
 
-@for_any_design
+@model_fitting
 def compare_models(
     cross: Cross,
     model: Model | None = None,
@@ -65,12 +66,14 @@ def compare_models(
     baum_welch
         Add an HMM trained by hmmlearn as a baseline.
     """
-    check_cross(cross)
+    cross = screened(cross)
     given, mask, seed = checked_model(model), number("mask", mask, 0.001, 0.9), checked_seed(seed)
     if baum_welch:
         check_hmmlearn()
     elif not has_hmmlearn():
-        note("hmmlearn is not installed, so the Markov results are not checked against it.")
+        tell(
+            "hmmlearn-absent", "hmmlearn is not installed, so the Markov results are not checked against it."
+        )
     if given.markov:
         raise InputError("The comparison fits the Markov model anyway. Leave out markov (--markov).")
     if len(cross.lines) < 2 * FOLDS:
@@ -98,7 +101,8 @@ def compare_models(
     )
     with (
         counter(progress, "Comparing", "steps") as tick,
-        quietly("Building", "On chromosome", "Little or no linkage", "Fully inbred lines have", "Warning"),
+        withheld(),  # the fit has told all that holds of the data
+        withheld(BUILDING_CHAIN),
     ):
         for name, start in (
             ("markov", as_markov(fit.model)),

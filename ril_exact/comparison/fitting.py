@@ -8,17 +8,21 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from .._inference.analysis import model_fitting
 from .._inference.chromosome import Chromosome, each_chromosome
-from .._inference.designs import for_any_design
 from .._inference.gaps import fit_chromosome, rescored
 from .._inference.generation import has_heterozygotes
 from .._inference.plausibility import check_fitted
 from .._inference.prepare import Need, prepare
+from .._inference.remarks import tell_trust
+from .._inference.weighing import completed
 from .._support.checks import one_of
-from .._support.messages import listed, note, quietly
+from .._support.messages import listed, note, tell, withheld
 from .._support.parallel import counter
-from ..cross import Cross, as_names, check_cross
+from ..chain.cache import BUILDING_CHAIN
+from ..cross import Cross, as_names, check_cross, soft_calls_of, take
 from ..errors import InputError
+from ..learned import is_faulty
 from ..mapping.distances import MapEstimate, map_estimate
 from ..mapping.joint import refit_maps
 from ..model import Model, as_markov, checked_model, describe_generation, is_inbred
@@ -52,7 +56,7 @@ class ModelFit(MapEstimate):
         return float(self.chromosomes["loglik"].sum())
 
 
-@for_any_design
+@model_fitting
 def fit_model(
     cross: Cross,
     model: Model | None = None,
@@ -71,7 +75,19 @@ def fit_model(
     het_miscalls
         Also estimate how often a heterozygote is called as a homozygote.
     """
-    return fit_with_surface(cross, model, fixed, het_miscalls, jobs, progress)[0]
+    fit = fit_with_surface(screened(cross), model, fixed, het_miscalls, jobs, progress)[0]
+    return replace(fit, cross=cross.replace(markers=fit.markers))
+
+
+def screened(cross: Cross) -> Cross:
+    """Without the lines, and the calls at the sites, that its trust doubts: one error rate must fit all."""
+    if cross.trust is None or not cross.trust.learned.has_doubts:
+        return cross.forget()
+    trust = completed(cross.trust, cross)
+    tell_trust(trust, is_new=False)
+    cross = take(cross.forget(), rows=trust.sound_rows)
+    hidden, soft = np.broadcast_to(is_faulty(trust.learned.sites), cross.calls.shape), soft_calls_of(cross)
+    return cross.replace(calls=cross.calls * ~hidden, likelihoods=soft and soft.without(hidden))
 
 
 def fit_with_surface(
@@ -89,7 +105,7 @@ def fit_with_surface(
         held = {"m", "p"}
     start, rates, generations = _plan(cross, given, het_miscalls)
     ms, ps = ((given.m,) if "m" in held else M_GRID), ((given.p,) if "p" in held else P_GRID)
-    with counter(progress, "Fitting", "models") as tick, quietly("Building"):
+    with counter(progress, "Fitting", "models") as tick, withheld(BUILDING_CHAIN):
         if len(ms) * len(ps) > 1:
             note("Each model tried needs a chain; a first fit builds some dozens, and later fits reuse them.")
         surface = Surface(first_maps(cross, start, jobs), start, rates, jobs, tick)
@@ -116,7 +132,7 @@ def fit_with_surface(
     )
     for name, remark in parameters["remark"].items():
         if remark:
-            note(f"{name}: {remark}.")
+            tell("estimate-at-limit", f"{name}: {remark}.")
     return ModelFit(estimate.cross, estimate.chromosomes, best.model, parameters, profile), surface
 
 
@@ -128,9 +144,11 @@ def first_maps(cross: Cross, model: Model, jobs: int | None) -> list[Chromosome]
     ]
     erratic = np.array([part.erratic for part in parts]).sum(axis=0)
     if erratic.any() and not model.markov:
-        note(
+        tell(
+            "markov-stand-in",
             "These lines switch genotype far more often than the rest on some chromosomes, and there get the "
-            f"Markov model in every model tried: {listed(cross.lines[erratic > 0])}."
+            f"Markov model in every model tried: {listed(cross.lines[erratic > 0])}.",
+            lines=cross.lines[erratic > 0],
         )
     return parts
 
@@ -151,7 +169,7 @@ def _plan(cross: Cross, given: Model, het_miscalls: bool) -> tuple[Model, list[s
     elif given.generation is None:
         # Heterozygous calls rule out full inbreeding, and their absence makes it the best of all.
         generations = GENERATIONS[:-1] if has_heterozygotes(cross) else GENERATIONS[-1:]
-    with quietly("Generation taken"):
+    with withheld("generation-estimated"):
         start = prepare(cross, start, Need.ORDER).model
     if het_miscalls and is_inbred(start):
         raise InputError(

@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.linalg import expm
 
+from .._inference.carried import taken_up
 from .._inference.designs import Design
 from .._inference.prepare import Need, prepare
 from .._support.checks import number
 from ..calls import A, B, H
 from ..chain.map_functions import as_haldane
 from ..chain.unreduced import count_states, unreduced_chain
-from ..cross import Cross, positions_of
+from ..cross import Cross, check_cross, positions_of
 from ..errors import InputError, RilExactError
 from ..mapping.orders import one_chromosome
 from ..model import Model, checked_model, generation_of, is_inbred, is_one_meiosis
@@ -75,11 +76,17 @@ def check_hmmlearn() -> None:
 
 def markov_hmm(cross: Cross, model: Model | None = None, *, chr: Any = None) -> HmmExport:
     """The adjacent-pair model on one chromosome's map, with a state for each marker and genotype."""
-    if (design := Design.of(cross, model)) is not None:
-        export = markov_hmm(design.cross, design.model, chr=chr)
-        return export if design.to_b is None else _as_backcross(export, design.to_b.to_numpy())
+    check_cross(cross)
+    cross, model = taken_up(cross.replace(trust=None), model)  # hmmlearn has one error rate for all
+    if (design := Design.of(cross, model)) is None:
+        return _markov_hmm(cross, model, chr)
+    export = _markov_hmm(design.cross, design.model, chr)
+    return export if design.to_b is None else _as_backcross(export, design.to_b.to_numpy())
+
+
+def _markov_hmm(cross: Cross, model: Model, chr: Any) -> HmmExport:
     model = prepare(cross, model, Need.ORDER).model
-    cm = positions_of(cross, one_chromosome(cross, chr).name)
+    cm = positions_of(cross, one_chromosome(cross, chr))
     genotypes = np.array([0, 2] if is_inbred(model) else [0, 1, 2])
     width = len(genotypes)
     if width * len(cm) > MOST_STATES:

@@ -2,14 +2,14 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from .._support.messages import counted
-from ..io.model_json import model_fields
-from ..model import Model
+from ..findings import Finding
+from ..model import Model, model_fields
 from .fitting import ModelFit
 
 LABELS = {
@@ -57,6 +57,7 @@ class Comparison:
     orders: pd.DataFrame
     masked_calls: int
     hmmlearn_difference: float
+    findings: tuple[Finding, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         return f"<Comparison: {self.verdict}>"
@@ -112,20 +113,21 @@ class Comparison:
             },
             "masked_calls": self.masked_calls,
             "hmmlearn_difference": self.hmmlearn_difference,
+            "findings": [finding.to_dict() for finding in self.findings],
         }
         return json.dumps(_finite(document), indent=2, allow_nan=False)
 
 
 def _on_heterozygotes(two_state: pd.Series) -> str:
     """The Markov model differs from the two-state one in heterozygotes alone."""
-    findings = (
+    outcomes = (
         "which is much like the Markov model, so modelling them gains nothing measurable here",
         "which is fewer than the Markov model, so modelling them does not help here",
         "which is more than the Markov model; that gain comes from modelling them, not from exactness",
     )
     return (
         f"Dropping heterozygotes, as R/qtl's riself does, gets {two_state['masked_error']:.2%} wrong, "
-        f"{findings[_direction(two_state['masked_gain'], two_state['masked_gain_se'])]}."
+        f"{outcomes[_direction(two_state['masked_gain'], two_state['masked_gain_se'])]}."
     )
 
 

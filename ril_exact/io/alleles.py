@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._support.messages import counted, note
+from .._support.messages import counted, tell
 from ..calls import MISSING, B
 from ..errors import InputError
 from .cells import Cells, folded
@@ -54,11 +54,14 @@ def from_alleles(
     )
     calls, foreign = _calls(numbers, alleles, [*symbols, "!", "!"], pairs)
     if options.parents is not None:
-        note(f"{cells.source}: alleles read with {options.parents[0]} as AA and {options.parents[1]} as BB.")
+        tell(
+            "alleles-read",
+            f"{cells.source}: alleles read with {options.parents[0]} as AA and {options.parents[1]} as BB.",
+        )
     elif is_by_parent:
-        note(f"{cells.source}: alleles read with {symbols[0]} as A and {symbols[1]} as B.")
+        tell("alleles-read", f"{cells.source}: alleles read with {symbols[0]} as A and {symbols[1]} as B.")
     elif phase_of(calls)[1]:
-        note(f"{cells.source}: alleles read with each marker's commoner one as A.")
+        tell("alleles-read", f"{cells.source}: alleles read with each marker's commoner one as A.")
     else:
         raise InputError(
             f"{cells.source} holds alleles, and no linkage shows which parent gave which. "
@@ -66,7 +69,7 @@ def from_alleles(
         )
     if foreign:
         kind = "an allele that neither parent has" if parents else "a third allele"
-        note(f"{counted(foreign, 'call')} with {kind}, read as missing.")
+        tell("foreign-alleles", f"{counted(foreign, 'call')} with {kind}, read as missing.")
     return calls
 
 

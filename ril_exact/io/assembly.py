@@ -8,13 +8,13 @@ import pandas as pd
 
 from ..cross import UNPLACED, Cross
 from ..errors import InputError
+from ..origin import Origin
 from .alleles import are_nucleotides, from_alleles
 from .cells import Cells, folded
 from .codes import STANDARD_CODES, Codes
 from .coding import interpret
 from .options import ReadOptions
-from .parents import PARENTS_KEY
-from .spelling import METADATA_KEY, Spelling
+from .spelling import Spelling
 
 
 def assemble(
@@ -44,15 +44,19 @@ def assemble(
         calls = from_alleles(cells, lines, list(markers.index), options, is_declared=alleles)
     else:
         calls = interpret(cells, lines, list(markers.index), options, declared)
-    metadata: dict[str, object] = {METADATA_KEY: replace(spelling or Spelling(), positions=positions or {})}
-    if _are_codes(options.parents or (), cells, lines) and options.genotypes is None and declared is None:
-        metadata[PARENTS_KEY] = options.parents
+    are_codes = (
+        _are_codes(options.parents or (), cells, lines) and options.genotypes is None and declared is None
+    )
+    origin = Origin(
+        spelling=replace(spelling or Spelling(), positions=positions or {}),
+        parents=options.parents if are_codes else None,
+    )
     return Cross(
         calls=calls,
         markers=markers,
         lines=pd.Index(lines),
         phenotypes=phenotypes,
-        metadata=metadata,
+        origin=origin,
         design=design,
     )
 

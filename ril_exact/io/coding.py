@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._support.messages import note
+from .._support.cells import sample_of
+from .._support.messages import tell
 from ..calls import LETTERS, MISSING, NOT_A, NOT_B, A, B, H
 from ..errors import InputError
 from .cells import Cells, folded, tidied
 from .codes import HETEROZYGOUS_WORDS, JOINTS, MISSING_CODES, STANDARD_CODES, Codes, meaning
-from .genetics.pairs import sample_of
 from .genetics.roles import Linkage
 from .numeric_codes import either_role, numeric_codes
 from .options import ReadOptions
@@ -40,7 +40,7 @@ def interpret(
         for call in (A, H, B, NOT_B, NOT_A, MISSING)
         if spellings[call]
     ]
-    note(f"{cells.source}: codes read as {', '.join(meanings)}.")
+    tell("codes-read", f"{cells.source}: codes read as {', '.join(meanings)}.")
     calls = cells.translated(known.__getitem__)
     _check_heterozygote(calls, spellings, cells.source)
     return calls
@@ -160,7 +160,10 @@ def _third_code(
     numbers = [cells.codes.index(code) for code in (first, unknown[0], second)]
     runs_on = Linkage(cells.by_line, numbers).runs_on(numbers[1])
     if runs_on and may_decide and MISSING in known.values():
-        note(f"{cells.source}: {unknown[0]} comes in runs along the markers, as heterozygotes do.")
+        tell(
+            "codes-read",
+            f"{cells.source}: {unknown[0]} comes in runs along the markers, as heterozygotes do.",
+        )
         return {unknown[0]: H}
     remedy = either_role(first, unknown[0], second, is_scattered=runs_on is False)
     raise unknown_code(cells, unknown, lines, markers, f"Correct it if it is a slip. {remedy}")
@@ -176,7 +179,8 @@ def _check_heterozygote(calls: np.ndarray, spellings: list[list[str]], source: o
     pair = linkage.homozygotes()
     if pair is not None and H in pair and linkage.runs_on(third := A + H + B - sum(pair)):
         codes = [spellings[call][0] for call in (pair[0], third, pair[1])]
-        note(
-            f"Warning: in {source}, linked markers show {codes[1]} to be the heterozygote. If so, give "
-            f"genotypes (--genotypes {','.join(codes)})."
+        tell(
+            "heterozygote-code",
+            f"In {source}, linked markers show {codes[1]} to be the heterozygote. If so, give "
+            f"genotypes (--genotypes {','.join(codes)}).",
         )

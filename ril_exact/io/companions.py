@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._support.messages import counted, listed, note
+from .._support.messages import counted, listed, tell
 from ..cross import UNPLACED, Cross, reordered
 from ..errors import InputError
 from .headings import sample_name
 from .markers import GENETIC, PLAIN
 from .phenotypes import Column, parse_phenotypes
-from .spelling import METADATA_KEY, spelling_of
+from .spelling import spelling_of
 from .table import Table
 
 
@@ -30,10 +30,12 @@ def with_map(cross: Cross, table: pd.DataFrame, source: object) -> Cross:
             absent = UNPLACED if column == "chr" else np.nan
             markers[column] = np.where(found >= 0, table[column].to_numpy()[found], absent)
     if (found < 0).any():
-        note(
+        tell(
+            "not-in-map",
             f'{counted((found < 0).sum(), "marker")} not in {source}, put on chromosome "un": '
             f"{listed(names[found < 0])}. "
-            "`ril-exact place` finds their positions."
+            "`ril-exact place` finds their positions.",
+            markers=names[found < 0],
         )
     return reordered(
         cross.replace(markers=markers), np.argsort(np.where(found < 0, len(table), found), kind="stable")
@@ -56,9 +58,11 @@ def with_phenotypes(cross: Cross, table: Table) -> Cross:
     lines, values, spelling = parse_phenotypes(table, columns, numbers)
     found = _matched(cross.lines, pd.Index(lines), "line", table.path)
     if (found < 0).any():
-        note(
+        tell(
+            "no-phenotypes",
             f"{counted((found < 0).sum(), 'line')} not in {table.path}, without its phenotypes: "
-            f"{listed(cross.lines[found < 0])}."
+            f"{listed(cross.lines[found < 0])}.",
+            lines=cross.lines[found < 0],
         )
     if repeated := cross.phenotypes.columns.intersection(values.columns).tolist():
         raise InputError(f"{table.path} repeats the phenotype {listed(repeated)}. Rename or remove one.")
@@ -66,7 +70,7 @@ def with_phenotypes(cross: Cross, table: Table) -> Cross:
     earlier = spelling_of(cross)
     spelling = replace(earlier, phenotypes={**earlier.phenotypes, **spelling.phenotypes})
     return cross.replace(
-        phenotypes=cross.phenotypes.join(values), metadata={**cross.metadata, METADATA_KEY: spelling}
+        phenotypes=cross.phenotypes.join(values), origin=replace(cross.origin, spelling=spelling)
     )
 
 
@@ -81,7 +85,10 @@ def _matched(own: pd.Index, other: pd.Index, noun: str, source: object) -> np.nd
     if (found < 0).any() and loosely(own).is_unique and loosely(other).is_unique:
         loose = loosely(other).get_indexer(loosely(own))
         if respelled := int((loose != found).sum()):
-            note(f"{counted(respelled, noun)} matched to {source} apart from -, _, . and spaces.")
+            tell(
+                "names-matched",
+                f"{counted(respelled, noun)} matched to {source} apart from -, _, . and spaces.",
+            )
         found = loose
     if (found < 0).all():
         raise InputError(
@@ -89,5 +96,9 @@ def _matched(own: pd.Index, other: pd.Index, noun: str, source: object) -> np.nd
             "the file."
         )
     if (unused := other.delete(found[found >= 0])).size:
-        note(f"{counted(len(unused), noun)} only in {source}, left out: {listed(unused)}.")
+        tell(
+            "only-in-companion",
+            f"{counted(len(unused), noun)} only in {source}, left out: {listed(unused)}.",
+            **{f"{noun}s": unused},
+        )
     return found

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .._support.messages import counted, listed, note
+from .._support.messages import counted, listed, tell
 from .codes import Vocabulary, is_usual, looks_like_calls, typed_codes
 from .headings import array_suffix, label_of
 from .markers import MAP_LABELS, POSITION_LABELS
@@ -92,7 +92,7 @@ def complete_labels(
     numeric = [i for i in unclaimed if labels[i] == "" and headings[i] and are_numbers(columns[i])]
     if "chr" in labels and not set(labels) & set(POSITION_LABELS) and len(numeric) == 1:
         labels[numeric[0]] = "position"
-        note(f"{table.path}: the column {headings[numeric[0]]} is taken as the position.")
+        tell("layout-assumed", f"{table.path}: the column {headings[numeric[0]]} is taken as the position.")
     return [
         label if label in MAP_LABELS and labels.index(label) == i else "" for i, label in enumerate(labels)
     ]
@@ -103,7 +103,10 @@ def note_unused(table: Table, labels: Sequence[str], columns: Sequence[int]) -> 
         names = listed(table.header.cells()[i] or f"column {i + 1}" for i in columns)
         is_mapped = "chr" in labels and set(labels) & set(POSITION_LABELS)
         remedy = "" if is_mapped else " If part of a map is there, name it with columns (--columns cm=NAME)."
-        note(f"{table.path}: set aside {counted(len(columns), 'column')} without calls: {names}.{remedy}")
+        tell(
+            "cells-skipped",
+            f"{table.path}: set aside {counted(len(columns), 'column')} without calls: {names}.{remedy}",
+        )
 
 
 def long_columns(table: Table) -> dict[str, int] | None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from .._support.messages import note
+from .._support.messages import tell
 from ..cross import UNPLACED
 from .headings import unit_of
 from .table import Table
@@ -67,9 +67,10 @@ class MapColumns:
         places = next((self._cells[label] for label in POSITION_LABELS if label in self._at), None)
         names = [f"{name}_{place}" for name, place in zip(chromosomes, places or [], strict=False)]
         is_unique = len(set(names)) == len(chromosomes)
-        note(
+        tell(
+            "names-made-up",
             f"{self._table.path} does not name its markers, so they are named by "
-            f"{'position' if is_unique else 'row'}."
+            f"{'position' if is_unique else 'row'}.",
         )
         return names if is_unique else [f"m{row + 1}" for row in range(len(chromosomes))]
 

@@ -1,32 +1,23 @@
 """Models as JSON files."""
 
 import json
-import math
-from dataclasses import asdict, fields
-from typing import Any
+from dataclasses import fields
 
 from .._support.messages import listed
 from ..errors import InputError
-from ..model import Model, checked_model
+from ..model import OPTIONAL_FIELDS, Model, checked_model, model_fields
 from .atomic import atomic_write
 from .paths import FilePath, as_path
 
 _FORMAT, _VERSIONS = "ril-exact model", (1, 2)
-_ADDED_IN_2 = {"design": None, "map_function": "haldane"}  # with what version 1 means by their absence
 _LARGEST = 1 << 20  # bytes
-
-
-def model_fields(model: Model) -> dict[str, Any]:
-    """JSON has no infinity, so a fully inbred generation is the text "inf"."""
-    given = {name: value for name, value in asdict(model).items() if (name, value) not in _ADDED_IN_2.items()}
-    return given | ({"generation": "inf"} if model.generation == math.inf else {})
 
 
 def write_model(model: Model, path: FilePath) -> None:
     """Save a model as JSON, for `read_model` and `--model`."""
     given = model_fields(checked_model(model))
     # The lowest version that holds it, which earlier releases may read too.
-    document = {"format": _FORMAT, "version": 2 if given.keys() & _ADDED_IN_2 else 1, **given}
+    document = {"format": _FORMAT, "version": 2 if given.keys() & OPTIONAL_FIELDS else 1, **given}
     with atomic_write(path) as stream:
         stream.write(json.dumps(document, indent=2) + "\n")
 

@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from .._support.messages import listed, note
+from .._support.messages import listed, tell
 from ..calls import MISSING, NOT_A, NOT_B, A, B, H
 from ..errors import InputError
 from .cells import Cells
@@ -55,15 +55,17 @@ def _by_linkage(seen: dict[str, int], cells: Cells) -> Codes | None:
     if len(between) == 1:  # a count of alleles
         heterozygote: str | None = between[0]
         if seen[between[0]] > _COMMON * sum(seen.values()) and linkage.runs_on(number(between[0])) is False:
-            note(
-                f"Warning: in {cells.source}, {between[0]} does not come in runs as heterozygotes do. "
-                + either_role(first, between[0], second, is_scattered=True)
+            tell(
+                "heterozygote-code",
+                f"In {cells.source}, {between[0]} does not come in runs as heterozygotes do. "
+                + either_role(first, between[0], second, is_scattered=True),
             )
     else:
         heterozygote = _heterozygote(cells, seen, (first, second), linkage)
-        note(
+        tell(
+            "codes-read",
             f"{cells.source}: linked markers show {first} and {second} to be the homozygotes; genotypes "
-            "(--genotypes) overrides that."
+            "(--genotypes) overrides that.",
         )
     return {first: A, second: B} | {code: H if code == heterozygote else MISSING for code in others}
 

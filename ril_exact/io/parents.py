@@ -4,15 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._support.messages import counted, listed, note
+from .._support.messages import counted, listed, tell
 from ..calls import MISSING, A, B, H, count_calls, from_likelihoods
-from ..cross import Cross, chromosome_columns, soft_calls_of, take, with_parents_swapped
+from ..cross import Cross, chromosome_columns, soft_calls_of, take, with_origin, with_parents_swapped
 from ..errors import InputError
 from ..observation.phase import neighbour_links, sites_to_swap
 from .genetics.parentage import check_named_parents
 from .headings import sample_name
 
-PARENTS_KEY, ALIKE_KEY = "parents", "not segregating"
 _SPINS = np.array([0, 1, 0, -1, 0, 0])  # by call
 _RAREST_ALLELE = 0.1
 _ONE_PARENT = 8.0  # log odds; a chance link among unordered markers must not outweigh it
@@ -28,17 +27,11 @@ def parent_rows(source: object, lines: Sequence[str], parents: Sequence[str]) ->
     return [names.index(parent) for parent in parents]
 
 
-def parents_of(cross: Cross) -> tuple[str, ...] | None:
-    """The samples of the cross's file that were taken as parents A and B."""
-    return cross.metadata.get(PARENTS_KEY)
-
-
 def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
     """With A the first parent's allele, and without the parents. The markers must be in their order."""
-    named: dict[str, object] = {PARENTS_KEY: parents}
-    if set(parents_of(cross) or ()) == set(parents):  # a file of ours that records them
-        cross = with_parents_swapped(cross, np.full(len(cross.markers), parents != parents_of(cross)))
-        return cross.replace(metadata={**cross.metadata, **named})
+    if set(cross.origin.parents or ()) == set(parents):  # a file of ours that records them
+        cross = with_parents_swapped(cross, np.full(len(cross.markers), parents != cross.origin.parents))
+        return with_origin(cross, parents=parents)
     rows = parent_rows(source, cross.lines, parents)
     lines = np.delete(np.arange(len(cross.lines)), rows)
     calls = cross.calls[rows]
@@ -58,15 +51,17 @@ def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
     # With a parent uncalled and few lines typed, the lines may be alike by chance.
     kept |= (calls == MISSING).any(axis=0) & (counts[:, MISSING] < len(lines))
     if not kept.all():
-        note(
+        tell(
+            "not-segregating",
             f"Left out {counted((~kept).sum(), 'marker')} of {len(kept):,}, at which the parents are not "
-            f"opposite homozygotes and the lines do not segregate: {listed(cross.markers.index[~kept])}."
+            f"opposite homozygotes and the lines do not segregate: {listed(cross.markers.index[~kept])}.",
+            markers=cross.markers.index[~kept],
         )
-    note(f"{' and '.join(parents)} are parents A and B, and are not among the lines.")
-    named[ALIKE_KEY] = cross.markers.index[~kept]
+    tell("parents-read", f"{' and '.join(parents)} are parents A and B, and are not among the lines.")
+    alike = cross.markers.index[~kept]
     cross = take(cross, lines, np.flatnonzero(kept))
     cross = with_parents_swapped(cross, _swapped(cross, votes[kept]), spent=True)
-    return cross.replace(metadata={**cross.metadata, **named})
+    return with_origin(cross, parents=parents, not_segregating=alike)
 
 
 def _segregating(counts: np.ndarray) -> np.ndarray:
@@ -78,10 +73,12 @@ def _swapped(cross: Cross, votes: np.ndarray) -> np.ndarray:
     """`votes` counts the parents that speak for each marker as it stands, less those against."""
     swapped, is_open = votes < 0, abs(votes) < 2
     if is_open.any():
-        note(
+        tell(
+            "oriented-by-neighbours",
             f"Kept {counted(is_open.sum(), 'marker')} at which the parents are not called as opposite "
             "homozygotes, oriented by one parent or by the neighbours: "
-            f"{listed(cross.markers.index[is_open])}."
+            f"{listed(cross.markers.index[is_open])}.",
+            markers=cross.markers.index[is_open],
         )
     odds = np.array([-np.inf, -_ONE_PARENT, 0, _ONE_PARENT, np.inf])[votes + 2]
     for columns in chromosome_columns(cross).values():

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._support.messages import note
+from .._support.messages import tell
 from ..cross import Cross
 from .headings import label_of
 from .spelling import Spelling, respell, spelling_of
@@ -26,9 +26,10 @@ def parse_phenotypes(
     if place is None:
         id_name, lines = None, _numbered(len(row_numbers))
         if columns:
-            note(
+            tell(
+                "names-made-up",
                 f"{table.path} has no column called id, so its lines are numbered from 1. If a column names "
-                "them, give columns (--columns line=NAME)."
+                "them, give columns (--columns line=NAME).",
             )
     else:
         id_name, ids = columns.pop(place)
@@ -106,9 +107,10 @@ def _parse_column(table: Table, name: str, cells: Sequence[str]) -> tuple[Any, S
     try:
         spelled = with_decimal_points(cells, table.separator)
     except AmbiguousNumberError as doubt:
-        note(
+        tell(
+            "phenotype-as-text",
             f"{table.path}: {name} is kept as text, since the comma in {cells[doubt.index]} could mark "
-            "decimals or thousands. Write it with a decimal point and no grouping."
+            "decimals or thousands. Write it with a decimal point and no grouping.",
         )
     else:
         numbers = to_numbers(spelled)

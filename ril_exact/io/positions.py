@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from .._support.messages import listed, note
+from .._support.messages import listed, tell
 from ..cross import Cross, chromosome_columns, reordered
 from .genetics.scale import cm_per_unit
 from .markers import GENETIC, PHYSICAL, PLAIN
@@ -26,9 +26,10 @@ def with_units(cross: Cross, source: object, unit: str | None) -> Cross:
     column = next((name for name in (PLAIN, PHYSICAL, "cm") if name in given), None)
     if column is None or (column == "cm" and "bp" in given and unit in _NAMES):
         if unit is not None and (unit != "bp" or column):
-            note(
+            tell(
+                "option-unused",
                 f"{source} states the unit of its positions or has none, so positions (--positions) is not "
-                "used."
+                "used.",
             )
         return cross.replace(markers=markers)
     values = given[column]
@@ -39,8 +40,10 @@ def with_units(cross: Cross, source: object, unit: str | None) -> Cross:
         markers["cm"] = np.nan
     target = "cm" if unit == "cm" else "bp"
     if column != "cm" and target in given:
-        note(
-            f"{source} has two columns of {_NAMES.get(unit, 'cM')}, and the one headed with its unit is used."
+        tell(
+            "unit-assumed",
+            f"{source} has two columns of {_NAMES.get(unit, 'cM')}, and the one headed with its unit is "
+            "used.",
         )
     else:
         markers[target] = np.round(values * 1e6) if unit == "mb" else values
@@ -54,9 +57,10 @@ def as_base_pairs(physical: pd.Series) -> pd.Series:
 
 def _detected(cross: Cross, values: pd.Series, source: object, *, is_physical: bool, is_stated: bool) -> str:
     def taken(unit: str, reason: str) -> str:
-        note(
+        tell(
+            "unit-assumed",
             f"{source}: positions {reason} are taken as {_NAMES[unit]}; positions (--positions) overrides "
-            "that."
+            "that.",
         )
         return unit
 
@@ -72,9 +76,10 @@ def _detected(cross: Cross, values: pd.Series, source: object, *, is_physical: b
         return "cm"
     if rate > _FAR_TOO_SHORT and not is_stated:
         return taken("mb", f"to each unit of which the calls give {rate:.1f} cM")
-    note(
-        f"Warning: the positions of {source} are read as cM, but the calls imply {rate:.2g} cM for each. If "
-        "they are physical, give positions (--positions mb), and cM will be estimated in their order."
+    tell(
+        "unit-doubtful",
+        f"The positions of {source} are read as cM, but the calls imply {rate:.2g} cM for each. If "
+        "they are physical, give positions (--positions mb), and cM will be estimated in their order.",
     )
     return "cm"
 
@@ -97,7 +102,7 @@ def _from_morgans(cross: Cross, values: pd.Series, source: object) -> pd.Series:
     rate = cm_per_unit(cross, values.to_numpy(float))
     if values.max() > _LONGEST_MORGANS or (rate is not None and rate < 10):
         return values
-    note(f"{source}: genetic positions up to {values.max():g} are taken as Morgans.")
+    tell("unit-assumed", f"{source}: genetic positions up to {values.max():g} are taken as Morgans.")
     return 100 * values
 
 
@@ -113,7 +118,7 @@ def in_map_order(cross: Cross, source: object) -> Cross:
             moved.append(name)
     if not moved:
         return cross
-    note(f"{source}: sorted the markers of chromosome {listed(moved)} by position.")
+    tell("markers-sorted", f"{source}: sorted the markers of chromosome {listed(moved)} by position.")
     return reordered(
         cross, np.concatenate([order[columns] for columns in chromosome_columns(cross).values()])
     )

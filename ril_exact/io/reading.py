@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .._support.memory import release_freed_memory
-from .._support.messages import listed, note
+from .._support.messages import listed, tell
 from ..cross import Cross
 from .companions import with_map, with_phenotypes
 from .containers import is_archive, is_workbook
@@ -38,7 +38,7 @@ from .genetics.parentage import check_parentage
 from .headings import NamedColumns, label_of
 from .maps import is_map, read_map
 from .options import ReadOptions
-from .parents import by_parents, parents_of
+from .parents import by_parents
 from .paths import FilePath, with_part
 from .positions import in_map_order, with_units
 from .sources import open_source
@@ -148,7 +148,7 @@ def read_cross(
         ) as source:
             cross = with_phenotypes(cross, named.apply(source.table()))
     named.check_found()
-    check_parentage(cross, name, parents_of(cross))
+    check_parentage(cross, name, cross.origin.parents)
     cross = with_design(cross, name)
     return cross.replace(metadata={**cross.metadata, FORMAT_KEY: kind})
 
@@ -195,7 +195,7 @@ def _note_unused(options: ReadOptions, kind: str, given: Any, source: object) ->
         for field in fields(options)
         if not applies.get(field.name, True) and getattr(options, field.name) != field.default
     ]:
-        note(f"{source} is read as {kind}, which has no use for {listed(unused)}.")
+        tell("option-unused", f"{source} is read as {kind}, which has no use for {listed(unused)}.")
 
 
 def _is_bare(given: Any) -> bool:
@@ -213,6 +213,6 @@ def _companion(path: Path | str, given: Any, part: str) -> Any:
     if given is None and isinstance(path, Path) and path.stem.endswith("_gen"):
         sibling = path.with_stem(path.stem.removesuffix("gen") + part)
         if sibling.is_file():
-            note(f"Reading {sibling} as well.")
+            tell("companion-read", f"Reading {sibling} as well.")
             return sibling
     return given

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._support.messages import listed, note, quietly
+from .._support.messages import listed, tell, withheld
 from ..errors import InputError
 from .containers import Workbook, is_archive, is_workbook, members, open_archive
 from .table import Table, join_cells
@@ -90,15 +90,16 @@ class _Parts:
             fitting = [own for own in self._names if len(self._names) == 1 or self._fits(own, is_wanted)]
         part = chosen(self._path, self._noun, self._names, fitting, option)
         if name is None and (others := [own for own in self._names if own != part]):
-            note(
+            tell(
+                "part-not-read",
                 f"{self._path}: reading the {self._noun} {part}, and not {listed(others)}. A map or "
-                "phenotypes there can be given as FILE#NAME."
+                "phenotypes there can be given as FILE#NAME.",
             )
         return self._opened(part)
 
     def _fits(self, name: str, is_wanted: Callable[[Source], bool]) -> bool:
         try:
-            with quietly(""), self._opened(name) as source:
+            with withheld(), self._opened(name) as source:
                 return is_wanted(source)
         except InputError:
             return False

@@ -9,8 +9,6 @@ import pandas as pd
 from ..cross import Cross
 from .values import is_missing, to_number
 
-METADATA_KEY = "spelling"
-
 
 @dataclass(frozen=True, kw_only=True)
 class Spelling:
@@ -33,8 +31,7 @@ class Spelling:
 
 
 def spelling_of(cross: Cross) -> Spelling:
-    kept = cross.metadata.get(METADATA_KEY)
-    return kept if isinstance(kept, Spelling) else Spelling()
+    return cross.origin.spelling or Spelling()
 
 
 def respell(values: pd.Series, written: Mapping[str, str]) -> list[str]:

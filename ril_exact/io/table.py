@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from .._support.messages import counted, note
+from .._support.messages import counted, tell
 from ..errors import InputError
 from .values import is_missing, to_number
 
@@ -144,7 +144,10 @@ class Table:
         else:
             raise InputError(f"{self.path} is empty or holds no table. Check that it was saved whole.")
         if titles:
-            note(f"{self.path}: skipped {counted(len(titles), 'row')} above the header in row {row.number}.")
+            tell(
+                "cells-skipped",
+                f"{self.path}: skipped {counted(len(titles), 'row')} above the header in row {row.number}.",
+            )
         return header
 
     def _parse(self, lines: _Lines) -> Iterator[Row]:

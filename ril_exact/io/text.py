@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from .._support.messages import note
+from .._support.messages import tell
 from ..errors import InputError
 from .limits import LONGEST_ROW, check_archive
 
@@ -128,8 +128,9 @@ def _guess_code_page(path: Path, number: int, raw: bytes) -> str:
         if (best := from_bytes(words).best()) is None or best.encoding.startswith("utf"):
             raise InputError(f"{path}, row {number}: the text encoding is unknown. {_SAVE_AS_UTF8}")
         code_page = best.encoding
-    note(
+    tell(
+        "encoding-assumed",
         f"{path} is not UTF-8 and was read as {code_page}, which gives {words.decode(code_page)[:40]!r} "
-        f"in row {number}. If that is wrong, give encoding (--encoding)."
+        f"in row {number}. If that is wrong, give encoding (--encoding).",
     )
     return code_page

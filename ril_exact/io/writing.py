@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from .._support.checks import one_of
-from .._support.messages import note
+from .._support.messages import tell
 from .._support.names import WRITTEN_FORMATS
 from .._support.parallel import counter
 from ..cross import Cross
 from ..errors import InputError
 from .atomic import atomic_write
 from .formats import qtl2_writer, rqtl_csv_writer, vcf_rewriter, vcf_writer
-from .formats.vcf_origin import origin_of
 from .paths import FilePath, as_path
 
 if TYPE_CHECKING:
@@ -61,15 +60,11 @@ def write_cross(
         raise InputError("Only VCF holds probabilities. End the name in .vcf, or use their to_frame().")
     if keep_alleles:
         check_keepable(cross, kind)
-    elif kind == "vcf" and (origin := origin_of(cross)) and origin.has_real_alleles:
-        note(
+    elif kind == "vcf" and (origin := cross.origin.vcf) and origin.has_real_alleles:
+        tell(
+            "alleles-not-written",
             "REF and ALT are written as placeholders for parents A and B; keep_alleles (--keep-alleles) "
-            "keeps the input's."
-        )
-    if cross.design == "dh" and kind != "qtl2":
-        note(
-            "This format does not record that the lines are doubled haploids. Analyse it with design "
-            "(--design dh)."
+            "keeps the input's.",
         )
     compressed = as_path(path).suffix.lower() == ".gz"
     with atomic_write(path, "wb") as stream, counter(progress, "Writing", "MB") as tick:

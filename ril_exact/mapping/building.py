@@ -5,24 +5,26 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from .._inference.designs import for_any_design
+from .._inference.analysis import analysis
 from .._inference.gaps import MERGED
 from .._inference.generation import note_generation
 from .._inference.plausibility import check_lengths, note_unlinked
-from .._inference.prepare import remember
+from .._inference.remarks import tell_doubtful_lines, tell_faulty_markers, tell_phase, tell_spacing
 from .._support.checks import checked_seed, number, whole_number
-from .._support.messages import counted, listed, note
+from .._support.messages import counted, listed, tell, withheld
 from ..calls import MISSING
-from ..cross import Cross, check_cross, swapped_since_reading, with_calls, with_likeliest_calls
+from ..cross import Cross, swapped_since_reading, with_calls, with_likeliest_calls
 from ..model import Model, checked_model
-from .distances import MapEstimate
+from .distances import MapEstimate, chromosome_table
 from .groups.conflicts import conflict_table
 from .groups.rearranging import STRONG_LOD
-from .pipeline.agreement import agreement, agreement_in_words
-from .pipeline.bench import Bench
+from .pipeline.agreement import agreement, tell_agreement
+from .pipeline.bench import Bench, causes, doubts
 from .pipeline.from_calls import build_from_calls
 from .pipeline.from_genome import build_from_genome, check_anchors
 from .screening import suspect_lines, suspect_markers
+
+_FRAGMENT_CM = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ class Build(MapEstimate):
     conflicts: pd.DataFrame | None = field(default=None, kw_only=True)
 
 
-@for_any_design
+@analysis
 def build_map(
     cross: Cross,
     model: Model | None = None,
@@ -72,7 +74,7 @@ def build_map(
     screen
         Set aside parents, duplicates, unreadable lines, and markers that fit nowhere.
     """
-    check_cross(cross)
+    cross = cross.forget()  # every site is judged anew, in the place that it gets
     min_markers, given = whole_number("min_markers", min_markers, 1), checked_model(model)
     lod = None if lod is None else number("lod", lod, 0.1)
     if anchor:
@@ -104,9 +106,10 @@ def build_map(
     if given.generation is None:
         note_generation(built, bench.model, first_guess)
     ready = bench.prepared(built)
-    chromosomes = bench.summary(ready).join(agreement(markers))
+    with withheld("markov-stand-in"):
+        chromosomes = chromosome_table(ready, jobs, progress).join(agreement(markers))
     result = Build(
-        built,
+        ready.cross,
         chromosomes,
         ready.model,
         bench.aside(),
@@ -115,7 +118,7 @@ def build_map(
         conflicts=conflict_table(markers, stretches) if anchor else None,
     )
     _describe(result)
-    return remember(result, ready)
+    return result
 
 
 def _with_gaps_of(source: Cross, built: Cross) -> Cross:
@@ -127,14 +130,22 @@ def _with_gaps_of(source: Cross, built: Cross) -> Cross:
 
 
 def _describe(result: Build) -> None:
-    markers, learned = result.markers, result.learned
-    if (swapped := markers.index[markers["swapped"]]).size:
-        note(f"Exchanged A and B at {counted(len(swapped), 'marker')}: {listed(swapped)}.")
-    if learned is not None and (doubted := learned.lines.index[~learned.lines["trusted"]]).size:
-        note(f"Kept {counted(len(doubted), 'doubtful line')} out of the map's estimate: {listed(doubted)}.")
-    groups = counted(len(result.chromosomes), "linkage group" if result.conflicts is None else "chromosome")
-    note(f"{groups}, {counted(len(markers), 'marker')}, {result.chromosomes['length_cm'].sum():,.0f} cM.")
-    for finding in agreement_in_words(markers, result.conflicts):
-        note(finding.text)
+    markers, trust, lengths = result.markers, result.cross.trust, result.chromosomes["length_cm"]
+    assert trust is not None
+    groups = counted(len(lengths), "linkage group" if result.conflicts is None else "chromosome")
+    tell_doubtful_lines(trust)
+    aside = result.set_aside[result.set_aside["kind"] == "marker"].set_index("name")["reason"]
+    kept = doubts(trust.learned.sites)
+    for reasons, fate in ((aside, "set aside"), (kept, "kept but not used for the map")):
+        tell_faulty_markers(causes(reasons), len(markers) - len(kept), fate)
+    tell_phase(markers)
+    tell("map-built", f"{groups}, {counted(len(markers), 'marker')}, {lengths.sum():,.0f} cM.")
+    tell_agreement(markers, result.conflicts)
+    if len(short := lengths.index[lengths < min(_FRAGMENT_CM, lengths.median() / 2)]):
+        tell(
+            "short-group",
+            f"Group {listed(short)} is under {_FRAGMENT_CM} cM long, so likely part of a chromosome.",
+        )
+    tell_spacing(markers)
     note_unlinked(result.cross)
     check_lengths(result.cross, is_screened=True)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._inference.chromosome import Chromosome, each_chromosome
-from .._inference.designs import for_any_design
+from .._inference.analysis import analysis
+from .._inference.chromosome import Chromosome
 from .._inference.gaps import LN10, MERGED, Fit, fit_order
 from .._inference.plausibility import check_fitted, note_lengths
 from .._inference.prepare import Need, prepare
@@ -25,7 +25,7 @@ _RIVALS = 4  # other places that are refitted for a marker's support
 _END_GAP = 0.05  # Morgans
 
 
-@for_any_design
+@analysis
 def drop_one_marker(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> pd.DataFrame:
@@ -36,7 +36,7 @@ def drop_one_marker(
     return _by_marker(_drop_each, cross, model, jobs, progress, "Dropping")
 
 
-@for_any_design
+@analysis
 def marker_support(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> pd.DataFrame:
@@ -49,7 +49,7 @@ def marker_support(
     return _by_marker(_support_each, cross, model, jobs, progress, "Support")
 
 
-@for_any_design
+@analysis
 def try_positions(
     cross: Cross,
     marker: str,
@@ -64,12 +64,13 @@ def try_positions(
     Columns: `chr`, `left`, `right`, `cm` (from the chromosome's first other marker), `lod` against
     the marker being unlinked, and the chromosome's `length_cm`.
     """
-    model = prepare(cross, model, Need.ORDER).model
+    ready = prepare(cross, model, Need.ORDER).on_trial([str(marker)])
+    model = ready.model
     (column,) = locate(cross.markers.index, [marker], "marker")
     tasks = []
     for name in cross.chromosomes if chr is None else as_names(chr):
         if (others := np.setdiff1d(columns_of(cross, name), column)).size:
-            tasks.append(Chromosome.of(cross, name, np.append(others, column)).without_map())
+            tasks.append(ready.chromosome(name, np.append(others, column)).without_map())
     if not tasks:
         raise InputError(f"There is no other marker to try {marker} against. Choose another chromosome.")
     sizes = [len(task.markers) for task in tasks]
@@ -94,9 +95,10 @@ def _solved(question: _Question, model: Model, chromosome: Chromosome) -> pd.Dat
 def _by_marker(
     question: _Question, cross: Cross, model: Model | None, jobs: int | None, progress: bool, label: str
 ) -> pd.DataFrame:
-    model = prepare(cross, model, Need.ORDER).model
+    ready = prepare(cross, model, Need.ORDER).on_trial()
+    cross, model = ready.cross, ready.model
     task = partial(_solved, question, model)
-    parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label=label, needs_map=False)
+    parts = ready.each_chromosome(task, jobs, progress, label, needs_map=False)
     table = pd.concat([part for _, part in parts]).loc[cross.markers.index]
     check_fitted(cross.replace(markers=cross.markers.assign(cm=table["cm"])), model)
     table.attrs["model"] = model

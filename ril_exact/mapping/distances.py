@@ -6,13 +6,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome, each_chromosome
-from .._inference.designs import for_any_design
 from .._inference.gaps import Fit, fit_chromosome, rescored
+from .._inference.learning.trust import refitted_cm
 from .._inference.plausibility import check_fitted, note_unlinked
-from .._inference.prepare import Need, learned_from, physical_only, prepare
+from .._inference.prepare import Need, Prepared, as_trusted, is_judged, learned_from, physical_only, prepare
 from .._inference.smoothing import chosen_smoothing, physical_spacings, smoothed
+from .._support.messages import tell, withheld
 from ..cross import Cross, check_cross, chromosome_columns
+from ..findings import Finding
 from ..learned import Learned
 from ..model import Model, checked_model
 
@@ -28,6 +31,7 @@ class MapEstimate:
     chromosomes: pd.DataFrame
     model: Model
     learned: Learned | None = field(default=None, kw_only=True)
+    findings: tuple[Finding, ...] = field(default=(), kw_only=True)
 
     @property
     def markers(self) -> pd.DataFrame:
@@ -35,7 +39,7 @@ class MapEstimate:
         return self.cross.markers
 
 
-@for_any_design
+@analysis
 def estimate_map(
     cross: Cross,
     model: Model | None = None,
@@ -53,9 +57,17 @@ def estimate_map(
     regularise
         False gives the maximum-likelihood map, which believes every site and closes every gap that no
         line crossed. True gives one that predicts new lines, and learns what to trust as `impute` does.
-        The default is True for a cross that has only base pairs.
+        The default is True for a cross that has only base pairs, or that carries trust.
     """
     check_cross(cross)
+    if cross.trust is not None and (regularise or regularise is None):
+        return _learned_map(cross, checked_model(model), jobs, progress)
+    if cross.trust is not None and cross.trust.learned.has_doubts:
+        tell(
+            "trust-not-used",
+            "The maximum-likelihood map believes every call, also at doubtful sites and lines.",
+        )
+    cross = cross.replace(trust=None)
     if regularise is None:
         regularise = physical_only(cross) == cross.chromosomes
     if regularise and (checked_model(model).error_rate is None or cross.markers["cm"].isna().all()):
@@ -74,18 +86,23 @@ def estimate_map(
 
 
 def _learned_map(cross: Cross, given: Model, jobs: int | None, progress: bool) -> MapEstimate:
-    ready = learned_from(cross.replace(markers=cross.markers.assign(cm=np.nan)), given, jobs, progress)
-    fits = [
-        fit for _, fit in ready.each_chromosome(partial(_as_fit, ready.model), jobs, progress, "Likelihood")
-    ]
+    if cross.trust is not None and is_judged(cross):
+        with withheld():  # they would be of the old map
+            ready = as_trusted(cross, given)
+        assert ready.trust is not None
+        cm = refitted_cm(cross, ready.model, ready.trust, jobs, progress)
+        ready = as_trusted(cross.replace(markers=cross.markers.assign(cm=cm)), given)
+    else:
+        ready = learned_from(cross.replace(markers=cross.markers.assign(cm=np.nan)), given, jobs, progress)
+    table = chromosome_table(ready, jobs, progress)
     note_unlinked(ready.cross)
-    return replace(map_estimate(ready.cross, fits, ready.model), cross=ready.cross, learned=ready.learned)
+    return MapEstimate(ready.cross, table, ready.model, learned=ready.learned)
 
 
-def chromosome_table(cross: Cross, model: Model, jobs: int | None) -> pd.DataFrame:
+def chromosome_table(ready: Prepared, jobs: int | None, progress: bool) -> pd.DataFrame:
     """As in a `MapEstimate`, for the map that the cross has."""
-    fits = each_chromosome(partial(_as_fit, model), cross, jobs=jobs, progress=False, label="")
-    return map_estimate(cross, [fit for _, fit in fits], model).chromosomes
+    fits = ready.each_chromosome(partial(_as_fit, ready.model), jobs, progress, "Likelihood")
+    return map_estimate(ready.cross, [fit for _, fit in fits], ready.model).chromosomes
 
 
 def _smoothed_fits(cross: Cross, fits: list[Fit], model: Model, jobs: int | None) -> list[Fit]:

@@ -8,17 +8,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
-from .._inference.designs import for_any_design
 from .._inference.gaps import MERGED, Fit, refit_in_bins, rescored
 from .._inference.plausibility import check_fitted, check_phase
 from .._inference.prepare import Need, Prepared, prepare
 from .._support.checks import checked_seed
-from .._support.messages import counted, listed, note
+from .._support.messages import counted, listed, tell
 from .._support.parallel import keeping_helpers, run_tasks
 from .._support.random import generator_for
 from ..chain.solver import Solver
 from ..cross import Cross, base_pairs, columns_of, take
+from ..learned import is_faulty
 from ..model import Model, as_markov, error_rate_of
 from .arrangement import Arrangement
 from .distances import MapEstimate, map_estimate
@@ -54,7 +55,7 @@ class _Ordered(NamedTuple):
     fit: Fit
 
 
-@for_any_design
+@analysis
 def order_markers(
     cross: Cross,
     model: Model | None = None,
@@ -69,9 +70,17 @@ def order_markers(
     by those that the data cannot tell apart, and `status`: "placed", "unlinked" or "uninformative".
     A `bp` column orients each chromosome and orders each bin.
     """
-    estimate = ordered(prepare(cross, model, Need.CALLS), checked_seed(seed), jobs, progress)
+    ready = prepare(cross, model, Need.CALLS)
+    cross = ready.cross
+    estimate = ordered(ready.on_trial(cross.markers.index), checked_seed(seed), jobs, progress)
     _note_doubts(estimate.cross, estimate.model)
-    return estimate
+    if cross.trust is None:
+        return estimate
+    # A site that was doubted in its old place has yet to be judged in its new one.
+    sites = cross.trust.learned.sites
+    trust = cross.trust.of_sites(np.flatnonzero(~is_faulty(sites) & ~cross.trust.is_unplaced))
+    whole = cross.subset(markers=estimate.markers.index).replace(markers=estimate.markers, trust=trust)
+    return replace(estimate, cross=whole)
 
 
 @keeping_helpers()
@@ -145,10 +154,13 @@ def _with_error_rate(model: Model, tasks: list[_Task], jobs: int | None) -> Mode
             )
             rates += [task.found.error_rate] * len(order)
     if all(len(chromosome.markers) < 3 for chromosome in chromosomes):
-        note(f"Too few markers to tell errors from crossovers; error rate taken as {error_rate_of(model):g}.")
+        tell(
+            "error-rate-assumed",
+            f"Too few markers to tell errors from crossovers; error rate taken as {error_rate_of(model):g}.",
+        )
         return model.replace(error_rate=error_rate_of(model))
     model = fit_rates(chromosomes, model.replace(error_rate=np.mean(rates)), ["error_rate"], 0.02, jobs).model
-    note(f"Error rate estimated as {model.error_rate:.2g}.")
+    tell("error-rate-estimated", f"Error rate estimated as {model.error_rate:.2g}.")
     return model
 
 
@@ -218,7 +230,11 @@ def _note_doubts(cross: Cross, model: Model) -> None:
         ("uninformative", "without two different calls"),
     ):
         if (names := status.index[status == kind]).size:
-            note(f"{counted(len(names), f'{kind} marker')}, {meaning}, in arbitrary places: {listed(names)}.")
+            tell(
+                "order-arbitrary",
+                f"{counted(len(names), f'{kind} marker')}, {meaning}, in arbitrary places: {listed(names)}.",
+                markers=names,
+            )
     if (status == "placed").any():
         placed = take(cross, columns=np.flatnonzero(status == "placed"))
         check_phase(placed)

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
-from .._inference.designs import for_any_design
 from .._inference.gaps import LN10, Fit, fit_order
 from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
 from .._support.messages import listed
 from .._support.parallel import checkpoint, run_tasks
 from ..chain.solver import Solver
-from ..cross import Cross
+from ..cross import Cross, columns_of
 from ..errors import InputError
 from ..model import Model, as_markov
 
 
-@for_any_design
+@analysis
 def compare_orders(
     cross: Cross,
     orders: Iterable[Sequence[str]],
@@ -36,11 +36,11 @@ def compare_orders(
     `lod` (positive favours that order), `length_cm`, `loglik`, and the same three under the Markov
     model, prefixed `markov_`.
     """
-    model = prepare(cross, model, Need.ORDER).model
-    orders = list(orders)
+    ready = prepare(cross, model, Need.ORDER).on_trial()
+    model, orders = ready.model, list(orders)
     if any(isinstance(order, str) or not np.iterable(order) for order in orders):
         raise InputError('orders must be a list of lists of marker names, such as [["m1", "m3", "m2"]].')
-    chromosome = one_chromosome(cross, chr)
+    chromosome = ready.chromosome(one_chromosome(cross, chr))
     candidates = [np.arange(len(chromosome.markers))]
     candidates += [_permutation(chromosome, order, i + 1) for i, order in enumerate(orders)]
     table = pd.DataFrame({"order": [tuple(chromosome.markers[order]) for order in candidates]})
@@ -75,10 +75,12 @@ def fit_either_way(solver: Solver, chromosome: Chromosome, order: np.ndarray) ->
     return Fit(fit.gaps[::direction], fit.loglik)
 
 
-def one_chromosome(cross: Cross, chr: Any) -> Chromosome:
+def one_chromosome(cross: Cross, chr: Any) -> str:
     if chr is None and len(cross.chromosomes) > 1:
         raise InputError(f"Say which chromosome, with chr (--chr): one of {listed(cross.chromosomes, 30)}.")
-    return Chromosome.of(cross, cross.chromosomes[0] if chr is None else str(chr))
+    name = cross.chromosomes[0] if chr is None else str(chr)
+    columns_of(cross, name)
+    return name
 
 
 def _permutation(chromosome: Chromosome, order: Sequence[str], number: int) -> np.ndarray:

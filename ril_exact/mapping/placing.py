@@ -1,22 +1,23 @@
 """Put new markers on a map that stays as it is."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
-from .._inference.designs import for_any_design
 from .._inference.plausibility import check_given
-from .._inference.prepare import Need, prepare
-from .._support.messages import counted, listed, note
+from .._inference.prepare import Need, prepare, with_carried_error_rate
+from .._support.messages import counted, listed, tell
 from .._support.parallel import run_tasks
 from ..chain.insertion import insertion_logliks
 from ..chain.solver import Solver
 from ..cross import UNPLACED, Cross, chromosome_columns, locate, positions_of, take
 from ..errors import InputError
+from ..findings import Finding
 from ..model import Model
 from .reinsertion import LINKED_LOD, linkage_lods
 
@@ -35,9 +36,10 @@ class Placement:
     cross: Cross
     markers: pd.DataFrame
     model: Model
+    findings: tuple[Finding, ...] = field(default=(), kw_only=True)
 
 
-@for_any_design
+@analysis
 def place_markers(
     cross: Cross,
     model: Model | None = None,
@@ -50,7 +52,8 @@ def place_markers(
 
     By default they are the markers with no position or on chromosome "un".
     """
-    model = prepare(cross, model, Need.CALLS).model
+    ready = prepare(cross, model, Need.CALLS)
+    cross, model = ready.cross, with_carried_error_rate(cross, ready.model)
     is_new = (cross.markers["cm"].isna() | (cross.markers["chr"] == UNPLACED)).to_numpy(copy=True)
     if markers is not None:
         is_new = np.isin(np.arange(len(is_new)), locate(cross.markers.index, markers, "marker"))
@@ -62,9 +65,11 @@ def place_markers(
     framework = take(cross, columns=old)
     for name in framework.chromosomes:
         positions_of(framework, name)
-    check_given(framework, model)
+    if ready.trust is None:
+        check_given(framework, model)
+    ready = ready.on_trial(cross.markers.index[new])
     tasks = (
-        Chromosome.of(cross, name, np.append(old[columns], new))
+        ready.chromosome(name, np.append(old[columns], new))
         for name, columns in chromosome_columns(framework).items()
     )
     sizes = list(map(len, chromosome_columns(framework).values()))
@@ -83,13 +88,17 @@ def place_markers(
         index=cross.markers.index[new],
     )
     if not linked.all():
-        note(f'{counted((~linked).sum(), "unlinked marker")} put on "un": {listed(table.index[~linked])}.')
+        tell(
+            "unlinked-markers",
+            f'{counted((~linked).sum(), "unlinked marker")} put on "un": {listed(table.index[~linked])}.',
+            markers=table.index[~linked],
+        )
     placed = cross.markers.copy()
     placed.loc[table.index, ["chr", "cm"]] = table[["chr", "cm"]]
     rank = pd.Index([*framework.chromosomes, UNPLACED]).get_indexer(placed["chr"])
-    return Placement(
-        take(cross.replace(markers=placed), columns=np.lexsort((placed["cm"], rank))), table, model
-    )
+    trust = cross.trust and cross.trust.within(cross.lines, cross.markers.drop(table.index))
+    cross = take(cross.replace(markers=placed, trust=trust), columns=np.lexsort((placed["cm"], rank)))
+    return Placement(cross, table, model)
 
 
 def _best_places(model: Model, count: int, chromosome: Chromosome) -> np.ndarray:

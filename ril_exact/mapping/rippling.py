@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
-from .._inference.designs import for_any_design
 from .._inference.gaps import LN10, fit_order, refit_in_bins
 from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
@@ -28,7 +28,7 @@ _BATCH = 4000  # orders
 _CONTENDERS, _CONTENDING_LOD = 10, 2.0
 
 
-@for_any_design
+@analysis
 def ripple(
     cross: Cross,
     model: Model | None = None,
@@ -45,8 +45,8 @@ def ripple(
     `order` and `moved` (tuples of names), `lod` and `length_cm`. Distances are refitted around the
     moved markers, and for the leading orders along the whole chromosome.
     """
-    model = prepare(cross, model, Need.ORDER).model
-    chromosome = one_chromosome(cross, chr).without_map()
+    ready = prepare(cross, model, Need.ORDER).on_trial()
+    model, chromosome = ready.model, ready.chromosome(one_chromosome(cross, chr)).without_map()
     count = len(chromosome.markers)
     window = min(whole_number("window", window, 2, _WIDEST), count)
     orders = factorial(window) * (count - window + 1)

@@ -16,8 +16,6 @@ from .evidence import Evidence
 from .line_faults import LINE_FAULTS, discounted, foreign
 from .signals import PURE, Signals
 
-APPEARANCE_KEY = "appearance"
-
 
 @dataclass(frozen=True, eq=False)
 class Weighed(Evidence):

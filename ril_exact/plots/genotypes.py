@@ -32,7 +32,7 @@ def plot_genotypes(
     `marked` is labelled like the result of `error_lods`, as in `error_lods(cross) > 4`.
     """
     check_cross(cross)
-    ax, chromosome = axes_or_new(ax), one_chromosome(cross, chr)
+    ax, chromosome = axes_or_new(ax), Chromosome.of(cross, one_chromosome(cross, chr))
     colours = ListedColormap(list(_CALLS.values()))
     ax.imshow(
         chromosome.calls,

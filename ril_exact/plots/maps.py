@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..cross import Cross, base_pairs, check_cross, chromosome_columns, columns_of, positions_of
+from ..cross import Cross, check_cross, chromosome_columns, columns_of, file_base_pairs, positions_of
 from ..errors import InputError
 from ..mapping.orders import one_chromosome
 from ..mapping.pairwise import count_pairs
@@ -35,9 +35,9 @@ def plot_physical_map(cross: Cross, *, chr: Any = None, ax: Axes | None = None) 
     another of its chromosomes are crosses at the left edge.
     """
     check_cross(cross)
-    name = one_chromosome(cross, chr).name
+    name = one_chromosome(cross, chr)
     columns, cm = columns_of(cross, name), positions_of(cross, name)
-    mb, markers = base_pairs(cross)[columns] / 1e6, cross.markers.iloc[columns]
+    mb, markers = file_base_pairs(cross)[columns] / 1e6, cross.markers.iloc[columns]
     if np.isnan(mb).all():
         raise InputError(f"Chromosome {name} has no base pairs. Give them in a map (map, --map FILE).")
     source = markers.get("file_chr", markers["chr"])

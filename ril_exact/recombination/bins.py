@@ -1,19 +1,20 @@
 """One marker for each stretch in which no line recombines."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
-from .._inference.designs import for_any_design
 from .._inference.prepare import Need, prepare
-from .._support.messages import counted, note
+from .._support.messages import counted, tell
 from ..calls import MISSING, A
 from ..cross import Cross
+from ..findings import Finding
 from ..learned import Learned
-from ..model import Model
+from ..model import Model, without_genotyping
 from ..probabilities import posterior
 from .places import smooth_base_pairs
 from .segments import changes_in
@@ -33,9 +34,10 @@ class BinMap:
     bins: pd.DataFrame
     model: Model
     learned: Learned | None = None
+    findings: tuple[Finding, ...] = field(default=(), kw_only=True)
 
 
-@for_any_design
+@analysis
 def bin_map(
     cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> BinMap:
@@ -52,9 +54,13 @@ def bin_map(
         calls.append(called)
         tables.append(_bounds(cross, columns, starts))
     bins = pd.concat(tables)
-    note(f"{counted(len(cross.markers), 'marker')} make {counted(len(bins), 'bin')}.")
+    tell("bins-made", f"{counted(len(cross.markers), 'marker')} make {counted(len(bins), 'bin')}.")
     binned = Cross(
-        calls=np.hstack(calls), markers=bins[["chr", "cm"]], lines=cross.lines, phenotypes=cross.phenotypes
+        calls=np.hstack(calls),
+        markers=bins[["chr", "cm"]],
+        lines=cross.lines,
+        phenotypes=cross.phenotypes,
+        model=without_genotyping(ready.model).replace(error_rate=None),
     )
     return BinMap(binned, bins, ready.model, ready.learned)
 

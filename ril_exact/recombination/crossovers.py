@@ -1,19 +1,21 @@
 """How many crossovers each line carries, and where."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
-from .._inference.designs import for_any_design
 from .._inference.prepare import Need, Prepared, prepare
 from .._support.checks import checked_seed
+from .._support.messages import listed, tell
 from .._support.random import generator_for
 from ..calls import GENOTYPES
 from ..chain.solver import Solver
 from ..cross import Cross
+from ..findings import Finding
 from ..learned import Learned
 from ..model import Model
 from ..probabilities import posterior
@@ -21,6 +23,7 @@ from .places import smooth_base_pairs
 from .segments import Change, changes_in
 
 _STEP = 0.004  # Morgans; about one crossover in 200 is hidden by another in the same step
+_OUTLYING = 4.0  # standard deviations
 _MOST_STEPS = 250  # in one gap
 _DRAWS, _DRAWN_CELLS, _CELLS_AT_ONCE = (
     (16, 100),
@@ -49,13 +52,14 @@ class Crossovers:
     breakpoints: pd.DataFrame
     model: Model
     learned: Learned | None = None
+    findings: tuple[Finding, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         mean = self.counts.sum(axis=1).mean()
         return f"<Crossovers: {mean:.1f} a line, {len(self.breakpoints):,} breakpoints>"
 
 
-@for_any_design
+@analysis
 def find_crossovers(
     cross: Cross,
     model: Model | None = None,
@@ -84,9 +88,21 @@ def crossovers_of(
         tables.append(_described(cross, columns, changes))
     table = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
     names = pd.Index(cross.chromosomes, name="chr")
-    return Crossovers(
-        pd.DataFrame(np.transpose(counts), cross.lines, names), table, ready.model, ready.learned
-    )
+    expected = pd.DataFrame(np.transpose(counts), cross.lines, names)
+    _check_totals(expected.sum(axis=1))
+    return Crossovers(expected, table, ready.model, ready.learned)
+
+
+def _check_totals(totals: pd.Series) -> None:
+    usual = totals.median()
+    spread = max(1.48 * (totals - usual).abs().median(), np.sqrt(usual))
+    if len(high := totals[totals > usual + _OUTLYING * spread + 1].sort_values(ascending=False)):
+        lines = listed(f"{name} ({count:.0f})" for name, count in high.items())
+        tell(
+            "many-crossovers",
+            f"Far more crossovers than the usual {usual:.0f} suggest a faulty sample: {lines}.",
+            lines=high.index,
+        )
 
 
 def _survey(

@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
-from .._inference.designs import for_any_design
 from .._inference.gaps import LN10
 from .._inference.prepare import Need, Prepared, prepare
 from .._support.checks import checked_seed
+from .._support.messages import listed, tell
 from ..calls import GENOTYPES
 from ..cross import Cross, base_pairs
 from ..model import Model
@@ -19,7 +20,7 @@ _EXCHANGES, _RISK = 1000, 0.05
 _STEP_CM = 0.1  # closer places are one test
 
 
-@for_any_design
+@analysis
 def segregation_distortion(
     cross: Cross,
     model: Model | None = None,
@@ -52,6 +53,16 @@ def distortion_of(ready: Prepared, seed: int, jobs: int | None, progress: bool) 
     threshold = float(np.quantile(peaks, 1 - _RISK))
     table["distorted"] = table["lod"] > threshold
     table.attrs.update(model=ready.model, threshold=threshold)
+    tops = table[table["distorted"]].sort_values("lod", ascending=False).drop_duplicates("chr")
+    if len(tops):
+        places = (
+            f"{row.chr} at {row.cm:.0f} cM ({(1 + row.AA - row.BB) / 2:.0%} A)" for row in tops.itertuples()
+        )
+        tell(
+            "distorted",
+            f"Segregation is distorted on chromosome {listed(places)}.",
+            markers=table.index[table["distorted"]],
+        )
     return table
 
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .._support.messages import quietly
+from .._support.messages import withheld
 from ..comparison.result import LABELS, Comparison
 from ..cross import take
 from ..errors import InputError
@@ -50,7 +50,7 @@ def _genotype_pictures(comparison: Comparison) -> dict[str, str]:
     """The longest chromosome, in the lines where imputation changes most."""
     fit = comparison.fit
     cross = fit.cross.subset(chr=fit.chromosomes["markers"].idxmax())
-    with quietly(""):
+    with withheld():
         after = impute(cross, fit.model, correct=True, probability=False).cross
         rate = error_rate_of(fit.model)
         # Likely means more probably wrong than right.

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from .._inference.prepare import Prepared
 from ..calls import A
-from ..cross import Cross, base_pairs, chromosome_columns, take
+from ..cross import Cross, chromosome_columns, file_base_pairs, take
 from ..plots.genotypes import plot_genotypes
 from ..plots.maps import plot_map, plot_physical_map, plot_recombination
 from ..probabilities import probabilities_of
@@ -28,7 +28,7 @@ def map_pictures(cross: Cross) -> dict[str, str | None]:
 
 
 def _physical(cross: Cross) -> str | None:
-    bp = base_pairs(cross)
+    bp = file_base_pairs(cross)
     names = [name for name, columns in chromosome_columns(cross).items() if not np.isnan(bp[columns]).all()]
     if not names:
         return None
@@ -50,9 +50,9 @@ def genotype_pictures(
     before = ready.cross.subset(chr=name)
     if imputed is None:
         values = probabilities_of(replace(ready, cross=before), 0, 0, jobs, False).values
-        after = before.replace(calls=(A + values.argmax(axis=2)))
+        after = restored(before.replace(calls=(A + values.argmax(axis=2))))
     else:
-        after = imputed.subset(chr=name)
+        after = imputed.subset(markers=before.markers.index)
     doubtful = np.flatnonzero([] if ready.learned is None else ~ready.learned.lines["trusted"])[
         :_SHOWN_DOUBTFUL
     ]
@@ -60,6 +60,6 @@ def genotype_pictures(
         doubtful, np.linspace(0, len(before.lines) - 1, _SHOWN_LINES - len(doubtful)).astype(int)
     )
     return {
-        when: picture(partial(plot_genotypes, restored(take(shown, rows=rows))), 5.5)
-        for when, shown in (("before", before), ("after", after))
+        when: picture(partial(plot_genotypes, take(shown, rows=rows)), 5.5)
+        for when, shown in (("before", restored(before)), ("after", after))
     }

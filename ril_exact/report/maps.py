@@ -4,25 +4,38 @@ from functools import partial
 
 import pandas as pd
 
+from .._inference.carried import taken_up
 from .._inference.designs import Design
-from .._inference.prepare import Need, Prepared, prepare, recalled
-from .._support.messages import quietly
+from .._inference.prepare import Need, Prepared, prepare
+from .._support.messages import collected, withheld
 from ..cross import Cross
 from ..errors import InputError
 from ..imputation import Imputation
 from ..io.paths import FilePath
 from ..mapping.building import Build
-from ..mapping.pipeline.agreement import agreement_in_words
 from ..mapping.pipeline.bench import causes, doubts
 from ..model import describe_lines, error_rate_of
 from ..plots.population import plot_crossovers, plot_distortion
 from ..recombination.crossovers import crossovers_of
 from ..recombination.distortion import distortion_of
-from . import attention
 from .map_pictures import WIDTH, genotype_pictures, map_pictures
 from .page import picture, write_page
 
 _SHOWN_CHROMOSOMES, _SHOWN_ROWS = 50, 200
+_SECTIONS = {  # the part of the page that shows each kind of finding
+    code: section
+    for section, codes in {
+        "map": "alleles-exchanged chromosome-in-parts chromosomes-fused long-chromosome map-too-long "
+        "phase-unsure short-group weak-linkage wide-gaps",
+        "conflicts": "assembly-conflict markers-moved",
+        "linkage": "order-doubtful out-of-phase",
+        "genotypes": "too-many-switches",
+        "lines": "many-crossovers",
+        "distortion": "distorted skewed-alleles",
+        "aside": "doubtful-lines doubtful-markers lines-set-aside many-faulty-markers",
+    }.items()
+    for code in codes.split()
+}
 _DRAWS = 8  # the page shows only sums over many lines or chromosomes
 
 
@@ -40,26 +53,21 @@ def write_map_report(
             f"write_map_report takes the result of build_map or impute, not {type(result).__name__}."
         )
     build = result if isinstance(result, Build) else None
-    with quietly(""):
-        design = Design.of(result.cross, result.model)
-        given, restored = (result, lambda part: part) if design is None else (design, design.restored)
-        whole = recalled(result) or prepare(given.cross, given.model, Need.TRUST, jobs, progress)
+    with withheld():  # the result has these
+        cross, model = taken_up(getattr(result, "observed", None) or result.cross, result.model)
+        design = Design.of(cross, model)
+        restored = (lambda part: part) if design is None else design.restored
+        cross, model = (cross, model) if design is None else (design.cross, design.model)
+        whole = prepare(cross, model, Need.TRUST, jobs, progress)
         ready = whole.placed()
-        crossovers, distortion = (
-            crossovers_of(ready, 0, jobs, progress, _DRAWS),
-            restored(distortion_of(ready, 0, jobs, progress)),
-        )
-        pictures = genotype_pictures(ready, None if build else given.cross, restored, jobs)
+        after = None if build else result.cross
+        pictures = genotype_pictures(ready, after, restored, jobs)
+    with collected() as own, withheld("markov-stand-in"):
+        crossovers = crossovers_of(ready, 0, jobs, progress, _DRAWS)
+        distortion = restored(distortion_of(ready, 0, jobs, progress))
     mapped, doubted = _mapped(ready), _doubted(whole, build)
     totals, markers = crossovers.counts.sum(axis=1), mapped.markers
-    items = [
-        *(attention.of_build(build) if build else ()),
-        *attention.of_doubts(doubted, len(markers)),
-        *(attention.of_phase(ready.learned.sites) if ready.learned else ()),
-        *attention.of_map(markers),
-        *attention.of_crossovers(totals),
-        *attention.of_distortion(distortion),
-    ]
+    findings = list(dict.fromkeys([*result.findings, *own]))
     table = _chromosomes(markers, build).assign(crossovers=crossovers.counts.mean())
     largest = table.index[table.index.isin(table["markers"].nlargest(_SHOWN_CHROMOSOMES).index)]
     write_page(
@@ -67,14 +75,14 @@ def write_map_report(
         path,
         title=title,
         is_build=build is not None,
-        items=sorted(items, key=lambda item: not item.urgent),
+        findings=findings,
+        sections=_SECTIONS,
         lines=len(mapped.lines),
         generation=describe_lines(result.model),
         error_rate=error_rate_of(ready.model),
         crossovers=totals.median(),
         chromosomes=table,
         shown=table.loc[largest].reset_index().to_dict("records"),
-        agreement=agreement_in_words(build.markers, build.conflicts) if build else [],
         conflicts=None if build is None or build.conflicts is None else build.conflicts.to_dict("records"),
         doubts=[(*key, rows.to_dict("records")) for key, rows in doubted.groupby(["kind", "cause", "fate"])],
         most_rows=_SHOWN_ROWS,

@@ -56,9 +56,13 @@ class Population(NamedTuple):
 
     @property
     def sound_lines(self) -> np.ndarray:
-        """Those that the map and the sites are learned from: all, if none is sound."""
-        sound = np.array([not fault.reason for fault in LINE_FAULTS])[self.faults]
-        return sound | ~sound.any()
+        return sound_lines(self.faults)
+
+
+def sound_lines(faults: np.ndarray) -> np.ndarray:
+    """Those that the map and the sites are learned from: all, if none is sound."""
+    sound = np.array([not fault.reason for fault in LINE_FAULTS])[faults]
+    return sound | ~sound.any()
 
 
 class Verdicts(NamedTuple):

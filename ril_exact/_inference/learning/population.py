@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._support.cells import cells_at
 from ...chain.messages import line_logliks
-from ...cross import cells_at
 from ...model import Model, generation_of, is_inbred
 from ...observation.evidence import HardCalls
 from ...observation.line_faults import LINE_FAULTS, fault_logliks, likeliest_faults

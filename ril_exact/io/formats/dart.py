@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import dropwhile
 
-from ..._support.messages import note
+from ..._support.messages import tell
 from ...calls import A, B, H
 from ...cross import Cross
 from ..assembly import assemble
@@ -36,9 +36,10 @@ def read(source: Source, options: ReadOptions) -> Cross:
     rows = _paired(table, start) if _has_two_rows(table, start) else table
     cells, columns = collect_markers(table, rows, Layout.leading(labels, len(headings)))
     if "2" not in cells.codes:
-        note(
+        tell(
+            "dominant-markers",
             f"{table.path} has only absence and presence, so a heterozygote is read as the parent with the "
-            "band."
+            "band.",
         )
     return assemble(cells, headings[start:], with_unknown_places(columns.parsed()), options, declared=_CODES)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import listed, note
+from ..._support.messages import listed, tell
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import UNPLACED, Cross
 from ...errors import InputError
@@ -56,7 +56,7 @@ def read(path: Path, options: ReadOptions) -> Cross:
         blanked = [(number, ["" if cell == _NO_VALUE else cell for cell in row]) for number, row in traits]
         cross = with_phenotypes(cross, sheets.table("Phenotype", ["id", *lines], blanked))
     if sheets.unread:
-        note(f"{path}: did not read the sheet {listed(sheets.unread.values())}.")
+        tell("part-not-read", f"{path}: did not read the sheet {listed(sheets.unread.values())}.")
     return cross.replace(design=_DESIGNS[int(settings["type"])])
 
 

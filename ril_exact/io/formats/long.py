@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import counted, note
+from ..._support.messages import counted, tell
 from ...cross import Cross
 from ...errors import InputError
 from ..assembly import assemble
@@ -50,9 +50,10 @@ class Calls:
         if not self._lines:
             raise InputError(f"{self._source} has no genotypes. Check that it was saved whole.")
         if self._controls:
-            note(
+            tell(
+                "controls-left-out",
                 f"{self._source}: left out {counted(self._controls, 'call')} of controls (NTC) or unnamed "
-                "wells."
+                "wells.",
             )
         check_size(self._source, len(self._lines), len(self.markers))
         codes, cells = np.array(list(self._codes), object), Cells(self._source, by_marker=True)
@@ -73,9 +74,10 @@ class Calls:
         if repeats := len(codes) - int(np.count_nonzero(grid)):
             differs = kinds[grid[markers, lines]] != kinds[codes]
             grid[markers[differs], lines[differs]] = 0
-            note(
+            tell(
+                "repeats-merged",
                 f"{self._source}: merged {counted(repeats, 'repeated call')}; {differs.sum():,} disagreed, "
-                "and those are missing."
+                "and those are missing.",
             )
         return grid
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import note
+from ..._support.messages import tell
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import Cross
 from ...errors import InputError
@@ -38,7 +38,10 @@ def read(source: Source, options: ReadOptions) -> Cross:
             cells.add(calls_of(source.name, number, name, words, n_lines), number)
             markers.append(name)
         elif words and words[0].startswith("="):
-            note(f"{source.name}, row {number}: left out the trait {name}, which is a formula.")
+            tell(
+                "part-not-read",
+                f"{source.name}, row {number}: left out the trait {name}, which is a formula.",
+            )
         elif name in traits:
             raise InputError(f"{source.name}, row {number}: trait {name} occurs twice. Rename or remove one.")
         else:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 
-from ..._support.messages import counted, listed, note
+from ..._support.messages import counted, listed, tell
 from ...cross import Cross
 from ...errors import InputError
 from ..assembly import assemble
@@ -121,13 +121,17 @@ def _is_total(table: Table, first: Sequence[str], calls: Row) -> bool:
     """A spreadsheet's summary row is neither a line nor a marker."""
     if not first or not _TOTAL.fullmatch(first[0]) or calls.trimmed().text:
         return False
-    note(f"{table.path}: skipped row {calls.number} ({first[0]}), which has no calls.")
+    tell("cells-skipped", f"{table.path}: skipped row {calls.number} ({first[0]}), which has no calls.")
     return True
 
 
 def _line_names(table: Table, headings: list[str], columns: list[int]) -> list[str]:
     if blank := [f"column{column + 1}" for column in columns if not headings[column]]:
-        note(f"{table.path}: {counted(len(blank), 'line')} without a name, called {listed(blank)}.")
+        tell(
+            "names-made-up",
+            f"{table.path}: {counted(len(blank), 'line')} without a name, called {listed(blank)}.",
+            lines=blank,
+        )
     return [sample_name(headings[column]) or f"column{column + 1}" for column in columns]
 
 
@@ -148,8 +152,10 @@ def _add_header(table: Table, options: ReadOptions, map: pd.DataFrame | None) ->
             "(--markers-in rows or columns)."
         )
     if (options.markers_in or ("columns" if are_lines else "rows")) == "rows":
-        note(
-            f"{table.path} has no header, so each row is read as a marker, and the lines are numbered from 1."
+        tell(
+            "layout-assumed",
+            f"{table.path} has no header, so each row is read as a marker, and the lines are numbered from "
+            "1.",
         )
         table.set_headings([*["marker", "chr", "pos"][:start], *(str(i + 1) for i in range(count - start))])
         return "rows"
@@ -158,9 +164,10 @@ def _add_header(table: Table, options: ReadOptions, map: pd.DataFrame | None) ->
     names = (
         list(map.index) if map is not None and is_map_order else [f"m{i + 1}" for i in range(count - start)]
     )
-    note(
+    tell(
+        "layout-assumed",
         f"{table.path} has no header, so each row is read as a line, and the markers are "
-        f"{'those of the map, in its order' if is_map_order else 'numbered from m1'}."
+        f"{'those of the map, in its order' if is_map_order else 'numbered from m1'}.",
     )
     table.set_headings(["id"] * start + names)
     return "columns"
@@ -194,7 +201,10 @@ def _gather_described(table: Table, options: ReadOptions, map: pd.DataFrame | No
     start = next((column for column in range(min(last, _END)) if is_marker(column)), last)
     count = next((i for i in range(min(last - start, _END)) if is_marker(last - i, True)), 0)
     if count:
-        note(f"{table.path}: {listed(headings[-count:])}, after the markers, read as phenotypes.")
+        tell(
+            "layout-assumed",
+            f"{table.path}: {listed(headings[-count:])}, after the markers, read as phenotypes.",
+        )
         table.move_last_columns(count, start)
     return start + count
 

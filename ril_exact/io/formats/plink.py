@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import note
+from ..._support.messages import tell
 from ...calls import MISSING, A, B, H
 from ...cross import Cross, with_parents_swapped
 from ...errors import InputError
@@ -75,13 +75,14 @@ def _read_binary(path: Path, options: ReadOptions) -> Cross:
     alleles = np.array([words[-2:] for _, words in rows])
     symbols = sorted(set(alleles.ravel()) - {"0"})
     if len(symbols) != 2:
-        note(
+        tell(
+            "alleles-read",
             f"{bed}: alleles read "
-            f"{'by the parents' if options.parents else 'with the second in the .bim as A'}."
+            f"{'by the parents' if options.parents else 'with the second in the .bim as A'}.",
         )
         return cross
     # PLINK puts the rarer allele first, which would undo a coding by parent such as 1 and 2.
-    note(f"{bed}: alleles read with {symbols[0]} as A and {symbols[1]} as B.")
+    tell("alleles-read", f"{bed}: alleles read with {symbols[0]} as A and {symbols[1]} as B.")
     return with_parents_swapped(cross, (alleles[:, 0] == symbols[0]) | (alleles[:, 1] == symbols[1]))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import note
+from ..._support.messages import tell
 from ...calls import from_likelihoods
 from ...cross import Cross
 from ...errors import InputError
@@ -60,7 +60,7 @@ def read(table: Table, options: ReadOptions) -> Cross:
     check_size(table.path, len(lines), len(markers), soft=True)
     likelihoods = np.ones((len(lines), len(markers), 3))
     likelihoods[*np.array(list(triples)).T] = list(triples.values())
-    note(f"{table.path}: AA, AB and BB read as each call's own evidence.")
+    tell("codes-read", f"{table.path}: AA, AB and BB read as each call's own evidence.")
     soft = None if options.hard_calls else likelihoods
     return Cross(
         calls=from_likelihoods(likelihoods),

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import listed, note
+from ..._support.messages import listed, tell
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import Cross
 from ...errors import InputError
@@ -96,7 +96,7 @@ class _Bundle:
         if self._control["crosstype"] in _HOMOZYGOUS and options.genotypes is None:
             cross = _without_false_heterozygotes(cross, self._path)
         if unused := [key for key in _UNUSED_KEYS if self._control.get(key)]:
-            note(f"{self._path}: {listed(unused)} is not used.")
+            tell("part-not-read", f"{self._path}: {listed(unused)} is not used.")
         maps = [self._map(key) for key in ("gmap", "pmap")]
         if (known := [table for table in maps if table is not None]) and self._options.map is None:
             if len(known) == 2:
@@ -186,7 +186,10 @@ class _Bundle:
         if found := sorted(
             code for code in missing.keys() - codes.keys() if kept.keys() & {code, code.upper()}
         ):
-            note(f"{self._path} lists {listed(found)} as missing; any such calls are kept for what they are.")
+            tell(
+                "codes-read",
+                f"{self._path} lists {listed(found)} as missing; any such calls are kept for what they are.",
+            )
         return {code: call for code, call in missing.items() if code not in found} | kept | codes
 
     def _tables(self, *keys: str) -> Iterator[Table]:
@@ -236,7 +239,10 @@ def _without_false_heterozygotes(cross: Cross, source: object) -> Cross:
     """R/qtl2 numbers H as 2 unless told otherwise, and in homozygous lines 2 is BB."""
     if cross.calls.max() != H:
         return cross
-    note(f"{source} has homozygous lines and no third code, so its heterozygote's code is BB, as in R/qtl2.")
+    tell(
+        "codes-read",
+        f"{source} has homozygous lines and no third code, so its heterozygote's code is BB, as in R/qtl2.",
+    )
     return cross.replace(calls=np.where(cross.calls == H, np.uint8(B), cross.calls))
 
 

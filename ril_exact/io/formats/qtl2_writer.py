@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from typing import IO
 
-from ..._support.messages import note
+from ..._support.messages import tell
 from ...calls import B, H
 from ...cross import Cross
 from ..codes import spell_calls
@@ -25,7 +25,10 @@ def write(cross: Cross, stream: IO[bytes]) -> None:
                 ["marker", "chr", "pos"], zip(markers.index, markers["chr"], positions, strict=True)
             )
     if len(tables) == 1:
-        note("R/qtl2 opens a bundle only if it has a map, and this cross has no positions.")
+        tell(
+            "written-without-map",
+            "R/qtl2 opens a bundle only if it has a map, and this cross has no positions.",
+        )
         tables["gmap"] = _rows(
             ["marker", "chr", "pos"], ((name, chr, "-") for name, chr in markers["chr"].items())
         )
@@ -38,13 +41,16 @@ def write(cross: Cross, stream: IO[bytes]) -> None:
             tables[key] = _rows(["id", *map(str, part.columns)], zip(cross.lines, *cells, strict=True))
     kind = cross.design if cross.design in _CODES else "riself"
     if kind == "bc" and any(B in row for row in cross.calls):
-        note(
-            "R/qtl2's backcross has only AA and AB, and will read BB as missing. The calls are in the bundle."
+        tell(
+            "calls-without-code",
+            "R/qtl2's backcross has only AA and AB, and will read BB as missing. The calls are in the "
+            "bundle.",
         )
     if kind in ("riself", "dh") and (cross.calls.max() > B or any(H in row for row in cross.calls)):
-        note(
+        tell(
+            "calls-without-code",
             "R/qtl2 has no type for F_t lines: it will read the heterozygous calls as missing. "
-            "They are in the bundle."
+            "They are in the bundle.",
         )
     # R/qtl2 applies na.strings to every table, where a line, a chromosome or a treatment may be called C.
     texts = (cross.lines, markers.index, markers["chr"], *(values for _, values in cross.phenotypes.items()))

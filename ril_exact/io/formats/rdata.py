@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import listed, note
+from ..._support.messages import listed, tell
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import Cross
 from ...errors import InputError
@@ -59,7 +59,10 @@ def read(path: Path, options: ReadOptions) -> Cross:
             f"{source} is not a whole cross. In R, summary() will say what is wrong with it."
         ) from None
     if others := [part for part in saved.items() if part not in _PARTS]:
-        note(f"{source}: left out its {listed(others)}. ASMap's pushCross() puts pulled markers back.")
+        tell(
+            "part-not-read",
+            f"{source}: left out its {listed(others)}. ASMap's pushCross() puts pulled markers back.",
+        )
     return cross
 
 

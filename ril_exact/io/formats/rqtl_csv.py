@@ -7,7 +7,7 @@ from itertools import chain, groupby
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import listed, note
+from ..._support.messages import listed, tell
 from ...cross import Cross
 from ...errors import InputError
 from ..assembly import assemble
@@ -65,7 +65,10 @@ def _gather_phenotypes(table: Table) -> None:
     own = [{folded(cells[i]) for cells in grid} - MISSING_CODES for i in range(-count, 0)]
     # A trait may share a number with the positions, but a marker has nothing but calls.
     if all(not values or not values <= calls for values in own):
-        note(f"{table.path}: {listed(table.header.cells()[-count:])}, after the markers, read as phenotypes.")
+        tell(
+            "layout-assumed",
+            f"{table.path}: {listed(table.header.cells()[-count:])}, after the markers, read as phenotypes.",
+        )
         table.move_last_columns(count, start)
 
 

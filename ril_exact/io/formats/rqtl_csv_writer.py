@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..._support.messages import listed, note
+from ..._support.messages import listed, tell
 from ...cross import Cross, is_soft
 from ..codes import spell_calls
 from ..phenotypes import format_phenotypes
@@ -14,10 +14,13 @@ def rows(cross: Cross) -> Iterator[bytes]:
     markers = cross.markers
     positions = markers["cm"]
     if positions.isna().all() and "bp" in markers:
-        note("The cross has no cM positions, so its base pairs are written in their place.")
+        tell(
+            "written-without-map",
+            "The cross has no cM positions, so its base pairs are written in their place.",
+        )
         positions = markers["bp"]
     if is_soft(cross):
-        note("R/qtl csv holds only hard calls. Write VCF to keep the likelihoods.")
+        tell("likelihoods-not-written", "R/qtl csv holds only hard calls. Write VCF to keep the likelihoods.")
     unplaced = positions.isna()
     # With no position row, R/qtl would take a first line with empty phenotypes for one.
     headings, columns = zip(*format_phenotypes(cross, needs_ids=unplaced.all()), strict=True)
@@ -26,9 +29,11 @@ def rows(cross: Cross) -> Iterator[bytes]:
     if not unplaced.all():
         top.append([*blanks, *respell(positions, spelling_of(cross).positions)])
         if unplaced.any():
-            note(
+            tell(
+                "written-without-map",
                 f"No position is known for {listed(markers.index[unplaced], 3)}. "
-                "R/qtl will open the file only when every marker has one."
+                "R/qtl will open the file only when every marker has one.",
+                markers=markers.index[unplaced],
             )
     for cells in top:
         yield f"{join_cells(cells)}\n".encode()

@@ -5,10 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...cross import Cross
-
-ORIGIN_KEY = "vcf"
-
 # Header lines of a file that was written back.
 KEPT_HEADER, KEPT_VERSION = "##ril-exactKeptAlleles=", 1
 PARENTS_HEADER = "##ril-exactParents="
@@ -17,7 +13,7 @@ CALLS_HEADER = "##ril-exactEvidence=GT"
 
 
 @dataclass(frozen=True, eq=False)
-class Origin:
+class VcfOrigin:
     """`sites` is indexed by marker: its `record` in the file from 0, and its `first` and `second` allele."""
 
     path: Path
@@ -26,10 +22,6 @@ class Origin:
     header: str  # as htslib completed it
     sites: pd.DataFrame
     has_real_alleles: bool
-
-
-def origin_of(cross: Cross) -> Origin | None:
-    return cross.metadata.get(ORIGIN_KEY)
 
 
 def stamp_of(path: Path) -> tuple[int, int] | None:

@@ -15,8 +15,6 @@ from ..._support.parallel import pipelined
 from ...calls import LETTERS, MISSING, A, B, H
 from ...cross import Cross, is_soft
 from ...errors import InputError
-from ...observation.trust import APPEARANCE_KEY
-from ..parents import ALIKE_KEY, parents_of
 from .vcf import text_rows
 from .vcf_fields import FIELDS, foreign_info, recounted, spellings, with_fields
 from .vcf_origin import (
@@ -25,8 +23,7 @@ from .vcf_origin import (
     KEPT_VERSION,
     PARENTS_HEADER,
     UNUSED_HEADER,
-    Origin,
-    origin_of,
+    VcfOrigin,
     stamp_of,
 )
 from .vcf_record import genotype_places
@@ -40,9 +37,9 @@ _UNUSED, _ALIKE = -1, -2  # in place of a column
 _CELLS_AT_ONCE = 1 << 17
 
 
-def checked_origin(cross: Cross) -> Origin:
+def checked_origin(cross: Cross) -> VcfOrigin:
     """Raises InputError unless the cross's VCF can be read once more."""
-    origin, option = origin_of(cross), "keep_alleles (--keep-alleles)"
+    origin, option = cross.origin.vcf, "keep_alleles (--keep-alleles)"
     if origin is None or OWN_HEADER in origin.header:
         raise InputError(f"{option} needs a cross that was read from a VCF with real alleles. Leave it out.")
     if origin.stamp is None:
@@ -71,23 +68,24 @@ def rows(cross: Cross, probabilities: Any, jobs: int | None) -> Iterator[bytes]:
 
 
 class _Rewriter:
-    def __init__(self, cross: Cross, origin: Origin, samples: list[str], probabilities: Any) -> None:
+    def __init__(self, cross: Cross, origin: VcfOrigin, samples: list[str], probabilities: Any) -> None:
         self._cross, self._origin, self._samples = cross, origin, samples
         self._shown = Shown(cross, probabilities)
+        self._threshold = cross.origin.appearance.threshold if cross.origin.appearance else 0
         if foreign := set(cross.lines) - set(samples):
             raise InputError(
                 f"Line {min(foreign)} is no sample of {origin.path}. Leave it out, or leave out keep_alleles."
             )
         number = {name: index for index, name in enumerate(samples)}
         self._lines = np.array([number[name] for name in cross.lines])
-        self._parents = [number[name] for name in parents_of(cross) or ()]
+        self._parents = [number[name] for name in cross.origin.parents or ()]
         self._line_of = np.full(len(samples), -1)
         self._line_of[self._lines] = np.arange(len(self._lines))
         self._chromosomes, self._cm = cross.markers["chr"].to_numpy(object), cross.markers["cm"].to_numpy()
         sites, is_used = origin.sites.loc[cross.markers.index].to_numpy(), self._shown.is_known
         sites = np.where(self._shown.swapped[:, None], sites[:, [0, 2, 1]], sites)
         alike = origin.sites.loc[
-            cross.metadata.get(ALIKE_KEY, []) if APPEARANCE_KEY in cross.metadata else []
+            list(cross.origin.not_segregating) if cross.origin.appearance else []
         ].to_numpy()
         # For each record, and once more for any after them: its column and its alleles of A and B.
         self._uses = np.full((origin.sites["record"].max() + 2, 3), _UNUSED, np.int32)
@@ -217,7 +215,7 @@ class _Rewriter:
         counts = np.bincount(calls, minlength=B + 1)[A:] + 1 / 3
         chances = np.vstack([counts / counts.sum(), np.eye(3)])[calls]
         is_open = np.array([not call.strip("./|") for call in kinds])[which]
-        is_filled = is_open & (chances.max(axis=1) >= self._cross.metadata[APPEARANCE_KEY].threshold)
+        is_filled = is_open & (chances.max(axis=1) >= self._threshold)
         return np.where(is_filled, A + counts.argmax(), KEPT), chances
 
 

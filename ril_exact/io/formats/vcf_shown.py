@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...calls import ADMITS, A
-from ...cross import UNREPORTED_KEY, Cross, swapped_since_reading
-from ...observation.trust import APPEARANCE_KEY, Appearance
+from ...cross import Cross, swapped_since_reading
 from .vcf_writer import places_in
 
 
@@ -20,11 +19,9 @@ class Shown:
             probabilities,
             places_in(probabilities, cross),
         )
-        self._appearance: Appearance | None = cross.metadata.get(APPEARANCE_KEY)
+        self._appearance = cross.origin.appearance
         self.has_chances, self.swapped = self._at is not None, swapped_since_reading(cross)
-        self.is_known = ~names.isin(cross.metadata.get(UNREPORTED_KEY, ())) & (
-            self._at is None or self._at >= 0
-        )
+        self.is_known = ~names.isin(cross.origin.unreported) & (self._at is None or self._at >= 0)
         self.reasons = np.full(len(names), "", object)
         if self._appearance is not None:
             known = self._appearance.sites

@@ -12,24 +12,23 @@ from urllib.parse import unquote
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import counted, listed, note
+from ..._support.messages import counted, listed, tell
 from ...calls import ADMITS, LETTERS, MISSING, A
-from ...cross import Cross, take
+from ...cross import Cross, take, with_origin
 from ...errors import InputError
+from ...origin import Origin
 from ...soft_calls import SoftCalls
 from ..limits import check_size
 from ..options import ReadOptions
-from ..parents import PARENTS_KEY
 from ..values import to_number
 from .vcf_cells import REVERSED, Cells, Dialect
 from .vcf_origin import (
     CALLS_HEADER,
     KEPT_HEADER,
     KEPT_VERSION,
-    ORIGIN_KEY,
     PARENTS_HEADER,
     UNUSED_HEADER,
-    Origin,
+    VcfOrigin,
     stamp_of,
 )
 from .vcf_record import real_alleles, two_alleles
@@ -155,7 +154,7 @@ class Sites:
         names = pd.Index(self.found.names, name="marker")
         if names.has_duplicates:
             repeat = names.to_series().groupby(names).cumcount().to_numpy()
-            note(f"{self._source}: numbered the repeated names {listed(names[repeat > 0])}.")
+            tell("names-made-up", f"{self._source}: numbered the repeated names {listed(names[repeat > 0])}.")
             names += [f".{count + 1}" if count else "" for count in repeat]
         markers = pd.DataFrame({"chr": self.found.chromosomes, "cm": cm, "bp": bp.astype(int)}, names)
         self._blank_unseen_calls()
@@ -167,14 +166,14 @@ class Sites:
             read_error_rate=self._options.read_error_rate,
             markers=markers.drop(columns=[] if self._has_bp else "bp"),
             lines=pd.Index(self._lines),
-            metadata=self._origin(header, names, np.transpose(origins).astype(np.int32)),
+            origin=Origin(vcf=self._origin(header, names, np.transpose(origins).astype(np.int32))),
         )
         self._note_evidence(masked)
         return self._as_recorded(cross, header) if self._is_kept else cross
 
     def _check(self) -> None:
         for reason, count in self.found.skipped.items():
-            note(f"{self._source}: left out {counted(count, 'site')} {reason}.")
+            tell("sites-left-out", f"{self._source}: left out {counted(count, 'site')} {reason}.")
         if not self.found.names or not self._lines:
             raise InputError(
                 f"{self._source} has no samples, or no biallelic site that passed its filters. Check the "
@@ -196,9 +195,10 @@ class Sites:
             not self.found.fields and 1 - counts[A] / counts.sum() > _IMPUTED_SHARE
         ):
             return
-        note(
+        tell(
+            "calls-without-reads",
             f"{self._source}: {counted(int(counts.sum()), 'call')} with no reads or a flat PL, read as "
-            "missing."
+            "missing.",
         )
         for cells in batches:
             cells.calls[cells.unseen] = MISSING
@@ -213,13 +213,13 @@ class Sites:
         self.found.batches.clear()
         return calls, SoftCalls.joined(parts) if self.found.fields else None
 
-    def _origin(self, header: str, names: pd.Index, origins: np.ndarray) -> dict[str, Origin]:
+    def _origin(self, header: str, names: pd.Index, origins: np.ndarray) -> VcfOrigin | None:
         if not isinstance(self._source, Path):
-            return {}
+            return None
         sites = pd.DataFrame(origins, names, ["record", "first", "second"])
         is_real = not self._is_own and (len(self.found.alleles) > 1 or len(names) == 1)
         path = self._source.absolute()
-        return {ORIGIN_KEY: Origin(path, stamp_of(path), self._options.encoding, header, sites, is_real)}
+        return VcfOrigin(path, stamp_of(path), self._options.encoding, header, sites, is_real)
 
     def _note_evidence(self, masked: int) -> None:
         for (key, fault), names in self.found.faults.items():
@@ -228,16 +228,20 @@ class Sites:
                 if fault == REVERSED
                 else "contradicts GT at {}, and is not used there"
             ).format(counted(len(names), "site"))
-            note(f"{self._source}: {key} {what}: {listed(names, 3)}.")
+            tell("vcf-field-faulty", f"{self._source}: {key} {what}: {listed(names, 3)}.", markers=names)
         if masked and not self._options.masked_as_missing:
-            note(
+            tell(
+                "masked-calls-used",
                 f"{self._source}: {counted(masked, 'call')} with GT missing but with reads or "
                 "likelihoods, which are used. If a filter masked them, give masked_as_missing "
-                "(--masked-as-missing)."
+                "(--masked-as-missing).",
             )
         evidence = f"soft calls from {listed(self.found.fields)}" if self.found.fields else "calls from GT"
         alleles = "alleles by the parents" if self._options.parents else "REF = A and ALT = B"
-        note(f"{self._source}: {evidence}, with {'alleles by INFO/PA' if self._is_kept else alleles}.")
+        tell(
+            "alleles-read",
+            f"{self._source}: {evidence}, with {'alleles by INFO/PA' if self._is_kept else alleles}.",
+        )
 
     def _as_recorded(self, cross: Cross, header: str) -> Cross:
         """Without the samples that were no lines when it was written, unless now named as parents."""
@@ -250,9 +254,7 @@ class Sites:
         # Physical order settles ties in cM, as it did when the map was fitted.
         order = np.lexsort((cross.markers["bp"], pd.factorize(cross.markers["chr"])[0]))
         cross = take(cross, np.flatnonzero(~cross.lines.isin(others)), order)
-        return (
-            cross.replace(metadata={**cross.metadata, PARENTS_KEY: parents}) if parents and is_same else cross
-        )
+        return with_origin(cross, parents=parents) if parents and is_same else cross
 
     def _name(self, written: str) -> str:
         return unquote(written) if self._is_own else written

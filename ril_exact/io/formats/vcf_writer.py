@@ -9,7 +9,7 @@ from urllib.parse import quote
 import numpy as np
 from zlib_ng import zlib_ng
 
-from ..._support.messages import note
+from ..._support.messages import tell
 from ..._support.parallel import pipelined
 from ...cross import Cross, base_pairs, chromosome_columns, is_soft, soft_calls_of
 from ...errors import InputError
@@ -28,9 +28,12 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
     has_bp = bool((bp >= 0).all())
     at = places_in(probabilities, cross)
     if cross.phenotypes.shape[1]:
-        note("VCF has no place for phenotypes, so they are not written.")
+        tell("phenotypes-not-written", "VCF has no place for phenotypes, so they are not written.")
     if not has_bp and (bp >= 0).any():
-        note("Some markers have no physical position, so POS counts the markers and no bp are written.")
+        tell(
+            "written-without-map",
+            "Some markers have no physical position, so POS counts the markers and no bp are written.",
+        )
     chromosomes = {name: quote(name, safe="") for name in cross.chromosomes}
     keys = ["GT"] + ["GP"] * (probabilities is not None) + ["GL"] * is_soft(cross)
     header = [

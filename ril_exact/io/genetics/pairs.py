@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-_MOST_LINES, _RUNS, _RUN = 250, 8, 125  # runs of markers, so that neighbours stay together
 _MOST_PAIRS = 150
 _BEYOND_CHANCE = 6.0  # added to the largest squared score that unlinked markers would give
 
@@ -17,17 +16,6 @@ class Pairs(NamedTuple):
     first: np.ndarray
     second: np.ndarray
     links: np.ndarray
-
-
-def sampled_markers(count: int) -> np.ndarray:
-    if count <= _RUNS * _RUN:
-        return np.arange(count)
-    return (np.linspace(0, count - _RUN, _RUNS).astype(int)[:, None] + np.arange(_RUN)).ravel()
-
-
-def sample_of(cells: np.ndarray) -> np.ndarray:
-    """Markers x lines from lines x markers, few enough that the checks take no noticeable time."""
-    return cells[:: -(-len(cells) // _MOST_LINES)][:, sampled_markers(cells.shape[1])].T
 
 
 def linked_pairs(sample: np.ndarray, codes: Sequence[int]) -> Pairs:

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._support.messages import note
+from ..._support.cells import sample_of
+from ..._support.messages import tell
 from ...calls import MISSING, A, B, H
 from ...cross import Cross
 from ...observation.phase import neighbour_links
-from .pairs import linked_pairs, sample_of
+from .pairs import linked_pairs
 
 _LINK, _LINKED_BY_CHANCE = 2.5, 0.0125  # standard errors between neighbours in the file, and its tails
 _OUT_OF_PHASE = 0.1  # of the links
@@ -28,20 +29,22 @@ def check_parentage(cross: Cross, source: object, parents: Sequence[str] | None)
     is_unphased = against > _OUT_OF_PHASE * linked + 1
     if parents is not None:
         if is_unphased:
-            note(
-                f"Warning: in {source}, linked markers often disagree on which allele is {parents[0]}'s. "
-                f"Check that {' and '.join(parents)} are the parents of these lines."
+            tell(
+                "parents-doubtful",
+                f"In {source}, linked markers often disagree on which allele is {parents[0]}'s. "
+                f"Check that {' and '.join(parents)} are the parents of these lines.",
             )
         return
     found = likely_parents(cross.calls, cross.lines)
     if is_unphased:
-        note(
-            f"Warning: in {source}, A is often not the same parent at linked markers, so the codes stand for "
+        tell(
+            "alleles-not-parents",
+            f"In {source}, A is often not the same parent at linked markers, so the codes stand for "
             f"alleles. {name_them(found)} Without parents only `impute`, `probs`, `map` and `build` find the "
-            "phase, and cannot tell which parent is A."
+            "phase, and cannot tell which parent is A.",
         )
     elif found:
-        note(f"{source}: {name_them(found)} They then leave the lines.")
+        tell("parents-found", f"{source}: {name_them(found)} They then leave the lines.")
 
 
 def check_named_parents(cross: Cross, source: object, rows: list[int], segregating: np.ndarray) -> None:
@@ -51,10 +54,11 @@ def check_named_parents(cross: Cross, source: object, rows: list[int], segregati
     alike = int((first == second)[is_shared].sum())
     if alike > max(_ALIKE * is_shared.sum(), _FEWEST_SHARED):
         found = likely_parents(cross.calls, cross.lines)
-        note(
-            f"Warning: in {source}, {' and '.join(cross.lines[rows])} are alike at "
+        tell(
+            "parents-doubtful",
+            f"In {source}, {' and '.join(cross.lines[rows])} are alike at "
             f"{alike / is_shared.sum():.0%} of the markers that segregate, so they may not be the parents."
-            + (f" {name_them(found)}" if found else "")
+            + (f" {name_them(found)}" if found else ""),
         )
 
 

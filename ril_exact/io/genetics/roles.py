@@ -5,8 +5,9 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from ..._support.cells import sample_of
 from ...chain.markov import markov_chain
-from .pairs import Pairs, linked_pairs, sample_of
+from .pairs import Pairs, linked_pairs
 
 _GENERATIONS = (2, 3, 4, 5, 6, 8)
 _MORGANS = np.array([0.002, 0.01, 0.03, 0.06, 0.12, 0.2, 0.35])

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..._inference.generation import likely_generation
+from ..._support.cells import sample_of
 from ...calls import A, B, H
 from ...chain.markov import markov_chain
 from ...cross import Cross, chromosome_columns
-from .pairs import sample_of
 
 _FEWEST_LINES, _FEWEST_PAIRS = 20, 3
 _MOST_MARKERS, _MOST_CHROMOSOMES = 120, 30

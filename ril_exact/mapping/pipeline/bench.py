@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ..._inference.generation import settle
-from ..._inference.learning.trust import Trust, learn
+from ..._inference.learning.trust import learn
 from ..._inference.prepare import Prepared
-from ..._support.messages import counted, listed, note, quietly
+from ..._support.messages import counted, listed, tell, withheld
 from ...cross import Cross, take
 from ...errors import InputError
+from ...learned import is_faulty
 from ...model import Model, generation_of
 from ...observation.line_faults import discounted
-from ..distances import chromosome_table
+from ...trust import Trust
 from ..groups.strands import Panel, plain_weights
 
 _UNREADABLE_NOISE, _UNREADABLE_MIXTURE = 0.3, 0.35
@@ -32,7 +33,7 @@ class Bench:
         self._given, self._aside = given, [pd.DataFrame(columns=["kind", "name", "reason"], dtype=object)]
 
     def settle(self) -> None:
-        with quietly("Generation taken"):
+        with withheld("generation-estimated"):
             self.model = settle(self.cross, self._given)
 
     def set_aside(self, kind: str, reasons: pd.Series) -> None:
@@ -58,7 +59,11 @@ class Bench:
         """Also tells the user."""
         table = pd.concat(self._aside, ignore_index=True)
         for (kind, cause), names in table.groupby(["kind", causes(table["reason"])])["name"]:
-            note(f"Set aside {counted(len(names), kind)} ({cause}): {listed(names)}.")
+            text = f"Set aside {counted(len(names), kind)} ({cause}): {listed(names)}."
+            if kind == "line":
+                tell("lines-set-aside", text, lines=names)
+            else:
+                tell("markers-set-aside", text, markers=names)
         return table
 
     def arrange(self, columns: np.ndarray, **values: object) -> None:
@@ -71,7 +76,7 @@ class Bench:
         Lines whose own genotypes cannot be read are set aside.
         """
         markers = self.cross.markers
-        blank = self.cross.replace(markers=markers.assign(cm=np.nan, bp=positions))
+        blank = self.cross.replace(markers=markers[["chr"]].assign(cm=np.nan, bp=positions))
         cross, model, self.trust = learn(blank, self._given, self.model, self.jobs, self.progress)
         self.cross = cross.replace(markers=markers.assign(cm=cross.markers["cm"]))
         self.model = self._given = model.replace(error_rate=self._given.error_rate)
@@ -89,14 +94,15 @@ class Bench:
         """The finished cross, with what was learned of the markers and lines in it."""
         learned = self.trust.learned
         error_rate = learned.error_rate if self.model.error_rate is None else self.model.error_rate
-        trust = self.trust.of_markers(cross.markers)
-        return Prepared(cross, self.model.replace(error_rate=error_rate), trust)
+        trust = self._placed(self.trust, cross)
+        return Prepared(cross.replace(trust=trust), self.model.replace(error_rate=error_rate), trust)
 
-    def summary(self, ready: Prepared) -> pd.DataFrame:
-        """Each chromosome's markers, length and log-likelihood, on the lines that the map rests on."""
-        sound = take(ready.cross, rows=self.trust.sound_rows)
-        with quietly(""):
-            return chromosome_table(sound, ready.model, self.jobs)
+    @staticmethod
+    def _placed(trust: Trust, cross: Cross) -> Trust:
+        """For the cross's markers, each of which has been given its place."""
+        trust = trust.within(trust.learned.lines.index, cross.markers)
+        trust = trust.with_columns(links_to="", swapped=cross.markers["swapped"])
+        return replace(trust, is_unplaced=np.zeros(len(cross.markers), bool))
 
     @property
     def sites(self) -> pd.DataFrame:
@@ -106,10 +112,8 @@ class Bench:
     def on_trial(self) -> Prepared:
         """The sound lines, with each trusted site's own error rate and bias, and the others heard anew."""
         rows, sites = self.trust.sound_rows, self.sites
-        trust = self.trust.of_lines(rows).of_markers(self.cross.markers)
-        weights = np.where(
-            sites["trusted"].to_numpy()[:, None, None], trust.weights, plain_weights(self.model)
-        )
+        trust = self._placed(self.trust.of_lines(rows), self.cross)
+        weights = np.where(~is_faulty(sites)[:, None, None], trust.weights, plain_weights(self.model))
         model = self.model.replace(error_rate=trust.learned.error_rate)
         return Prepared(take(self.cross, rows=rows), model, replace(trust, weights=weights))
 
@@ -135,5 +139,5 @@ def doubts(sites: pd.DataFrame) -> pd.Series:
         "unlinked": "it follows no place on the map",
         "misplaced": "it does not follow its neighbours, and has no clear place elsewhere",
     }
-    reasons = sites["reason"][~sites["trusted"]]
+    reasons = sites["reason"][is_faulty(sites)]
     return reasons.map(lambda reason: f"{reason}: {details[reason]}")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import quietly
+from ..._support.messages import withheld
 from ..._support.parallel import keeping_helpers
 from ...cross import chromosome_columns, with_parents_swapped
 from ..groups.cutting import cut, without_strays
@@ -69,7 +69,7 @@ def _phase_by_majority(bench: Bench) -> None:
 
 
 def _order(bench: Bench) -> None:
-    with quietly("On chromosome", "The distances"):  # they are fitted again
+    with withheld("markov-stand-in", "fit-unsettled"):  # they are fitted again
         found = ordered(bench.on_trial(), bench.seed, bench.jobs, bench.progress, refines=True)
     bench.cross = bench.cross.subset(markers=found.markers.index).replace(markers=found.markers)
 

@@ -5,9 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import listed, note, quietly
+from ..._support.messages import listed, tell, withheld
 from ...cross import UNPLACED, Cross, base_pairs, chromosome_columns, with_parents_swapped
 from ...errors import InputError
+from ...learned import is_faulty
 from ..groups.anchoring import Anchored, anchored
 from ..groups.conflicts import ELSEWHERE, MOVED, departures
 from ..ordering import order_markers
@@ -39,7 +40,7 @@ def build_from_genome(bench: Bench) -> Stretches:
     cross, sites = bench.cross, bench.sites
     places = cross.markers["chr"]
     named = (places.map(names_chromosome) & ~places.isin(bench.trust.unplaced)).to_numpy()
-    settled = named & sites["trusted"].to_numpy()
+    settled = named & ~is_faulty(sites)
     if not settled.any():
         raise InputError("No marker follows its neighbours in the file. Leave out anchor (--anchor).")
     loose = ~settled & ~sites["reason"].isin(["paralogue", "not segregating"]).to_numpy()
@@ -69,10 +70,12 @@ def _in_file_order(bench: Bench) -> tuple[pd.Series, list[str]]:
         if positions.iloc[columns].nunique() < min(2, len(columns)) and names_chromosome(name):
             unordered.append(name)
     if unordered:
-        note(
-            f"The file has no positions on chromosome {listed(unordered)}, so the calls give the order there."
+        tell(
+            "order-from-calls",
+            f"The file has no positions on chromosome {listed(unordered)}, so the calls give the order "
+            "there.",
         )
-        with quietly(""):
+        with withheld():
             found = order_markers(cross.subset(chr=unordered), bench.model, seed=bench.seed, jobs=bench.jobs)
         positions[found.markers.index] = found.markers["cm"] + 1e-6 * np.arange(len(found.markers))
     names = cross.markers["chr"].where(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...calls import MISSING, count_calls
 from ...cross import Cross, chromosome_columns, soft_calls_of
+from ...learned import NO_CALLS
 from ...observation.evidence import evidence_of
 from ...observation.line_faults import LINE_FAULTS
 from ...observation.site_faults import MISPLACED, NOISY, PARALOGUE, REASONS, SOUND, UNLINKED
@@ -19,7 +20,7 @@ _BLANK = 0.05  # of the median number of calls
 _UNJUDGED_ERROR_RATE = 0.002
 
 
-class Findings(NamedTuple):
+class LastWord(NamedTuple):
     """`homes` has the column near which a misplaced site belongs, or -1.
 
     `shows` has each doubted site's weights at its home.
@@ -32,7 +33,7 @@ class Findings(NamedTuple):
     unplaced: list[str]
 
 
-def findings_of(cross: Cross, outcome: Outcome) -> Findings:
+def last_word(cross: Cross, outcome: Outcome) -> LastWord:
     columns, atlas = chromosome_columns(cross), outcome.atlas
     order = np.argsort(np.concatenate(list(columns.values())))
     kind, swapped, error_rate, balance, weights, gain = _in_order(
@@ -63,7 +64,7 @@ def findings_of(cross: Cross, outcome: Outcome) -> Findings:
         elif not part.in_chain.any():  # nothing better than their own calls is known of these places
             unjudged, kind[at], homes[at], error_rate[at] = at, SOUND, -1, _UNJUDGED_ERROR_RATE
         weights[unjudged] = outcome.population.known.plain_weights(_UNJUDGED_ERROR_RATE, np.zeros(1, bool))
-    return Findings(
+    return LastWord(
         Verdicts(kind, swapped, error_rate, balance, weights, gain),
         homes,
         shows[kind[doubted] != SOUND],
@@ -76,12 +77,13 @@ def _in_order(parts: Sequence[tuple[np.ndarray, ...]], order: np.ndarray) -> lis
     return [np.concatenate(field)[at] for field in zip(*parts, strict=True)]
 
 
-def site_table(cross: Cross, found: Findings) -> pd.DataFrame:
+def site_table(cross: Cross, found: LastWord) -> pd.DataFrame:
     verdicts = found.verdicts
-    is_linked = (verdicts.kind <= NOISY) & evidence_of(cross).typed()
+    is_typed = evidence_of(cross).typed()
+    is_linked, is_sound = (verdicts.kind <= NOISY) & is_typed, verdicts.kind == SOUND
     return cross.markers[["chr", "cm"]].assign(
-        trusted=verdicts.kind == SOUND,
-        reason=np.array(REASONS, object)[verdicts.kind],
+        trusted=is_sound & is_typed,
+        reason=np.where(is_sound & ~is_typed, NO_CALLS, np.array(REASONS, object)[verdicts.kind]),
         swapped=verdicts.swapped,
         error_rate=np.where(is_linked, verdicts.error_rate, np.nan),
         balance=np.where(is_linked, verdicts.balance.round(3), np.nan),

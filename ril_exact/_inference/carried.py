@@ -1,0 +1,103 @@
+"""What an analysis takes up from a cross: the model and the trust that earlier ones left on it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .._support.messages import counted, listed, tell
+from ..cross import Cross, audit_of, check_cross
+from ..model import Model, checked_model, describe_lines, is_inbred, is_one_meiosis
+from ..trust import Trust
+from .weighing import at_error_rate
+
+FORGET = "Cross.forget() (--forget)"
+_MEIOSIS, _GENOTYPING = ("m", "p", "sex_ratio"), ("het_miscall_rate", "hets_blanked")
+
+
+def model_with(cross: Cross, options: Mapping[str, Any]) -> Model:
+    """The model of these options, with the cross's own meiosis and genotyping where they are silent."""
+    given, carried = Model(**options) if "missing_rate" not in options else None, cross.model
+    if carried is None:
+        return given or Model(**options)
+    names = [*_MEIOSIS, *_GENOTYPING]
+    if given is not None and (is_one_meiosis(given) or given.generation == float("inf")):
+        names = ["m", "p"] + ["sex_ratio"] * (not is_one_meiosis(given))
+    if options.get("markov"):
+        names = [name for name in names if name not in _MEIOSIS]
+    usual = Model()
+    taken = {name: getattr(carried, name) for name in names if name not in options}
+    if taken := {name: value for name, value in taken.items() if value != getattr(usual, name)}:
+        tell_carried(listed(f"{name}={value:.3g}" for name, value in taken.items()))
+    return Model(**taken, **options)
+
+
+def taken_up(cross: Any, given: Any, *, fits_model: bool = False) -> tuple[Cross, Model]:
+    """The cross with the trust that still holds, and the model with what the cross knows of its lines."""
+    check_cross(cross)
+    model, carried = model_with(cross, {}) if given is None else checked_model(given), cross.model
+    if carried is not None and model.generation is None and carried.generation is not None:
+        is_selfed = carried.design in (None, "ril")
+        if (model.design is None or not is_one_meiosis(carried)) and not (fits_model and is_selfed):
+            model = model.replace(design=model.design or carried.design, generation=carried.generation)
+            tell_carried(f"{describe_lines(model)} lines")
+    trust = holding_trust(cross)
+    if trust is not None:
+        trust = _under(model, trust, cross)
+    return cross.replace(trust=trust), model
+
+
+def holding_trust(cross: Cross) -> Trust | None:
+    """Tells of any part that the user's edits have undone."""
+    if (found := audit_of(cross)) is None:
+        return None
+    parts = [
+        f"{counted(len(names), noun)} ({listed(names, 3)})"
+        for noun, names in (("marker", found.markers), ("line", found.lines))
+        if len(names)
+    ]
+    if parts:
+        tell(
+            "trust-dropped",
+            f"The calls or places of {' and '.join(parts)} have changed, so what was learned of them is "
+            "dropped.",
+            lines=found.lines,
+            markers=found.markers,
+        )
+    return found.trust
+
+
+def _under(model: Model, trust: Trust, cross: Cross) -> Trust | None:
+    """As far as the model leaves room for it."""
+    design = model.design if is_one_meiosis(model) else None
+    if model.generation is None and model.design is None and cross.design in ("dh", "bc"):
+        design = cross.design
+    if (
+        design != trust.design
+        or (model.generation is not None and is_inbred(model) != is_inbred(trust.model))
+        or model.hets_blanked != trust.model.hets_blanked
+        or model.het_miscall_rate not in (0, trust.model.het_miscall_rate)
+    ):
+        tell(
+            "trust-dropped",
+            "The sites and lines were judged under another design or other kinds of error than this model's, "
+            "so what was learned of them is dropped.",
+        )
+        return trust.within(cross.lines[:0], cross.markers[:0])
+    learned, rate = trust.learned, model.error_rate
+    if rate in (
+        None,
+        learned.error_rate,
+        trust.model.error_rate or None,
+        cross.model and cross.model.error_rate,
+    ):
+        return trust
+    assert rate is not None
+    if not learned.has_doubts:
+        return None
+    if not rate:
+        tell("trust-not-used", "At error rate 0 every call is believed, also at doubtful sites and lines.")
+        return None
+    return at_error_rate(trust, rate)
+
+
+def tell_carried(what: str) -> None:
+    tell("model-carried", f"Taken from the model that the cross carries: {what}. {FORGET} starts afresh.")

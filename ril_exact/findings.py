@@ -1,0 +1,67 @@
+"""What a reading or an analysis has to tell the user, as values."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+# The manual's page on findings gives the cause and the remedy of each. A released code keeps its meaning.
+_CODES = {
+    "warning": """
+        alleles-not-parents assembly-conflict chromosomes-fused heterozygote-code many-faulty-markers
+        many-stray-calls map-too-long order-doubtful out-of-phase parents-doubtful phase-unsure record-stale
+        skewed-alleles taken-as-backcross too-few-heterozygotes too-many-switches unit-doubtful
+        """,
+    "notice": """
+        alleles-exchanged calls-without-code chromosome-in-parts declared-design-doubted distorted
+        dominant-markers doubtful-lines doubtful-markers encoding-assumed estimate-at-limit fit-unsettled
+        foreign-alleles guessed-chromosome heterozygotes-left-out lines-set-aside long-chromosome
+        many-crossovers markers-moved markov-stand-in no-phenotypes no-position not-in-map order-arbitrary
+        parents-found phenotype-as-text positions-made-up reads-dropped record-missing short-group stray-calls
+        trust-dropped trust-not-used unlinked-markers vcf-field-faulty weak-linkage wide-gaps
+        written-without-map
+        """,
+    "info": """
+        agrees-with-file alleles-not-written alleles-read bins-made bp-interpolated calls-without-reads
+        cells-skipped codes-read companion-read controls-left-out design-assumed error-rate-assumed
+        error-rate-estimated generation-estimated heterozygotes-miscalled hmmlearn-absent layout-assumed
+        learned likelihoods-not-written map-built map-estimated markers-placed markers-set-aside
+        markers-sorted masked-calls-used model-carried names-made-up names-matched not-segregating
+        only-in-companion option-unused order-from-calls oriented-by-neighbours parents-read part-not-read
+        phenotypes-not-written record-read repeats-merged sites-left-out trust-relearned unit-assumed
+        unplaced-sites
+        """,
+}
+SEVERITIES = tuple(_CODES)  # the gravest first
+SEVERITY_OF = {code: severity for severity, codes in _CODES.items() for code in codes.split()}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that was assumed, learned, set aside or doubted.
+
+    Attributes
+    ----------
+    code
+        A stable name for its kind, such as "out-of-phase". The wording of `text` may change.
+    severity
+        "warning" if a result may be wrong, "notice" if it is worth a look, or "info".
+    text
+        A sentence or two, with any remedy.
+    lines, markers
+        The names of all that it concerns, where it concerns particular ones.
+    """
+
+    code: str
+    severity: str
+    text: str
+    lines: tuple[str, ...] = field(default=(), repr=False)
+    markers: tuple[str, ...] = field(default=(), repr=False)
+
+    def __str__(self) -> str:
+        return f"Warning: {self.text}" if self.severity == "warning" else self.text
+
+    def __deepcopy__(self, _: dict[int, Any]) -> "Finding":
+        return self  # pandas copies a table's attrs at every step
+
+    def to_dict(self) -> dict[str, Any]:
+        """Ready for JSON."""
+        return {**vars(self), "lines": list(self.lines), "markers": list(self.markers)}
