@@ -6,6 +6,9 @@ import io
 import logging
 import os
 import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
 
 import click
 
@@ -30,8 +33,25 @@ def _group() -> None:
     """
 
 
+def _as_one_run(callback: Callable[..., Any]) -> Callable[..., Any]:
+    """The command's files appear only when all of them, and its table, have been written."""
+
+    @wraps(callback)
+    def run(**options: Any) -> Any:
+        from ..io.atomic import together
+
+        with together():
+            status = callback(**options)
+            sys.stdout.flush()
+        return status
+
+    return run
+
+
 for _module in (building, files, genotypes, maps, models, r, recombination, theory):
     for _command in _module.COMMANDS:
+        if _command.callback is not None and _module is not r:  # `r` hands the process over
+            _command.callback = _as_one_run(_command.callback)
         _group.add_command(_command)
 
 

@@ -52,12 +52,12 @@ def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **
     """From raw calls to a map: screen, group, order and report."""
     from matplotlib.figure import Figure
 
-    from ..io.atomic import atomic_write
+    from ..io.atomic import after_commit, atomic_write, make_folder
 
     folder = Path(output)
     _check_folder(folder)
     result = rx.build_map(cross, model, **options, **run)
-    folder.mkdir(parents=True, exist_ok=True)
+    make_folder(folder)
     cross_path, markers_path, aside_path, map_path, pairs_path, page = (
         str(folder / name) for name in _BUILD_FILES
     )
@@ -73,7 +73,8 @@ def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **
         with atomic_write(path, "wb") as stream:
             figure.savefig(stream, format="png", dpi=150)
     rx.write_map_report(result, page, title=Path(input_file()).name, **run)
-    note(f"Wrote {', '.join([*_BUILD_FILES, *extras])} in {folder}. Read report.html first.")
+    written = ", ".join([*_BUILD_FILES, *extras])
+    after_commit(lambda: note(f"Wrote {written} in {folder}. Read report.html first."))
     print_table(result.chromosomes.reset_index())
 
 

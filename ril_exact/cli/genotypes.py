@@ -76,6 +76,7 @@ def impute(
     import numpy as np
 
     from ..imputation import COMPACT
+    from ..io.atomic import after_commit
     from ..io.writing import format_for
 
     wanted: dict[str, Any] = {
@@ -94,7 +95,8 @@ def impute(
         gaps += int(np.count_nonzero(before == 0))
         left += int(np.count_nonzero(after == 0))
         changed += int(np.count_nonzero((before != after) & (before > 0)))
-    note(f"Filled {gaps - left:,} of {counted(gaps, 'gap')} and changed {counted(changed, 'call')}: {output}")
+    done = f"Filled {gaps - left:,} of {counted(gaps, 'gap')} and changed {counted(changed, 'call')}"
+    after_commit(lambda: note(f"{done}: {output}"))
 
 
 @estimates_error_rate
