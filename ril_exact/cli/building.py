@@ -18,6 +18,7 @@ from .output import print_table, with_whole_base_pairs
 _seed = click.option("--seed", default=0, show_default=True, help="Of the search.")
 _BUILD_FILES = ("cross.csv", "markers.csv", "set_aside.csv", "map.png", "recombination.png", "report.html")
 _CONFLICTS, _SOFT_CALLS = "conflicts.csv", "cross_likelihoods.vcf.gz"
+_ALL_FILES = (*_BUILD_FILES, _CONFLICTS, _SOFT_CALLS)
 
 
 @estimates_error_rate
@@ -53,18 +54,19 @@ def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **
     from matplotlib.figure import Figure
 
     from ..io.atomic import after_commit, atomic_write, make_folder
+    from ..io.paths import as_path
+    from ..io.run_record import record_run
 
-    folder = Path(output)
+    folder = as_path(output or ".")
     _check_folder(folder)
     result = rx.build_map(cross, model, **options, **run)
     make_folder(folder)
     cross_path, markers_path, aside_path, map_path, pairs_path, page = (
         str(folder / name) for name in _BUILD_FILES
     )
-    extras = _write_crosses(result.cross, cross_path, folder / _SOFT_CALLS)
+    _write_crosses(result.cross, cross_path, folder / _SOFT_CALLS)
     if result.conflicts is not None:
         print_table(with_whole_base_pairs(result.conflicts), str(folder / _CONFLICTS))
-        extras.append(_CONFLICTS)
     print_table(result.markers.reset_index(), markers_path)
     print_table(result.set_aside, aside_path)
     for plot, path, size in ((rx.plot_map, map_path, (9, 6)), (rx.plot_recombination, pairs_path, (9, 8))):
@@ -73,33 +75,30 @@ def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **
         with atomic_write(path, "wb") as stream:
             figure.savefig(stream, format="png", dpi=150)
     rx.write_map_report(result, page, title=Path(input_file()).name, **run)
-    written = ", ".join([*_BUILD_FILES, *extras])
+    written = ", ".join(record_run(folder, _ALL_FILES))
     after_commit(lambda: note(f"Wrote {written} in {folder}. Read report.html first."))
     print_table(result.chromosomes.reset_index())
 
 
-def _write_crosses(cross: rx.Cross, path: str, soft_path: Path) -> list[str]:
-    """R/qtl's csv, and a VCF too if there are soft calls to keep. Gives the name of any such."""
+def _write_crosses(cross: rx.Cross, path: str, soft_path: Path) -> None:
+    """R/qtl's csv, and a VCF too if there are soft calls to keep."""
     from ..cross import is_soft
 
     with quietly("R/qtl csv holds only", "VCF has no place", "REF and ALT"):
         rx.write_cross(cross, path)
-        if not is_soft(cross):
-            return []
-        rx.write_cross(cross, soft_path)
-    return [soft_path.name]
+        if is_soft(cross):
+            rx.write_cross(cross, soft_path)
 
 
 def _check_folder(folder: Path) -> None:
     """Before the long work, and without making the folder, in case that work fails."""
+    from ..io.run_record import RECORD, may_record
+
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"Cannot write in {folder}: {nearest} is a file. Give a folder.")
-    check_outputs(
-        [str(nearest / name) for name in (*_BUILD_FILES, _CONFLICTS, _SOFT_CALLS)]
-        if nearest == folder
-        else [str(nearest / ".new")]
-    )
+    names = [*_ALL_FILES, *[RECORD] * may_record(folder)] if nearest == folder else [".new"]
+    check_outputs([str(nearest / name) for name in names])
 
 
 COMMANDS = [order, build]
