@@ -34,7 +34,10 @@ def open_archive(path: Path) -> Iterator[zipfile.ZipFile]:
     try:
         archive = zipfile.ZipFile(path)
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
-        raise InputError(f"{path} is a damaged workbook or zip archive. Copy or save it again.") from None
+        raise InputError(
+            f"{path} is a damaged workbook or zip archive: the list of contents at its end is missing or "
+            "unreadable, as when a file is cut short. Copy, download or save it again."
+        ) from None
     with archive:
         check_archive(path, sum(member.file_size for member in archive.infolist()), path.stat().st_size)
         yield archive
@@ -76,7 +79,7 @@ class Workbook:
     def _faults(self) -> Iterator[None]:
         try:
             yield
-        except (InputError, KeyboardInterrupt):
+        except (InputError, KeyboardInterrupt, MemoryError):
             raise
         except BaseException as fault:  # a panic in the library's Rust is no Exception
             raise InputError(

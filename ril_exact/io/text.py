@@ -10,10 +10,11 @@ import zlib
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from .._support.messages import note
 from ..errors import InputError
+from .bgzf import EndWatcher, NoEndBlockError
 from .limits import LONGEST_ROW, check_archive
 
 _SAVE_AS_UTF8 = "Save it as CSV in UTF-8."
@@ -37,34 +38,61 @@ _NON_ASCII = re.compile(r"[^\x00-\x7f]")
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 
 
+class Unended(str):
+    """A last line that has no line end."""
+
+
 def read_lines(path: Any, encoding: str | None = None) -> Generator[tuple[int, str], None, None]:
     """Each line's number and text, without its line end. Reads once, so pipes work too.
 
     `path` may also be a member of a zip archive.
     """
+    rows = 0
     try:
         with ExitStack() as stack:
             stream: Any = stack.enter_context(path.open("rb"))
             packed = stream if stream.peek(2).startswith(b"\x1f\x8b") else None
+            watcher = EndWatcher(stream)
             if packed:
-                stream = stack.enter_context(gzip.GzipFile(fileobj=stream))
-            encoding = encoding or _unicode_encoding(path, stream.peek(1024)[:1024])
+                stream = stack.enter_context(gzip.GzipFile(fileobj=cast(Any, watcher), mode="rb"))
+            try:
+                encoding = encoding or _unicode_encoding(path, stream.peek(1024)[:1024])
+            except InputError:
+                stream.read(1024)  # A cut is the truer fault, if there is one so early.
+                raise
             # Bytes that are not UTF-8 are let through, to be decoded when they turn up.
             errors = "surrogateescape" if encoding == "utf-8" else "strict"
             text = stack.enter_context(io.TextIOWrapper(stream, encoding, errors))
-            yield from _cleaned(path, _limited(path, text, packed))
+            for number, line in _cleaned(path, _limited(path, text, packed)):
+                if isinstance(line, Unended):  # before a reader finds fault with half a row
+                    watcher.check()
+                yield number, line
+                rows = number
+            watcher.check()
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check its name and folder.") from None
     except IsADirectoryError:
         raise InputError(f"{path} is a folder. Name a file in it.") from None
+    except NoEndBlockError:
+        raise InputError(
+            f"{path} is incomplete: it stops {_place(rows)}, without the block that ends a bgzipped file. "
+            "Copy or download it again. If it is whole, unpack it with gunzip first."
+        ) from None
     except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(f"{path} is a damaged or incomplete gzip file. Copy or compress it again.") from None
+        raise InputError(
+            f"{path} is a damaged or incomplete gzip file: it cannot be read {_place(rows)}. Copy, "
+            "download or compress it again."
+        ) from None
     except (zipfile.BadZipFile, RuntimeError, lzma.LZMAError):
         raise InputError(f"{path} is damaged or encrypted in its archive. Zip it again.") from None
     except UnicodeError:
         raise InputError(f"{path} is damaged or mixes text encodings. {_SAVE_AS_UTF8}") from None
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check its name and permissions.") from None
+
+
+def _place(rows: int) -> str:
+    return f"after row {rows}" if rows else "in its first row"
 
 
 def _limited(path: Any, text: io.TextIOWrapper, packed: Any) -> Iterator[str]:
@@ -86,6 +114,8 @@ def _unicode_encoding(path: Path, start: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
+    if start.startswith(b"BCF\x02"):
+        raise InputError(f"{path} is BCF, which is read only from a file of its own. Save it, or pipe VCF.")
     for signature, kind in _SIGNATURES.items():
         if start.startswith(signature):
             raise InputError(f"{path} is {kind}, not text. {_SAVE_AS_UTF8}")
@@ -114,7 +144,8 @@ def _cleaned(path: Path, lines: Iterable[str]) -> Iterator[tuple[int, str]]:
                 code_page = code_page or _guess_code_page(path, number, raw)
                 line = raw.decode(code_page)
             line = _INVISIBLE.sub("", line)
-        yield number, line.rstrip("\n\x1a")  # DOS programs end a file with Ctrl-Z.
+        text = line.rstrip("\n\x1a")  # DOS programs end a file with Ctrl-Z.
+        yield number, text if len(text) < len(line) else Unended(text)
 
 
 def _guess_code_page(path: Path, number: int, raw: bytes) -> str:

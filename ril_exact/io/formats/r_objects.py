@@ -68,9 +68,15 @@ def saved_objects(path: Path, encoding: str | None) -> dict[str, RValue]:
 def _whole(path: Path) -> bytes:
     data = bytearray()
     with unpacked(path) as stream:
-        while chunk := stream.read(_CHUNK):
-            data += chunk
-            check_archive(path, len(data), path.stat().st_size)
+        try:
+            while chunk := stream.read(_CHUNK):
+                data += chunk
+                check_archive(path, len(data), path.stat().st_size)
+        except EOFError:
+            raise InputError(
+                f"{path} is damaged: it stops after {path.stat().st_size:,} bytes, before the end of its "
+                "compressed data. Copy or download it again."
+            ) from None
     return bytes(data)
 
 

@@ -1,12 +1,13 @@
 """VCF and BCF, through htslib. Two alleles at each site; the first is A unless parents are named."""
 
+import errno
 import gzip
 import struct
 import tempfile
 import zlib
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Generator, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -22,7 +23,9 @@ from ..detection import container_format
 from ..limits import LONGEST_ROW, check_archive
 from ..options import ReadOptions
 from ..sources import Source
-from ..text import read_lines
+from ..text import Unended, read_lines
+from .vcf_ending import CELLS_TO_COMPARE, check_ending
+from .vcf_origin import stamp_of
 from .vcf_pieces import Piece, joined, parsed_copy, pieces_of
 
 _DECLARATIONS = {
@@ -39,10 +42,26 @@ _BCF_WIDTHS = {1: 1, 2: 2, 3: 4, 5: 4, 7: 1}  # bytes, by the number of the type
 
 def read(source: Source, options: ReadOptions) -> Cross:
     """Through checked copies, since htslib knows no encodings, names no rows and lets some damage pass."""
-    with tempfile.TemporaryDirectory(prefix="ril-exact-") as folder:
+    with _in_temporary_folder(source.name):
+        temporary = tempfile.TemporaryDirectory(prefix="ril-exact-")
+    with temporary as folder:
         parse = partial(parsed_copy, str(source.name), replace(options, map=None, phenotypes=None))
         with closing(with_helpers(parse, _checked_copies(source, Path(folder)), options.jobs)) as copies:
             return joined(source.name, options, _without_copies(copies))
+
+
+@contextmanager
+def _in_temporary_folder(source: object) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno == errno.ENOMEM:
+            raise MemoryError from error
+        folder = f"the temporary folder {tempfile.tempdir}" if tempfile.tempdir else "any temporary folder"
+        raise InputError(
+            f"Cannot write in {folder}, where {source} is copied piece by piece as it is read: "
+            f"{error.strerror}. Make room there, or set the environment variable TMPDIR to another folder."
+        ) from None
 
 
 def _without_copies(parsed: Iterator[tuple[Path, list[Piece]]]) -> Iterator[Piece]:
@@ -69,7 +88,7 @@ def _checked_copies(source: Source, folder: Path) -> Iterator[tuple[Path, set[st
     most = max(_PIECE, _HEADERS_A_PIECE * len(header))
     for number in count():
         copy, size = folder / f"{number}.vcf", 0
-        with copy.open("wb", buffering=1 << 20) as stream:
+        with _in_temporary_folder(source.name), copy.open("wb", buffering=1 << 20) as stream:
             stream.write(header)
             for text in lines:
                 if (size := size + stream.write(f"{text}\n".encode())) >= most:
@@ -81,7 +100,24 @@ def _checked_copies(source: Source, folder: Path) -> Iterator[tuple[Path, set[st
 
 
 def text_rows(path: Path, encoding: str | None) -> Generator[str, None, None]:
-    """The rows of a VCF or BCF file that has been read before."""
+    """The rows of a VCF or BCF file that has been read before, and must not change meanwhile."""
+    stamp, held = stamp_of(path), None
+    try:
+        with closing(_rows(path, encoding)) as rows:
+            for row in rows:  # one behind, since the last may be half a row
+                if held is not None:
+                    yield held
+                held = row
+    except Exception:  # cyvcf2 raises plain Exceptions
+        if stamp_of(path) == stamp:
+            raise
+    if stamp_of(path) != stamp:
+        raise InputError(f"{path} changed while it was read a second time. Run again once it is whole.")
+    if held is not None:
+        yield held
+
+
+def _rows(path: Path, encoding: str | None) -> Generator[str, None, None]:
     if container_format(path) != "vcf":
         with closing(read_lines(path, encoding)) as lines:
             yield from filter(None, (_without_phase_prefixes(text.strip()) for _, text in lines))
@@ -104,6 +140,7 @@ def _check_binary(path: Path) -> None:
             raise EOFError
         return data
 
+    records = 0
     try:
         with path.open("rb") as packed:
             stream: Any = gzip.GzipFile(fileobj=packed) if compressed else packed
@@ -112,11 +149,15 @@ def _check_binary(path: Path) -> None:
                 site_size, samples_size = struct.unpack("<II", take(8))
                 (counts,) = struct.unpack_from("<I", take(site_size), 20)
                 _check_fields(take(samples_size), counts >> 24, counts & 0xFFFFFF)
+                records += 1
             packed.seek(-8, 2)
             if compressed and any(packed.read()):  # the last block is empty
                 raise EOFError
     except (OSError, EOFError, LookupError, struct.error, zlib.error):
-        raise InputError(f"{path} is a damaged or incomplete BCF file. Copy or write it again.") from None
+        raise InputError(
+            f"{path} is a damaged or incomplete BCF file: it cannot be read after "
+            f"{counted(records, 'record')}. Copy, download or write it again."
+        ) from None
 
 
 def _check_fields(data: bytes, fields: int, samples: int) -> None:
@@ -135,10 +176,13 @@ def _check_fields(data: bytes, fields: int, samples: int) -> None:
 def _checked_lines(source: Source, chromosomes: set[str]) -> Iterator[str]:
     """Also adds to `chromosomes` those that it meets."""
     width, declared = 0, set()
-    for number, text in source.lines:
-        text = text.strip()
+    recent: deque[str] = deque()
+    for number, line in source.lines:
+        text = line.strip()
         if not text:
             continue
+        if width and isinstance(line, Unended) and not line.endswith(" "):
+            check_ending(f"{source.name}, row {number}", text, width, recent)
         if not width and text.startswith("##"):
             declared.add(text.split(",")[0])
         elif not width:
@@ -154,6 +198,7 @@ def _checked_lines(source: Source, chromosomes: set[str]) -> Iterator[str]:
                     "Rename or remove one."
                 )
             width = len(cells)
+            recent = deque(maxlen=1 + CELLS_TO_COMPARE // width)
             for key, form in _DECLARATIONS.items():
                 if f"##FORMAT=<ID={key}" not in declared:
                     yield f'##FORMAT=<ID={key},Number={form},Description="">'
@@ -166,6 +211,7 @@ def _checked_lines(source: Source, chromosomes: set[str]) -> Iterator[str]:
             raise InputError(f"{source.name}, row {number}: POS is not a whole number. Correct it.")
         else:
             chromosomes.add(text[: text.index("\t")])
+            recent.append(text)
         yield _without_phase_prefixes(text)
     if not width:
         raise InputError(f"{source.name} has no #CHROM row. Check that it was saved whole.")
