@@ -8,7 +8,7 @@ new_cross <- function(parts) {
   pheno$id <- parts$lines
   rownames(pheno) <- NULL
   cross <- structure(list(geno = NULL, pheno = pheno), alleles = c("A", "B"))
-  with_type(with_genotypes(cross, parts), parts, parts$is_estimated)
+  with_findings(with_type(with_genotypes(cross, parts), parts, parts$is_estimated))
 }
 
 # `cross` with the markers, lines and tables of an analysis.
@@ -16,7 +16,7 @@ rebuilt_cross <- function(cross, parts) {
   rebuilt <- with_genotypes(with_lines(without_results(cross), parts$rows), parts)
   if (parts$is_estimated) rebuilt <- with_type(rebuilt, parts, FALSE)
   rebuilt$exact <- c(lapply(parts$tables, as_table), list(model = parts$model))
-  like_input(rebuilt)
+  like_input(with_findings(rebuilt))
 }
 
 with_genotypes <- function(cross, parts) {
@@ -25,9 +25,7 @@ with_genotypes <- function(cross, parts) {
     dimnames(chromosome$data) <- list(if (has_row_names) parts$lines, names(chromosome$map))
     structure(chromosome, class = "A")
   })
-  cross$bp <- parts[["bp"]]
-  cross$evidence <- parts[["evidence"]]
-  cross
+  with_carried(cross, parts)
 }
 
 # `is_guess` leaves the generation for an analysis to learn.

@@ -12,7 +12,10 @@ from_cross2 <- function(cross, map = NULL) {
   geno <- Map(cross2_chromosome, cross$geno, names(cross$geno), is_sex, MoreArgs = list(map = map))
   bp <- if (!is.null(cross$pmap)) end_to_end(cross$pmap) * base_pairs_per_unit(cross$pmap)
   structure(
-    list(geno = geno, pheno = data.frame(id = lines), bp = bp),
+    list(
+      geno = geno, pheno = data.frame(id = lines), bp = bp,
+      evidence = cross[["evidence"]], known = cross[["known"]]
+    ),
     class = c(type, "cross"), alleles = cross$alleles, cross2 = cross
   )
 }
@@ -43,7 +46,9 @@ cross2_chromosome <- function(data, name, is_sex, map) {
 # Runs `entry` at the map's positions. `layers(lines, positions)` gives each array's dimnames.
 on_cross2_map <- function(cross, entry, model, options, class, layers) {
   grids <- lapply(cross$geno, `[[`, "grid")
-  values <- lapply(ask(entry, cross_request(cross, grids), model, options), as_numbers)
+  learns <- needs_learning(cross, model) && !is_physical(maps_of(cross))
+  if (learns) cross <- with_learned(cross, model)
+  values <- lapply(ask(entry, cross_request(cross, grids), model, options, follows = learns), as_numbers)
   for (i in seq_along(values)) dimnames(values[[i]]) <- layers(cross$pheno$id, names(grids[[i]]$map))
   structure(
     values,
@@ -83,7 +88,7 @@ like_input <- function(cross) {
     if (any(is_dropped)) cross2[[name]] <- cross2[[name]][!is_dropped, , drop = FALSE]
   }
   if (!is.null(names(cross2$is_female))) cross2$is_female <- cross2$is_female[lines]
-  cross2$exact <- cross$exact
+  for (name in c("exact", "evidence", "known")) cross2[[name]] <- cross[[name]]
   cross2
 }
 

@@ -41,7 +41,7 @@ exact_calc_errorlod <- function(cross, error.prob = 0.01,
     cross$geno[[linked[i]]]$errorlod <- structure(
       lods[[i]],
       dimnames = list(NULL, colnames(cross$geno[[linked[i]]]$data)),
-      error.prob = model$error_rate, map.function = map.function
+      error.prob = c(model$error_rate, error.prob)[[1]], map.function = map.function
     )
   }
   cross

@@ -52,7 +52,7 @@ exact_est_map.default <- function(cross, chr, error.prob = 1e-4,
   if (any(linked)) {
     request <- cross_request(cross)
     request$geno <- request$geno[linked]
-    if (omit.noninformative) request$geno <- lapply(request$geno, blank_noninformative, model)
+    if (omit.noninformative) request$geno <- lapply(request$geno, blank_noninformative, cross, model)
     maps[linked] <- Map(as_chromosome_map, ask("map", request, model), maps[linked])
   }
   structure(Map(function(map, start) map - map[[1]] + start, maps, offset), class = "map")
@@ -69,9 +69,11 @@ exact_est_map.cross2 <- function(cross, error_prob = 1e-4,
 }
 
 # A line with one call says nothing of distances, and once blank it adds nothing to the log-likelihood.
-blank_noninformative <- function(chromosome, model) {
+blank_noninformative <- function(chromosome, cross, model) {
   # Then a gap is evidence too, and a blank line would pass for a heterozygous one.
   if (isTRUE(model[["hets_blanked"]])) return(chromosome)
+  # Trust holds of the calls as they are.
+  if (has_trust(cross)) return(chromosome)
   chromosome$data[rowSums(chromosome$data != 0, na.rm = TRUE) < 2, ] <- NA
   chromosome
 }

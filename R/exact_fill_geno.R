@@ -48,5 +48,5 @@ exact_fill_geno <- function(cross, method = c("imp", "argmax", "no_dbl_XO", "max
     cross$geno[[i]]$data[] <- calls[[i]]
   }
   cross$evidence <- NULL
-  like_input(cross)
+  like_input(without_trust(cross, keep_model = TRUE))
 }

@@ -47,7 +47,7 @@ exact_order_markers.default <- function(cross, chr, window = 7, use.ripple = TRU
   if (length(chosen) == 0) return(like_input(cross))
 
   request <- cross_request(cross)
-  request$geno <- lapply(request$geno[chosen], blank_noninformative, model)
+  request$geno <- lapply(request$geno[chosen], blank_noninformative, cross, model)
   found <- ask("order", request, model, list(seed = next_seed()))
 
   ordered <- without_results(cross)

@@ -61,6 +61,7 @@ exact_ripple <- function(cross, chr, window = 4, method = c("likelihood", "count
     orders,
     dimnames = list(c("Initial", seq_len(nrow(orders) - 1)), c(character(markers), "LOD", "chrlen")),
     class = c("ripple", "matrix"),
-    chr = names(cross$geno), window = as.double(window), error.prob = model$error_rate, method = method
+    chr = names(cross$geno), window = as.double(window), error.prob = used_error_rate(cross, model),
+    method = method
   )
 }

@@ -7,7 +7,7 @@ model_parameters <- c(
 )
 
 # `frame` is that of an exact_* function. Each parameter comes from the first of: the call, its `model`,
-# the function's default, and the cross's type.
+# the model that the cross carries, the function's default, and the cross's type.
 model_request <- function(cross, frame, estimates_error = FALSE, estimates_generation = FALSE) {
   is_qtl2 <- "error_prob" %in% ls(frame)
   arguments <- c(
@@ -16,8 +16,10 @@ model_request <- function(cross, frame, estimates_error = FALSE, estimates_gener
   )
   model <- supplied_model(frame[["model"]])
   if (was_given("generation", frame)) model[["design"]] <- NULL
+  # Python fills these, from the cross or with the same defaults.
+  carried <- if (has_record(cross)) c("m", "p", "error_rate")
   for (name in names(arguments)) {
-    if (was_given(arguments[[name]], frame) || is.null(model[[name]])) {
+    if (was_given(arguments[[name]], frame) || (is.null(model[[name]]) && !name %in% carried)) {
       model[name] <- list(frame[[arguments[[name]]]])
     }
   }
@@ -25,14 +27,16 @@ model_request <- function(cross, frame, estimates_error = FALSE, estimates_gener
   # The Markov model has one map for both sexes, and there is no argument to reset the ratio with.
   if (isTRUE(model[["markov"]])) model[["sex_ratio"]] <- NULL
   model <- with_map_function(model, frame, if (is_qtl2) "map_function" else "map.function")
-  checked_model(model, estimable = c("generation", if (estimates_error) "error_rate"))
+  checked_model(model, estimable = c("generation", carried, if (estimates_error) "error_rate"))
 }
 
-# For the functions that give genotypes on a map. Given base pairs, they learn as the command line does.
+# For the functions that give genotypes on a map. Given base pairs, or a cross that this package has read
+# or made, they learn as the command line does.
 model_for_genotypes <- function(cross, frame) {
-  model <- model_request(cross, frame, estimates_error = TRUE)
   argument <- intersect(c("error.prob", "error_prob"), ls(frame))
   is_default <- !was_given(argument, frame) && is.null(frame[["model"]])
+  learns <- is_default || (is.null(frame[[argument]]) && is.null(frame[["model"]]))
+  model <- if (learns) model_to_learn(cross, frame) else model_request(cross, frame, estimates_error = TRUE)
   if (is_default && is_physical(maps_of(cross))) model["error_rate"] <- list(NULL)
   model
 }

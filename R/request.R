@@ -1,13 +1,19 @@
 # Requests to the Python side (r_bridge/entry.py), and its answers.
 
 # The value of one entry point. Its notes become messages and its error an R error.
-ask <- function(entry, cross = NULL, model = NULL, options = NULL) {
+# One that `follows` another in the same call adds to its findings, and repeats none.
+ask <- function(entry, cross = NULL, model = NULL, options = NULL, follows = FALSE) {
   request <- list(
     entry = entry, version = own_version(), cross = cross, model = model, options = options,
     progress = isTRUE(getOption("rilexact.progress", interactive()))
   )
   response <- unserialize(transport()(serialize(request, NULL, xdr = FALSE, version = 2)))
-  for (note in response$notes) message(note)
+  earlier <- if (follows) session$findings
+  is_new <- function(finding) !finding$code %in% vapply(earlier, `[[`, "", "code")
+  if (!entry %in% c("version", "read_model")) session$findings <- c(earlier, Filter(is_new, response$findings))
+  for (note in response$notes) {
+    if (is.character(note)) message(note) else if (is_new(note)) signal_finding(note)
+  }
   if (!is.null(response$error)) {
     if (startsWith(response$error, "version mismatch")) fail(response$error, "\n", python_remedy())
     fail(response$error)
@@ -31,7 +37,8 @@ cross_request <- function(cross, grids = NULL) {
   names(geno) <- enc2utf8(names(cross$geno))
   list(
     type = cross_type(cross), lines = enc2utf8(line_ids(cross)), geno = geno,
-    bp = if (is.numeric(cross[["bp"]])) plain_vector(cross[["bp"]]), evidence = cross[["evidence"]]
+    bp = if (is.numeric(cross[["bp"]])) plain_vector(cross[["bp"]]), evidence = cross[["evidence"]],
+    known = cross[["known"]]
   )
 }
 

@@ -82,7 +82,8 @@ describe <- function(cross) {
   send(list(
     type = kind, generation = switch(kind, bcsft = attr(cross, "scheme")[2], f2 = 2, Inf), geno = geno,
     ids = enc2utf8(as.character(qtl::getid(cross))), headings = enc2utf8(names(cross$pheno)),
-    pheno = lapply(unname(as.list(cross$pheno)), describe_column)
+    pheno = lapply(unname(as.list(cross$pheno)), describe_column),
+    carried = list(bp = cross[["bp"]], evidence = cross[["evidence"]], known = cross[["known"]])
   ))
 }
 
@@ -127,6 +128,7 @@ build <- function(words, frozen) {
     cross$rf <- NULL
   }
   cross$pheno <- build_pheno(parts, cross$pheno)
+  for (name in names(parts$carried)) cross[[name]] <- parts$carried[[name]]
   if (!parts$same_scheme) {
     class(cross) <- c(parts$type, "cross")
     attr(cross, "scheme") <- if (parts$type == "bcsft") c(0, parts$generation)

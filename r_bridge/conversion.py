@@ -10,15 +10,14 @@ import pandas as pd
 from ril_exact import Cross, InputError, Model
 from ril_exact._inference.generation import heterozygosity, likely_generation
 from ril_exact.calls import H
-from ril_exact.cross import chromosome_columns, positions_of
+from ril_exact.cross import chromosome_columns, positions_of, with_origin
 from ril_exact.model import generation_of, is_inbred
 
 from . import embedded
+from .carried import carried_parts, with_carried
 from .codes import CODINGS, to_calls, to_codes, type_for
 from .columns import from_series, to_series
 from .request import plain, unique_names
-
-_METADATA_KEY = "r_cross"
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ def from_r(r_cross: Any) -> Cross:
     """A `Cross` from an rpy2 object that holds an R/qtl `riself`, `f2`, `dh`, `bc` or selfing `bcsft` cross.
 
     Factors become categoricals and NA becomes missing. What a `Cross` has no place for, such as
-    attributes and stored probabilities, travels in its metadata and returns with `to_r`.
+    attributes and stored probabilities, travels in its `origin` and returns with `to_r`.
     """
     if not isinstance(r_cross, embedded.rinterface.Sexp):
         raise InputError(f"Expected an R/qtl cross from rpy2, not {type(r_cross).__name__}.")
@@ -57,10 +56,11 @@ def from_r(r_cross: Any) -> Cross:
         phenotypes=phenotypes.set_axis(parts["headings"].tolist(), axis=1),
         design=kind if kind in ("dh", "bc", "f2") else None,
     )
+    cross = with_carried(cross, parts["carried"])
     frozen = bytes(embedded.from_words(embedded.call("freeze", r_cross)))
     # Copies, so that a change made in place is still seen as a change.
     then = cross.replace(calls=cross.calls.copy(), markers=markers.copy(), phenotypes=cross.phenotypes.copy())
-    return cross.replace(metadata={_METADATA_KEY: _Origin(frozen, then, plain(parts["generation"]), kind)})
+    return with_origin(cross, r_cross=_Origin(frozen, then, plain(parts["generation"]), kind))
 
 
 def to_r(cross: Cross, *, generation: float | None = None) -> Any:
@@ -71,7 +71,7 @@ def to_r(cross: Cross, *, generation: float | None = None) -> Any:
     """
     if not isinstance(cross, Cross):
         raise InputError(f"to_r takes a Cross, not {type(cross).__name__}.")
-    origin: _Origin | None = cross.metadata.get(_METADATA_KEY)
+    origin: _Origin | None = cross.origin.r_cross
     design = cross.design if generation is None else None
     generation = (
         _generation(cross, origin, generation)
@@ -90,8 +90,19 @@ def to_r(cross: Cross, *, generation: float | None = None) -> Any:
         for name, columns in chromosome_columns(cross).items()
     }
     parts = {"type": kind, "generation": float(generation), "same_scheme": same_scheme, "geno": geno}
+    if _carries_more(cross, origin):
+        shown = to_calls(
+            to_codes(cross.calls, CODINGS[kind]), CODINGS[kind], cross.lines, cross.markers.index
+        )
+        parts["carried"] = carried_parts(cross, shown)
     frozen = embedded.to_words(bytearray(origin.frozen)) if origin else embedded.rinterface.NULL
     return embedded.call("build", embedded.send(parts | _phenotypes(cross, origin)), frozen)
+
+
+def _carries_more(cross: Cross, origin: _Origin | None) -> bool:
+    """Whether it has another trust or model than the R object that it came from."""
+    trust, model = (None, None) if origin is None else (origin.cross.trust, origin.cross.model)
+    return cross.trust is not trust or cross.model != model
 
 
 def _generation(cross: Cross, origin: _Origin | None, given: float | None) -> float:
@@ -103,6 +114,8 @@ def _generation(cross: Cross, origin: _Origin | None, given: float | None) -> fl
                 "A riself cross cannot hold this cross's heterozygotes. Give a finite generation."
             )
         return generation_of(model)
+    if cross.model and cross.model.generation and not (has_heterozygotes and is_inbred(cross.model)):
+        return cross.model.generation
     if origin and not (has_heterozygotes and origin.generation == math.inf):
         return origin.generation
     return likely_generation(heterozygosity(cross))

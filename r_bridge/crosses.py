@@ -10,8 +10,8 @@ from ril_exact.calls import MISSING
 from ril_exact.cross import UNPLACED, base_pairs, chromosome_columns, take
 
 from .analyses import untied
+from .carried import carried_parts
 from .codes import CODINGS, to_calls, to_codes
-from .evidence import packed
 from .wire import named
 
 _SPACING_CM = 5.0  # what read.cross() gives markers that have no position
@@ -45,8 +45,7 @@ def parts_of(cross: Cross, kind: str, generation: float, coding: str | None = No
         "generation": float(generation),
         "lines": cross.lines.to_numpy(object),
         "geno": geno,
-        "bp": None if np.isnan(bp := base_pairs(cross)).all() else named(bp, names),
-        "evidence": packed(cross, shown),
+        **carried_parts(cross, shown),
     }
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ril_exact import RilExactError, __version__
-from ril_exact._support.messages import logger
+from ril_exact import Finding, RilExactError, __version__
+from ril_exact._support.messages import collected, logger
 
 from . import wire
 from .analyses import ANALYSES
@@ -22,14 +22,20 @@ from .workflow import WORKFLOW
 
 
 class _Notes(logging.Handler):
-    """Keeps notes for R to give as messages, since only R's own thread may call into R."""
+    """Keeps notes and findings for R to give as messages, since only R's own thread may call into R."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.messages: list[str] = []
+        self.messages: list[Any] = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.messages.append(in_r_terms(record.getMessage()))
+        finding = getattr(record, "finding", None)
+        self.messages.append(in_r_terms(record.getMessage()) if finding is None else _for_r(finding))
+
+
+def _for_r(finding: Finding) -> dict[str, Any]:
+    subjects = {name: np.array(getattr(finding, name), object) for name in ("lines", "markers")}
+    return finding.to_dict() | {"text": in_r_terms(finding.text), **subjects}
 
 
 class _Console:
@@ -50,15 +56,18 @@ class _Console:
 
 
 def call(message: bytes | bytearray | memoryview) -> bytearray:
-    """Answer a serialised request with a serialised list of `value`, `notes` and `error`.
+    """Answer a serialised request with a serialised list of `value`, `notes`, `findings` and `error`.
+
+    The notes are what to show now. The findings include those of the cross's reading.
 
     Errors travel as values, because rpy2 only prints an exception raised in a callback.
     """
     notes = _Notes()
     logger.addHandler(notes)
     value = error = None
+    findings: list[Finding] = []
     try:
-        with redirect_stderr(_Console()):
+        with redirect_stderr(_Console()), collected() as findings:
             value = _answer(wire.decode(message))
     except RilExactError as fault:
         error = in_r_terms(str(fault))
@@ -70,7 +79,9 @@ def call(message: bytes | bytearray | memoryview) -> bytearray:
         error = f"ril-exact failed unexpectedly:\n{traceback.format_exc()}"
     finally:
         logger.removeHandler(notes)
-    return wire.encode({"value": value, "notes": np.array(notes.messages, object), "error": error})
+    return wire.encode(
+        {"value": value, "notes": notes.messages, "findings": [*map(_for_r, findings)], "error": error}
+    )
 
 
 def _answer(fields: dict[str, Any]) -> Any:

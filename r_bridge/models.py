@@ -5,20 +5,21 @@ from dataclasses import asdict
 from typing import Any
 
 import ril_exact as rx
+from ril_exact._support.messages import as_told
 from ril_exact.cross import positions_of
+from ril_exact.model import OPTIONAL_FIELDS
 
 from .analyses import untied
 from .columns import as_table
 from .request import Request
 
-_USUAL = (("design", None), ("map_function", "haldane"))
 _TABLES = ("models", "baselines", "chromosomes", "calibration", "coincidence", "calls", "orders")
 
 
 def fit_model(request: Request) -> Any:
     options = request.options
     file = options.pop("file", None)
-    fit = rx.fit_model(request.cross, request.model, fixed=_fixed(request), **options, **request.run)
+    fit = rx.fit_model(request.cross, request.model_to_fit, fixed=_fixed(request), **options, **request.run)
     if file is not None:
         rx.write_model(fit.model, file)
     return _fit(request, fit)
@@ -27,11 +28,13 @@ def fit_model(request: Request) -> Any:
 def compare_models(request: Request) -> Any:
     options = request.options
     file, html = options.pop("file", None), options.pop("html", None)
-    result = rx.compare_models(request.cross, request.model, fixed=_fixed(request), **options, **request.run)
+    result = rx.compare_models(
+        request.cross, request.model_to_fit, fixed=_fixed(request), **options, **request.run
+    )
     if file is not None:
         rx.write_model(result.fit.model, file)
     if html is not None:
-        rx.write_report(result, html)
+        rx.write_report(as_told(result), html)
     return {
         "verdict": result.verdict,
         "tables": {name: as_table(getattr(result, name)) for name in _TABLES},
@@ -71,7 +74,7 @@ def as_list(model: rx.Model) -> dict[str, Any]:
     return {
         name: float(value) if type(value) is int else value
         for name, value in asdict(model).items()
-        if (name, value) not in _USUAL
+        if (name, value) not in OPTIONAL_FIELDS.items()
     }
 
 

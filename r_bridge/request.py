@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ril_exact import Cross, Model
+from ril_exact._inference.carried import model_with
 from ril_exact._support.messages import tell
 from ril_exact.cross import chromosome_columns, columns_of
 from ril_exact.io.positions import LONGEST_CM
 
+from .carried import with_carried
 from .codes import CODINGS, to_calls
-from .evidence import with_evidence
 
 
 def plain(value: Any) -> Any:
@@ -40,10 +41,15 @@ class Request:
         """Of two genotypes, the second is whichever the model has."""
         if CODINGS[self.type] == "bcsft":
             return "bcsft"
-        return "bc" if self.model.design == "bc" else "riself"
+        return "bc" if self._plain("model").get("design") == "bc" else "riself"
 
     @cached_property
     def model(self) -> Model:
+        return model_with(self.cross, self._plain("model"))
+
+    @property
+    def model_to_fit(self) -> Model:
+        """With nothing of the model that the cross carries, which would be held fixed."""
         return Model(**self._plain("model"))
 
     @property
@@ -91,10 +97,7 @@ class Request:
         if self.is_physical:
             tell("unit-assumed", f"Positions up to {self.positions.max():,.0f} are taken as base pairs.")
             markers = markers.assign(cm=np.nan, bp=self.positions)
-        elif (bp := given.get("bp")) is not None:
-            markers["bp"] = pd.Series(np.asarray(bp), bp.names)
-        cross = Cross(calls=calls, markers=markers, lines=pd.Index(lines))
-        return cross if given.get("evidence") is None else with_evidence(cross, given["evidence"])
+        return with_carried(Cross(calls=calls, markers=markers, lines=pd.Index(lines)), given)
 
     def by_chromosome(self, values: np.ndarray) -> dict[str, np.ndarray]:
         """An array with markers along its second axis, cut into chromosomes."""

@@ -45,6 +45,8 @@ def in_r_terms(message: str) -> str:
 def _argument(flag: str, value: str) -> str:
     if flag == "design":
         return "generation" if value in ("", "ril") else f'crosstype = "{value}" to exact_read_cross()'
+    if flag == "forget":
+        return "exact_forget()"
     name = _ARGUMENTS.get(flag, flag.replace("-", "."))
     if not value:
         return name

@@ -1,18 +1,25 @@
 """What the R package's functions from a raw file to a finished map ask for."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import ril_exact as rx
+from ril_exact._inference.analysis import analysis
+from ril_exact._inference.carried import holding_trust
 from ril_exact._inference.generation import heterozygosity, likely_generation
-from ril_exact._support.messages import tell
+from ril_exact._inference.prepare import Need, prepare
+from ril_exact._inference.weighing import unjudged
+from ril_exact._support.messages import as_told, tell, withheld
 from ril_exact.calls import A, B, H
-from ril_exact.cross import UNPLACED, is_soft, with_parents_swapped
-from ril_exact.model import describe_lines, generation_of
+from ril_exact.cross import UNPLACED, is_soft, take, with_parents_swapped
+from ril_exact.model import describe_lines, generation_of, is_one_meiosis
 
+from .carried import as_known, record_in
 from .codes import type_for
 from .columns import as_table
 from .crosses import parts_of
@@ -28,7 +35,11 @@ def read_cross(request: Request) -> Any:
     if "columns" in options:
         options["columns"] = dict(zip(given["columns"].names, given["columns"].tolist(), strict=True))
     kind, generation = options.pop("crosstype", None), options.pop("generation", None)
-    cross = rx.read_cross(options.pop("file"), **options)
+    # Under a stated type, the analysis tells whichever of these still holds.
+    with withheld("skewed-alleles", "taken-as-backcross") if kind or generation else nullcontext():
+        cross = rx.read_cross(options.pop("file"), **options)
+    if kind in (None, "bcsft") and generation is None and cross.model and not is_one_meiosis(cross.model):
+        generation = cross.model.generation
     is_estimated = kind in (None, "bcsft") and generation is None and cross.design in (None, "ril")
     if kind is None and generation is None and cross.design in ("dh", "bc", "f2"):
         kind = cross.design
@@ -53,7 +64,7 @@ def impute(request: Request) -> Any:
     html = options.pop("html", None)
     result = rx.impute(_mapped(request), request.model, probability=False, **options, **request.run)
     if html is not None:
-        rx.write_map_report(result, html, **request.run)
+        rx.write_map_report(as_told(result), html, **request.run)
     return _rebuilt(request, result)
 
 
@@ -62,9 +73,48 @@ def build(request: Request) -> Any:
     html = options.pop("html", None)
     result = rx.build_map(_mapped(request), request.model, **options, **request.run)
     if html is not None:
-        rx.write_map_report(result, html, **request.run)
+        rx.write_map_report(as_told(result), html, **request.run)
     tables = {name: getattr(result, name) for name in ("chromosomes", "markers", "set_aside", "conflicts")}
     return _rebuilt(request, result, **tables)
+
+
+@dataclass(frozen=True)
+class _Judged:
+    cross: rx.Cross
+    model: rx.Model
+    findings: tuple[rx.Finding, ...] = ()
+
+
+@analysis
+def learn(cross: rx.Cross, model: rx.Model, progress: bool) -> _Judged:
+    """The first half of `impute`. R needs the map before it can lay a grid on it."""
+    ready = prepare(cross, model, Need.TRUST, progress=progress)
+    return _Judged(ready.cross, ready.model)
+
+
+def judge(request: Request) -> Any:
+    result = learn(request.cross, request.model, **request.run)
+    return parts_of(result.cross, request.type, generation_of(result.model), request.coding)
+
+
+def learned(request: Request) -> Any:
+    """The tables of the trust that the cross carries, or None if it lacks any of its lines or markers."""
+    cross = _mapped(request)
+    trust = holding_trust(cross)
+    if trust is None or any(
+        map(len, unjudged(trust, take(cross, columns=np.flatnonzero(_has_place(cross)))))
+    ):
+        return None
+    return {name: as_table(getattr(trust.learned, name)) for name in ("sites", "lines")}
+
+
+def _has_place(cross: rx.Cross) -> np.ndarray:
+    return (cross.markers["cm"].notna() | cross.markers["cm"].isna().all()).to_numpy()
+
+
+def forget(request: Request) -> Any:
+    record = replace(record_in(request.fields["cross"]["known"]), trust=None)
+    return as_known(record if request.options["keep_model"] else replace(record, model=None))
 
 
 def bins(request: Request) -> Any:
@@ -105,8 +155,9 @@ def crossovers(request: Request) -> Any:
 
 def _mapped(request: Request) -> rx.Cross:
     """Without the positions on "un", which R/qtl needs and which mean nothing."""
-    markers = request.cross.markers.copy()
-    markers.loc[markers["chr"] == UNPLACED, markers.columns.drop("chr")] = np.nan
+    markers, trust = request.cross.markers.copy(), request.cross.trust
+    if trust is None or UNPLACED not in trust.unplaced:  # or else each has been found a place to follow
+        markers.loc[markers["chr"] == UNPLACED, markers.columns.intersection(["cm", "bp"])] = np.nan
     return request.cross.replace(markers=markers)
 
 
@@ -130,8 +181,8 @@ def _rebuilt(request: Request, result: Any, **tables: pd.DataFrame | None) -> di
     """The result's cross, with the `rows` that its lines had, and its tables."""
     generation, is_open = generation_of(result.model), request.model.generation is None
     kind, coding = (_selfed_type(generation), None) if is_open else (request.type, request.coding)
-    if (learned := getattr(result, "learned", None)) is not None:
-        tables = {"sites": learned.sites, "lines": learned.lines, **tables}
+    if (own := getattr(result, "learned", None)) is not None:
+        tables = {"sites": own.sites, "lines": own.lines, **tables}
     return parts_of(result.cross, kind, generation, coding) | {
         "is_estimated": is_open,
         "rows": request.cross.lines.get_indexer(result.cross.lines) + 1,
@@ -144,6 +195,9 @@ WORKFLOW: dict[str, Callable[[Request], Any]] = {
     "read_cross": read_cross,
     "impute_cross": impute,
     "build": build,
+    "judge": judge,
+    "learned": learned,
+    "forget": forget,
     "bins": bins,
     "place": place,
     "crossovers": crossovers,

@@ -321,13 +321,23 @@ def base_pairs(cross: Cross) -> np.ndarray:
 
 
 def _with_bp_chr(new: Any, old: pd.DataFrame) -> Any:
-    """So that a marker which changes its chromosome and keeps its bp does not seem to have them there."""
-    if not isinstance(new, pd.DataFrame) or not {"chr", "bp"} <= {*new} & {*old} or BP_CHR in {*new, *old}:
+    """Base pairs that stay are on the chromosome that they were on, and new ones on the marker's."""
+    if (
+        not isinstance(new, pd.DataFrame)
+        or not {"chr", "bp"} <= {*new} & {*old}
+        or (BP_CHR in new) != (BP_CHR in old)
+    ):
+        return new
+    if new["bp"].dtype.kind not in "fiu":
         return new
     at = np.arange(len(old)) if new.index.equals(old.index) else old.index.get_indexer(new.index)
-    before, after = old["chr"].to_numpy(object)[at], new["chr"].astype(str).to_numpy(object)
-    has_left = (at >= 0) & (before != after) & (new["bp"].to_numpy() == old["bp"].to_numpy()[at])
-    return new.assign(**{BP_CHR: np.where(has_left, before, after)}) if has_left.any() else new
+    before, after = old.get(BP_CHR, old["chr"]).to_numpy(object)[at], new["chr"].astype(str).to_numpy(object)
+    stays = (at >= 0) & (new["bp"].to_numpy(float, na_value=np.nan) == old["bp"].to_numpy(float)[at])
+    homes = np.where(stays, before, after)
+    if BP_CHR in new:  # the caller's own changes stand
+        given = new[BP_CHR].to_numpy(object)
+        return new.assign(**{BP_CHR: np.where((at >= 0) & (given == before), homes, given)})
+    return new.assign(**{BP_CHR: homes}) if (homes != after).any() else new
 
 
 def positions_of(cross: Cross, chr: str) -> np.ndarray:

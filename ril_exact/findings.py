@@ -7,17 +7,18 @@ from typing import Any
 _CODES = {
     "warning": """
         alleles-not-parents assembly-conflict chromosomes-fused heterozygote-code many-faulty-markers
-        many-stray-calls map-too-long order-doubtful out-of-phase parents-doubtful phase-unsure record-stale
-        skewed-alleles taken-as-backcross too-few-heterozygotes too-many-switches unit-doubtful
+        many-stray-calls map-too-long maybe-cut order-doubtful other-files out-of-phase parents-doubtful
+        phase-unsure record-stale skewed-alleles taken-as-backcross too-few-heterozygotes too-many-switches
+        unit-doubtful
         """,
     "notice": """
         alleles-exchanged calls-without-code chromosome-in-parts declared-design-doubted distorted
         dominant-markers doubtful-lines doubtful-markers encoding-assumed estimate-at-limit fit-unsettled
         foreign-alleles guessed-chromosome heterozygotes-left-out lines-set-aside long-chromosome
         many-crossovers markers-moved markov-stand-in no-phenotypes no-position not-in-map order-arbitrary
-        parents-found phenotype-as-text positions-made-up reads-dropped record-missing short-group stray-calls
-        trust-dropped trust-not-used unlinked-markers vcf-field-faulty weak-linkage wide-gaps
-        written-without-map
+        parents-found phenotype-as-text positions-made-up reads-dropped record-missing record-not-written
+        short-group stray-calls trust-dropped trust-not-used unlinked-markers vcf-field-faulty weak-linkage
+        wide-gaps written-without-map
         """,
     "info": """
         agrees-with-file alleles-not-written alleles-read bins-made bp-interpolated calls-without-reads

@@ -110,6 +110,28 @@ class SoftCalls:
             self.turned,
         )
 
+    def with_cells_of(self, other: SoftCalls, chosen: np.ndarray) -> SoftCalls:
+        """With the other's evidence in the `chosen` cells. Neither has a marker `turned`."""
+        count, kind = (
+            len(self.likelihoods),
+            np.min_scalar_type(len(self.likelihoods) + len(other.likelihoods)),
+        )
+        reads = np.zeros((len(other.likelihoods), 2), np.uint16) if other.reads is None else other.reads
+        return SoftCalls(
+            np.where(chosen, other.codes.astype(kind) + kind.type(count), self.codes),
+            np.vstack([self.likelihoods, other.likelihoods]),
+            None if self.reads is None else np.vstack([self.reads, reads]),
+        )
+
+    def compact(self) -> SoftCalls:
+        """With no marker `turned`, and no row of a large table twice."""
+        if self.turned is not None:
+            return self.straight().compact()
+        if len(self.likelihoods) <= SMALL_TABLE:
+            return self
+        numbers, examples = self._distinct(0)
+        return self._with_rows(examples, numbers[self.codes])
+
     def where(self, rows: np.ndarray, axis: int) -> np.ndarray:
         """How many cells of each marker (axis 0) or line (axis 1) have a row that is true in `rows`."""
         width = max(1, _CELLS_AT_ONCE // len(self.codes))

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import pandas as pd
 
 from .._support.checks import checked_seed
-from .._support.messages import collected
+from .._support.messages import collected, recall
 from ..cross import Cross, stamped
 from ..findings import Finding
 from ..model import Model, is_one_meiosis
@@ -42,6 +42,7 @@ def analysis(function: Analysis, *, fits_model: bool = False) -> Analysis:
             else:
                 result = design.restored(function(design.cross, **arguments | {"model": design.model}))
         findings = tuple(dict.fromkeys([*standing, *own]))
+        recall(standing)
         if isinstance(result, pd.DataFrame):
             result.attrs["findings"] = findings
             return result

@@ -9,7 +9,6 @@ from ..model import Model, checked_model, describe_lines, is_inbred, is_one_meio
 from ..trust import Trust
 from .weighing import at_error_rate
 
-FORGET = "Cross.forget() (--forget)"
 _MEIOSIS, _GENOTYPING = ("m", "p", "sex_ratio"), ("het_miscall_rate", "hets_blanked")
 
 
@@ -100,4 +99,7 @@ def _under(model: Model, trust: Trust, cross: Cross) -> Trust | None:
 
 
 def tell_carried(what: str) -> None:
-    tell("model-carried", f"Taken from the model that the cross carries: {what}. {FORGET} starts afresh.")
+    tell(
+        "model-carried",
+        f"Taken from the model that the cross carries: {what}. To start afresh, use forget (--forget).",
+    )

@@ -4,7 +4,8 @@ import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from ..findings import SEVERITY_OF, Finding
 
@@ -68,10 +69,21 @@ def collected() -> Iterator[list[Finding]]:
         yield findings
 
 
+def recall(findings: list[Finding]) -> None:
+    """Collect, before any others, findings that the user has already been told."""
+    for collector in _audience.get().collectors:
+        collector[:0] = [finding for finding in findings if finding not in collector]
+
+
 def told_so_far() -> tuple[Finding, ...]:
     """By the outermost work that collects."""
     collectors = _audience.get().collectors
     return tuple(collectors[0]) if collectors else ()
+
+
+def as_told(result: Any) -> Any:
+    """With all the findings of the command or the R call so far, so that its report shows the same."""
+    return replace(result, findings=tuple(dict.fromkeys([*result.findings, *told_so_far()])))
 
 
 @contextmanager

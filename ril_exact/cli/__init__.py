@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from .._support.messages import logger
+from .._support.messages import collected, logger
 from ..errors import RilExactError
 from . import building, files, genotypes, maps, models, r, recombination, theory
 from .help import TaskGroup
@@ -40,7 +40,7 @@ def _as_one_run(callback: Callable[..., Any]) -> Callable[..., Any]:
     def run(**options: Any) -> Any:
         from ..io.atomic import together
 
-        with together():
+        with together(), collected():
             status = callback(**options)
             sys.stdout.flush()
         return status

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,12 @@ import click
 
 import ril_exact as rx
 
-from .._support.messages import note, withheld
+from .._support.messages import as_told, note, told_so_far, withheld
 from ..errors import InputError
 from .help import subcommand
 from .options import analysis, check_outputs, cross_output, estimates_error_rate, input_file, output_option
 from .output import print_table, with_whole_base_pairs
+from .results import command_words
 
 _seed = click.option("--seed", default=0, show_default=True, help="Of the search.")
 _BUILD_FILES = ("cross.csv", "markers.csv", "set_aside.csv", "map.png", "recombination.png", "report.html")
@@ -55,7 +57,7 @@ def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **
 
     from ..io.atomic import after_commit, atomic_write, make_folder
     from ..io.paths import as_path
-    from ..io.run_record import record_run
+    from ..io.run_record import clear_earlier_run, record_run
 
     folder = as_path(output or ".")
     _check_folder(folder)
@@ -74,8 +76,15 @@ def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **
         plot(result.cross, ax=figure.subplots())
         with atomic_write(path, "wb") as stream:
             figure.savefig(stream, format="png", dpi=150)
-    rx.write_map_report(result, page, title=Path(input_file()).name, **run)
-    written = ", ".join(record_run(folder, _ALL_FILES))
+    clear_earlier_run(folder, _ALL_FILES, [Path(page).name])
+    rx.write_map_report(as_told(result), page, title=Path(input_file()).name, **run)
+    names = record_run(
+        folder,
+        command=command_words(),
+        provenance=[asdict(step) for step in result.cross.provenance],
+        findings=[finding.to_dict() for finding in told_so_far()],
+    )
+    written = ", ".join(names)
     after_commit(lambda: note(f"Wrote {written} in {folder}. Read report.html first."))
     print_table(result.chromosomes.reset_index())
 

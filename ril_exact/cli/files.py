@@ -26,12 +26,17 @@ def info(cross: rx.Cross, as_json: bool) -> None:
     summary = rx.summarise(cross)
     if as_json:
         return click.echo(json.dumps({"version": _JSON_VERSION, **summary}, indent=2, ensure_ascii=False))
+    del summary["findings"]  # they are on standard error
+    steps = summary.pop("provenance")
     rows = []
     for item, value in summary.items():
         if isinstance(value, dict):
             rows += [(item.removesuffix("s"), f"{name}: {reason}") for name, reason in value.items()]
         else:
             rows.append((item, " ".join(value) if isinstance(value, list) else str(value)))
+    for step in steps[:-1]:  # the last is this reading
+        inputs = "".join(f", {name}" for name in step["inputs"])
+        rows.append(("provenance", f"{step['call']} of ril-exact {step['version']}{inputs}"))
     print_table(pd.DataFrame(rows, columns=["item", "value"]))
 
 

@@ -10,7 +10,7 @@ import click
 
 import ril_exact as rx
 
-from .._support.messages import counted, note
+from .._support.messages import as_told, counted, note
 from .help import subcommand
 from .options import (
     analysis,
@@ -73,8 +73,6 @@ def impute(
     It learns the error rate, the map and which sites and lines to trust, unless the file has cM and
     you give an error rate.
     """
-    import numpy as np
-
     from ..imputation import COMPACT
     from ..io.atomic import after_commit
     from ..io.writing import format_for
@@ -88,15 +86,28 @@ def impute(
     if result.probability is not None:
         print_table(result.probability.reset_index(allow_duplicates=True), probability)
     if html is not None:
-        rx.write_map_report(result, html, title=Path(input_file()).name, **run)
+        rx.write_map_report(as_told(result), html, title=Path(input_file()).name, **run)
     report(result.learned)
-    gaps = left = changed = 0
+    done = _changes(cross, result)
+    after_commit(lambda: note(f"{done}: {output}"))
+
+
+def _changes(cross: rx.Cross, result: rx.Imputation) -> str:
+    """In words. Calls change wholesale at the sites that were distrusted or turned."""
+    import numpy as np
+
+    gaps = left = 0
+    changed = np.zeros(len(cross.markers), int)
     for before, after in zip(cross.calls, result.cross.calls, strict=True):
         gaps += int(np.count_nonzero(before == 0))
         left += int(np.count_nonzero(after == 0))
-        changed += int(np.count_nonzero((before != after) & (before > 0)))
-    done = f"Filled {gaps - left:,} of {counted(gaps, 'gap')} and changed {counted(changed, 'call')}"
-    after_commit(lambda: note(f"{done}: {output}"))
+        changed += (before != after) & (before > 0)
+    text = f"Filled {gaps - left:,} of {counted(gaps, 'gap')} and changed {counted(changed.sum(), 'call')}"
+    if result.learned is not None:
+        sites = result.learned.sites
+        wholesale = changed[cross.markers.index.isin(sites.index[~sites["trusted"] | sites["swapped"]])].sum()
+        text += f" ({wholesale:,} at sites that were distrusted or had A and B exchanged)" * bool(wholesale)
+    return text
 
 
 @estimates_error_rate

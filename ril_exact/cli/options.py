@@ -13,6 +13,7 @@ import click
 
 import ril_exact
 
+from .._support.messages import withheld
 from .._support.names import COLUMN_ROLES, DESIGNS, FORMATS, MAP_FUNCTIONS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
 from ..model import ACCURACIES, Model
@@ -104,17 +105,21 @@ cross_output = output_option(
 
 
 def model_options(command: Command) -> Command:
-    """Pass `model`."""
+    """Pass `model`, and the `cross` without what it carries if that is to be forgotten."""
 
     @wraps(command)
-    def run(model: str | None, **options: Any) -> None:
+    def run(cross: "ril_exact.Cross", model: str | None, forget: bool, **options: Any) -> None:
+        from .._inference.carried import model_with
+
+        cross = cross.forget() if forget else cross
         given = {
             field.name: value for field in fields(Model) if (value := options.pop(field.name)) is not None
         }
-        saved = Model() if model is None else ril_exact.read_model(model)
+        if model is None:
+            return command(cross=cross, model=model_with(cross, given), **options)
         # A design and a generation go together, so either overrides both.
         reset = {"design": None, "generation": None} if given.keys() & {"design", "generation"} else {}
-        command(model=saved.replace(**{**reset, **given}), **options)
+        command(cross=cross, model=ril_exact.read_model(model).replace(**{**reset, **given}), **options)
 
     return stacked(
         run,
@@ -124,6 +129,9 @@ def model_options(command: Command) -> Command:
             metavar="FILE",
             callback=_reads,
             help="A model saved by `fit`. The options below override it.",
+        ),
+        topic_option(
+            MODEL, "--forget", is_flag=True, help="Do not use the trust and the model that FILE carries."
         ),
         topic_option(
             MODEL,
@@ -228,8 +236,12 @@ def cross_options(command: Command) -> Command:
     def run(file: str, **options: Any) -> None:
         check_outputs()
         given = {name: value for name in _FILE_OPTIONS if (value := options.pop(name)) is not None}
-        jobs = click.get_current_context().params.get("jobs")
-        command(cross=ril_exact.read_cross(file, **given, jobs=jobs, progress=shows_progress()), **options)
+        params = click.get_current_context().params
+        is_stated = any(params.get(name) is not None for name in ("design", "generation", "model"))
+        # The reader does not know the model. The analysis tells whichever of these still holds under it.
+        with withheld("skewed-alleles", "taken-as-backcross") if is_stated else nullcontext():
+            cross = ril_exact.read_cross(file, **given, jobs=params.get("jobs"), progress=shows_progress())
+        command(cross=cross, **options)
 
     flags = (
         topic_option(INPUT, f"--{name.replace('_', '-')}", **settings)

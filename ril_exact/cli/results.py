@@ -17,6 +17,19 @@ from .output import print_table
 Report = Callable[["rx.Learned | None"], None]
 
 
+def command_words() -> dict[str, Any]:
+    """The running command's name, and the arguments that were typed."""
+    from ..provenance import step_of
+
+    context = click.get_current_context()
+    typed = {
+        name: value
+        for name, value in context.params.items()
+        if context.get_parameter_source(name) is not click.core.ParameterSource.DEFAULT
+    }
+    return {"name": context.info_name, "arguments": step_of("", typed).options}
+
+
 def cross_destination(command: Command) -> Command:
     """Pass `output` and `keep_alleles`, refusing before the work what could not be written."""
 

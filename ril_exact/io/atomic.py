@@ -58,6 +58,11 @@ def check_writable(path: FilePath) -> None:
             raise InputError(f"Cannot write {path}: the folder {folder} is read-only. Choose another.")
 
 
+def is_stream(path: Path) -> bool:
+    """Whether it is a device or a pipe, which is written directly."""
+    return _descriptor(path) is not None or _is_special(path)
+
+
 @contextmanager
 def atomic_write(path: FilePath, mode: str = "w") -> Iterator[IO[Any]]:
     """Open a file that takes the place of `path` only if the block succeeds.

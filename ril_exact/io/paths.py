@@ -1,5 +1,6 @@
 """File names as callers give them."""
 
+import hashlib
 import os
 from pathlib import Path
 
@@ -14,6 +15,12 @@ def as_path(given: FilePath) -> Path:
     if not isinstance(name, str) or not name or "\0" in name:
         raise InputError(f"path must be a file name, not {given!r:.60}.")
     return Path(os.path.expanduser(name))  # noqa: PTH111  Path.expanduser rejects names like ~draft.csv.
+
+
+def checksum(path: Path) -> str:
+    """SHA-256, as `sha256sum` prints it."""
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def with_part(given: FilePath) -> tuple[Path, str | None]:

@@ -5,11 +5,13 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._support.memory import release_freed_memory
-from .._support.messages import listed, tell
-from ..cross import Cross
+from .._support.messages import collected, listed, tell
+from ..cross import Cross, reordered
+from ..provenance import Step, step_of
 from .companions import with_map, with_phenotypes
 from .containers import is_archive, is_workbook
 from .detection import container_format, has_genotypes, table_format, text_format
@@ -39,8 +41,10 @@ from .headings import NamedColumns, label_of
 from .maps import is_map, read_map
 from .options import ReadOptions
 from .parents import by_parents
-from .paths import FilePath, with_part
+from .paths import FilePath, checksum, with_part
 from .positions import in_map_order, with_units
+from .record.beside import find_record
+from .record.contents import Record, with_record
 from .sources import open_source
 
 FORMAT_KEY = "format"
@@ -91,6 +95,7 @@ def read_cross(
 
     Everything is detected where it can be, with a note of how the codes were read, and the reading is
     checked against linked markers. Where a file is ambiguous, the InputError names the option to give.
+    The cross holds those notes as its `findings`. A file that ril-exact wrote brings its record along.
 
     Parameters
     ----------
@@ -122,10 +127,20 @@ def read_cross(
     """
     arguments: dict[str, Any] = locals()
     options = ReadOptions(**{name: value for name, value in arguments.items() if name != "path"})
+    with collected() as findings:
+        cross = _read_whole(path, options)
+    return cross.replace(findings=tuple(findings))
+
+
+def _read_whole(path: Any, options: ReadOptions) -> Cross:
     given, part = _located(path)
+    encoding = options.encoding
     name, named = "The DataFrame" if isinstance(given, pd.DataFrame) else given, NamedColumns(options.columns)
-    options = replace(options, sheet=part or sheet)
-    map_given, phenotypes_given = _companion(name, map, "map"), _companion(name, phenotypes, "phe")
+    options = replace(options, sheet=part or options.sheet)
+    map_given, phenotypes_given = (
+        _companion(name, options.map, "map"),
+        _companion(name, options.phenotypes, "phe"),
+    )
     markers = None
     if map_given is not None:
         file, part = _located(map_given)
@@ -137,7 +152,10 @@ def read_cross(
     _note_unused(options, kind, given, name)
     if markers is not None:
         cross = with_map(cross, markers, map_name)
-    cross = in_map_order(with_units(cross, name, options.positions), name)
+    cross = with_units(cross, name, options.positions)
+    if isinstance(given, Path) and (record := find_record(given, kind, cross)) is not None:
+        cross = _with_its_record(cross, record, kind, options, markers, name)
+    cross = in_map_order(cross, name)
     if options.parents is not None:
         cross = by_parents(cross, name, options.parents)
         release_freed_memory()
@@ -150,7 +168,42 @@ def read_cross(
     named.check_found()
     check_parentage(cross, name, cross.origin.parents)
     cross = with_design(cross, name)
-    return cross.replace(metadata={**cross.metadata, FORMAT_KEY: kind})
+    step = _step(options, [path, map_given, phenotypes_given])
+    return cross.replace(metadata={FORMAT_KEY: kind}, provenance=(*cross.provenance, step))
+
+
+def _with_its_record(
+    cross: Cross,
+    record: Record,
+    kind: str,
+    options: ReadOptions,
+    own_map: pd.DataFrame | None,
+    source: object,
+) -> Cross:
+    if options.hard_calls:
+        record = replace(record, reads=None)
+    if own_map is not None and "bp" in cross.markers:
+        record = replace(record, markers=record.markers.assign(is_foreign=False))
+    elif kind == "vcf" and own_map is None:  # it has markers of one cM in physical order
+        ranks = record.markers.index.get_indexer(cross.markers.index)
+        cross = reordered(cross, np.argsort(ranks, kind="stable")) if (ranks >= 0).all() else cross
+    if steps := [step.call for step in record.provenance if step.call != "read_cross"]:
+        tell("record-read", f"{source} comes with what was learned by {', '.join(dict.fromkeys(steps))}.")
+    return with_record(cross, record)
+
+
+def _step(options: ReadOptions, sources: list[Any]) -> Step:
+    files = [_located(source)[0] for source in sources if source is not None]
+    given = {
+        field.name: value
+        for field in fields(options)
+        if field.name not in ("map", "phenotypes")
+        and (value := getattr(options, field.name)) != field.default
+    }
+    inputs = {
+        file.name: checksum(file) if file.is_file() else None for file in files if isinstance(file, Path)
+    }
+    return step_of("read_cross", given, inputs=inputs)
 
 
 def _located(given: Any) -> tuple[Any, str | None]:

@@ -10,9 +10,10 @@ from .._support.names import WRITTEN_FORMATS
 from .._support.parallel import counter
 from ..cross import Cross
 from ..errors import InputError
-from .atomic import atomic_write
+from .atomic import atomic_write, check_writable, together
 from .formats import qtl2_writer, rqtl_csv_writer, vcf_rewriter, vcf_writer
 from .paths import FilePath, as_path
+from .record.beside import RECORD_HEADER, has_room_beside, record_bytes, write_beside
 
 if TYPE_CHECKING:
     from ..probabilities import Probabilities
@@ -48,7 +49,8 @@ def write_cross(
 ) -> None:
     """Write R/qtl csv, an R/qtl2 bundle (.zip) or VCF (.vcf); .gz compresses.
 
-    A failure leaves any earlier file.
+    What the format has no room for, such as the trust and the model, goes in NAME.ril-exact beside the
+    file, or inside the bundle. `read_cross` finds it there. A failure leaves any earlier files.
     Ids, phenotypes and positions that came from a file and are unchanged keep their spelling.
     `probabilities`, from `genotype_probabilities`, become a VCF's GP.
     `keep_alleles` writes the VCF that the cross was read from once more, with the cross's genotypes.
@@ -66,22 +68,36 @@ def write_cross(
             "REF and ALT are written as placeholders for parents A and B; keep_alleles (--keep-alleles) "
             "keeps the input's.",
         )
-    compressed = as_path(path).suffix.lower() == ".gz"
-    with atomic_write(path, "wb") as stream, counter(progress, "Writing", "MB") as tick:
+    target = as_path(path)
+    check_writable(path)
+    record = record_bytes(cross, kind, keep_alleles=keep_alleles)
+    if record is not None and kind != "qtl2" and not has_room_beside(target):
+        tell(
+            "record-not-written",
+            f"There is no room for a file beside {path}, so only the calls and the map are saved. Write to "
+            "an "
+            "ordinary file to keep what is known of them.",
+        )
+        record = None
+    headers = [RECORD_HEADER] * (record is not None and cross.trust is not None)
+    with together(), atomic_write(path, "wb") as stream, counter(progress, "Writing", "MB") as tick:
         if kind == "qtl2":
-            return qtl2_writer.write(cross, stream)
+            return qtl2_writer.write(cross, stream, record)
         if keep_alleles:
-            rows = vcf_rewriter.rows(cross, probabilities, jobs)
+            rows = vcf_rewriter.rows(cross, probabilities, headers, jobs)
+        elif kind == "vcf":
+            rows = vcf_writer.rows(cross, probabilities, headers)
         else:
-            rows = vcf_writer.rows(cross, probabilities) if kind == "vcf" else rqtl_csv_writer.rows(cross)
+            rows = rqtl_csv_writer.rows(cross, record is not None)
         rows = _counted(rows, tick)
-        if not compressed:
+        if target.suffix.lower() != ".gz":
             stream.writelines(rows)
         elif kind == "vcf":
             stream.writelines(vcf_writer.in_blocks(rows, jobs))
         else:
             with gzip.GzipFile("", "wb", compresslevel=4, fileobj=stream, mtime=0) as packed:
                 packed.writelines(rows)
+        write_beside(target, record)
 
 
 def _counted(rows: Iterable[bytes], tick: Callable[[int], object]) -> Iterator[bytes]:

@@ -9,6 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from .._inference.chromosome import Chromosome
 from ..cross import Cross, check_cross
 from ..mapping.orders import one_chromosome
 from .axes import INK, axes_or_new, name_ticks

@@ -24,8 +24,9 @@ from .part import sound_lines
 from .rounds import run_rounds
 from .verdicts import last_word, line_table, site_table
 
-_EXACT_STEPS, _MARKOV_STEPS = 3, 6
-_LEAST_GAP = 1e-7  # Morgans; one that is closed could not open
+_EXACT_STEPS, _MARKOV_STEPS, _MOST_ROUNDS = 3, 3, 12
+_SETTLED = 0.005  # of the length
+_OPENING = 0.05  # Morgans added to a map to start from, since a gap that is closed could not open
 _DECIMALS = 4  # of a cM, which a VCF's Float holds
 
 
@@ -71,8 +72,8 @@ def refitted_cm(cross: Cross, model: Model, trust: Trust, jobs: int | None, prog
         chromosome_columns(cross).items(), physical_spacings(cross), strict=True
     ):
         places = pd.Series(trust.places[columns]).interpolate(limit_direction="both").fillna(0).to_numpy()
-        maps[name] = np.maximum(abs(np.diff(places)) / 100, _LEAST_GAP), spacing
-    return _positions(cross, model, trust, maps, _MARKOV_STEPS, jobs, progress)
+        maps[name] = abs(np.diff(places)) / 100 + _OPENING * spacing / max(spacing.sum(), 1e-9), spacing
+    return _positions(cross, model, trust, maps, _MOST_ROUNDS, jobs, progress)
 
 
 def _positions(
@@ -80,18 +81,18 @@ def _positions(
     model: Model,
     trust: Trust,
     maps: dict[str, tuple[np.ndarray, np.ndarray]],
-    steps: int,
+    rounds: int,
     jobs: int | None,
     progress: bool,
 ) -> np.ndarray:
-    """What the model makes of the gaps and spacing in `maps`, after `steps` of the Markov model's.
+    """What the model makes of the gaps and spacing in `maps`, after at most `rounds` of the Markov model's.
 
     Other chromosomes keep the cross's own cM.
     """
     cm, columns = cross.markers["cm"].to_numpy(copy=True), chromosome_columns(cross)
     tasks = ((weighed(trust, Chromosome.of(cross, name)), *own) for name, own in maps.items())
     rows = np.flatnonzero(sound_lines(trust.faults))
-    task = partial(_fitted_cm, model, Smoothing(*trust.smoothing), rows, steps)
+    task = partial(_fitted_cm, model, Smoothing(*trust.smoothing), rows, rounds)
     if maps:
         sizes = [len(columns[name]) for name in maps]
         fitted = run_tasks(task, tasks, sizes, jobs=jobs, progress=progress, label="Fitting")
@@ -103,7 +104,7 @@ def _fitted_cm(
     model: Model,
     smoothing: Smoothing,
     rows: np.ndarray,
-    steps: int,
+    rounds: int,
     task: tuple[Chromosome, np.ndarray, np.ndarray],
 ) -> np.ndarray:
     chromosome, gaps, spacing = task
@@ -116,8 +117,10 @@ def _fitted_cm(
         evidence.weights
     )
     track = Track(emissions, padded(np.ones(len(rows))), spacing)
-    if steps and len(gaps):
-        gaps = track.fitted(markov_chain_of(model), gaps, smoothing, steps)
+    for _ in range(rounds if len(gaps) else 0):
+        length, gaps = gaps.sum(), track.fitted(markov_chain_of(model), gaps, smoothing, _MARKOV_STEPS)
+        if abs(gaps.sum() - length) <= _SETTLED * length:
+            break
     gaps = steered_gaps(track, model, gaps, smoothing, _EXACT_STEPS)
     # Nothing is known of the distance beyond the last site that counts.
     counted = np.flatnonzero(chromosome.columns >= 0)

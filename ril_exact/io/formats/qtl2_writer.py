@@ -9,17 +9,19 @@ from ..._support.messages import tell
 from ...calls import B, H
 from ...cross import Cross
 from ..codes import spell_calls
+from ..physical import written_base_pairs
+from ..record.beside import MEMBER
 from ..spelling import respell, spelling_of
 from ..table import join_cells
 
 _CODES = {"riself": "AB", "dh": "AB", "bc": "AH", "f2": "AHBDC"}
 
 
-def write(cross: Cross, stream: IO[bytes]) -> None:
-    spelling, markers = spelling_of(cross), cross.markers
+def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
+    spelling, markers = spelling_of(cross), cross.markers.assign(bp=written_base_pairs(cross))
     tables = {"geno": _genotypes(cross)}
     for key, column, unit in (("gmap", "cm", 1), ("pmap", "bp", 1e6)):
-        if column in markers and markers[column].notna().any():
+        if markers[column].notna().any():
             positions = respell(markers[column] / unit, spelling.positions)
             tables[key] = _rows(
                 ["marker", "chr", "pos"], zip(markers.index, markers["chr"], positions, strict=True)
@@ -70,6 +72,8 @@ def write(cross: Cross, stream: IO[bytes]) -> None:
     files = {"cross.json": iter([json.dumps(control, indent=2).encode() + b"\n"])} | {
         f"{key}.csv": rows for key, rows in tables.items()
     }
+    if record is not None:
+        files[MEMBER] = iter([record])
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, rows in files.items():
             with archive.open(name, "w", force_zip64=name == "geno.csv" and cross.calls.size > 1e9) as member:

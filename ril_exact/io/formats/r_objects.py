@@ -40,6 +40,12 @@ class RValue:
         numbers = np.ma.filled(np.ma.asarray(self.values).astype(float), np.nan)
         return numbers.reshape(self.attribute("dim") or -1, order="F")
 
+    def bits(self) -> Any:
+        """As they are stored, so that an integer which R takes for NA keeps its bits."""
+        if isinstance(self.values, list):
+            return self.values
+        return np.ma.filled(self.values, -(2**31)).reshape(self.attribute("dim") or -1, order="F")
+
     def names_along(self, axis: int) -> list[str]:
         """Of a matrix."""
         names = self.attribute("dimnames")

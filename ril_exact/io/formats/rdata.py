@@ -12,6 +12,9 @@ from ...cross import Cross
 from ...errors import InputError
 from ..options import ReadOptions
 from ..positions import as_base_pairs
+from ..record.archive import from_text
+from ..record.contents import with_record
+from ..record.reads import reads_from_r, with_reads
 from ..sources import cell_text, chosen
 from .r_objects import RValue, saved_objects
 from .words import not_modelled
@@ -39,6 +42,7 @@ _PARTS = (
     "is_x_chr",
     "is_female",
     "cross_info",
+    *("bp", "evidence", "exact", "known"),  # our own
 )
 
 
@@ -52,6 +56,7 @@ def read(path: Path, options: ReadOptions) -> Cross:
     source = f"{path}#{name}" if name else path
     try:
         cross = (_from_qtl2 if "cross2" in saved.attribute("class") else _from_qtl)(saved, source)
+        cross = _with_our_parts(cross, saved, source)
     except InputError:
         raise
     except (ValueError, TypeError, LookupError):
@@ -63,6 +68,19 @@ def read(path: Path, options: ReadOptions) -> Cross:
             "part-not-read",
             f"{source}: left out its {listed(others)}. ASMap's pushCross() puts pulled markers back.",
         )
+    return cross
+
+
+def _with_our_parts(cross: Cross, saved: RValue, source: object) -> Cross:
+    """Those that the R package keeps in a cross."""
+    if saved["bp"].values is not None:
+        bp = pd.Series(saved["bp"].numbers(), saved["bp"].attribute("names"))
+        cross = cross.replace(markers=cross.markers.assign(bp=bp[~bp.index.duplicated()]))
+    if parts := saved["evidence"].items():
+        evidence = {name: part.bits() for name, part in parts.items() if part.values is not None}
+        cross = with_reads(cross, reads_from_r(evidence))
+    if (text := saved["known"]["record"].values) is not None:
+        cross = with_record(cross, from_text(text[0], f"$known in {source}"))
     return cross
 
 

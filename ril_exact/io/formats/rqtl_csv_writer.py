@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from ..._support.messages import listed, tell
 from ...cross import Cross, is_soft
 from ..codes import spell_calls
 from ..phenotypes import format_phenotypes
+from ..physical import written_base_pairs
 from ..spelling import respell, spelling_of
 from ..table import join_cells
 
 
-def rows(cross: Cross) -> Iterator[bytes]:
+def rows(cross: Cross, has_record: bool) -> Iterator[bytes]:
     markers = cross.markers
     positions = markers["cm"]
     if positions.isna().all() and "bp" in markers:
@@ -18,8 +21,8 @@ def rows(cross: Cross) -> Iterator[bytes]:
             "written-without-map",
             "The cross has no cM positions, so its base pairs are written in their place.",
         )
-        positions = markers["bp"]
-    if is_soft(cross):
+        positions = pd.Series(written_base_pairs(cross), markers.index)
+    if is_soft(cross) and not (has_record and cross.trust):
         tell("likelihoods-not-written", "R/qtl csv holds only hard calls. Write VCF to keep the likelihoods.")
     unplaced = positions.isna()
     # With no position row, R/qtl would take a first line with empty phenotypes for one.

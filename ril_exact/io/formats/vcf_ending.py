@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from ..._support.messages import note
+from ..._support.messages import tell
 from ...errors import InputError
 
 CELLS_TO_COMPARE = 20_000
@@ -31,9 +31,10 @@ def check_ending(place: str, row: str, width: int, earlier: Iterable[str]) -> No
             "download it again. If it is whole, end that row with a line end."
         )
     if not _is_whole(last, cells[8], cells[4].count(",") + 2):
-        note(
-            f"Warning: {place}: the file has no last line end, so it may have been cut short in the cell "
-            f"{last[-40:]!r}. Copy or download it again. If it is whole, end that row with a line end."
+        tell(
+            "maybe-cut",
+            f"{place}: the file has no last line end, so it may have been cut short in the cell "
+            f"{last[-40:]!r}. Copy or download it again. If it is whole, end that row with a line end.",
         )
 
 

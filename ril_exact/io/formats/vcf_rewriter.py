@@ -53,7 +53,7 @@ def checked_origin(cross: Cross) -> VcfOrigin:
     return origin
 
 
-def rows(cross: Cross, probabilities: Any, jobs: int | None) -> Iterator[bytes]:
+def rows(cross: Cross, probabilities: Any, more_headers: list[str], jobs: int | None) -> Iterator[bytes]:
     origin, declared = checked_origin(cross), []
     with closing(text_rows(origin.path, origin.encoding)) as text:
         for row in text:
@@ -61,7 +61,7 @@ def rows(cross: Cross, probabilities: Any, jobs: int | None) -> Iterator[bytes]:
                 break
             declared.append(row)
         rewriter = _Rewriter(cross, origin, row.split("\t")[9:], probabilities)
-        yield "".join(f"{line}\n" for line in [*rewriter.header(declared), row]).encode()
+        yield "".join(f"{line}\n" for line in [*rewriter.header(declared), *more_headers, row]).encode()
         size = max(1, _CELLS_AT_ONCE // row.count("\t"))
         batches = zip(count(0, size), iter(lambda: list(islice(text, size)), []))
         yield from pipelined(rewriter.records, batches, jobs)

@@ -11,8 +11,9 @@ from zlib_ng import zlib_ng
 
 from ..._support.messages import tell
 from ..._support.parallel import pipelined
-from ...cross import Cross, base_pairs, chromosome_columns, is_soft, soft_calls_of
+from ...cross import Cross, chromosome_columns, is_soft, soft_calls_of
 from ...errors import InputError
+from ..physical import written_base_pairs
 
 # Marks a file whose names are percent-encoded and whose half calls are dominant ones.
 OWN_HEADER, OWN_VERSION = "##ril-exactFormat=", 1
@@ -22,9 +23,9 @@ _GT = np.array(["./.", "0/0", "0/1", "1/1", "0/.", "./1"], object)
 _BLOCK, _BLOCKS_AT_ONCE = 0xFF00, 16
 
 
-def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
+def rows(cross: Cross, probabilities: Any, more_headers: list[str]) -> Iterator[bytes]:
     markers = cross.markers
-    bp = base_pairs(cross)
+    bp = written_base_pairs(cross)
     has_bp = bool((bp >= 0).all())
     at = places_in(probabilities, cross)
     if cross.phenotypes.shape[1]:
@@ -32,7 +33,7 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
     if not has_bp and (bp >= 0).any():
         tell(
             "written-without-map",
-            "Some markers have no physical position, so POS counts the markers and no bp are written.",
+            "Some markers have no physical position, so POS counts the markers.",
         )
     chromosomes = {name: quote(name, safe="") for name in cross.chromosomes}
     keys = ["GT"] + ["GP"] * (probabilities is not None) + ["GL"] * is_soft(cross)
@@ -41,6 +42,7 @@ def rows(cross: Cross, probabilities: Any) -> Iterator[bytes]:
         f"{OWN_HEADER}{OWN_VERSION}",
         "##ril-exactAlleles=REF stands for parent A and ALT for parent B; the bases are placeholders",
         *([] if has_bp else [RANKS_HEADER]),
+        *more_headers,
         *(f"##contig=<ID={name}>" for name in chromosomes.values()),
         '##INFO=<ID=CM,Number=1,Type=String,Description="Meiotic cM, as text to keep every digit">',
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',

@@ -1,0 +1,1 @@
+"""The record: what a cross knows beyond its calls and its map, kept where a format has no room for it."""
