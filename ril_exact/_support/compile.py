@@ -4,7 +4,6 @@ import sys
 import threading
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,11 +12,13 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
+from .memory import MB, is_out_of_memory, need_room
 from .messages import note
 
 # Kernels allocate nothing, so they go without reference counts, on which threads would contend.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _first_call = threading.Lock()
+_ROOM_TO_LOAD, _ROOM_TO_COMPILE = 16 * MB, 64 * MB  # LLVM aborts the process when it is refused memory
 
 
 def helper(function: Callable[..., Any]) -> Any:
@@ -29,6 +30,7 @@ class _Announcer(event.Listener):
     announced = False
 
     def on_start(self, _: Any) -> None:
+        need_room(_ROOM_TO_COMPILE)
         if not self.announced:
             self.announced = True
             note("Compiling for this processor; this takes some seconds, on first use only.")
@@ -74,14 +76,20 @@ class Kernel:
 
     def _compile(self, signature: tuple[Any, ...]) -> Any:
         # Numba raises many kinds of error for a cache that is damaged or has no writable folder.
-        with suppress(Exception):
+        need_room(_ROOM_TO_LOAD)
+        try:
             compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(self._function)
             try:
                 compiled.compile(signature)
-            except Exception:
+            except Exception as error:
+                if is_out_of_memory(error):
+                    raise
                 compiled.recompile()  # empties the cache's index
                 compiled.compile(signature)
             return compiled
+        except Exception as error:
+            if is_out_of_memory(error):
+                raise MemoryError from error
         compiled = numba.njit(nogil=True, **_OPTIONS)(self._function)
         compiled.compile(signature)
         return compiled

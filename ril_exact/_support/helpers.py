@@ -19,6 +19,8 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from .import_guard import guard_imports
+
 _SECONDS_ALONE = 0.5  # less work would not repay a helper's start
 
 
@@ -109,6 +111,7 @@ def _serve() -> None:
     """Until an error, or the end of the input, ends the process."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing printed is taken for an answer
+    guard_imports()
     while True:
         _send(pickle.load(sys.stdin.buffer)(), answers)
 

@@ -5,18 +5,23 @@ import gc
 import io
 import logging
 import os
+import signal
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Any
 
 import click
 
 from .. import __version__
+from .._support.memory import is_out_of_memory
 from .._support.messages import logger
 from ..errors import RilExactError
 from . import building, files, genotypes, maps, models, r, recombination, theory
 from .help import TaskGroup
+from .low_memory import fit_within_limit, out_of_memory
+from .signals import signals_as_interrupts
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
@@ -38,6 +43,7 @@ def _as_one_run(callback: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(callback)
     def run(**options: Any) -> Any:
+        click.get_current_context().ensure_object(dict).update(options)  # for advice, if memory runs out
         from ..io.atomic import together
 
         with together():
@@ -56,13 +62,14 @@ for _module in (building, files, genotypes, maps, models, r, recombination, theo
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run the command. Exit status: 0 done, 1 bad input, 2 bad usage, 130 interrupted."""
+    """Run the command. Exit status: 0 done, 1 bad input, 2 bad usage, 128 + the signal that stopped it."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     if arguments is None:  # the process is ours
         # Collections while the libraries load, and again at exit, take a third of a short run.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
+        fit_within_limit()
     handler = logging.StreamHandler()
     logger.addHandler(handler)
     try:
@@ -73,24 +80,42 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _run(arguments: list[str] | None) -> int:
+    options: dict[str, Any] = {}
+    received: list[signal.Signals] = []
     try:
-        status = _group.main(arguments, prog_name="ril-exact", standalone_mode=False)
-        sys.stdout.flush()
-    except click.ClickException as error:
+        with signals_as_interrupts() as received:
+            status = _group.main(arguments, prog_name="ril-exact", standalone_mode=False, obj=options)
+            sys.stdout.flush()
+    except BaseException as error:
+        if received:  # whatever a library, or a terminal that has gone, made of the interrupt
+            return _stopped(received[0])
+        return _explain(error, options)
+    return status if isinstance(status, int) else 0
+
+
+def _explain(error: BaseException, options: dict[str, Any]) -> int:
+    """Gives the exit status, or raises the error again if it is none that we expect."""
+    if isinstance(error, click.ClickException):
         error.show()
         return error.exit_code
-    except RilExactError as error:
-        return _fail(str(error))
-    except MemoryError:
-        return _fail("Out of memory. Use fewer --jobs, a larger --step, or one chromosome at a time (--chr).")
-    except (click.Abort, KeyboardInterrupt):
+    if isinstance(error, click.Abort | KeyboardInterrupt):
         click.echo("Interrupted.", err=True)
         return 130
-    except OSError as error:
+    if not isinstance(error, SystemExit) and is_out_of_memory(error):
+        return _fail(out_of_memory(options))
+    if isinstance(error, RilExactError):
+        return _fail(str(error))
+    if isinstance(error, OSError):
         # Python flushes standard output again at exit, which would fail the same way.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1 if isinstance(error, BrokenPipeError) else _fail(f"Could not finish writing: {error}.")
-    return status if isinstance(status, int) else 0
+    raise error
+
+
+def _stopped(cause: signal.Signals) -> int:
+    with suppress(OSError):
+        click.echo(f"Stopped by {cause.name}.", err=True)
+    return 128 + cause
 
 
 def _fail(message: str) -> int:

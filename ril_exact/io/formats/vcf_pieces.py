@@ -1,12 +1,14 @@
 """Parse the pieces of a VCF with htslib, in any process, and join them."""
 
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from ..._support.memory import is_out_of_memory
 from ..._support.parallel import counter
 from ...cross import Cross
 from ...errors import InputError
@@ -29,9 +31,14 @@ def pieces_of(
     try:
         from cyvcf2 import VCF
         from cyvcf2.cyvcf2 import set_htslib_log_level
-    except ImportError:
+    except ImportError as error:
+        if is_out_of_memory(error):
+            raise MemoryError from error
         raise InputError(
             f"Reading {source} needs cyvcf2, which has no Windows build. Use WSL, or convert the file."
+            if sys.platform == "win32"
+            else f"Reading {source} needs cyvcf2, which did not load ({error}). Run: pip install "
+            "--force-reinstall cyvcf2"
         ) from None
     set_htslib_log_level(0)
     sites = Sites(source, options)
@@ -55,7 +62,9 @@ def pieces_of(
                 sites = Sites(source, options)
     except (InputError, MemoryError):
         raise
-    except Exception:  # cyvcf2 raises plain Exceptions
+    except Exception as error:  # cyvcf2 raises plain Exceptions
+        if is_out_of_memory(error):
+            raise MemoryError from error
         yield Piece(sites.found, None)
 
 
