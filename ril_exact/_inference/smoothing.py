@@ -1,7 +1,8 @@
 """Maps that predict: each gap shares a few of its crossovers with its neighbours.
 
 Maximum likelihood closes every gap that no line happened to cross, so that a new line which does is
-impossible. Sharing a limited number, and not a fraction, smooths small gaps and leaves large ones whole.
+impossible. Sharing a limited number, and not a fraction, smooths small gaps. One that stands out among them
+is measured well enough by its own crossovers, and neither gives nor takes.
 """
 
 from collections.abc import Callable, Iterable
@@ -24,6 +25,7 @@ from ..observation.signals import PURE, SHARES
 from .chromosome import Chromosome
 
 Item = TypeVar("Item")
+Gradient = Callable[[np.ndarray], np.ndarray]
 
 WIDEST_GAP = 1.0  # Morgans; lines cannot tell a wider one from no linkage
 SPARSE = 0.05  # Morgans for each site
@@ -35,9 +37,14 @@ _NEIGHBOURHOOD = 5.0  # crossovers
 _FOLDS, _ENOUGH_CELLS = 4, 200_000
 _SAMPLED_CHROMOSOMES, _SAMPLED_CELLS = 6, 600_000
 _FIRST_STEPS, _STEPS, _SPARSE_STEPS = 8, 3, 4
+_MOST_EXACT_PASSES = 5
 _RUNS_A_CROSSOVER, _FEWEST_RUNS, _LONGEST_RUN = 4, 500, 32
 _LEAST_EMISSION = 1e-12  # of a run; a crossover inside one may speak against every genotype
 _LEAST_FACTOR = 0.05
+_STANDS_OUT = 6.0  # crossovers, and times the mean of the chromosome's gaps
+_SLOW = 0.02  # Morgans, beyond which crossovers hide each other and EM lags
+_STRIDE = 0.6  # of a step of Fisher scoring, since interference can double the curvature
+_LONGEST_STRIDE = 2.0  # as a factor, unless EM itself goes further
 
 
 class Smoothing(NamedTuple):
@@ -48,11 +55,15 @@ class Smoothing(NamedTuple):
 
 
 class Track(NamedTuple):
-    """One chromosome for the Markov model: sites x 3 x lines, which lines count, and the sites' spacing."""
+    """One chromosome for the Markov model: sites x 3 x lines, which lines count, and the sites' spacing.
+
+    `heard` marks the sites that say anything of their place, if not all do.
+    """
 
     emissions: Emissions
     weights: np.ndarray
     spacing: np.ndarray
+    heard: np.ndarray | None = None
 
     def passes(self, chain: MarkovChain, gaps: np.ndarray) -> Passes:
         return Passes(self.emissions, chain.frequencies, *chain.matrices(gaps))
@@ -71,12 +82,20 @@ class Track(NamedTuple):
 
     def fitted(self, chain: MarkovChain, gaps: np.ndarray, smoothing: Smoothing, steps: int) -> np.ndarray:
         gradient = partial(self.gradient, chain, starts=[])
-        return regularised(gaps, gradient, self.exposure(chain), self.spacing, smoothing, steps)
+        return self.climbed(chain, gaps, gradient, smoothing, steps)
 
-    def pooled(self, chain: MarkovChain, length: float) -> tuple["Track", np.ndarray]:
+    def climbed(
+        self, chain: MarkovChain, gaps: np.ndarray, gradient: Gradient, smoothing: Smoothing, steps: int
+    ) -> np.ndarray:
+        exposure = self.exposure(chain)
+        return regularised(gaps, gradient, exposure, self.spacing, smoothing, steps, chain, self.heard)
+
+    def pooled(
+        self, chain: MarkovChain, length: float, gaps: np.ndarray | None = None
+    ) -> tuple["Track", np.ndarray]:
         """With runs of sites as one, where so few crossovers fall on `length` Morgans that little is lost.
 
-        Also gives the site that stands for each run.
+        Also gives the site that stands for each run. With `gaps`, no run reaches across a wide one.
         """
         sites, _, lines = self.emissions.shape
         size = int(
@@ -92,7 +111,14 @@ class Track(NamedTuple):
                 runs[-1][: len(part[member::size])] *= part[member::size]
         firsts = np.arange(0, sites, size)
         middles = (firsts + np.minimum(firsts + size, sites)) // 2
-        emissions = np.maximum(normalised(np.concatenate(runs) + 1e-300), _LEAST_EMISSION)
+        emissions = np.concatenate(runs)
+        if gaps is not None:
+            places = _places(gaps)
+            is_far = abs(places - places[middles].repeat(size)[:sites]) > _SLOW
+            for run in np.unique(np.flatnonzero(is_far) // size):
+                members = firsts[run] + np.flatnonzero(~is_far[firsts[run] : firsts[run] + size])
+                emissions[run] = self.emissions[members].prod(axis=0)
+        emissions = np.maximum(normalised(emissions + 1e-300), _LEAST_EMISSION)
         return Track(emissions, self.weights, spacing_of(_places(self.spacing)[middles])), middles
 
 
@@ -110,20 +136,50 @@ def spacing_of(positions: np.ndarray) -> np.ndarray:
 
 def regularised(
     gaps: np.ndarray,
-    gradient: Callable[[np.ndarray], np.ndarray],
+    gradient: Gradient,
     exposure: float,
     spacing: np.ndarray,
     smoothing: Smoothing,
     steps: int,
+    chain: MarkovChain | None = None,
+    heard: np.ndarray | None = None,
 ) -> np.ndarray:
     """Steps of EM, each followed by sharing. `exposure` is the population's switches per Morgan.
 
-    EM is slow on wide gaps, so a sparse map, on which steps are cheap, gets more of them.
+    EM is slow on wide gaps. With the `chain` they take longer strides, and a sparse map, on which steps are
+    cheap, gets more of them.
     """
     steps *= _SPARSE_STEPS if gaps.sum() > SPARSE * len(gaps) else 1
     for _ in range(steps if len(gaps) and exposure else 0):
-        gaps = shared(gaps * step_factors(gradient(gaps), exposure), exposure, spacing, smoothing)
+        factors = step_factors(gradient(gaps), exposure)
+        if chain is not None:
+            factors = _hastened(factors, _stretches(gaps, heard), chain)
+        gaps = shared(gaps * factors, exposure, spacing, smoothing, heard)
     return gaps
+
+
+def _stretches(gaps: np.ndarray, heard: np.ndarray | None) -> np.ndarray:
+    """For each gap, the distance between the heard sites around it: junk sites do not make a gap narrow."""
+    if heard is None:
+        return gaps
+    stretch = np.cumsum(heard[:-1])
+    return np.bincount(stretch, gaps)[stretch]
+
+
+def _hastened(factors: np.ndarray, morgans: np.ndarray, chain: MarkovChain) -> np.ndarray:
+    """EM steps as if every crossover were seen. Fisher scoring asks what the two flanks can tell."""
+    wide = np.flatnonzero(morgans > _SLOW)
+    if not wide.size:
+        return factors
+    lengths, own = np.minimum(morgans[wide], WIDEST_GAP), factors[wide]
+    moves, slopes = chain.matrices(lengths)
+    information = (slopes**2 / np.maximum(moves, 1e-12)).sum(axis=2) @ chain.frequencies
+    strides = np.maximum(_STRIDE * chain.switch_rate / (lengths * information), 1)
+    factors = factors.copy()
+    factors[wide] = np.clip(
+        1 + strides * (own - 1), np.minimum(own, 1 / _LONGEST_STRIDE), np.maximum(own, _LONGEST_STRIDE)
+    )
+    return factors
 
 
 def step_factors(gradient: np.ndarray, exposure: float) -> np.ndarray:
@@ -131,9 +187,17 @@ def step_factors(gradient: np.ndarray, exposure: float) -> np.ndarray:
     return np.maximum(1 + gradient / exposure, _LEAST_FACTOR)
 
 
-def shared(gaps: np.ndarray, exposure: float, spacing: np.ndarray, smoothing: Smoothing) -> np.ndarray:
+def shared(
+    gaps: np.ndarray,
+    exposure: float,
+    spacing: np.ndarray,
+    smoothing: Smoothing,
+    heard: np.ndarray | None = None,
+) -> np.ndarray:
     counts = np.maximum(gaps, _NARROWEST_GAP) * exposure
-    given = counts * smoothing.strength / (counts + smoothing.strength)
+    usual = counts.sum() / (len(counts) if heard is None else max(heard.sum() - 1, 1))
+    takes_part = 1 / (1 + (_stretches(counts, heard) / (_STANDS_OUT * max(usual, 1))) ** 4)
+    given = takes_part * counts * smoothing.strength / (counts + smoothing.strength)
     # The stronger the sharing, the smoother the map is taken to be, and so the further it reaches.
     crossovers = max(_NEIGHBOURHOOD, smoothing.strength)
     width = np.clip(crossovers * len(gaps) / np.minimum(counts, _NEIGHBOURHOOD).sum(), 1, len(gaps))
@@ -142,8 +206,16 @@ def shared(gaps: np.ndarray, exposure: float, spacing: np.ndarray, smoothing: Sm
         _exponential_sums(values, float(np.exp(-1 / width)), sums := np.empty(len(values)))
         return sums
 
-    claims = spacing**smoothing.power
-    counts += claims * around(given / around(claims)) - given
+    def spread(amounts: np.ndarray, claims: np.ndarray) -> np.ndarray:
+        return claims * around(amounts / around(claims))
+
+    claims = takes_part * spacing**smoothing.power
+    gains = spread(given, claims) - given
+    # However many base pairs a gap has, as at a centromere, it gains no more than its count is in doubt.
+    excess = np.maximum(gains - np.sqrt(counts + 1), 0)
+    if excess.any():
+        gains += spread(excess, claims * np.where(excess > 0, 1e-9, 1)) - excess
+    counts += gains
     return np.clip(counts / exposure, _NARROWEST_GAP, WIDEST_GAP)
 
 
@@ -195,24 +267,25 @@ def predictive_gaps(
     steps: int,
 ) -> np.ndarray:
     """`regularised` under any model, from `gaps`."""
-    exposure = len(chromosome.lines) * markov_chain_of(model).switch_rate
+    chain = markov_chain_of(model)
+    exposure = len(chromosome.lines) * chain.switch_rate
     columns, solver = chromosome.columns, chromosome.without_map().solver(model)
 
     def gradient(at: np.ndarray) -> np.ndarray:
         return solver.run(lambda _: solver.slopes(columns, at).gradient)
 
-    return regularised(gaps, gradient, exposure, spacing, smoothing, steps)
+    return regularised(gaps, gradient, exposure, spacing, smoothing, steps, chain, columns >= 0)
 
 
 def steered_gaps(
     track: Track, model: Model, gaps: np.ndarray, smoothing: Smoothing, steps: int
 ) -> np.ndarray:
-    """The same from `gaps` that the Markov model has settled, with a single pass of the exact one.
+    """The same from `gaps` that the Markov model has settled, mostly with one pass of the exact one.
 
-    That pass says by how much the two models' steps differ, which hardly changes as the gaps move.
+    That pass says by how much the two models' steps differ, which hardly changes unless a gap moves far.
     """
     chain, lines = markov_chain_of(model), int(track.weights.sum())
-    exposure, (coarse, middles) = track.exposure(chain), track.pooled(chain, gaps.sum())
+    exposure, (coarse, middles) = track.exposure(chain), track.pooled(chain, gaps.sum(), gaps)
     table = np.ascontiguousarray(coarse.emissions[:][..., :lines].transpose(2, 0, 1)).reshape(-1, 3)
     solver = Solver(model, Observations(np.arange(len(table), dtype=np.uint32).reshape(lines, -1), table))
 
@@ -222,16 +295,21 @@ def steered_gaps(
     if model.markov or not len(gaps):
         return track.fitted(chain, gaps, smoothing, steps)
     if gaps.sum() > SPARSE * len(gaps) and len(middles) > len(gaps):  # wide gaps move far, and are few
-        return regularised(gaps, exact, exposure, track.spacing, smoothing, steps)
-    between = np.diff(_places(gaps)[middles])
-    ratios = step_factors(exact(between), exposure) / step_factors(coarse.gradient(chain, between), exposure)
-    ratios = ratios[np.searchsorted(middles[1:-1], np.arange(len(gaps)), "right")]
+        return track.climbed(chain, gaps, exact, smoothing, steps)
     gradient = partial(track.gradient, chain, starts=[])
 
-    def steered(at: np.ndarray) -> np.ndarray:
+    def steered(ratios: np.ndarray, at: np.ndarray) -> np.ndarray:
         return exposure * (ratios * step_factors(gradient(at), exposure) - 1)
 
-    return regularised(gaps, steered, exposure, track.spacing, smoothing, steps)
+    for _ in range(_MOST_EXACT_PASSES):
+        between = np.diff(_places(gaps)[middles])
+        ratios = step_factors(exact(between), exposure)
+        ratios /= step_factors(coarse.gradient(chain, between), exposure)
+        ratios = ratios[np.searchsorted(middles[1:-1], np.arange(len(gaps)), "right")]
+        before, gaps = gaps, track.climbed(chain, gaps, partial(steered, ratios), smoothing, steps)
+        if abs(_stretches(gaps - before, track.heard)).max() < _SLOW:
+            break
+    return gaps
 
 
 def chosen_smoothing(

@@ -117,7 +117,8 @@ class Part:
 
     def track(self, population: Population) -> Track:
         emissions = self.line_signals(population).emissions_in_segments(self.verdicts.weights)
-        return Track(emissions, padded(population.sound_lines[self.rows].astype(float)), self.spacing)
+        weights = padded(population.sound_lines[self.rows].astype(float))
+        return Track(emissions, weights, self.spacing, self.in_chain)
 
 
 def updated(population: Population, part: Part) -> Part:
