@@ -146,9 +146,8 @@ def _fitted_cm(
     emissions = signals._replace(codes=signals.codes.take(rows, axis=1)).emissions_in_segments(
         evidence.weights
     )
-    gaps = steered_gaps(
-        Track(emissions, padded(np.ones(len(rows))), spacing), model, gaps, smoothing, _EXACT_STEPS
-    )
+    track = Track(emissions, padded(np.ones(len(rows))), spacing, chromosome.columns >= 0)
+    gaps = steered_gaps(track, model, gaps, smoothing, _EXACT_STEPS)
     # Nothing is known of the distance beyond the last site that counts.
     counted = np.flatnonzero(chromosome.columns >= 0)
     inside = np.arange(len(gaps))
