@@ -116,7 +116,7 @@ def _fitted_cm(
     emissions = signals._replace(codes=signals.codes.take(rows, axis=1)).emissions_in_segments(
         evidence.weights
     )
-    track = Track(emissions, padded(np.ones(len(rows))), spacing)
+    track = Track(emissions, padded(np.ones(len(rows))), spacing, chromosome.columns >= 0)
     for _ in range(rounds if len(gaps) else 0):
         length, gaps = gaps.sum(), track.fitted(markov_chain_of(model), gaps, smoothing, _MARKOV_STEPS)
         if abs(gaps.sum() - length) <= _SETTLED * length:
