@@ -1,5 +1,6 @@
 """What an analysis takes up from a cross: the model and the trust that earlier ones left on it."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,11 +15,11 @@ _MEIOSIS, _GENOTYPING = ("m", "p", "sex_ratio"), ("het_miscall_rate", "hets_blan
 
 def model_with(cross: Cross, options: Mapping[str, Any]) -> Model:
     """The model of these options, with the cross's own meiosis and genotyping where they are silent."""
-    given, carried = Model(**options) if "missing_rate" not in options else None, cross.model
+    given, carried = Model(**options), cross.model
     if carried is None:
-        return given or Model(**options)
+        return given
     names = [*_MEIOSIS, *_GENOTYPING]
-    if given is not None and (is_one_meiosis(given) or given.generation == float("inf")):
+    if given.generation == math.inf:
         names = ["m", "p"] + ["sex_ratio"] * (not is_one_meiosis(given))
     if options.get("markov"):
         names = [name for name in names if name not in _MEIOSIS]

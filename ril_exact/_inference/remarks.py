@@ -35,7 +35,7 @@ def tell_trust(trust: Trust, *, is_new: bool) -> None:
         )
     tell_doubtful_lines(trust)
     tell_faulty_markers(faulty, int(sites["trusted"].sum()), "kept but not used for the map")
-    tell_phase(sites)
+    tell_phase(sites, is_new=is_new)
     tell_spacing(sites[sites["trusted"] & ~trust.is_unplaced])
 
 
@@ -60,10 +60,10 @@ def tell_faulty_markers(causes: pd.Series, trusted: int, fate: str) -> None:
         tell("doubtful-markers", text, markers=causes.index)
 
 
-def tell_phase(markers: pd.DataFrame) -> None:
+def tell_phase(markers: pd.DataFrame, *, is_new: bool = True) -> None:
     """From their `chr` and whether each was `swapped`."""
     names, shares = markers.index[markers["swapped"]], markers.groupby("chr", sort=False)["swapped"].mean()
-    if len(names):
+    if is_new and len(names):
         tell(
             "alleles-exchanged",
             f"Exchanged A and B at {counted(len(names), 'marker')}: {listed(names)}.",

@@ -96,6 +96,8 @@ def _changes(cross: rx.Cross, result: rx.Imputation) -> str:
     """In words. Calls change wholesale at the sites that were distrusted or turned."""
     import numpy as np
 
+    from ..cross import swapped_since_reading
+
     gaps = left = 0
     changed = np.zeros(len(cross.markers), int)
     for before, after in zip(cross.calls, result.cross.calls, strict=True):
@@ -104,8 +106,11 @@ def _changes(cross: rx.Cross, result: rx.Imputation) -> str:
         changed += (before != after) & (before > 0)
     text = f"Filled {gaps - left:,} of {counted(gaps, 'gap')} and changed {counted(changed.sum(), 'call')}"
     if result.learned is not None:
-        sites = result.learned.sites
-        wholesale = changed[cross.markers.index.isin(sites.index[~sites["trusted"] | sites["swapped"]])].sum()
+        sites, turned = (
+            result.learned.sites,
+            swapped_since_reading(cross) != swapped_since_reading(result.cross),
+        )
+        wholesale = changed[turned | cross.markers.index.isin(sites.index[~sites["trusted"]])].sum()
         text += f" ({wholesale:,} at sites that were distrusted or had A and B exchanged)" * bool(wholesale)
     return text
 

@@ -105,21 +105,17 @@ cross_output = output_option(
 
 
 def model_options(command: Command) -> Command:
-    """Pass `model`, and the `cross` without what it carries if that is to be forgotten."""
+    """Pass `model`."""
 
     @wraps(command)
-    def run(cross: "ril_exact.Cross", model: str | None, forget: bool, **options: Any) -> None:
-        from .._inference.carried import model_with
-
-        cross = cross.forget() if forget else cross
+    def run(model: str | None, **options: Any) -> None:
         given = {
             field.name: value for field in fields(Model) if (value := options.pop(field.name)) is not None
         }
-        if model is None:
-            return command(cross=cross, model=model_with(cross, given), **options)
+        saved = Model() if model is None else ril_exact.read_model(model)
         # A design and a generation go together, so either overrides both.
         reset = {"design": None, "generation": None} if given.keys() & {"design", "generation"} else {}
-        command(cross=cross, model=ril_exact.read_model(model).replace(**{**reset, **given}), **options)
+        command(model=saved.replace(**{**reset, **given}), **options)
 
     return stacked(
         run,
@@ -278,6 +274,24 @@ def run_options(command: Command) -> Command:
     )
 
 
+def _with_what_it_carries(command: Command) -> Command:
+    """Complete `model` from the `cross`, or have the cross forget."""
+
+    @wraps(command)
+    def run(cross: "ril_exact.Cross", model: Model, forget: bool, **options: Any) -> None:
+        from .._inference.carried import model_with
+
+        cross = cross.forget() if forget else cross
+        if not was_given("model"):
+            given = {
+                field.name: getattr(model, field.name) for field in fields(Model) if was_given(field.name)
+            }
+            model = model_with(cross, given)
+        command(cross=cross, model=model, **options)
+
+    return run
+
+
 def analysis(command: Command) -> Command:
     """Pass `cross`, `model` and `run`."""
-    return stacked(command, model_options, run_options, cross_options)
+    return stacked(command, model_options, run_options, cross_options, _with_what_it_carries)
