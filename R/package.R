@@ -44,7 +44,8 @@ NULL
 #' @param cross An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
 #'   selfing alone. Or an R/qtl2 \code{cross2} of one of those types.
 #' @param chr Chromosomes, as for \code{\link[qtl]{subset.cross}}; all by default.
-#' @param error.prob The probability of a wrong call, below 0.5.
+#' @param error.prob The probability of a wrong call, below 0.5. If you leave it out for a cross that this
+#'   package has read or made, what the cross carries is used, or else it is learned as by the command.
 #' @param map.function With \code{markov = TRUE}, as in R/qtl. Otherwise any but \code{"haldane"} gives a
 #'   warning and has no effect.
 #' @param step The cM between pseudomarkers, as in \code{\link[qtl]{calc.genoprob}}; 0 for none.

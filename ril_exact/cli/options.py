@@ -127,9 +127,6 @@ def model_options(command: Command) -> Command:
             help="A model saved by `fit`. The options below override it.",
         ),
         topic_option(
-            MODEL, "--forget", is_flag=True, help="Do not use the trust and the model that FILE carries."
-        ),
-        topic_option(
             MODEL,
             "--design",
             type=click.Choice(DESIGNS, case_sensitive=False),
@@ -289,7 +286,8 @@ def _with_what_it_carries(command: Command) -> Command:
             model = model_with(cross, given)
         command(cross=cross, model=model, **options)
 
-    return run
+    forgetting = "Do not use the trust and the model that FILE carries."
+    return topic_option(MODEL, "--forget", is_flag=True, help=forgetting)(run)
 
 
 def analysis(command: Command) -> Command:
