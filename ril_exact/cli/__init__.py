@@ -20,7 +20,7 @@ from .._support.messages import logger
 from ..errors import RilExactError
 from . import building, files, genotypes, maps, models, r, recombination, theory
 from .help import TaskGroup
-from .low_memory import fit_within_limit, out_of_memory
+from .low_memory import fit_within_limit, jobs_within_limit, out_of_memory
 from .signals import signals_as_interrupts
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
@@ -43,7 +43,10 @@ def _as_one_run(callback: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(callback)
     def run(**options: Any) -> Any:
-        click.get_current_context().ensure_object(dict).update(options)  # for advice, if memory runs out
+        context = click.get_current_context()
+        if options.get("jobs"):
+            options["jobs"] = context.params["jobs"] = jobs_within_limit(options["jobs"])
+        context.ensure_object(dict).update(options)  # for advice, if memory runs out
         from ..io.atomic import together
 
         with together():

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._support.import_guard import guard_imports
 from .._support.memory import MB, memory_limit
+from .._support.messages import note
 
 # Address space, little of which is ever filled. A core has a stack, an arena of malloc and BLAS's buffers.
 _FOR_LIBRARIES, _FOR_A_CORE = 1000 * MB, 250 * MB
@@ -24,6 +25,14 @@ def fit_within_limit() -> None:
         if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
             mallopt(_M_ARENA_MAX, max(affordable, 1))
     guard_imports()
+
+
+def jobs_within_limit(jobs: int) -> int:
+    """Threads that use BLAS at the same moment map a buffer each, and it cannot report being refused one."""
+    if jobs == 1 or (limit := memory_limit()) is None or limit.size >= _FOR_LIBRARIES:
+        return jobs
+    note(f"Using one core and not {jobs}: memory is limited to {limit.size // MB:,} MB ({limit.setting}).")
+    return 1
 
 
 def out_of_memory(options: Mapping[str, Any]) -> str:

@@ -24,6 +24,14 @@ def leading_bytes(path: Path) -> bytes:
         return b""
 
 
+def cut_short(path: Path) -> InputError:
+    """For a compressed file whose decompressor asked for more."""
+    return InputError(
+        f"{path} is damaged: it stops after {path.stat().st_size:,} bytes, before the end of its compressed "
+        "data. Copy or download it again."
+    )
+
+
 def is_archive(path: Path) -> bool:
     """Most workbooks are too."""
     return leading_bytes(path).startswith(_ZIP_MARKS)

@@ -12,7 +12,7 @@ from typing import Any
 
 from .cells import folded
 from .codes import STANDARD_CODES, looks_like_calls
-from .containers import Workbook, is_archive, is_workbook, leading_bytes, members, open_archive
+from .containers import Workbook, cut_short, is_archive, is_workbook, leading_bytes, members, open_archive
 from .headings import array_suffix, label_of
 from .layout import has_map_columns, lacks_header, long_columns
 from .sources import Source
@@ -49,8 +49,12 @@ def unpacked(path: Path) -> Any:
 def container_format(path: Path) -> str | None:
     """Formats that are known before any text is decoded."""
     if start := leading_bytes(path):
-        with suppress(OSError, EOFError, zlib.error, lzma.LZMAError), unpacked(path) as stream:
-            start = stream.read(32)
+        try:
+            with suppress(OSError, zlib.error, lzma.LZMAError), unpacked(path) as stream:
+                start = stream.read(32)
+        except EOFError:
+            if not start.startswith(b"\x1f\x8b"):  # Of gzip, the reader of text names the row.
+                raise cut_short(path) from None
     if start.startswith(b"BCF\x02"):
         return "vcf"
     if _SAVED_BY_R.match(start):

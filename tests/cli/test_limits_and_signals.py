@@ -93,10 +93,11 @@ def test_nohup_is_heeded(command, cross, monkeypatch, usual_signals):
 def test_a_limit_on_memory_is_named(tmp_path, megabytes):
     """Each limit stops a different library. With other builds of them, the last may be enough."""
     (tmp_path / "in.vcf").write_text(VCF)
-    line = f'ulimit -v {megabytes << 10}; exec "$0" -m ril_exact impute in.vcf -o out.csv --generation 6'
+    line = f'ulimit -v {megabytes << 10}; exec "$0" -m ril_exact impute in.vcf -o out.csv --jobs 2'
     done = subprocess.run(
         ["sh", "-c", line, sys.executable], cwd=tmp_path, capture_output=True, text=True, timeout=120
     )
+    assert "Using one core and not 2" in done.stderr
     if done.returncode or megabytes == 100:
         assert (done.returncode, "Traceback" in done.stderr) == (1, False)
         assert f"Out of memory: this process is limited to {megabytes} MB (ulimit -v)" in done.stderr

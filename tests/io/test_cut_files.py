@@ -1,7 +1,9 @@
 """A file that was cut short is never read as a shorter one in silence."""
 
+import bz2
 import errno
 import gzip
+import lzma
 import os
 import struct
 import tempfile
@@ -104,6 +106,14 @@ def test_a_packed_file_cut_anywhere(read, tmp_path, name):
     for size in range(4, len(whole)):
         with pytest.raises(InputError, match=rf"{name} is .*(row|record|end).*download"):
             read(whole[:size], name)
+
+
+@pytest.mark.parametrize("packing", [gzip, bz2, lzma])
+def test_a_file_of_r_that_was_cut_is_not_blamed_on_its_objects(read, packing):
+    packed = packing.compress(b"X\n\0\0\0\3" + bytes(range(256)) * 4000)
+    for size in (20, len(packed) // 2, len(packed) - 3):
+        with pytest.raises(InputError, match=r"a.rds is (a )?damaged.*download"):
+            read(packed[:size], "a.rds")
 
 
 @pytest.mark.parametrize(

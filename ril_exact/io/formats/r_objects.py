@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ..containers import cut_short
 from ..detection import unpacked
 from ..limits import check_archive
 
@@ -73,10 +74,7 @@ def _whole(path: Path) -> bytes:
                 data += chunk
                 check_archive(path, len(data), path.stat().st_size)
         except EOFError:
-            raise InputError(
-                f"{path} is damaged: it stops after {path.stat().st_size:,} bytes, before the end of its "
-                "compressed data. Copy or download it again."
-            ) from None
+            raise cut_short(path) from None
     return bytes(data)
 
 
