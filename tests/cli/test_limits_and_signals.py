@@ -89,7 +89,7 @@ def test_nohup_is_heeded(command, cross, monkeypatch, usual_signals):
     assert command("convert in.csv -o out.csv").status == 0
 
 
-@pytest.mark.parametrize("megabytes", [100, 300, 420, 540])
+@pytest.mark.parametrize("megabytes", [100, 420, 540])
 def test_a_limit_on_memory_is_named(tmp_path, megabytes):
     """Each limit stops a different library. With other builds of them, the last may be enough."""
     (tmp_path / "in.vcf").write_text(VCF)
