@@ -14,9 +14,9 @@ from ril_exact.cross import chromosome_columns, positions_of, with_origin
 from ril_exact.model import generation_of, is_inbred
 
 from . import embedded
-from .carried import carried_parts, with_carried
 from .codes import CODINGS, to_calls, to_codes, type_for
 from .columns import from_series, to_series
+from .evidence import carried_parts, with_carried
 from .request import plain, unique_names
 
 

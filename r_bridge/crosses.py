@@ -10,8 +10,8 @@ from ril_exact.calls import MISSING
 from ril_exact.cross import UNPLACED, base_pairs, chromosome_columns, take
 
 from .analyses import untied
-from .carried import carried_parts
 from .codes import CODINGS, to_calls, to_codes
+from .evidence import carried_parts
 from .wire import named
 
 _SPACING_CM = 5.0  # what read.cross() gives markers that have no position

@@ -13,8 +13,8 @@ from ril_exact._support.messages import tell
 from ril_exact.cross import chromosome_columns, columns_of
 from ril_exact.io.positions import LONGEST_CM
 
-from .carried import with_carried
 from .codes import CODINGS, to_calls
+from .evidence import with_carried
 
 
 def plain(value: Any) -> Any:

@@ -19,10 +19,10 @@ from ril_exact.calls import A, B, H
 from ril_exact.cross import UNPLACED, is_soft, take, with_parents_swapped
 from ril_exact.model import describe_lines, generation_of, is_one_meiosis
 
-from .carried import as_known, record_in
 from .codes import type_for
 from .columns import as_table
 from .crosses import parts_of
+from .evidence import as_known, record_in
 from .models import as_list
 from .request import Request
 

@@ -9,7 +9,16 @@ from typing import Any
 import numpy as np
 
 from .._support.messages import counted, listed, tell, withheld
-from ..cross import UNPLACED, Cross, base_pairs, check_cross, chromosome_columns, positions_of, take
+from ..cross import (
+    UNPLACED,
+    Cross,
+    base_pairs,
+    check_cross,
+    chromosome_columns,
+    file_base_pairs,
+    positions_of,
+    take,
+)
 from ..learned import Learned
 from ..model import Model, checked_model
 from ..trust import Trust
@@ -189,7 +198,7 @@ def learned_from(cross: Cross, given: Model, jobs: int | None, progress: bool) -
 def _without_unmapped(cross: Cross) -> Cross:
     """A few markers that the map lacks need not stop the others."""
     is_unmapped = np.zeros(len(cross.markers), bool)
-    cm, bp = cross.markers["cm"].to_numpy(), base_pairs(cross)
+    cm, bp = cross.markers["cm"].to_numpy(), file_base_pairs(cross)
     for name, columns in chromosome_columns(cross).items():
         is_physical = np.isnan(cm if name == UNPLACED else cm[columns]).all()
         lacking = np.isnan((bp if is_physical else cm)[columns])

@@ -275,7 +275,9 @@ def test_markers_and_chromosomes_without_calls():
         cross.replace(markers=cross.markers.assign(bp=1e5 * cross.markers["cm"], cm=np.nan)),
         rx.Model(error_rate=0),
     )
-    assert result.cross.calls.all() and result.learned.sites["trusted"].all()
+    sites = result.learned.sites
+    assert result.cross.calls.all() and sites["trusted"].tolist() == [True] * 25 + [False] * 35
+    assert set(sites["reason"][25:]) == {"no calls"}
     likeliest = rx.estimate_map(cross, F6).markers["cm"].iloc[24]
     assert result.cross.markers["cm"].iloc[24] == pytest.approx(likeliest, rel=0.1)
     assert (result.cross.markers["cm"].iloc[30:] == 0).all()
