@@ -52,7 +52,8 @@ selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{chr}{Chromosomes, as for \code{\link[qtl]{subset.cross}}; all by default.}
 
-\item{error.prob}{The probability of a wrong call, below 0.5.}
+\item{error.prob}{The probability of a wrong call, below 0.5. If you leave it out for a cross that this
+package has read or made, what the cross carries is used, or else it is learned as by the command.}
 
 \item{map.function}{With \code{markov = TRUE}, as in R/qtl. Otherwise any but \code{"haldane"} gives a
 warning and has no effect.}

@@ -6,42 +6,39 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
+from .._inference.resemblance import (
+    CROSSOVERS_TOO,
+    ENOUGH,
+    FEWEST_MARKERS,
+    beyond_chance,
+    duplicates,
+    resemblance,
+)
 from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
 from ..cross import Cross, is_soft
 
 _PARENT_SHARE = 0.97  # of homozygous calls from one parent
-_PARENT_MARKERS = 30  # with fewer, a real line may look like a parent
 _PARENT_HETEROZYGOSITY = 0.2  # an F2 line's few homozygous stretches may all come from one parent
-_DUPLICATE_SHARE, _DUPLICATE_MARKERS = 0.98, 50
 _FEW_CALLS, _FEW_READS = 0.4, 0.05  # of the median
-_CHANCE_SHARE, _ENOUGH = 0.2, 10
-_CROSSOVERS_TOO = 1.25  # alike lines must match at the ends of stretches as well
 _PARENT_STRETCHES = 0.6  # of a pair's, since a parent has no crossovers
 _RARE_ALLELE = 0.1
-_CHUNK = 4096
 
 
 def suspect_lines(cross: Cross) -> pd.Series:
     """The reason for each line that looks like a parent, a duplicate, an outcross or a failed sample."""
     counts = count_calls(cross.calls)
-    alike, chance = _similarity(cross.calls)
-    stretches = -np.log2(max(chance, 1e-300)) * _PARENT_STRETCHES / _CROSSOVERS_TOO
-    reasons = _heterozygous_reasons(counts, stretches) | _parent_reasons(counts, chance)
+    found = resemblance(cross.calls)
+    stretches = -np.log2(max(found.chance, 1e-300)) * _PARENT_STRETCHES / CROSSOVERS_TOO
+    reasons = _heterozygous_reasons(counts, stretches) | _parent_reasons(counts, found.chance)
     reasons |= _untyped_reasons(counts, len(cross.markers), is_soft(cross))
-    pairs = len(alike) * (len(alike) - 1) / 2
-    alike *= _beyond_chance(int(np.triu(alike >= _DUPLICATE_SHARE, 1).sum()), pairs * chance)
-    kept = np.zeros(len(cross.lines), bool)
-    for row in np.argsort(counts[:, MISSING], kind="stable"):  # the better typed of a pair stays
-        twin = int(np.argmax(alike[row] * kept))
-        if kept[twin] and alike[row, twin] >= _DUPLICATE_SHARE:
-            reasons.setdefault(row, f"duplicate of {cross.lines[twin]}: {alike[row, twin]:.1%} identical")
-        kept[row] = row not in reasons
+    for row, twin in duplicates(cross.calls, found, reasons).items():
+        reasons[row] = f"duplicate of {cross.lines[twin]}: {found.alike[row, twin]:.1%} identical"
     return _labelled(reasons, cross.lines)
 
 
 def suspect_parents(cross: Cross) -> pd.Series:
     """The reason for each line that looks like a parent."""
-    return _labelled(_parent_reasons(count_calls(cross.calls), _similarity(cross.calls)[1]), cross.lines)
+    return _labelled(_parent_reasons(count_calls(cross.calls), resemblance(cross.calls).chance), cross.lines)
 
 
 def suspect_markers(cross: Cross) -> pd.Series:
@@ -58,25 +55,20 @@ def suspect_markers(cross: Cross) -> pd.Series:
     return _labelled(reasons, cross.markers.index)
 
 
-def _beyond_chance(seen: int, expected: float) -> bool:
-    """On a short map, ordinary lines resemble the parents and each other."""
-    return expected < min(_CHANCE_SHARE * seen, 1)
-
-
 def _parent_reasons(counts: np.ndarray, chance: float) -> dict[Any, str]:
     homozygous = counts[:, A] + counts[:, B]
     inbred = counts[:, H] <= _PARENT_HETEROZYGOSITY * (homozygous + counts[:, H])
     reasons = {}
     for call, parent in ((A, "A"), (B, "B")):
         share = counts[:, call] / np.maximum(homozygous, 1)
-        for row in np.flatnonzero((share >= _PARENT_SHARE) & (homozygous >= _PARENT_MARKERS) & inbred):
+        for row in np.flatnonzero((share >= _PARENT_SHARE) & (homozygous >= FEWEST_MARKERS) & inbred):
             reasons[row] = f"looks like parent {parent}: {share[row]:.1%} of homozygous calls"
     others = np.delete((counts[:, A] - counts[:, B]) / np.maximum(homozygous, 1), list(reasons))
-    others = others[np.delete(homozygous, list(reasons)) >= _PARENT_MARKERS]
+    others = others[np.delete(homozygous, list(reasons)) >= FEWEST_MARKERS]
     # The spread of the other lines' shares tells the number of stretches too, and is not narrowed by noise.
-    by_spread = 0.5 ** (_CROSSOVERS_TOO / max(others.var(), 1e-3)) if len(others) >= _ENOUGH else 0
+    by_spread = 0.5 ** (CROSSOVERS_TOO / max(others.var(), 1e-3)) if len(others) >= ENOUGH else 0
     expected = 2 * len(counts) * max(chance**_PARENT_STRETCHES, by_spread)
-    return reasons if _beyond_chance(len(reasons), expected) else {}
+    return reasons if beyond_chance(len(reasons), expected) else {}
 
 
 def _untyped_reasons(counts: np.ndarray, possible: int, has_reads: bool) -> dict[Any, str]:
@@ -98,31 +90,8 @@ def _heterozygous_reasons(counts: np.ndarray, stretches: float = np.inf) -> dict
     return {
         i: f"too heterozygous: {share[i]:.0%}, where {usual:.0%} is usual"
         for i in np.flatnonzero((share > min(0.35 + 1.5 * usual, 0.95)) & (typed >= 20))
-        if _beyond_chance(1, len(counts) * share.mean() ** max(1, share[i] * stretches))
+        if beyond_chance(1, len(counts) * share.mean() ** max(1, share[i] * stretches))
     }
-
-
-def _similarity(calls: np.ndarray) -> tuple[np.ndarray, float]:
-    """Lines x lines of the share of identical calls, or 0 where too few are shared.
-
-    Also the chance that two ordinary lines are alike, from the number of independent stretches that
-    the spread of those shares implies.
-    """
-    stride = max(1, calls.shape[1] // 20_000)  # more markers would tell nothing new
-    same, shared = np.zeros((2, len(calls), len(calls)), np.float32)
-    for first in range(0, calls.shape[1], _CHUNK * stride):
-        chunk = calls[:, first : first + _CHUNK * stride : stride]
-        indicators = [(chunk == call).astype(np.float32) for call in (A, H, B)]
-        same += sum(indicator @ indicator.T for indicator in indicators)
-        typed = np.sum(indicators, axis=0)
-        shared += typed @ typed.T
-    alike, pairs = same / np.maximum(shared, 1), np.triu(shared >= _PARENT_MARKERS, 1)
-    if np.count_nonzero(pairs) < _ENOUGH:
-        return alike * (shared >= _DUPLICATE_MARKERS), 0.0
-    shares = alike[pairs]
-    usual = float(np.clip(shares.mean(), 0.01, 0.99))
-    stretches = usual * (1 - usual) / max(float(shares.var()), 1e-6)
-    return alike * (shared >= _DUPLICATE_MARKERS), usual ** (_CROSSOVERS_TOO * stretches)
 
 
 def _labelled(reasons: dict[Any, str], names: pd.Index) -> pd.Series:

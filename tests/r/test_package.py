@@ -1,5 +1,6 @@
 """The R package as a user gets it: built, checked, and run through reticulate outside the checkout."""
 
+import io
 import os
 import re
 import shutil
@@ -8,9 +9,14 @@ import sys
 import venv
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+from raw_calls import raw_calls, write_vcf
 
 import ril_exact
+import ril_exact as rx
+from ril_exact.cli import main
 
 pytestmark = pytest.mark.slow
 
@@ -199,3 +205,62 @@ def test_both_routes_give_identical_numbers(rscript, with_rpy2, library, tmp_pat
     succeeded(run(rscript, "both.R", "a.rds", cwd=tmp_path, R_LIBS=library))
     succeeded(run(sys.executable, "-m", "ril_exact", "r", "both.R", "b.rds", cwd=tmp_path))
     succeeded(run(rscript, "-e", "stopifnot(identical(readRDS('a.rds'), readRDS('b.rds')))", cwd=tmp_path))
+
+
+ROUTES = """
+suppressMessages({library(qtl); library(rilexact)})
+keep <- function(cross, name) {
+  probs <- exact_calc_genoprob(cross, step = 5)
+  aa <- do.call(cbind, lapply(probs$geno, function(chr) chr$prob[, colnames(chr$data), 1]))
+  rownames(aa) <- getid(cross)
+  write.csv(aa, paste0(name, ".table"))
+  cat(name, sum(vapply(exact_est_map(probs), function(map) diff(range(map)), 0)), "\\n")
+}
+raw <- exact_read_cross("raw.vcf", parents = c("P1", "P2"))
+keep(raw, "direct")
+saveRDS(exact_build_map(raw, anchor = TRUE), "built.rds")
+keep(readRDS("built.rds"), "built")
+for (name in c("map/cross.csv", "built.zip")) keep(exact_read_cross(name), basename(name))
+"""
+
+
+def test_every_route_gives_the_same_answer(r, tmp_path, monkeypatch, capfd):
+    def command(line):
+        with pytest.raises(SystemExit, match="0"):
+            main(line.split())
+        return pd.read_csv(io.StringIO(capfd.readouterr().out or "none"))
+
+    def by_command(name):
+        table = command(f"probs {name}").pivot(index="line", columns="position", values="AA")
+        return table, command(f"map {name} -o again.csv")["length_cm"].sum()
+
+    def by_python(cross):
+        result = rx.genotype_probabilities(cross)
+        table = pd.DataFrame(result.values[..., 0], result.lines, result.positions.index)
+        return table, rx.estimate_map(cross).chromosomes["length_cm"].sum()
+
+    monkeypatch.chdir(tmp_path)
+    write_vcf("raw.vcf", made := raw_calls(lines=50, sites=200, depth=5, seed=3))
+    raw = rx.read_cross("raw.vcf", parents=["P1", "P2"])
+    built = rx.build_map(raw, anchor=True)
+    assert built.learned.lines["reason"]["L1"] == "mixed"
+    command("build raw.vcf --parents P1,P2 --anchor -o map")
+    command("convert map/cross.csv -o built.zip")
+    Path("routes.R").write_text(ROUTES)
+    in_r = {
+        name: (pd.read_csv(f"{name}.table", index_col=0), float(length))
+        for name, length in map(str.split, succeeded(r("routes.R")).splitlines())
+    }
+    files = ("map/cross.csv", "map/cross_likelihoods.vcf.gz", "built.zip", "built.rds")
+    direct = [by_python(raw), by_command("raw.vcf --parents P1,P2"), in_r.pop("direct")]
+    through_build = [by_python(built.cross), *map(by_command, files), *in_r.values()]
+    assert len(through_build) == 8
+    for (first, _), *others in (direct, through_build):
+        for table, _ in others:
+            np.testing.assert_allclose(table.loc[first.index, first.columns], first, atol=2e-3)
+    for _, length in direct + through_build:
+        assert length == pytest.approx(built.chromosomes["length_cm"].sum(), rel=0.05)
+    # The build sets faulty sites aside and moves others, so there the two are asked different things.
+    sound = built.markers.index.intersection(made.truth.markers.index[made.faults == ""].astype(str))
+    differences = abs(direct[0][0][sound] - through_build[0][0][sound])
+    assert len(sound) > 300 and (differences > 0.5).mean(axis=1).max() < 0.02

@@ -146,3 +146,34 @@ test_that("messages name R's arguments", {
   said <- capture_messages(exact_read_cross(vcf))
   expect_match(said, "give parents = c(\"P1\", \"P2\").", fixed = TRUE, all = FALSE)
 })
+
+test_that("what was learned lasts through R/qtl's own functions", {
+  probabilities <- function(cross) quietly(exact_calc_genoprob(cross, markov = TRUE))
+  judged <- probabilities(raw)
+  false_site <- markernames(raw)[5]
+  saveRDS(drop.markers(subset(judged, chr = 1, ind = 3:1), markernames(raw)[1]), path <- tempfile())
+  part <- probabilities(readRDS(path))
+  # Three lines alone could not have told.
+  expect_false(exact_site_table(part)[false_site, "trusted"])
+  expect_identical(rownames(exact_line_table(part)), as.character(getid(part)))
+  expect_false(any(c("trust-dropped", "trust-relearned") %in% exact_findings(part)$code))
+  expect_true(quietly(exact_site_table(exact_forget(part), markov = TRUE))[false_site, "trusted"])
+
+  judged$geno[[2]]$data[, 7] <- 1L
+  findings <- exact_findings(probabilities(judged))
+  expect_identical(findings$markers[[match("trust-dropped", findings$code)]], markernames(raw)[48])
+})
+
+test_that("findings are shown as messages and kept as values, also for a cross of R/qtl's", {
+  skewed <- dense
+  for (i in 1:2) skewed$geno[[i]]$data[1:35, ] <- 1L
+  shown <- list()
+  result <- withCallingHandlers(exact_impute(skewed, markov = TRUE), message = function(condition) {
+    if (inherits(condition, "exact_finding")) shown[[condition$code]] <<- condition$text
+    invokeRestart("muffleMessage")
+  })
+  findings <- exact_findings(result)
+  expect_identical(unlist(shown), setNames(findings$text, findings$code))
+  expect_identical(findings$severity[findings$code == "skewed-alleles"], "warning")
+  expect_identical(exact_findings(), findings)
+})

@@ -13,6 +13,7 @@ from ...observation.evidence import evidence_of
 from ...observation.line_faults import LINE_FAULTS
 from ...observation.site_faults import MISPLACED, NOISY, PARALOGUE, REASONS, SOUND, UNLINKED
 from ..gaps import LN10
+from ..resemblance import duplicates, has_twin, resemblance
 from .part import Verdicts
 from .rounds import Outcome
 
@@ -101,6 +102,11 @@ def line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
     usual = np.median(typed)
     is_blank = (typed < _BLANK * usual) & (_BLANK * usual * len(cross.markers) >= 1)
     reasons = np.where(is_blank, "blank", [fault.reason for fault in faults])
+    # The screen of `info` and `build` knows such a line as a duplicate, whatever else is wrong with it.
+    is_doubted = ~np.isin(reasons, ("", "blank"))
+    if has_twin(cross.calls, np.flatnonzero(is_doubted)):
+        twins = duplicates(cross.calls, resemblance(cross.calls), np.flatnonzero(is_blank))
+        reasons = np.where(is_doubted & np.isin(np.arange(len(reasons)), list(twins)), "duplicate", reasons)
     table = {
         "trusted": reasons == "",
         "reason": reasons,
