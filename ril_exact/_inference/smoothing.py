@@ -41,7 +41,7 @@ _MOST_EXACT_PASSES = 5
 _RUNS_A_CROSSOVER, _FEWEST_RUNS, _LONGEST_RUN = 4, 500, 32
 _LEAST_EMISSION = 1e-12  # of a run; a crossover inside one may speak against every genotype
 _LEAST_FACTOR = 0.05
-_STANDS_OUT = 6.0  # crossovers, and times the mean of the chromosome's gaps
+_STANDS_OUT = 8.0  # crossovers, and times the mean of the chromosome's gaps
 _SLOW = 0.02  # Morgans, beyond which crossovers hide each other and EM lags
 _STRIDE = 0.6  # of a step of Fisher scoring, since interference can double the curvature
 _LONGEST_STRIDE = 2.0  # as a factor, unless EM itself goes further
@@ -196,7 +196,7 @@ def shared(
 ) -> np.ndarray:
     counts = np.maximum(gaps, _NARROWEST_GAP) * exposure
     usual = counts.sum() / (len(counts) if heard is None else max(heard.sum() - 1, 1))
-    takes_part = 1 / (1 + (_stretches(counts, heard) / (_STANDS_OUT * max(usual, 1))) ** 4)
+    takes_part = 1 / (1 + (_stretches(counts, heard) / (_STANDS_OUT * max(usual, 1))) ** 8)
     given = takes_part * counts * smoothing.strength / (counts + smoothing.strength)
     # The stronger the sharing, the smoother the map is taken to be, and so the further it reaches.
     crossovers = max(_NEIGHBOURHOOD, smoothing.strength)
