@@ -10,6 +10,10 @@ from ..chain.messages import line_logliks
 from ..model import Model, generation_of, is_one_meiosis
 from .signals import PURE, SHARES, Signals, rung
 
+_ALIEN_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9])
+_ALIEN_IF_SOUND, _ALIEN_IF_DOUBTFUL = 1e-3, 0.1  # the prior odds of each share but the first
+_ENOUGH_SITES = 1000
+
 
 class LineFault(NamedTuple):
     """`noise` is the share of calls that show anything, and `mixture` that of another line's DNA."""
@@ -51,6 +55,7 @@ LINE_FAULTS = (
     *(LineFault(prior, noise=noise) for noise, prior in ((0.03, 0.01), (0.1, 1e-3), (0.3, 1e-3), (1, 1e-3))),
     *(LineFault(1e-3, mixture=share) for share in (0.03, 0.1, 0.2, 0.35)),
     LineFault(1e-4, outcross=True),
+    LineFault(1e-3, noise=0.2),
 )
 
 
@@ -101,6 +106,22 @@ def _drawn_towards(allele: int, mixture: float) -> np.ndarray:
 
 def likeliest_faults(logliks: np.ndarray) -> np.ndarray:
     return (logliks + np.log([fault.prior for fault in LINE_FAULTS])[:, None]).argmax(axis=0)
+
+
+def alien_shares(signals: Signals, shows: np.ndarray, faults: np.ndarray) -> np.ndarray:
+    """How often each line has the other allele at sites that do not segregate, which show sites x rungs.
+
+    Such a site is often in the file only because a few samples from another cross differ there.
+    """
+    some = slice(None, None, 1 + len(shows) // _ENOUGH_SITES)
+    both = signals.at(some).emissions(np.stack([shows[some], shows[some, ::-1]], axis=1))
+    usual, alien = both[..., : len(faults)].swapaxes(0, 1)
+    scores = np.array([np.log(usual + share * (alien - usual)).sum(axis=0) for share in _ALIEN_SHARES])
+    scores[1:] += np.log([_ALIEN_IF_DOUBTFUL if fault.reason else _ALIEN_IF_SOUND for fault in LINE_FAULTS])[
+        faults
+    ]
+    chances = np.exp(scores - scores.max(axis=0))
+    return _ALIEN_SHARES @ chances / chances.sum(axis=0)
 
 
 def discounted(signals: Signals, faults: np.ndarray, generation: float) -> Signals:
