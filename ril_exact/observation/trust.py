@@ -13,8 +13,9 @@ from ..chain.messages import spans
 from ..model import Model, generation_of
 from ..soft_calls import Selector
 from .evidence import Evidence
-from .line_faults import LINE_FAULTS, discounted, foreign
+from .line_faults import LINE_FAULTS, alien_shares, discounted, foreign
 from .signals import PURE, Signals
+from .site_faults import FALSE, REASONS
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +91,8 @@ class Appearance:
         """The same from probabilities at these sites' sources, and from their own evidence."""
         columns, weighed, signals = self._doubted_columns[sites], self.doubted, self._doubted_signals
         expected = origins @ weighed.weights[columns].astype(float)
+        if (fixed := self._is_fixed[columns]).any():
+            expected[fixed] += self._alien[rows, None] * (expected[fixed, :, ::-1] - expected[fixed])
         noise = np.array([fault.noise for fault in LINE_FAULTS])[weighed.faults[rows], None]
         noisy = np.flatnonzero(noise)
         expected[:, noisy] += noise[noisy] * (foreign(generation_of(weighed.model)) - expected[:, noisy])
@@ -98,6 +101,17 @@ class Appearance:
     @cached_property
     def _noise(self) -> np.ndarray:
         return self.sites["noise"].to_numpy()
+
+    @cached_property
+    def _is_fixed(self) -> np.ndarray:
+        reasons = self.sites["reason"].to_numpy(object)
+        return reasons[reasons != ""] == REASONS[FALSE]
+
+    @cached_property
+    def _alien(self) -> np.ndarray:
+        weighed, fixed = self.doubted, self._is_fixed
+        signals = discounted(self._doubted_signals.at(fixed), weighed.faults, generation_of(weighed.model))
+        return alien_shares(signals, weighed.weights[fixed].mean(axis=1), weighed.faults)
 
     @cached_property
     def _doubted_columns(self) -> np.ndarray:
