@@ -7,8 +7,8 @@
 #'   latest call, whatever it returned.
 #' @return
 #' A data frame with a row for each finding: its stable \code{code}, its \code{severity} (\code{"warning"},
-#' \code{"notice"} or \code{"info"}), its \code{text}, and lists of the \code{lines} and \code{markers} that it
-#' concerns.
+#' \code{"notice"} or \code{"info"}), its \code{text}, and lists of the \code{lines} and \code{markers}
+#' that it concerns.
 #' @examples
 #' if (ril_exact_available()) {
 #'   library(qtl)
@@ -18,7 +18,7 @@
 #' @export
 exact_findings <- function(cross) {
   if (missing(cross)) return(findings_table(session$findings))
-  if (!inherits(cross, c("cross", "cross2"))) fail("cross must be a cross. For the latest call, leave it out.")
+  if (!inherits(cross, c("cross", "cross2"))) fail("cross must be a cross, or be left out.")
   if (is.null(cross[["exact"]][["findings"]])) findings_table(list()) else cross[["exact"]][["findings"]]
 }
 

@@ -12,8 +12,8 @@
 #' @inheritParams rilexact-arguments
 #' @return
 #' The cross with its genotypes filled in, on a map in cM. Its \code{$exact} holds the \code{model} used, the
-#' \code{findings}, and the tables that \code{\link{exact_site_table}} and \code{\link{exact_line_table}} give.
-#' Later functions go by what was learned, until \code{\link{exact_forget}}.
+#' \code{findings}, and the tables that \code{\link{exact_site_table}} and \code{\link{exact_line_table}}
+#' give. Later functions go by what was learned, until \code{\link{exact_forget}}.
 #' @seealso \code{\link{exact_fill_geno}}, which follows R/qtl's \code{fill.geno}.
 #' @examples
 #' if (ril_exact_available()) {

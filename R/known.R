@@ -31,6 +31,7 @@ with_carried <- function(cross, parts) {
 
 without_trust <- function(cross, keep_model) {
   if (!has_record(cross)) return(cross)
-  cross$known <- ask("forget", unclass(cross)["known"], options = list(keep_model = keep_model), follows = TRUE)
+  options <- list(keep_model = keep_model)
+  cross$known <- ask("forget", unclass(cross)["known"], options = options, follows = TRUE)
   cross
 }

@@ -14,20 +14,25 @@ model_request <- function(cross, frame, estimates_error = FALSE, estimates_gener
     generation = "generation", m = "m", p = "p", error_rate = if (is_qtl2) "error_prob" else "error.prob",
     accuracy = "accuracy", markov = "markov"
   )
-  model <- supplied_model(frame[["model"]])
-  if (was_given("generation", frame)) model[["design"]] <- NULL
   # Python fills these, from the cross or with the same defaults.
   carried <- if (has_record(cross)) c("m", "p", "error_rate")
-  for (name in names(arguments)) {
-    if (was_given(arguments[[name]], frame) || (is.null(model[[name]]) && !name %in% carried)) {
-      model[name] <- list(frame[[arguments[[name]]]])
-    }
-  }
+  model <- with_arguments(supplied_model(frame[["model"]]), frame, arguments, carried)
   if (!estimates_generation) model <- with_design(model, cross)
   # The Markov model has one map for both sexes, and there is no argument to reset the ratio with.
   if (isTRUE(model[["markov"]])) model[["sex_ratio"]] <- NULL
   model <- with_map_function(model, frame, if (is_qtl2) "map_function" else "map.function")
   checked_model(model, estimable = c("generation", carried, if (estimates_error) "error_rate"))
+}
+
+# The defaults of the parameters in `open` are left out.
+with_arguments <- function(model, frame, arguments, open) {
+  if (was_given("generation", frame)) model[["design"]] <- NULL
+  for (name in names(arguments)) {
+    if (was_given(arguments[[name]], frame) || (is.null(model[[name]]) && !name %in% open)) {
+      model[name] <- list(frame[[arguments[[name]]]])
+    }
+  }
+  model
 }
 
 # For the functions that give genotypes on a map. Given base pairs, or a cross that this package has read

@@ -10,7 +10,9 @@ ask <- function(entry, cross = NULL, model = NULL, options = NULL, follows = FAL
   response <- unserialize(transport()(serialize(request, NULL, xdr = FALSE, version = 2)))
   earlier <- if (follows) session$findings
   is_new <- function(finding) !finding$code %in% vapply(earlier, `[[`, "", "code")
-  if (!entry %in% c("version", "read_model")) session$findings <- c(earlier, Filter(is_new, response$findings))
+  if (!entry %in% c("version", "read_model")) {
+    session$findings <- c(earlier, Filter(is_new, response$findings))
+  }
   for (note in response$notes) {
     if (is.character(note)) message(note) else if (is_new(note)) signal_finding(note)
   }

@@ -12,8 +12,8 @@ latest call, whatever it returned.}
 }
 \value{
 A data frame with a row for each finding: its stable \code{code}, its \code{severity} (\code{"warning"},
-\code{"notice"} or \code{"info"}), its \code{text}, and lists of the \code{lines} and \code{markers} that it
-concerns.
+\code{"notice"} or \code{"info"}), its \code{text}, and lists of the \code{lines} and \code{markers}
+that it concerns.
 }
 \description{
 Each finding is shown as a message when it is made. Those messages have the class \code{exact_finding} and

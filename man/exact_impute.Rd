@@ -49,8 +49,8 @@ the error probability included; see \link{rilexact-package}.}
 }
 \value{
 The cross with its genotypes filled in, on a map in cM. Its \code{$exact} holds the \code{model} used, the
-\code{findings}, and the tables that \code{\link{exact_site_table}} and \code{\link{exact_line_table}} give.
-Later functions go by what was learned, until \code{\link{exact_forget}}.
+\code{findings}, and the tables that \code{\link{exact_site_table}} and \code{\link{exact_line_table}}
+give. Later functions go by what was learned, until \code{\link{exact_forget}}.
 }
 \description{
 Fills every gap with the most probable genotype, from raw reads or from clean calls. Unless the map is in

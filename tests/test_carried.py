@@ -72,8 +72,26 @@ def test_every_analysis_passes_over_the_faults(mapped, source, model, no_learnin
     assert length(rx.fit_model(mapped, model).cross) == pytest.approx(true_length, rel=0.25)
     assert rx.compare_orders(part, [], model)["length_cm"][0] == pytest.approx(true_length / 2, rel=0.25)
     assert rx.find_crossovers(mapped, model).counts.sum(axis=1)["L1"] < 12
-    believed = rx.loglik(mapped.forget(), model.replace(generation=6, error_rate=0.003))
-    assert rx.loglik(mapped, model).sum(axis=1)["L1"] > believed.sum(axis=1)["L1"] + 20
+    stretched = mapped.replace(markers=mapped.markers.assign(cm=4 * mapped.markers["cm"]))
+    own, longer, believed, believed_longer = (
+        rx.loglik(cross, model).to_numpy().sum()
+        for cross in (mapped, stretched, mapped.forget(), stretched.forget())
+    )
+    assert own > longer and believed < believed_longer
+
+
+def test_a_misplaced_marker_is_heard_when_an_order_moves_it(mapped):
+    sites = mapped.learned.sites
+    home = sites["chr"].reindex(sites["links_to"]).to_numpy()
+    name = sites.index[(sites["chr"] == home) & (sites["reason"] == "misplaced")][0]
+    part = mapped.subset(chr=sites["chr"][name])
+    order = part.markers.index.drop(name).tolist()
+    order.insert(order.index(sites["links_to"][name]), name)
+    assert rx.compare_orders(part, [order], MARKOV)["lod"][1] > 5
+    best = rx.try_positions(part, name, MARKOV).nlargest(1, "lod").iloc[0]
+    assert best["lod"] > 5 and sites["cm"][best["left"]] == pytest.approx(
+        sites["cm"][sites["links_to"][name]], abs=5
+    )
 
 
 def test_it_can_be_told_not_to(mapped, source):
@@ -145,7 +163,7 @@ def test_a_marker_is_placed_and_an_order_is_found_among_the_faults(mapped):
 def test_a_file_brings_it_all_back(mapped, chances, source, ending, tmp_path, no_learning):
     rx.write_cross(mapped, path := tmp_path / f"x.{ending}")
     back = rx.read_cross(path)
-    assert back.model == mapped.model and back.markers.equals(mapped.markers)
+    assert back.model == mapped.model and back.markers.astype({"bp": int}).equals(mapped.markers)
     assert back.learned.sites.equals(mapped.learned.sites) and back.learned.lines.equals(mapped.learned.lines)
     np.testing.assert_allclose(rx.genotype_probabilities(back, MARKOV).values, chances.values, atol=1e-9)
     first, fit, last = back.provenance

@@ -88,11 +88,10 @@ class Prepared:
         return self if is_whole else replace(self, cross=self.cross.subset(chr=names))
 
     def on_trial(self, markers: Iterable[str] = ()) -> "Prepared":
-        """For questions of order: the sound lines, with misplaced sites and these `markers` heard anew."""
+        """For questions of order: the sound lines, with the `markers` in question heard anew."""
         if self.trust is None:
             return self
-        rows, sites = self.trust.sound_rows, self.trust.learned.sites
-        is_heard = (sites["reason"] == "misplaced").to_numpy() | sites.index.isin(markers)
+        rows, is_heard = self.trust.sound_rows, self.trust.learned.sites.index.isin(markers)
         trust = heard_anew(self.trust.of_lines(rows), is_heard & is_mute(self.trust))
         return Prepared(take(self.cross, rows=rows), self.model, trust)
 

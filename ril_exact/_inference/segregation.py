@@ -11,17 +11,21 @@ _FEWEST_LINES, _FEWEST_MARKERS = 30, 5
 _SEGREGATING, _SKEWED = 0.95, 0.68  # the commoner homozygote's share
 
 
-def check_skew(cross: Cross, source: object) -> None:
-    """At the median marker that segregates."""
+def skew_of(cross: Cross) -> float | None:
+    """The commoner homozygote's share at the median marker that segregates, if it is far from a half."""
     sample = sample_of(cross.calls)
     a, b = ((sample == call).sum(axis=1) for call in (A, B))
     typed = a + b
     shares = np.maximum(a, b) / np.maximum(typed, 1)
     is_used = (typed >= _FEWEST_LINES) & (shares < _SEGREGATING)
     if is_used.sum() < _FEWEST_MARKERS:
-        return
+        return None
     share = float(np.median(shares[is_used]))
-    if share > max(_SKEWED, 0.5 + 1.5 / np.sqrt(np.median(typed[is_used]))):
+    return share if share > max(_SKEWED, 0.5 + 1.5 / np.sqrt(np.median(typed[is_used]))) else None
+
+
+def check_skew(cross: Cross, source: object) -> None:
+    if (share := skew_of(cross)) is not None:
         tell(
             "skewed-alleles",
             f"In {source}, one parent gives {share:.0%} of the homozygous calls at a typical "

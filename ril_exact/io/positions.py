@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from .._inference.segregation import skew_of
 from .._support.messages import listed, tell
 from ..cross import Cross, chromosome_columns, reordered
 from .genetics.scale import cm_per_unit
@@ -73,6 +74,8 @@ def _detected(cross: Cross, values: pd.Series, source: object, *, is_physical: b
         return taken("bp" if is_whole else "mb", f"up to {values.max():,g}")
     rate = cm_per_unit(cross, values.to_numpy(float))
     if rate is None or _TOO_LONG < rate < _TOO_SHORT:
+        return "cm"
+    if rate <= _TOO_LONG and skew_of(cross):  # such lines are alike at any distance
         return "cm"
     if rate > _FAR_TOO_SHORT and not is_stated:
         return taken("mb", f"to each unit of which the calls give {rate:.1f} cM")

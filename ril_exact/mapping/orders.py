@@ -36,13 +36,18 @@ def compare_orders(
     `lod` (positive favours that order), `length_cm`, `loglik`, and the same three under the Markov
     model, prefixed `markov_`.
     """
-    ready = prepare(cross, model, Need.ORDER).on_trial()
+    ready = prepare(cross, model, Need.ORDER)
     model, orders = ready.model, list(orders)
     if any(isinstance(order, str) or not np.iterable(order) for order in orders):
         raise InputError('orders must be a list of lists of marker names, such as [["m1", "m3", "m2"]].')
     chromosome = ready.chromosome(one_chromosome(cross, chr))
     candidates = [np.arange(len(chromosome.markers))]
     candidates += [_permutation(chromosome, order, i + 1) for i, order in enumerate(orders)]
+    if ready.trust is not None:
+        is_trusted = ready.trust.learned.sites["trusted"][chromosome.markers].to_numpy()
+        chromosome = ready.on_trial(chromosome.markers[_leave(candidates, is_trusted)]).chromosome(
+            chromosome.name
+        )
     table = pd.DataFrame({"order": [tuple(chromosome.markers[order]) for order in candidates]})
     models = [model, as_markov(model)]
     task = partial(_fit_orders, chromosome, candidates)
@@ -54,6 +59,18 @@ def compare_orders(
     note_lengths({chromosome.name: table["length_cm"].min()})
     table.attrs["model"] = model
     return table
+
+
+def _leave(orders: list[np.ndarray], is_trusted: np.ndarray) -> np.ndarray:
+    """Whether any order takes each marker away from both the trusted ones that flank it in the first."""
+    flanks = []
+    for order in orders:
+        landmarks = pd.Series(order, order).where(is_trusted[order])
+        sides = [landmarks.shift(1).ffill(), landmarks.shift(-1).bfill()]
+        flanks.append(np.array([side.sort_index() for side in sides]))
+    return (
+        np.any([~(own[:, None] == flanks[0]).any(axis=(0, 1)) for own in flanks], axis=0) & is_trusted.any()
+    )
 
 
 def _fit_orders(chromosome: Chromosome, orders: list[np.ndarray], model: Model) -> list[Fit]:

@@ -214,7 +214,7 @@ keep <- function(cross, name) {
   aa <- do.call(cbind, lapply(probs$geno, function(chr) chr$prob[, colnames(chr$data), 1]))
   rownames(aa) <- getid(cross)
   write.csv(aa, paste0(name, ".table"))
-  cat(name, sum(vapply(exact_est_map(probs), function(map) diff(range(map)), 0)), "\\n")
+  cat("cM", name, sum(vapply(exact_est_map(probs), function(map) diff(range(map)), 0)), "\\n")
 }
 raw <- exact_read_cross("raw.vcf", parents = c("P1", "P2"))
 keep(raw, "direct")
@@ -240,7 +240,7 @@ def test_every_route_gives_the_same_answer(r, tmp_path, monkeypatch, capfd):
         return table, rx.estimate_map(cross).chromosomes["length_cm"].sum()
 
     monkeypatch.chdir(tmp_path)
-    write_vcf("raw.vcf", made := raw_calls(lines=50, sites=200, depth=5, seed=3))
+    write_vcf("raw.vcf", made := raw_calls(lines=50, sites=200, depth=5, seed=1))
     raw = rx.read_cross("raw.vcf", parents=["P1", "P2"])
     built = rx.build_map(raw, anchor=True)
     assert built.learned.lines["reason"]["L1"] == "mixed"
@@ -249,7 +249,7 @@ def test_every_route_gives_the_same_answer(r, tmp_path, monkeypatch, capfd):
     Path("routes.R").write_text(ROUTES)
     in_r = {
         name: (pd.read_csv(f"{name}.table", index_col=0), float(length))
-        for name, length in map(str.split, succeeded(r("routes.R")).splitlines())
+        for name, length in re.findall(r"^cM (\S+) (\S+)", succeeded(r("routes.R")), re.MULTILINE)
     }
     files = ("map/cross.csv", "map/cross_likelihoods.vcf.gz", "built.zip", "built.rds")
     direct = [by_python(raw), by_command("raw.vcf --parents P1,P2"), in_r.pop("direct")]

@@ -37,8 +37,7 @@ def pieces_of(
         raise InputError(
             f"Reading {source} needs cyvcf2, which has no Windows build. Use WSL, or convert the file."
             if sys.platform == "win32"
-            else f"Reading {source} needs cyvcf2, which did not load ({error}). Run: pip install "
-            "--force-reinstall cyvcf2"
+            else f"Reading {source} needs cyvcf2, which did not load ({error}). Install it again with pip."
         ) from None
     set_htslib_log_level(0)
     sites = Sites(source, options)
