@@ -15,6 +15,7 @@ with_learned <- function(cross, model) {
     if (was_physical) cross$geno[[i]]$map[] <- parts$geno[[i]]$map
   }
   if (was_physical) message("The cross now has the estimated map in cM, and its base pairs in $bp.")
+  if (parts$is_estimated) cross <- with_type(cross, parts, FALSE)
   without_results(with_carried(cross, parts))
 }
 

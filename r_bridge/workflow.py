@@ -93,8 +93,7 @@ def learn(cross: rx.Cross, model: rx.Model, progress: bool) -> _Judged:
 
 
 def judge(request: Request) -> Any:
-    result = learn(request.cross, request.model, **request.run)
-    return parts_of(result.cross, request.type, generation_of(result.model), request.coding)
+    return _rebuilt(request, learn(request.cross, request.model, **request.run))
 
 
 def learned(request: Request) -> Any:

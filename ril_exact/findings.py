@@ -15,16 +15,16 @@ _CODES = {
         alleles-exchanged calls-without-code chromosome-in-parts declared-design-doubted distorted
         dominant-markers doubtful-lines doubtful-markers encoding-assumed estimate-at-limit fit-unsettled
         foreign-alleles guessed-chromosome heterozygotes-left-out lines-set-aside long-chromosome
-        many-crossovers markers-moved markov-stand-in no-phenotypes no-position not-in-map order-arbitrary
-        parents-found phenotype-as-text positions-made-up reads-dropped record-missing record-not-written
-        short-group stray-calls trust-dropped trust-not-used unlinked-markers vcf-field-faulty weak-linkage
-        wide-gaps written-without-map
+        many-crossovers map-of-imputed markers-moved markov-stand-in no-phenotypes no-position not-in-map
+        order-arbitrary parents-found phenotype-as-text positions-made-up reads-dropped record-missing
+        record-not-written short-group stray-calls trust-dropped trust-not-used unlinked-markers
+        vcf-field-faulty weak-linkage wide-gaps written-without-map
         """,
     "info": """
         agrees-with-file alleles-not-written alleles-read bins-made bp-interpolated calls-without-reads
         cells-skipped codes-read companion-read controls-left-out design-assumed error-rate-assumed
         error-rate-estimated generation-estimated heterozygotes-miscalled hmmlearn-absent layout-assumed
-        learned likelihoods-not-written map-built map-estimated markers-placed markers-set-aside
+        learned likelihoods-not-written map-built map-estimated map-kept markers-placed markers-set-aside
         markers-sorted masked-calls-used model-carried names-made-up names-matched not-segregating
         only-in-companion option-unused order-from-calls oriented-by-neighbours parents-read part-not-read
         phenotypes-not-written record-read repeats-merged sites-left-out trust-relearned unit-assumed

@@ -182,7 +182,7 @@ def _trust_after(ready: Prepared, keeps_all: bool, threshold: float) -> Trust | 
     if ready.trust is None or (is_soft(ready.cross) and (keeps_all or threshold)):
         return None
     trust = ready.trust if keeps_all else after_imputation(ready.trust, from_reads=is_soft(ready.cross))
-    return replace(trust, model=trust.model.replace(hets_blanked=False, missing_rate=None))
+    return replace(trust, is_imputed=True, model=trust.model.replace(hets_blanked=False, missing_rate=None))
 
 
 @analysis

@@ -33,6 +33,8 @@ class Trust:
         Of every site, were it linked.
     places
         The cM that the sites were judged at.
+    fitted
+        The cM that were fitted to the observed calls, or NaN where the map was a given one.
     is_unplaced
         Whether a site is on a chromosome that is a mere list.
     faults
@@ -43,6 +45,8 @@ class Trust:
         As in `Population`.
     design
         "dh" or "bc", or None for selfed lines. A backcross's weights are those of its gametes.
+    is_imputed
+        Whether the calls have been filled in since.
     marks
         Lines x sites of the data that were judged, as `marks_of` gives them. None inside an analysis.
     """
@@ -52,12 +56,14 @@ class Trust:
     shows: np.ndarray
     error_rates: np.ndarray
     places: np.ndarray
+    fitted: np.ndarray
     is_unplaced: np.ndarray
     faults: np.ndarray
     model: Model
     stray_heterozygotes: float
     smoothing: tuple[float, ...]
     design: str | None = None
+    is_imputed: bool = False
     marks: np.ndarray | None = None
 
     def __repr__(self) -> str:
@@ -87,7 +93,10 @@ class Trust:
             learned=replace(self.learned, sites=self.learned.sites.iloc[at]),
             shows=self.shows[(np.cumsum(faulty) - 1)[at[faulty[at]]]],
             marks=None,
-            **{name: getattr(self, name)[at] for name in ("weights", "error_rates", "places", "is_unplaced")},
+            **{
+                name: getattr(self, name)[at]
+                for name in ("weights", "error_rates", "places", "fitted", "is_unplaced")
+            },
         )
 
     def with_columns(self, **columns: object) -> Trust:

@@ -72,7 +72,7 @@ def test_every_analysis_passes_over_the_faults(mapped, source, model, no_learnin
     assert length(rx.fit_model(mapped, model).cross) == pytest.approx(true_length, rel=0.25)
     assert rx.compare_orders(part, [], model)["length_cm"][0] == pytest.approx(true_length / 2, rel=0.25)
     assert rx.find_crossovers(mapped, model).counts.sum(axis=1)["L1"] < 12
-    stretched = mapped.replace(markers=mapped.markers.assign(cm=4 * mapped.markers["cm"]))
+    stretched = mapped.replace(markers=mapped.markers.assign(cm=2 * mapped.markers["cm"]))
     own, longer, believed, believed_longer = (
         rx.loglik(cross, model).to_numpy().sum()
         for cross in (mapped, stretched, mapped.forget(), stretched.forget())
@@ -92,6 +92,15 @@ def test_a_misplaced_marker_is_heard_when_an_order_moves_it(mapped):
     assert best["lod"] > 5 and sites["cm"][best["left"]] == pytest.approx(
         sites["cm"][sites["links_to"][name]], abs=5
     )
+
+
+def test_imputed_calls_do_not_shorten_the_map(mapped, tmp_path):
+    rx.write_cross(rx.impute(mapped, MARKOV).cross, tmp_path / "x.csv")
+    again = rx.estimate_map(turned_round(rx.read_cross(tmp_path / "x.csv")), MARKOV)
+    assert length(again.cross) == pytest.approx(length(mapped)) and finding(again, "map-kept")
+    stretched = mapped.forget().replace(markers=mapped.markers.assign(cm=3 * mapped.markers["cm"]))
+    again = rx.estimate_map(rx.impute(stretched, MARKOV).cross, MARKOV)
+    assert length(again.cross) == pytest.approx(length(mapped), rel=0.15) and finding(again, "map-of-imputed")
 
 
 def test_it_can_be_told_not_to(mapped, source):

@@ -71,6 +71,7 @@ def completed(trust: Trust, cross: Cross) -> Trust:
         weights=spread(trust.weights, _ordinary(trust)),
         error_rates=spread(trust.error_rates, trust.learned.error_rate),
         places=spread(trust.places, np.nan),
+        fitted=spread(trust.fitted, np.nan),
         is_unplaced=spread(trust.is_unplaced, False),
     )
 

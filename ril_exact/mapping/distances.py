@@ -9,7 +9,7 @@ import pandas as pd
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome, each_chromosome
 from .._inference.gaps import Fit, fit_chromosome, rescored
-from .._inference.learning.trust import refitted_cm
+from .._inference.learning.trust import refitted
 from .._inference.plausibility import check_fitted, note_unlinked
 from .._inference.prepare import Need, Prepared, as_trusted, is_judged, learned_from, physical_only, prepare
 from .._inference.smoothing import chosen_smoothing, physical_spacings, smoothed
@@ -90,8 +90,7 @@ def _learned_map(cross: Cross, given: Model, jobs: int | None, progress: bool) -
         with withheld():  # they would be of the old map
             ready = as_trusted(cross, given)
         assert ready.trust is not None
-        cm = refitted_cm(cross, ready.model, ready.trust, jobs, progress)
-        ready = as_trusted(cross.replace(markers=cross.markers.assign(cm=cm)), given)
+        ready = as_trusted(refitted(cross, ready.model, ready.trust, jobs, progress), given)
     else:
         ready = learned_from(cross.replace(markers=cross.markers.assign(cm=np.nan)), given, jobs, progress)
     table = chromosome_table(ready, jobs, progress)

@@ -79,6 +79,7 @@ def order_markers(
     # A site that was doubted in its old place has yet to be judged in its new one.
     sites = cross.trust.learned.sites
     trust = cross.trust.of_sites(np.flatnonzero(~is_faulty(sites) & ~cross.trust.is_unplaced))
+    trust = replace(trust, fitted=np.full(len(trust.fitted), np.nan))
     whole = cross.subset(markers=estimate.markers.index).replace(markers=estimate.markers, trust=trust)
     return replace(estimate, cross=whole)
 

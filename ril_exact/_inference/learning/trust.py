@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._support.memory import release_freed_memory
+from ..._support.messages import tell
 from ..._support.parallel import run_tasks
 from ...chain.markov import markov_chain_of
 from ...chain.messages import padded
@@ -51,6 +52,7 @@ def learn(
         shows=found.shows,
         error_rates=found.verdicts.error_rate,
         places=sites["cm"].to_numpy(),
+        fitted=np.full(len(sites), np.nan),
         is_unplaced=sites["chr"].isin(found.unplaced).to_numpy(),
         faults=population.faults,
         model=population.model,
@@ -61,19 +63,41 @@ def learn(
     lacking = {name: own for name, own in maps.items() if np.isnan(cm[columns[name]]).any()}
     cm = _positions(cross, model, trust, lacking, 0, jobs, progress)
     release_freed_memory()
-    trust = replace(trust, places=cm).with_columns(cm=cm)
+    fitted = np.where(sites["chr"].isin(list(lacking)), cm, np.nan)
+    trust = replace(trust, places=cm, fitted=fitted).with_columns(cm=cm)
     return cross.replace(markers=cross.markers.assign(cm=cm)), model, trust
 
 
-def refitted_cm(cross: Cross, model: Model, trust: Trust, jobs: int | None, progress: bool) -> np.ndarray:
-    """The map under a trust of just the cross's lines and markers, from the one that it was learned on."""
-    maps = {}
+def refitted(cross: Cross, model: Model, trust: Trust, jobs: int | None, progress: bool) -> Cross:
+    """On a new map, under a `trust` of just its lines and markers. The one that was judged is the start."""
+    cm, maps = np.empty(len(cross.markers)), {}
     for (name, columns), spacing in zip(
         chromosome_columns(cross).items(), physical_spacings(cross), strict=True
     ):
-        places = pd.Series(trust.places[columns]).interpolate(limit_direction="both").fillna(0).to_numpy()
-        maps[name] = abs(np.diff(places)) / 100 + _OPENING * spacing / max(spacing.sum(), 1e-9), spacing
-    return _positions(cross, model, trust, maps, _MOST_ROUNDS, jobs, progress)
+        if trust.is_imputed and not np.isnan(trust.fitted[columns]).all():
+            cm[columns] = np.cumsum([0, *_gaps_in(trust.fitted[columns])]).round(_DECIMALS)
+        else:
+            opening = _OPENING * spacing / max(spacing.sum(), 1e-9)
+            maps[name] = _gaps_in(trust.places[columns]) / 100 + opening, spacing
+    cross = cross.replace(markers=cross.markers.assign(cm=cm))
+    cm = _positions(cross, model, trust, maps, _MOST_ROUNDS, jobs, progress)
+    if not trust.is_imputed:
+        trust = replace(trust, fitted=cm)
+    elif maps:
+        tell(
+            "map-of-imputed",
+            "These calls are imputed, which hides some crossovers, so their map comes out short. Fit it to "
+            "the "
+            "calls as they were observed.",
+        )
+    else:
+        tell("map-kept", "These calls are imputed, so the map that was fitted to the observed ones stands.")
+    return cross.replace(markers=cross.markers.assign(cm=cm), trust=trust)
+
+
+def _gaps_in(cm: np.ndarray) -> np.ndarray:
+    """Either way along. A marker without a position lies midway."""
+    return abs(np.diff(pd.Series(cm).interpolate(limit_direction="both").fillna(0)))
 
 
 def _positions(

@@ -30,7 +30,7 @@ _SITES = {"chr": str, "cm": float, "trusted": bool, "reason": str, "swapped": bo
 _SITES |= {"error_rate": float, "balance": float, "lod": float, "links_to": str}
 _LINES = {"trusted": bool, "reason": str, "typed": float, "mixture": float, "noise": float, "lod": float}
 _MARKERS = {"bp": float, BP_CHR: str, "is_foreign": bool}
-_BY_SITE = {"error_rates": float, "places": float, "is_unplaced": bool}
+_BY_SITE = {"error_rates": float, "places": float, "fitted": float, "is_unplaced": bool}
 # By what they are, so that the file does not depend on their numbers.
 _FAULTS = [[float(fault.noise), fault.mixture, fault.outcross] for fault in LINE_FAULTS]
 
@@ -133,6 +133,7 @@ class _Writer:
             "error_rate": trust.learned.error_rate,
             "model": model_fields(trust.model),
             "design": trust.design,
+            "is_imputed": trust.is_imputed,
             "stray_heterozygotes": trust.stray_heterozygotes,
             "smoothing": trust.smoothing,
             "shares": SHARES.tolist(),
@@ -196,6 +197,7 @@ class _Reader:
             marks=self._array("trust/marks", (len(lines), len(sites)), "u"),
             model=Model(**described["model"]),
             design=described["design"],
+            is_imputed=bool(described["is_imputed"]),
             stray_heterozygotes=float(described["stray_heterozygotes"]),
             smoothing=tuple(map(float, described["smoothing"])),
             **by_site,

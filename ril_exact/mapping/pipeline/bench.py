@@ -102,7 +102,9 @@ class Bench:
         """For the cross's markers, each of which has been given its place."""
         trust = trust.within(trust.learned.lines.index, cross.markers)
         trust = trust.with_columns(links_to="", swapped=cross.markers["swapped"])
-        return replace(trust, is_unplaced=np.zeros(len(cross.markers), bool))
+        return replace(
+            trust, fitted=cross.markers["cm"].to_numpy(), is_unplaced=np.zeros(len(cross.markers), bool)
+        )
 
     @property
     def sites(self) -> pd.DataFrame:
