@@ -163,9 +163,9 @@ def test_a_marker_is_placed_and_an_order_is_found_among_the_faults(mapped):
     placed = rx.place_markers(part, MARKOV, markers=[name]).cross
     assert placed.markers["cm"][name] == pytest.approx(part.markers["cm"][name], abs=4)
     assert name not in placed.learned.sites.index and len(placed.lines) == 50
-    sound = part.subset(markers=part.markers.index[part.learned.sites["trusted"]])
-    ordered = rx.order_markers(sound, MARKOV).cross
-    assert length(ordered) < 1.2 * length(sound) and ordered.learned.lines["reason"]["L1"] == "mixed"
+    ordered = rx.order_markers(part, MARKOV).cross
+    assert length(ordered) < 1.2 * length(part) and ordered.learned.lines["reason"]["L1"] == "mixed"
+    assert length(rx.order_markers(part.forget(), F6_MARKOV).cross) > 2 * length(part)
 
 
 @pytest.mark.parametrize("ending", FORMATS)
@@ -209,7 +209,8 @@ def test_a_call_edited_in_the_file_overrules_its_reads(mapped, tmp_path):
     assert (back.likelihoods[is_edited, 4] == [0, 1, 0]).all()
     assert np.array_equal(back.likelihoods[:, 5:], mapped.subset().likelihoods[:, 5:])
     assert mapped.markers.index.difference(back.learned.sites.index).tolist() == [rows[0][5]]
-    assert rx.read_cross(path, hard_calls=True).likelihoods is None
+    hard = rx.read_cross(path, hard_calls=True)
+    assert hard.likelihoods is None and not finding(hard, "option-unused")
 
 
 def test_a_record_never_outlives_its_calls(mapped, tmp_path):
@@ -255,6 +256,12 @@ def test_the_design_is_kept(design, ending, tmp_path, request):
     request.getfixturevalue("no_learning")
     back = rx.impute(rx.read_cross(tmp_path / f"x.{ending}"))
     assert back.model == result.model and back.probability.equals(result.probability)
+
+
+def test_lines_found_to_be_an_f2_are_bundled_as_one(tmp_path):
+    cross = rx.simulate(rx.Model(2, markov=True), lines=40, markers=10, seed=1).cross.replace(design=None)
+    rx.write_cross(rx.impute(cross, MARKOV).cross, tmp_path / "x.zip")
+    assert json.loads(zipfile.Path(tmp_path / "x.zip", "cross.json").read_text())["crosstype"] == "f2"
 
 
 @pytest.mark.parametrize("ending", ["csv", "vcf", "zip"])

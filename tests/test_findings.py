@@ -116,6 +116,12 @@ def test_a_design_that_was_given_is_not_advised(said, tmp_path):
     assert "too-many-switches" in codes(rx.loglik(shuffled, rx.Model(design="bc")).attrs["findings"])
 
 
+def test_parents_that_were_given_are_not_asked_for(said):
+    write_vcf("raw.vcf", raw_calls(lines=60, sites=100, chromosomes=1, depth=8, faults=3))
+    (warning,) = [row for row in said("loglik raw.vcf --parents P1,P2 --markov") if "out of phase" in row]
+    assert "Check that P1 and P2 are the parents" in warning and "--parents" not in warning
+
+
 def test_changed_calls_are_not_said_to_be_kept(said):
     write_vcf("raw.vcf", raw_calls(lines=40, sites=300, chromosomes=1, depth=1.5, generation=3))
     text = "\n".join(said("impute raw.vcf --parents P1,P2 --hard-calls --markov -o out.csv"))

@@ -70,9 +70,16 @@ def check_phase(cross: Cross) -> None:
         tell(
             "out-of-phase",
             f"{against:,} of {clear:,} linked neighbours are out of phase, so A is not the "
-            "same parent at every marker and the result is wrong there. Name the parents (parents, --parents "
-            "P1,P2), or put the phase right with `ril-exact map --regularise` or `ril-exact build`.",
+            f"same parent at every marker and the result is wrong there. {about_parents(cross)}, or "
+            "put the phase right with `ril-exact map --regularise` or `ril-exact build`.",
         )
+
+
+def about_parents(cross: Cross) -> str:
+    """The first remedy for a wrong phase."""
+    if cross.origin.parents is None:
+        return "Name the parents (parents, --parents P1,P2)"
+    return f"Check that {' and '.join(cross.origin.parents)} are the parents"
 
 
 def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> None:

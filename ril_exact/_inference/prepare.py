@@ -111,11 +111,7 @@ def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progres
         if name not in physical:
             positions_of(cross, name)
     if physical:
-        tell(
-            "map-estimated",
-            f"Estimating cM in physical order on chromosome {listed(physical)}; `ril-exact map` would save "
-            "them.",
-        )
+        tell("map-estimated", f"Estimating cM in physical order on chromosome {listed(physical)}.")
     if cross.trust is not None:
         if need < Need.MAP or (not physical and is_judged(cross)):
             return as_trusted(cross, given)
@@ -170,7 +166,7 @@ def as_trusted(cross: Cross, given: Model) -> Prepared:
         het_miscall_rate=trust.model.het_miscall_rate,
         missing_rate=trust.model.missing_rate,
     )
-    tell_trust(cross.trust.within(cross.lines, cross.markers), is_new=False)
+    tell_trust(cross, cross.trust.within(cross.lines, cross.markers), is_new=False)
     check_lengths(cross, is_screened=True)
     return Prepared(cross, model, trust)
 
@@ -189,7 +185,7 @@ def learned_from(cross: Cross, given: Model, jobs: int | None, progress: bool) -
             "heterozygotes-miscalled",
             f"About {model.het_miscall_rate:.0%} of heterozygotes are called as homozygotes.",
         )
-    tell_trust(trust, is_new=True)
+    tell_trust(cross, trust, is_new=True)
     check_lengths(cross, is_screened=True)
     return Prepared(cross.replace(trust=trust), model, trust)
 

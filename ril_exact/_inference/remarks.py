@@ -4,16 +4,17 @@ import numpy as np
 import pandas as pd
 
 from .._support.messages import counted, listed, tell
+from ..cross import Cross
 from ..learned import is_faulty
 from ..trust import Trust
-from .plausibility import LONGEST_CM, UNLINKED_CM
+from .plausibility import LONGEST_CM, UNLINKED_CM, about_parents
 
 _WIDE_GAP_CM, _LONG_CM = 35, 400
 _MANY_FAULTY, _EVEN_PHASE = 0.2, 0.3  # shares of markers
 _HARMLESS = ("uninformative", "not segregating")
 
 
-def tell_trust(trust: Trust, *, is_new: bool) -> None:
+def tell_trust(cross: Cross, trust: Trust, *, is_new: bool) -> None:
     """The findings of a trust, the same whether it `is_new` or came with the cross."""
     learned = trust.learned
     sites, faulty = learned.sites, learned.sites["reason"][is_faulty(learned.sites)]
@@ -35,7 +36,7 @@ def tell_trust(trust: Trust, *, is_new: bool) -> None:
         )
     tell_doubtful_lines(trust)
     tell_faulty_markers(faulty, int(sites["trusted"].sum()), "kept but not used for the map")
-    tell_phase(sites, is_new=is_new)
+    tell_phase(cross, sites, is_new=is_new)
     tell_spacing(sites[sites["trusted"] & ~trust.is_unplaced])
 
 
@@ -60,8 +61,8 @@ def tell_faulty_markers(causes: pd.Series, trusted: int, fate: str) -> None:
         tell("doubtful-markers", text, markers=causes.index)
 
 
-def tell_phase(markers: pd.DataFrame, *, is_new: bool = True) -> None:
-    """From their `chr` and whether each was `swapped`."""
+def tell_phase(cross: Cross, markers: pd.DataFrame, *, is_new: bool = True) -> None:
+    """From the markers' `chr` and whether each was `swapped`."""
     names, shares = markers.index[markers["swapped"]], markers.groupby("chr", sort=False)["swapped"].mean()
     if is_new and len(names):
         tell(
@@ -73,7 +74,7 @@ def tell_phase(markers: pd.DataFrame, *, is_new: bool = True) -> None:
         tell(
             "phase-unsure",
             f"On {listed(unsure)}, A and B were exchanged at so many markers that A may be either parent, "
-            "and the sign of any QTL there is unsure. Name the parents (parents, --parents P1,P2).",
+            f"and the sign of any QTL there is unsure. {about_parents(cross)}.",
         )
 
 

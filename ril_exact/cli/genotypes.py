@@ -143,9 +143,10 @@ def error_lods(cross: rx.Cross, model: rx.Model, run: dict[str, Any], cutoff: fl
     """Calls that are likely to be wrong, worst first."""
     import pandas as pd
 
-    lods = rx.error_lods(cross, model, **run).to_numpy()
+    scored = rx.error_lods(cross, model, **run)
+    lods = scored.to_numpy()
     rows, columns = (lods > cutoff).nonzero()
-    markers = cross.markers.iloc[columns]
+    markers = cross.markers.loc[scored.columns[columns]]
     table = {"line": cross.lines[rows], "chr": markers["chr"].array, "marker": markers.index}
     print_table(pd.DataFrame({**table, "lod": lods[rows, columns]}).sort_values("lod", ascending=False))
 

@@ -84,7 +84,7 @@ def screened(cross: Cross) -> Cross:
     if cross.trust is None or not cross.trust.learned.has_doubts:
         return cross.forget()
     trust = completed(cross.trust, cross)
-    tell_trust(trust, is_new=False)
+    tell_trust(cross, trust, is_new=False)
     cross = take(cross.forget(), rows=trust.sound_rows)
     hidden, soft = np.broadcast_to(is_faulty(trust.learned.sites), cross.calls.shape), soft_calls_of(cross)
     return cross.replace(calls=cross.calls * ~hidden, likelihoods=soft and soft.without(hidden))

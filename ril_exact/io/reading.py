@@ -149,12 +149,13 @@ def _read_whole(path: Any, options: ReadOptions) -> Cross:
             markers, map_name = read_map(source), source.name
     cross, kind = _read(given, options, markers, named)
     release_freed_memory()
-    _note_unused(options, kind, given, name)
     if markers is not None:
         cross = with_map(cross, markers, map_name)
     cross = with_units(cross, name, options.positions)
-    if isinstance(given, Path) and (record := find_record(given, kind, cross)) is not None:
+    record = find_record(given, kind, cross) if isinstance(given, Path) else None
+    if record is not None:
         cross = _with_its_record(cross, record, kind, options, markers, name)
+    _note_unused(options, kind, given, name, has_reads=bool(record and record.reads))
     cross = in_map_order(cross, name)
     if options.parents is not None:
         cross = by_parents(cross, name, options.parents)
@@ -232,14 +233,14 @@ def _read(
         return matrix.read(table, options, markers, is_frame=is_frame), "matrix"
 
 
-def _note_unused(options: ReadOptions, kind: str, given: Any, source: object) -> None:
+def _note_unused(options: ReadOptions, kind: str, given: Any, source: object, *, has_reads: bool) -> None:
     has_parts = kind == "rdata" or (isinstance(given, Path) and (is_workbook(given) or is_archive(given)))
     applies = {
         "genotypes": kind not in _WITHOUT_CODES,
         "missing_codes": kind not in _WITHOUT_CODES,
         "markers_in": kind == "matrix",
         "sheet": has_parts,
-        "hard_calls": kind in ("vcf", "probabilities"),
+        "hard_calls": has_reads or kind in ("vcf", "probabilities", "rdata"),
         "read_error_rate": kind == "vcf",
         "masked_as_missing": kind == "vcf",
     }

@@ -2,7 +2,7 @@
 
 import gzip
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from .._support.checks import one_of
 from .._support.messages import tell
@@ -79,25 +79,32 @@ def write_cross(
             "ordinary file to keep what is known of them.",
         )
         record = None
-    headers = [RECORD_HEADER] * (record is not None and cross.trust is not None)
-    with together(), atomic_write(path, "wb") as stream, counter(progress, "Writing", "MB") as tick:
-        if kind == "qtl2":
-            return qtl2_writer.write(cross, stream, record)
-        if keep_alleles:
-            rows = vcf_rewriter.rows(cross, probabilities, headers, jobs)
-        elif kind == "vcf":
-            rows = vcf_writer.rows(cross, probabilities, headers)
-        else:
-            rows = rqtl_csv_writer.rows(cross, record is not None)
-        rows = _counted(rows, tick)
-        if target.suffix.lower() != ".gz":
-            stream.writelines(rows)
-        elif kind == "vcf":
-            stream.writelines(vcf_writer.in_blocks(rows, jobs))
-        else:
-            with gzip.GzipFile("", "wb", compresslevel=4, fileobj=stream, mtime=0) as packed:
-                packed.writelines(rows)
+    with together():
+        with atomic_write(path, "wb") as stream:
+            if kind == "qtl2":
+                return qtl2_writer.write(cross, stream, record)
+            headers = [RECORD_HEADER] * (record is not None and cross.trust is not None)
+            if keep_alleles:
+                rows = vcf_rewriter.rows(cross, probabilities, headers, jobs)
+            elif kind == "vcf":
+                rows = vcf_writer.rows(cross, probabilities, headers)
+            else:
+                rows = rqtl_csv_writer.rows(cross, record is not None)
+            with counter(progress, "Writing", "MB") as tick:
+                _write_rows(_counted(rows, tick), stream, kind, target.suffix.lower() == ".gz", jobs)
         write_beside(target, record)
+
+
+def _write_rows(
+    rows: Iterable[bytes], stream: IO[bytes], kind: str, compressed: bool, jobs: int | None
+) -> None:
+    if not compressed:
+        stream.writelines(rows)
+    elif kind == "vcf":
+        stream.writelines(vcf_writer.in_blocks(rows, jobs))
+    else:
+        with gzip.GzipFile("", "wb", compresslevel=4, fileobj=stream, mtime=0) as packed:
+            packed.writelines(rows)
 
 
 def _counted(rows: Iterable[bytes], tick: Callable[[int], object]) -> Iterator[bytes]:

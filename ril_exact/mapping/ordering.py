@@ -72,7 +72,7 @@ def order_markers(
     """
     ready = prepare(cross, model, Need.CALLS)
     cross = ready.cross
-    estimate = ordered(ready.on_trial(cross.markers.index), checked_seed(seed), jobs, progress)
+    estimate = ordered(ready.on_trial(_worth_hearing(ready)), checked_seed(seed), jobs, progress)
     _note_doubts(estimate.cross, estimate.model)
     if cross.trust is None:
         return estimate
@@ -82,6 +82,15 @@ def order_markers(
     trust = replace(trust, fitted=np.full(len(trust.fitted), np.nan))
     whole = cross.subset(markers=estimate.markers.index).replace(markers=estimate.markers, trust=trust)
     return replace(estimate, cross=whole)
+
+
+def _worth_hearing(ready: Prepared) -> pd.Index:
+    """The distrusted markers that another order of their own chromosome could suit."""
+    if ready.trust is None or ready.trust.is_imputed:
+        return ready.cross.markers.index
+    sites = ready.trust.learned.sites
+    is_near = (sites["links_to"] == "") | (sites["chr"].reindex(sites["links_to"]).to_numpy() == sites["chr"])
+    return sites.index[(sites["reason"] == "misplaced") & is_near]
 
 
 @keeping_helpers()
@@ -124,7 +133,9 @@ def _task(ready: Prepared, name: str, refines: bool) -> _Task:
     order = np.lexsort((chromosome.markers, [zlib.crc32(marker.encode()) for marker in chromosome.markers]))
     bp = base_pairs(cross)[columns_of(cross, name)]
     chromosome = chromosome.take(order)
-    task = _Task(chromosome.without_map(), bp[order], is_informative(chromosome.calls))
+    task = _Task(
+        chromosome.without_map(), bp[order], is_informative(chromosome.calls) & (chromosome.columns >= 0)
+    )
     if not refines or not task.informative.any():
         return task
     units, start = len(np.unique(units_of(task.searched.calls))), chromosome.cm / 100
@@ -228,7 +239,7 @@ def _note_doubts(cross: Cross, model: Model) -> None:
     status = cross.markers["status"]
     for kind, meaning in (
         ("unlinked", "not clearly linked to the rest"),
-        ("uninformative", "without two different calls"),
+        ("uninformative", "without two different calls" + " that are trusted" * (cross.trust is not None)),
     ):
         if (names := status.index[status == kind]).size:
             tell(

@@ -41,7 +41,8 @@ def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
         if part.shape[1]:
             cells = [respell(values, spelling.phenotypes.get(name, {})) for name, values in part.items()]
             tables[key] = _rows(["id", *map(str, part.columns)], zip(cross.lines, *cells, strict=True))
-    kind = cross.design if cross.design in _CODES else "riself"
+    is_f2 = cross.model is not None and cross.model.generation == 2
+    kind = cross.design if cross.design in _CODES else "f2" if is_f2 else "riself"
     if kind == "bc" and any(B in row for row in cross.calls):
         tell(
             "calls-without-code",

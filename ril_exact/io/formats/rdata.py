@@ -56,7 +56,7 @@ def read(path: Path, options: ReadOptions) -> Cross:
     source = f"{path}#{name}" if name else path
     try:
         cross = (_from_qtl2 if "cross2" in saved.attribute("class") else _from_qtl)(saved, source)
-        cross = _with_our_parts(cross, saved, source)
+        cross = _with_our_parts(cross, saved, source, options.hard_calls)
     except InputError:
         raise
     except (ValueError, TypeError, LookupError):
@@ -71,12 +71,12 @@ def read(path: Path, options: ReadOptions) -> Cross:
     return cross
 
 
-def _with_our_parts(cross: Cross, saved: RValue, source: object) -> Cross:
+def _with_our_parts(cross: Cross, saved: RValue, source: object, hard_calls: bool) -> Cross:
     """Those that the R package keeps in a cross."""
     if saved["bp"].values is not None:
         bp = pd.Series(saved["bp"].numbers(), saved["bp"].attribute("names"))
         cross = cross.replace(markers=cross.markers.assign(bp=bp[~bp.index.duplicated()]))
-    if parts := saved["evidence"].items():
+    if not hard_calls and (parts := saved["evidence"].items()):
         evidence = {name: part.bits() for name, part in parts.items() if part.values is not None}
         cross = with_reads(cross, reads_from_r(evidence))
     if (text := saved["known"]["record"].values) is not None:

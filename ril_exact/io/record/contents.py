@@ -50,6 +50,7 @@ def record_of(cross: Cross) -> Record:
         markers=pd.DataFrame(markers, cross.markers.index),
         trust=stamped(cross.replace(trust=holding_trust(cross))).trust,
         model=cross.model,
+        parents=cross.origin.parents,
         provenance=cross.provenance,
         findings=cross.findings,
     )
@@ -68,7 +69,6 @@ def file_record_of(cross: Cross, *, has_reads: bool) -> Record:
         calls=cross.calls,
         reads=reads,
         design=cross.design,
-        parents=cross.origin.parents,
         findings=(),
     )
 
