@@ -100,9 +100,10 @@ def to_r(cross: Cross, *, generation: float | None = None) -> Any:
 
 
 def _carries_more(cross: Cross, origin: _Origin | None) -> bool:
-    """Whether it has another trust or model than the R object that it came from."""
-    trust, model = (None, None) if origin is None else (origin.cross.trust, origin.cross.model)
-    return cross.trust is not trust or cross.model != model
+    """Whether it has a trust, a model or base pairs that any R object it came from lacks."""
+    if origin is None:
+        return cross.trust is not None or cross.model is not None or "bp" in cross.markers
+    return cross.trust is not origin.cross.trust or cross.model != origin.cross.model
 
 
 def _generation(cross: Cross, origin: _Origin | None, given: float | None) -> float:

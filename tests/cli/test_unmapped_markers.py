@@ -66,3 +66,11 @@ def test_markers_without_any_place_are_sent_to_build():
     unplaced = CROSS.replace(markers=CROSS.markers.assign(chr="un", cm=np.nan))
     with pytest.raises(rx.InputError, match="ril-exact build"):
         rx.impute(unplaced)
+
+
+def test_error_lods_name_the_right_marker_beside_unmapped_ones(command):
+    cross = rx.simulate(rx.Model(6), lines=30, markers=12, length_cm=10, seed=1).cross
+    cross.calls[0] = [1] * 8 + [3] + [1] * 3
+    unmapped = cross.replace(markers=cross.markers.assign(cm=cross.markers["cm"].drop("m2")))
+    rx.write_cross(unmapped, "calls.csv")
+    assert command("error-lods calls.csv").table["marker"].tolist() == ["m9"]

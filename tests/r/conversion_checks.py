@@ -137,3 +137,15 @@ def test_the_session_gives_the_librarys_numbers():
     model = rx.Model(math.inf, error_rate=1e-4)  # R's default error.prob
     expected = rx.genotype_probabilities(r_bridge.from_r(r["multitrait"]).subset(chr=3), model)
     assert np.array_equal(found, expected.values[:, :, 2].ravel("F"))
+
+
+def test_what_was_learned_goes_to_r_and_back():
+    model = rx.Model(markov=True)
+    cross = rx.simulate(model.replace(generation=6), lines=50, markers=60, seed=1).cross
+    cross.calls[:, 9] = np.random.default_rng(1).permutation(cross.calls[:, 9])
+    judged = rx.estimate_map(cross, model, regularise=True).cross
+    robjects.globalenv["judged"] = r_bridge.to_r(judged)
+    back = r_bridge.from_r(r("subset(judged, ind = 1:3)"))
+    assert back.model == judged.model and not back.learned.sites["trusted"]["m10"]
+    expected = rx.genotype_probabilities(judged, model).values[:3]
+    np.testing.assert_allclose(rx.genotype_probabilities(back, model).values, expected, atol=1e-9)

@@ -183,6 +183,27 @@ def write_kept_alleles(path, root):
     return result.cross
 
 
+def write_with_record(name, root):
+    """Gives what the file's trust and model make of it."""
+    example = runpy.run_path(root / "examples" / "raw_calls.py")
+    with tempfile.TemporaryDirectory() as scratch:
+        raw = example["raw_calls"](lines=24, sites=40, chromosomes=1, depth=8, faults=3, seed=2)
+        example["write_vcf"](source := Path(scratch, "raw.vcf"), raw)
+        cross = rx.estimate_map(rx.read_cross(source, parents=["P1", "P2"]), rx.Model(m=0, p=0)).cross
+    assert cross.learned.has_doubts
+    rx.write_cross(cross, name)
+    return carried(cross)
+
+
+def carried(cross):
+    return contents(cross) | {
+        "reasons": [table["reason"].tolist() for table in (cross.learned.sites, cross.learned.lines)],
+        "model": [cross.model.generation, cross.model.m, cross.model.error_rate],
+        "steps": [[step.call, step.version, dict(step.inputs)] for step in cross.provenance[:2]],
+        "probabilities": rx.genotype_probabilities(cross).values[0, :, 0].tolist(),
+    }
+
+
 def record(folder):
     root, cross = Path(rx.__file__).parents[1], population()
     folder.mkdir()
@@ -210,6 +231,7 @@ def record(folder):
         "r": r_functions(root),
         "numbers": {name: numbers(name) for name in ("cross.csv", "cross.zip", "cross.vcf", "soft.vcf")},
         "written": {"kept.vcf": contents(write_kept_alleles("kept.vcf", root))},
+        "carried": {name: write_with_record(name, root) for name in ("mapped.csv", "mapped.zip")},
     }
     parts = [
         f'"{part}": {{\n'

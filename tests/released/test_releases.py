@@ -111,6 +111,21 @@ def test_kept_alleles_open_as_the_cross_that_was_written(path):
     assert record.contents(rx.read_cross(path)) == written
 
 
+@pytest.mark.parametrize(
+    "path", sorted(HERE.glob("*/mapped.???")), ids=lambda path: f"{path.parent.name}{path.suffix}"
+)
+def test_a_record_opens_whole(path):
+    old = json.loads(path.with_name("surface.json").read_text())["carried"][path.name]
+    now = record.carried(rx.read_cross(path))
+    np.testing.assert_allclose(now.pop("probabilities"), old.pop("probabilities"), rtol=0, atol=1e-4)
+    assert now == old
+
+
+def test_a_cross_that_r_saved_without_a_record_opens_with_its_reads():
+    saved, source = (rx.read_cross(HERE / "0.4.0" / name) for name in ("soft.rds", "soft.vcf"))
+    assert np.array_equal(saved.calls, source.calls) and np.array_equal(saved.likelihoods, source.likelihoods)
+
+
 def test_the_model_opens(released):
     assert rx.read_model("model.json") == rx.Model(6, 2, 0.25, 0.01, het_miscall_rate=0.1)
 

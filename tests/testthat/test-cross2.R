@@ -97,3 +97,14 @@ test_that("an f2 with a generation keeps its heterozygotes", {
   selfed$is_x_chr <- c("1" = FALSE, "2" = TRUE)
   expect_error(exact_calc_genoprob(selfed), "sex chromosome")
 })
+
+test_that("an R/qtl2 cross carries what was learned of it", {
+  junk <- cross2
+  set.seed(1)
+  junk$geno[["2"]][, 4] <- sample(1:2, 80, replace = TRUE)
+  imputed <- suppressMessages(exact_impute(junk, correct = FALSE, markov = TRUE))
+  believed <- exact_calc_genoprob(junk, error_prob = 1e-4, markov = TRUE)[["2"]][, 1, 4]
+  weighed <- suppressMessages(exact_calc_genoprob(imputed, markov = TRUE))[["2"]][, 1, 4]
+  expect_true(all(round(believed) == 2 - junk$geno[["2"]][, 4]))
+  expect_gt(mean(round(weighed) == 2 - cross2$geno[["2"]][, 4] | cross2$geno[["2"]][, 4] == 0), 0.85)
+})
