@@ -28,6 +28,7 @@ UNPLACED = "un"  # R/qtl's name for the chromosome of markers that have none
 MOST_READS = 2**16 - 1
 _TEXT = pd.Index([""]).dtype  # it depends on the version of pandas
 _CODED = "_coded"
+_NO_ORIGIN = Origin()
 BP_CHR = "bp_chr"
 
 
@@ -106,7 +107,7 @@ class Cross:
     model: Model | None = None
     provenance: tuple[Step, ...] = ()
     findings: tuple[Finding, ...] = ()
-    origin: Origin = field(default_factory=Origin)
+    origin: Origin = _NO_ORIGIN
 
     def __post_init__(self) -> None:
         calls = _checked_calls(self.calls)
@@ -215,14 +216,18 @@ def audit_of(cross: Cross) -> Audit | None:
     return audit(cross.trust, cross.lines, cross.markers, marks_of(cross.calls, soft_calls_of(cross)))
 
 
-def stamped(cross: Cross) -> Cross:
-    """For a cross whose trust holds of its calls and places as they now are."""
+def stamped(cross: Cross, *, lasting: bool = True) -> Cross:
+    """For a cross whose trust holds of its calls and places as they now are.
+
+    A `lasting` stamp has memory of its own, so that it shows an edit made in place.
+    """
     if cross.trust is None:
         return cross
     trust = cross.trust.within(cross.lines, cross.markers)
     rows = cross.lines.get_indexer(trust.learned.lines.index)
     columns = cross.markers.index.get_indexer(trust.learned.sites.index)
     marks = shared_cells(marks_of(cross.calls, soft_calls_of(cross)), rows, columns)
+    marks = marks.copy() if lasting and marks is cross.calls else marks
     design = cross.model.design if cross.model and is_one_meiosis(cross.model) else None
     places = cross.markers["cm"].to_numpy()[columns]
     return cross.replace(trust=replace(trust, marks=marks, places=places, design=design))

@@ -137,9 +137,10 @@ def audit(trust: Trust, lines: pd.Index, markers: pd.DataFrame, marks: np.ndarra
 def marks_of(calls: np.ndarray, soft: SoftCalls | None) -> np.ndarray:
     """A byte for each cell, with its call and a digest of its likelihoods.
 
-    Sums over lines or markers would be smaller, but could not be checked after R's own `subset`.
+    Sums over lines or markers would be smaller, but could not be checked after R's own `subset`. Hard calls
+    are their own marks, without a copy.
     """
-    marks = calls.copy()
+    marks = calls if soft is None else calls.copy()
     if soft is not None:
         # The call tells which allele is A, so the digest need not.
         aa, ab, bb = np.round(-16 * np.log(soft.likelihoods + np.float32(1e-9))).clip(0).astype(np.uint32).T
@@ -151,18 +152,17 @@ def marks_of(calls: np.ndarray, soft: SoftCalls | None) -> np.ndarray:
     return marks
 
 
-def calls_in(marks: np.ndarray) -> np.ndarray:
-    return marks & np.uint8((1 << _CALL_BITS) - 1)
-
-
 def _to_blame(then: np.ndarray, now: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Lines and sites. A changed cell counts against whichever of its two has changed more."""
-    changed = then != now
-    if not changed.any():
-        return np.zeros(len(now), bool), np.zeros(now.shape[1], bool)
-    by_site = changed.mean(axis=0) >= changed.mean(axis=1)[:, None]
-    lines = (changed & ~by_site).any(axis=1)
-    return lines, changed[~lines].any(axis=0)
+    lines, sites, counts = np.zeros(len(now), bool), np.zeros(now.shape[1], bool), np.zeros(now.shape[1], int)
+    rows = [row for row in range(len(now)) if not np.array_equal(then[row], now[row])]
+    for row in rows:
+        counts += then[row] != now[row]
+    for row in rows:
+        changed = then[row] != now[row]
+        lines[row] = counts[changed].min() / len(now) < changed.mean()
+        sites |= changed & ~lines[row]
+    return lines, sites
 
 
 def _moved(before: pd.Series, places: np.ndarray, after: pd.Series) -> np.ndarray:

@@ -73,4 +73,4 @@ def test_error_lods_name_the_right_marker_beside_unmapped_ones(command):
     cross.calls[0] = [1] * 8 + [3] + [1] * 3
     unmapped = cross.replace(markers=cross.markers.assign(cm=cross.markers["cm"].drop("m2")))
     rx.write_cross(unmapped, "calls.csv")
-    assert command("error-lods calls.csv").table["marker"].tolist() == ["m9"]
+    assert command("error-lods calls.csv --cutoff 2").table["marker"].tolist() == ["m9"]

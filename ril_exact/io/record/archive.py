@@ -22,6 +22,7 @@ from ...observation.signals import SHARES
 from ...provenance import Step
 from ...soft_calls import SoftCalls
 from ...trust import Trust
+from ..limits import check_archive
 from .contents import Record
 from .reads import Reads
 
@@ -38,7 +39,7 @@ _FAULTS = [[float(fault.noise), fault.mixture, fault.outcross] for fault in LINE
 def to_bytes(record: Record) -> bytes:
     """The same bytes for the same record."""
     stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         writer = _Writer(archive)
         document = {
             "format": _FORMAT,
@@ -54,7 +55,9 @@ def to_bytes(record: Record) -> bytes:
             "reads": record.reads and writer.reads(record.reads),
             "trust": record.trust and writer.trust(record.trust),
         }
-        writer.member(_DOCUMENT, json.dumps(document).encode())
+        text = json.dumps(document).encode()
+        with writer.member(_DOCUMENT, len(text)) as member:
+            member.write(text)
     return stream.getvalue()
 
 
@@ -62,6 +65,7 @@ def from_stream(stream: IO[bytes], source: object, remedy: str) -> Record:
     """`remedy` says how to go on without it."""
     try:
         with zipfile.ZipFile(stream) as archive:
+            check_archive(source, (entry := archive.getinfo(_DOCUMENT)).file_size, entry.compress_size)
             document = json.loads(archive.read(_DOCUMENT))
             if document["format"] != _FORMAT:
                 raise ValueError
@@ -100,13 +104,13 @@ class _Writer:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
 
-    def member(self, name: str, data: bytes | memoryview) -> None:
-        self._archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, 1)
+    def member(self, name: str, size: int) -> IO[bytes]:
+        """A member that is opened by name has no date."""
+        return self._archive.open(name, "w", force_zip64=size > 1e9)
 
     def array(self, name: str, values: np.ndarray) -> bool:
-        stream = io.BytesIO()
-        np.save(stream, np.ascontiguousarray(values), allow_pickle=False)
-        self.member(f"{name}.npy", stream.getbuffer())
+        with self.member(f"{name}.npy", values.nbytes) as stream:
+            np.lib.format.write_array(stream, values, (1, 0), allow_pickle=False)
         return True
 
     def table(self, name: str, table: pd.DataFrame, kinds: dict[str, type]) -> dict[str, list[str]]:
@@ -172,7 +176,7 @@ class _Reader:
             model=document["model"] and Model(**document["model"]),
             design=Model(design=document["design"]).design,
             parents=document["parents"] and tuple(map(str, document["parents"])),
-            provenance=tuple(Step(**step) for step in document["provenance"]),
+            provenance=tuple(map(_step, document["provenance"])),
             findings=tuple(
                 Finding(**finding | {name: tuple(finding[name]) for name in ("lines", "markers")})
                 for finding in document["findings"]
@@ -184,6 +188,7 @@ class _Reader:
         lines = self._table("trust/lines", described["lines"], _LINES, "line")
         if described["shares"] != SHARES.tolist():
             raise ValueError
+        strength, power = map(float, described["smoothing"])
         numbers = np.array([_FAULTS.index(fault) for fault in described["faults"]])
         by_site: dict[str, Any] = {
             name: self._array(f"trust/{name}", (len(sites),), np.dtype(kind).kind)
@@ -199,7 +204,7 @@ class _Reader:
             design=described["design"],
             is_imputed=bool(described["is_imputed"]),
             stray_heterozygotes=float(described["stray_heterozygotes"]),
-            smoothing=tuple(map(float, described["smoothing"])),
+            smoothing=(strength, power),
             **by_site,
         )
 
@@ -219,14 +224,26 @@ class _Reader:
         """None in `shape` is any length. With `above`, the values are from 0 and below that."""
         with self._archive.open(f"{name}.npy") as member:
             np.lib.format.read_magic(member)
-            own, _, dtype = np.lib.format.read_array_header_1_0(member)
+            own, is_by_column, dtype = np.lib.format.read_array_header_1_0(member)
             if dtype.kind != kind or any(n not in (None, m) for n, m in zip(shape, own, strict=True)):
                 raise ValueError
             size = dtype.itemsize * int(np.prod(own))
-            values = np.frombuffer(member.read(size + 1), dtype).reshape(own)
+            values = np.frombuffer(member.read(size + 1), dtype).reshape(
+                own, order="F" if is_by_column else "C"
+            )
         if above is not None and values.size and not (values.min() >= 0 and values.max() < above):
             raise ValueError
         return values.astype(dtype.newbyteorder("="))
+
+
+def _step(saved: dict[str, Any]) -> Step:
+    return Step(
+        str(saved["call"]),
+        str(saved["version"]),
+        dict(saved["options"]),
+        saved["seed"],
+        dict(saved["inputs"]),
+    )
 
 
 def _names(given: list[str], noun: str) -> pd.Index:
