@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._support.cells import cells_at, shared_cells
+from ._support.cells import cells_at
 from ._support.checks import number, one_of
 from ._support.messages import listed
 from ._support.names import DESIGNS
@@ -18,11 +18,12 @@ from .calls import LETTERS, MISSING, SWAPPED, from_likelihoods
 from .errors import InputError
 from .findings import Finding
 from .learned import Learned
+from .marks import Marks, marker_of
 from .model import Model, is_one_meiosis
 from .origin import Origin
 from .provenance import Step
 from .soft_calls import SoftCalls
-from .trust import Audit, Trust, audit, marks_of
+from .trust import Audit, Trust, audit
 
 UNPLACED = "un"  # R/qtl's name for the chromosome of markers that have none
 MOST_READS = 2**16 - 1
@@ -213,21 +214,17 @@ def soft_calls_of(cross: Cross) -> SoftCalls | None:
 def audit_of(cross: Cross) -> Audit | None:
     if cross.trust is None:
         return None
-    return audit(cross.trust, cross.lines, cross.markers, marks_of(cross.calls, soft_calls_of(cross)))
+    return audit(cross.trust, cross.lines, cross.markers, marker_of(cross.calls, soft_calls_of(cross)))
 
 
-def stamped(cross: Cross, *, lasting: bool = True) -> Cross:
-    """For a cross whose trust holds of its calls and places as they now are.
-
-    A `lasting` stamp has memory of its own, so that it shows an edit made in place.
-    """
+def stamped(cross: Cross) -> Cross:
+    """For a cross whose trust holds of its calls and places as they now are."""
     if cross.trust is None:
         return cross
     trust = cross.trust.within(cross.lines, cross.markers)
     rows = cross.lines.get_indexer(trust.learned.lines.index)
     columns = cross.markers.index.get_indexer(trust.learned.sites.index)
-    marks = shared_cells(marks_of(cross.calls, soft_calls_of(cross)), rows, columns)
-    marks = marks.copy() if lasting and marks is cross.calls else marks
+    marks = Marks.of(marker_of(cross.calls, soft_calls_of(cross)), rows, columns)
     design = cross.model.design if cross.model and is_one_meiosis(cross.model) else None
     places = cross.markers["cm"].to_numpy()[columns]
     return cross.replace(trust=replace(trust, marks=marks, places=places, design=design))

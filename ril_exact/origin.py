@@ -38,3 +38,6 @@ class Origin:
     swapped: Sequence[str] = ()
     appearance: Appearance | None = None
     unreported: Sequence[str] = ()
+
+    def __repr__(self) -> str:
+        return "<Origin>"

@@ -9,14 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ._support.cells import shared_cells
 from .learned import Learned, is_faulty
+from .marks import Marker, Marks
 from .model import Model
-from .soft_calls import SoftCalls
-
-_CALL_BITS = 3
-_MIXERS = np.array([0x9E3779B1, 0x85EBCA6B, 0xC2B2AE35], np.uint32)
-_CELLS_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -48,7 +43,7 @@ class Trust:
     is_imputed
         Whether the calls have been filled in since.
     marks
-        Lines x sites of the data that were judged, as `marks_of` gives them. None inside an analysis.
+        Of the data that were judged. None inside an analysis.
     """
 
     learned: Learned
@@ -64,7 +59,7 @@ class Trust:
     smoothing: tuple[float, ...]
     design: str | None = None
     is_imputed: bool = False
-    marks: np.ndarray | None = None
+    marks: Marks | None = None
 
     def __repr__(self) -> str:
         return f"<Trust: {self.learned.summary}>"
@@ -119,50 +114,23 @@ class Audit(NamedTuple):
     markers: pd.Index
 
 
-def audit(trust: Trust, lines: pd.Index, markers: pd.DataFrame, marks: np.ndarray) -> Audit:
-    rows = trust.learned.lines.index.get_indexer(lines)
-    columns = trust.learned.sites.index.get_indexer(markers.index)
-    lines, markers = lines[rows >= 0], markers[columns >= 0]
-    now = shared_cells(marks, np.flatnonzero(rows >= 0), np.flatnonzero(columns >= 0))
-    rows, columns = rows[rows >= 0], columns[columns >= 0]
-    bad_lines, bad_sites = _to_blame(
-        now if trust.marks is None else shared_cells(trust.marks, rows, columns), now
+def audit(trust: Trust, lines: pd.Index, markers: pd.DataFrame, marker: Marker) -> Audit:
+    sites, judged = trust.learned.sites, trust.learned.lines.index
+    rows, columns = lines.get_indexer(judged), markers.index.get_indexer(sites.index)
+    is_bad_line, is_bad_site = np.zeros(len(lines), bool), np.zeros(len(markers), bool)
+    if trust.marks is not None:
+        changed_lines, changed_sites = trust.marks.to_blame(marker, rows, columns)
+        is_bad_line[rows[changed_lines]] = is_bad_site[columns[changed_sites]] = True
+    at = np.flatnonzero(columns >= 0)
+    at = at[np.argsort(columns[at], kind="stable")]
+    is_bad_site[columns[at]] |= _moved(
+        sites["chr"].iloc[at], trust.places[at], markers["chr"].iloc[columns[at]]
     )
-    bad_sites |= _moved(trust.learned.sites["chr"].iloc[columns], trust.places[columns], markers["chr"])
     return Audit(
-        trust.within(lines[~bad_lines], markers[~bad_sites]), lines[bad_lines], markers.index[bad_sites]
+        trust.within(lines[~is_bad_line], markers[~is_bad_site]),
+        lines[is_bad_line],
+        markers.index[is_bad_site],
     )
-
-
-def marks_of(calls: np.ndarray, soft: SoftCalls | None) -> np.ndarray:
-    """A byte for each cell, with its call and a digest of its likelihoods.
-
-    Sums over lines or markers would be smaller, but could not be checked after R's own `subset`. Hard calls
-    are their own marks, without a copy.
-    """
-    marks = calls if soft is None else calls.copy()
-    if soft is not None:
-        # The call tells which allele is A, so the digest need not.
-        aa, ab, bb = np.round(-16 * np.log(soft.likelihoods + np.float32(1e-9))).clip(0).astype(np.uint32).T
-        mixed = np.minimum(aa, bb) * _MIXERS[0] + ab * _MIXERS[1] + np.maximum(aa, bb) * _MIXERS[2]
-        digests = (mixed >> np.uint32(24 + _CALL_BITS) << np.uint32(_CALL_BITS)).astype(np.uint8)
-        width = max(1, _CELLS_AT_ONCE // len(calls))
-        for first in range(0, calls.shape[1], width):
-            marks[:, first : first + width] |= digests[soft.codes[:, first : first + width]]
-    return marks
-
-
-def _to_blame(then: np.ndarray, now: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Lines and sites. A changed cell counts against whichever of its two has changed more."""
-    lines, sites, counts = np.zeros(len(now), bool), np.zeros(now.shape[1], bool), np.zeros(now.shape[1], int)
-    rows = [row for row in range(len(now)) if not np.array_equal(then[row], now[row])]
-    for row in rows:
-        counts += then[row] != now[row]
-    for row in rows:
-        changed = then[row] != now[row]
-        lines[row] = counts[changed].min() / len(now) < changed.mean()
-        sites |= changed & ~lines[row]
-    return lines, sites
 
 
 def _moved(before: pd.Series, places: np.ndarray, after: pd.Series) -> np.ndarray:

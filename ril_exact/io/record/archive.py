@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import math
 import zipfile
 import zlib
 from dataclasses import asdict
@@ -16,6 +17,7 @@ from ...cross import BP_CHR
 from ...errors import InputError
 from ...findings import Finding
 from ...learned import Learned, is_faulty
+from ...marks import Marks, marker_of
 from ...model import Model, model_fields
 from ...observation.line_faults import LINE_FAULTS
 from ...observation.signals import SHARES
@@ -129,8 +131,15 @@ class _Writer:
         return {"error_rate": reads.error_rate, "counts": has_counts}
 
     def trust(self, trust: Trust) -> dict[str, Any]:
-        for name in ("weights", "shows", "faults", "marks", *_BY_SITE):
+        for name in ("weights", "shows", "faults", *_BY_SITE):
             self.array(f"trust/{name}", getattr(trust, name))
+        marks = trust.marks
+        assert marks is not None
+        with self.member("trust/marks.npy", math.prod(marks.shape)) as stream:
+            np.lib.format.write_array_header_1_0(
+                stream, {"descr": "|u1", "fortran_order": False, "shape": marks.shape}
+            )
+            stream.writelines(block.tobytes() for block in marks.blocks())
         return {
             "sites": self.table("trust/sites", trust.learned.sites, _SITES),
             "lines": self.table("trust/lines", trust.learned.lines, _LINES),
@@ -194,12 +203,13 @@ class _Reader:
             name: self._array(f"trust/{name}", (len(sites),), np.dtype(kind).kind)
             for name, kind in _BY_SITE.items()
         }
+        marks = self._array("trust/marks", (len(lines), len(sites)), "u").astype(np.uint8, copy=False)
         return Trust(
             learned=Learned(sites, lines, float(described["error_rate"])),
             weights=self._array("trust/weights", (len(sites), 3, len(SHARES)), "f", 1.001),
             shows=self._array("trust/shows", (is_faulty(sites).sum(), 3, len(SHARES)), "f", 1.001),
             faults=numbers[self._array("trust/faults", (len(lines),), "i", len(numbers))],
-            marks=self._array("trust/marks", (len(lines), len(sites)), "u"),
+            marks=Marks.of(marker_of(marks, None), np.arange(len(lines)), np.arange(len(sites))),
             model=Model(**described["model"]),
             design=described["design"],
             is_imputed=bool(described["is_imputed"]),

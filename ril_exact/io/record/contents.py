@@ -48,7 +48,7 @@ def record_of(cross: Cross) -> Record:
     return Record(
         lines=cross.lines,
         markers=pd.DataFrame(markers, cross.markers.index),
-        trust=stamped(cross.replace(trust=holding_trust(cross)), lasting=False).trust,
+        trust=stamped(cross.replace(trust=holding_trust(cross))).trust,
         model=cross.model,
         parents=cross.origin.parents,
         provenance=cross.provenance,
