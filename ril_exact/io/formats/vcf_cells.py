@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._cross_checks import MOST_READS
 from ..._support.distinct import distinct_rows
 from ...calls import ADMITS, LETTERS, MISSING, NOT_A, NOT_B, A, B, H, from_likelihoods
-from ...cross import MOST_READS
 from ...errors import InputError
 from ...soft_calls import SoftCalls
 from ..options import ReadOptions
