@@ -7,20 +7,17 @@ reads scatter, which is measured on cells that were not hidden.
 """
 
 import sys
-import tempfile
-from pathlib import Path
 
 import cyvcf2
 import numpy as np
 import pandas as pd
+from hidden_calls import EDGES, HETEROZYGOUS, UNKNOWN, for_each_population
 from processes import ril_exact
 from scipy.ndimage import minimum_filter1d
 from scipy.optimize import minimize_scalar
 from scipy.stats import betabinom, binom
 
-EDGES = [0, 0.6, 0.8, 0.9, 0.99, 1.001]
 GROUPS = ["under 60%", "60 to 80%", "80 to 90%", "90 to 99%", "99% or more"]
-HETEROZYGOUS, UNKNOWN = 1, 3  # cyvcf2's codes
 STRETCH, SURE = 21, 0.97  # sites, and the least probability at each
 
 
@@ -102,9 +99,4 @@ def calibrate(masked, truth, parents, folder):
     show(table, np.full(len(table), "all"))
 
 
-if len(sys.argv) < 4 or len(sys.argv) % 3 != 1:
-    sys.exit(__doc__)
-cyvcf2.cyvcf2.set_htslib_log_level(0)
-with tempfile.TemporaryDirectory() as name:
-    for first in range(1, len(sys.argv), 3):
-        calibrate(*sys.argv[first : first + 3], Path(name))
+for_each_population(calibrate, __doc__)

@@ -3,17 +3,11 @@
 python benchmarks/masked_calls.py MASKED.vcf.gz TRUTH.vcf.gz P1,P2 [MASKED TRUTH PARENTS ...]
 """
 
-import sys
-import tempfile
-from pathlib import Path
-
 import cyvcf2
 import numpy as np
+from hidden_calls import EDGES, UNKNOWN, for_each_population
 from peers import beagle
 from processes import ril_exact
-
-EDGES = [0, 0.6, 0.8, 0.9, 0.99, 1.001]
-UNKNOWN = 3  # cyvcf2's code for a missing genotype
 
 
 def cells(path, like):
@@ -71,9 +65,4 @@ def compare(masked, truth, parents, folder):
             )
 
 
-if len(sys.argv) < 4 or len(sys.argv) % 3 != 1:
-    sys.exit(__doc__)
-cyvcf2.cyvcf2.set_htslib_log_level(0)
-with tempfile.TemporaryDirectory() as name:
-    for first in range(1, len(sys.argv), 3):
-        compare(*sys.argv[first : first + 3], Path(name))
+for_each_population(compare, __doc__)
