@@ -1,13 +1,12 @@
 """What the R package's functions for fitting, comparing and reading models ask for."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
 import ril_exact as rx
 from ril_exact._support.messages import as_told
 from ril_exact.cross import positions_of
-from ril_exact.model import OPTIONAL_FIELDS
+from ril_exact.model import model_fields
 
 from .analyses import untied
 from .columns import as_table
@@ -71,11 +70,8 @@ def _fit(request: Request, fit: rx.ModelFit) -> dict[str, Any]:
 
 def as_list(model: rx.Model) -> dict[str, Any]:
     """Every number is a double, as it is when typed in R."""
-    return {
-        name: float(value) if type(value) is int else value
-        for name, value in asdict(model).items()
-        if (name, value) not in OPTIONAL_FIELDS.items()
-    }
+    fields = model_fields(model) | {"generation": model.generation}  # R has Inf, which JSON lacks
+    return {name: float(value) if type(value) is int else value for name, value in fields.items()}
 
 
 MODELS: dict[str, Callable[[Request], Any]] = {

@@ -1,7 +1,6 @@
 """What the R package's functions from a raw file to a finished map ask for."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,7 +13,7 @@ from ril_exact._inference.carried import holding_trust
 from ril_exact._inference.generation import heterozygosity, likely_generation
 from ril_exact._inference.prepare import Need, prepare
 from ril_exact._inference.weighing import unjudged
-from ril_exact._support.messages import as_told, tell, withheld
+from ril_exact._support.messages import as_told, tell, while_reading
 from ril_exact.calls import A, B, H
 from ril_exact.cross import UNPLACED, is_soft, take, with_parents_swapped
 from ril_exact.model import describe_lines, generation_of, is_one_meiosis
@@ -35,8 +34,7 @@ def read_cross(request: Request) -> Any:
     if "columns" in options:
         options["columns"] = dict(zip(given["columns"].names, given["columns"].tolist(), strict=True))
     kind, generation = options.pop("crosstype", None), options.pop("generation", None)
-    # Under a stated type, the analysis tells whichever of these still holds.
-    with withheld("skewed-alleles", "taken-as-backcross") if kind or generation else nullcontext():
+    with while_reading(is_design_stated=bool(kind or generation)):
         cross = rx.read_cross(options.pop("file"), **options)
     if kind in (None, "bcsft") and generation is None and cross.model and not is_one_meiosis(cross.model):
         generation = cross.model.generation

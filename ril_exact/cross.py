@@ -19,7 +19,7 @@ from .calls import LETTERS, MISSING, SWAPPED, from_likelihoods
 from .errors import InputError
 from .findings import Finding
 from .learned import Learned
-from .marks import Marks, marker_of
+from .marks import Marks, marking_of
 from .model import Model, is_one_meiosis
 from .origin import Origin
 from .provenance import Step
@@ -213,7 +213,7 @@ def soft_calls_of(cross: Cross) -> SoftCalls | None:
 def audit_of(cross: Cross) -> Audit | None:
     if cross.trust is None:
         return None
-    return audit(cross.trust, cross.lines, cross.markers, marker_of(cross.calls, soft_calls_of(cross)))
+    return audit(cross.trust, cross.lines, cross.markers, marking_of(cross.calls, soft_calls_of(cross)))
 
 
 def stamped(cross: Cross) -> Cross:
@@ -223,7 +223,7 @@ def stamped(cross: Cross) -> Cross:
     trust = cross.trust.within(cross.lines, cross.markers)
     rows = cross.lines.get_indexer(trust.learned.lines.index)
     columns = cross.markers.index.get_indexer(trust.learned.sites.index)
-    marks = Marks.of(marker_of(cross.calls, soft_calls_of(cross)), rows, columns)
+    marks = Marks.of(marking_of(cross.calls, soft_calls_of(cross)), rows, columns)
     design = cross.model.design if cross.model and is_one_meiosis(cross.model) else None
     places = cross.markers["cm"].to_numpy()[columns]
     return cross.replace(trust=replace(trust, marks=marks, places=places, design=design))
@@ -319,6 +319,11 @@ def base_pairs(cross: Cross) -> np.ndarray:
         counts = np.bincount(homes[columns], minlength=2)
         bp[columns[homes[columns] != 1 + counts[1:].argmax()]] = np.nan
     return bp
+
+
+def has_foreign_bp(cross: Cross) -> np.ndarray:
+    """Whether each marker's bp is on another chromosome than most of its neighbours'."""
+    return np.isnan(base_pairs(cross)) & ~np.isnan(file_base_pairs(cross))
 
 
 def _with_bp_chr(new: Any, old: pd.DataFrame) -> Any:

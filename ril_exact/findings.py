@@ -31,7 +31,6 @@ _CODES = {
         unplaced-sites
         """,
 }
-SEVERITIES = tuple(_CODES)  # the gravest first
 SEVERITY_OF = {code: severity for severity, codes in _CODES.items() for code in codes.split()}
 
 

@@ -15,7 +15,7 @@ from ._support.cells import shared_cells
 from .soft_calls import SoftCalls
 
 # From rows and columns of a cross to their marks.
-Marker = Callable[[np.ndarray, np.ndarray], np.ndarray]
+Marking = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 _CALL_BITS = 3
 _MIXERS = np.array([0x9E3779B1, 0x85EBCA6B, 0xC2B2AE35], np.uint32)
@@ -30,9 +30,9 @@ class Marks:
     packed: tuple[bytes, ...]
 
     @classmethod
-    def of(cls, marker: Marker, rows: np.ndarray, columns: np.ndarray) -> Marks:
+    def of(cls, marking: Marking, rows: np.ndarray, columns: np.ndarray) -> Marks:
         height = max(_FEWEST_LINES, _CELLS_AT_ONCE // max(len(columns), 1))
-        blocks = (marker(rows[first : first + height], columns) for first in range(0, len(rows), height))
+        blocks = (marking(rows[first : first + height], columns) for first in range(0, len(rows), height))
         return cls((len(rows), len(columns)), tuple(zlib_ng.compress(block.tobytes(), 1) for block in blocks))
 
     def blocks(self) -> Iterator[np.ndarray]:
@@ -40,7 +40,7 @@ class Marks:
             yield np.frombuffer(zlib_ng.decompress(data), np.uint8).reshape(-1, self.shape[1])
 
     def to_blame(
-        self, marker: Marker, rows: np.ndarray, columns: np.ndarray
+        self, marking: Marking, rows: np.ndarray, columns: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Whether each line and each site has changed, given where it now is in a cross, or -1.
 
@@ -50,7 +50,7 @@ class Marks:
         counts, changes = np.zeros(len(present), int), {}
         for block in self.blocks():
             own = np.flatnonzero(rows[first : first + len(block)] >= 0)
-            changed = shared_cells(block, own, present) != marker(rows[first + own], columns[present])
+            changed = shared_cells(block, own, present) != marking(rows[first + own], columns[present])
             for row in np.flatnonzero(changed.any(axis=1)):
                 counts += changed[row]
                 changes[first + own[row]] = np.packbits(changed[row])
@@ -63,7 +63,7 @@ class Marks:
         return lines, sites
 
 
-def marker_of(calls: np.ndarray, soft: SoftCalls | None) -> Marker:
+def marking_of(calls: np.ndarray, soft: SoftCalls | None) -> Marking:
     """A mark has the call in its low bits, and a digest of any likelihoods in the rest."""
     if soft is None:
         return lambda rows, columns: shared_cells(calls, rows, columns)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .learned import Learned, is_faulty
-from .marks import Marker, Marks
+from .marks import Marking, Marks
 from .model import Model
 
 
@@ -114,12 +114,12 @@ class Audit(NamedTuple):
     markers: pd.Index
 
 
-def audit(trust: Trust, lines: pd.Index, markers: pd.DataFrame, marker: Marker) -> Audit:
+def audit(trust: Trust, lines: pd.Index, markers: pd.DataFrame, marking: Marking) -> Audit:
     sites, judged = trust.learned.sites, trust.learned.lines.index
     rows, columns = lines.get_indexer(judged), markers.index.get_indexer(sites.index)
     is_bad_line, is_bad_site = np.zeros(len(lines), bool), np.zeros(len(markers), bool)
     if trust.marks is not None:
-        changed_lines, changed_sites = trust.marks.to_blame(marker, rows, columns)
+        changed_lines, changed_sites = trust.marks.to_blame(marking, rows, columns)
         is_bad_line[rows[changed_lines]] = is_bad_site[columns[changed_sites]] = True
     at = np.flatnonzero(columns >= 0)
     at = at[np.argsort(columns[at], kind="stable")]

@@ -157,18 +157,21 @@ def is_judged(cross: Cross) -> bool:
 def as_trusted(cross: Cross, given: Model) -> Prepared:
     """With the trust that the cross carries, and the model that it was learned under."""
     assert cross.trust is not None
-    trust, learned = completed(cross.trust, cross), cross.trust.learned
-    if not len(learned.sites) or not len(learned.lines):  # nothing of it holds
+    if not len(cross.trust.learned.sites) or not len(cross.trust.learned.lines):  # nothing of it holds
         return prepare(cross.replace(trust=None), given, Need.CALLS)
-    model = given.replace(
+    tell_trust(cross, cross.trust.within(cross.lines, cross.markers), is_new=False)
+    check_lengths(cross, is_screened=True)
+    return Prepared(cross, model_under(cross.trust, given), completed(cross.trust, cross))
+
+
+def model_under(trust: Trust, given: Model) -> Model:
+    """With what was learned, but for a generation or an error rate that is given."""
+    return given.replace(
         generation=given.generation or trust.model.generation,
-        error_rate=learned.error_rate if given.error_rate is None else given.error_rate,
+        error_rate=trust.learned.error_rate if given.error_rate is None else given.error_rate,
         het_miscall_rate=trust.model.het_miscall_rate,
         missing_rate=trust.model.missing_rate,
     )
-    tell_trust(cross, cross.trust.within(cross.lines, cross.markers), is_new=False)
-    check_lengths(cross, is_screened=True)
-    return Prepared(cross, model, trust)
 
 
 def learned_from(cross: Cross, given: Model, jobs: int | None, progress: bool) -> Prepared:

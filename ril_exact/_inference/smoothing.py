@@ -141,19 +141,17 @@ def regularised(
     spacing: np.ndarray,
     smoothing: Smoothing,
     steps: int,
-    chain: MarkovChain | None = None,
-    heard: np.ndarray | None = None,
+    chain: MarkovChain,
+    heard: np.ndarray | None,
 ) -> np.ndarray:
     """Steps of EM, each followed by sharing. `exposure` is the population's switches per Morgan.
 
-    EM is slow on wide gaps. With the `chain` they take longer strides, and a sparse map, on which steps are
-    cheap, gets more of them.
+    EM is slow on wide gaps. They take longer strides, and a sparse map, on which steps are cheap, gets more
+    of them.
     """
     steps *= _SPARSE_STEPS if gaps.sum() > SPARSE * len(gaps) else 1
     for _ in range(steps if len(gaps) and exposure else 0):
-        factors = step_factors(gradient(gaps), exposure)
-        if chain is not None:
-            factors = _hastened(factors, _stretches(gaps, heard), chain)
+        factors = _hastened(step_factors(gradient(gaps), exposure), _stretches(gaps, heard), chain)
         gaps = shared(gaps * factors, exposure, spacing, smoothing, heard)
     return gaps
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -40,10 +40,10 @@ def pass_on(finding: Finding) -> None:
     if finding.code in audience.unwanted:
         return
     if not is_progress:
-        is_new = [finding not in collector for collector in audience.collectors]
-        for collector, is_wanted in zip(audience.collectors, is_new, strict=True):
-            collector.extend([finding] * is_wanted)
-        if not all(is_new):
+        lacking = [collector for collector in audience.collectors if finding not in collector]
+        for collector in lacking:
+            collector.append(finding)
+        if len(lacking) < len(audience.collectors):  # it has been told
             return
     if audience.held is not None and (audience.holds_progress or not is_progress):
         audience.held.append(finding)
@@ -92,6 +92,11 @@ def withheld(*codes: str) -> Iterator[None]:
     audience = _audience.get()
     with _addressing(audience._replace(unwanted=audience.unwanted | set(codes or SEVERITY_OF))):
         yield
+
+
+def while_reading(*, is_design_stated: bool) -> AbstractContextManager[None]:
+    """A reader does not know a stated design, so the analysis tells whichever of these still holds."""
+    return withheld("skewed-alleles", "taken-as-backcross") if is_design_stated else nullcontext()
 
 
 def unwanted_codes() -> frozenset[str]:

@@ -13,7 +13,7 @@ import click
 
 import ril_exact
 
-from .._support.messages import withheld
+from .._support.messages import while_reading
 from .._support.names import COLUMN_ROLES, DESIGNS, FORMATS, MAP_FUNCTIONS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
 from ..model import ACCURACIES, Model
@@ -231,8 +231,7 @@ def cross_options(command: Command) -> Command:
         given = {name: value for name in _FILE_OPTIONS if (value := options.pop(name)) is not None}
         params = click.get_current_context().params
         is_stated = any(params.get(name) is not None for name in ("design", "generation", "model"))
-        # The reader does not know the model. The analysis tells whichever of these still holds under it.
-        with withheld("skewed-alleles", "taken-as-backcross") if is_stated else nullcontext():
+        with while_reading(is_design_stated=is_stated):
             cross = ril_exact.read_cross(file, **given, jobs=params.get("jobs"), progress=shows_progress())
         command(cross=cross, **options)
 

@@ -3,13 +3,12 @@
 import numpy as np
 
 from .._support.messages import counted, listed, tell
-from ..cross import Cross, base_pairs, chromosome_columns, file_base_pairs
+from ..cross import Cross, base_pairs, chromosome_columns, has_foreign_bp
 
 
 def written_base_pairs(cross: Cross) -> np.ndarray:
     """A marker whose own are on another chromosome gets its neighbours'. NaN where unknown."""
-    bp = base_pairs(cross).copy()
-    is_foreign = np.isnan(bp) & ~np.isnan(file_base_pairs(cross))
+    bp, is_foreign = base_pairs(cross).copy(), has_foreign_bp(cross)
     if not is_foreign.any():
         return bp
     for columns in chromosome_columns(cross).values():
@@ -20,8 +19,7 @@ def written_base_pairs(cross: Cross) -> np.ndarray:
     tell(
         "bp-interpolated",
         f"For {counted(len(names), 'marker')} with base pairs on another chromosome, those written lie "
-        "between "
-        f"the neighbours': {listed(names, 3)}.",
+        f"between the neighbours': {listed(names, 3)}.",
         markers=names,
     )
     return bp

@@ -75,8 +75,7 @@ def write_cross(
         tell(
             "record-not-written",
             f"There is no room for a file beside {path}, so only the calls and the map are saved. Write to "
-            "an "
-            "ordinary file to keep what is known of them.",
+            "an ordinary file to keep what is known of them.",
         )
         record = None
     with together():

@@ -11,10 +11,20 @@ from .._inference.chromosome import Chromosome, each_chromosome
 from .._inference.gaps import Fit, fit_chromosome, rescored
 from .._inference.learning.trust import refitted
 from .._inference.plausibility import check_fitted, note_unlinked
-from .._inference.prepare import Need, Prepared, as_trusted, is_judged, learned_from, physical_only, prepare
+from .._inference.prepare import (
+    Need,
+    Prepared,
+    as_trusted,
+    is_judged,
+    learned_from,
+    model_under,
+    physical_only,
+    prepare,
+)
 from .._inference.smoothing import chosen_smoothing, physical_spacings, smoothed
-from .._support.messages import tell, withheld
-from ..cross import Cross, check_cross, chromosome_columns
+from .._inference.weighing import completed
+from .._support.messages import tell
+from ..cross import Cross, chromosome_columns
 from ..findings import Finding
 from ..learned import Learned
 from ..model import Model, checked_model
@@ -59,7 +69,6 @@ def estimate_map(
         line crossed. True gives one that predicts new lines, and learns what to trust as `impute` does.
         The default is True for a cross that has only base pairs, or that carries trust.
     """
-    check_cross(cross)
     if cross.trust is not None and (regularise or regularise is None):
         return _learned_map(cross, checked_model(model), jobs, progress)
     if cross.trust is not None and cross.trust.learned.has_doubts:
@@ -87,10 +96,8 @@ def estimate_map(
 
 def _learned_map(cross: Cross, given: Model, jobs: int | None, progress: bool) -> MapEstimate:
     if cross.trust is not None and is_judged(cross):
-        with withheld():  # they would be of the old map
-            ready = as_trusted(cross, given)
-        assert ready.trust is not None
-        ready = as_trusted(refitted(cross, ready.model, ready.trust, jobs, progress), given)
+        trust = completed(cross.trust, cross)
+        ready = as_trusted(refitted(cross, model_under(trust, given), trust, jobs, progress), given)
     else:
         ready = learned_from(cross.replace(markers=cross.markers.assign(cm=np.nan)), given, jobs, progress)
     table = chromosome_table(ready, jobs, progress)

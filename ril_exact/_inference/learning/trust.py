@@ -87,8 +87,7 @@ def refitted(cross: Cross, model: Model, trust: Trust, jobs: int | None, progres
         tell(
             "map-of-imputed",
             "These calls are imputed, which hides some crossovers, so their map comes out short. Fit it to "
-            "the "
-            "calls as they were observed.",
+            "the calls as they were observed.",
         )
     else:
         tell("map-kept", "These calls are imputed, so the map that was fitted to the observed ones stands.")

@@ -17,7 +17,7 @@ from ...cross import BP_CHR
 from ...errors import InputError
 from ...findings import Finding
 from ...learned import Learned, is_faulty
-from ...marks import Marks, marker_of
+from ...marks import Marks, marking_of
 from ...model import Model, model_fields
 from ...observation.line_faults import LINE_FAULTS
 from ...observation.signals import SHARES
@@ -209,7 +209,7 @@ class _Reader:
             weights=self._array("trust/weights", (len(sites), 3, len(SHARES)), "f", 1.001),
             shows=self._array("trust/shows", (is_faulty(sites).sum(), 3, len(SHARES)), "f", 1.001),
             faults=numbers[self._array("trust/faults", (len(lines),), "i", len(numbers))],
-            marks=Marks.of(marker_of(marks, None), np.arange(len(lines)), np.arange(len(sites))),
+            marks=Marks.of(marking_of(marks, None), np.arange(len(lines)), np.arange(len(sites))),
             model=Model(**described["model"]),
             design=described["design"],
             is_imputed=bool(described["is_imputed"]),

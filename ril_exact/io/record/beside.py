@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._support.messages import tell
-from ...cross import Cross, base_pairs, file_base_pairs
+from ...cross import Cross, file_base_pairs, has_foreign_bp
 from ...errors import InputError
 from ..atomic import atomic_write, check_writable, is_stream, remove_with_run
 from ..containers import is_archive, members, open_archive
@@ -23,13 +23,12 @@ RECORD_HEADER = f"##ril-exactRecord=What was learned of these calls is in a file
 
 def record_bytes(cross: Cross, kind: str, *, keep_alleles: bool) -> bytes | None:
     """None if no analysis has left anything on the cross, and the format holds all the rest."""
-    bp, cm = file_base_pairs(cross), cross.markers["cm"]
-    has_bp = ~np.isnan(bp)
+    has_bp, is_one_meiosis = ~np.isnan(file_base_pairs(cross)), cross.design in ("dh", "bc")
     is_lost = {
-        "csv": (has_bp.any() and cm.notna().any()) or cross.design in ("dh", "bc"),
-        "vcf": (has_bp.any() and not has_bp.all()) or cross.design in ("dh", "bc"),
+        "csv": is_one_meiosis or (has_bp.any() and cross.markers["cm"].notna().any()),
+        "vcf": is_one_meiosis or (has_bp.any() and not has_bp.all()),
         "qtl2": False,
-    }[kind] or (has_bp & np.isnan(base_pairs(cross))).any()
+    }[kind] or has_foreign_bp(cross).any()
     if not is_lost and cross.trust is None and cross.model is None:
         return None
     return to_bytes(file_record_of(cross, has_reads=keep_alleles))
@@ -99,8 +98,7 @@ def _checked(record: Record, source: object, path: Path, cross: Cross) -> Record
     tell(
         "record-stale",
         f"{source} is the record of other calls than those now in {path.name}, and is not used. Remove it, "
-        "or "
-        "write the cross again.",
+        "or write the cross again.",
     )
     return None
 

@@ -8,7 +8,7 @@ import pandas as pd
 from ..._inference.carried import holding_trust
 from ..._support.cells import shared_cells
 from ...calls import MISSING
-from ...cross import BP_CHR, Cross, base_pairs, file_base_pairs, soft_calls_of, stamped
+from ...cross import BP_CHR, Cross, file_base_pairs, has_foreign_bp, soft_calls_of, stamped
 from ...findings import Finding
 from ...model import Model
 from ...provenance import Step
@@ -38,17 +38,16 @@ class Record:
 
 
 def record_of(cross: Cross) -> Record:
-    """For an R object, which holds the calls and the reads itself."""
-    bp = file_base_pairs(cross)
+    """For an R object, which holds the calls and the reads itself. The cross must be `stamped`."""
     markers = {
-        "bp": bp,
+        "bp": file_base_pairs(cross),
         BP_CHR: cross.markers.get(BP_CHR, cross.markers["chr"]).astype(str),
-        "is_foreign": ~np.isnan(bp) & np.isnan(base_pairs(cross)),
+        "is_foreign": has_foreign_bp(cross),
     }
     return Record(
         lines=cross.lines,
         markers=pd.DataFrame(markers, cross.markers.index),
-        trust=stamped(cross.replace(trust=holding_trust(cross))).trust,
+        trust=cross.trust,
         model=cross.model,
         parents=cross.origin.parents,
         provenance=cross.provenance,
@@ -65,7 +64,7 @@ def file_record_of(cross: Cross, *, has_reads: bool) -> Record:
         else Reads(cross.lines, cross.markers.index, cross.calls, soft, cross.read_error_rate)
     )
     return replace(
-        record_of(cross),
+        record_of(stamped(cross.replace(trust=holding_trust(cross)))),
         calls=cross.calls,
         reads=reads,
         design=cross.design,
