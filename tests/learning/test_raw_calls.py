@@ -102,6 +102,21 @@ def test_a_block_from_another_chromosome(clean, place):
     assert length(result.cross) == pytest.approx(length(rx.impute(cross_of(clean)).cross), abs=4)
 
 
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_foreign_sites_on_the_same_reads_in_a_stretch_without_markers(seed):
+    """Three tags of three sites each, from a chromosome that the file lacks."""
+    raw = raw_calls(lines=150, sites=600, faults=0, seed=seed)
+    markers, reads = raw.truth.markers.iloc[:600], raw.reads.copy()
+    stretch = np.flatnonzero(markers["cm"].between(10, 70))
+    foreign = stretch[len(stretch) // 2 :][:9]
+    reads[:, foreign] = np.repeat(reads[:, 900:903], 3, axis=1)
+    cross = cross_of(raw._replace(reads=reads))
+    result = rx.estimate_map(cross.subset(markers=markers.index.delete(np.setdiff1d(stretch, foreign))))
+    assert (result.learned.sites["reason"][markers.index[foreign]] == "misplaced").all()
+    without = rx.estimate_map(cross.subset(markers=markers.index.delete(stretch)))
+    assert length(result.cross) == pytest.approx(length(without.cross), rel=0.05)
+
+
 def test_a_block_with_the_parents_exchanged(clean):
     reads = clean.reads.copy()
     reads[:, 200:350] = reads[:, 200:350, ::-1].copy()

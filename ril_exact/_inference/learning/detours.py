@@ -1,5 +1,7 @@
 """Blocks of misplaced sites, which vouch for each other: the map jumps out to them and back."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...chain.markov import MarkovChain
@@ -60,11 +62,12 @@ class Jumps:
                 self._resize(first, last, trials[pair, scores[pair].argmax()])
         return np.concatenate(found)
 
-    def islands(self) -> np.ndarray:
-        """On a dense map, the few sites that link to neither flank."""
+    def islands(self, distinct: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """On a dense map, the few sites that link to neither flank. Only the `distinct` ones count."""
         pieces = np.split(self._sites, self._at[(self._linkage < _LINKED) & (self._lengths > _SHORE)] + 1)
         largest = min(_ISLAND * len(self._sites), _LARGEST_ISLAND) * (len(self._sites) >= _DENSE)
-        return np.concatenate([np.empty(0, int), *(piece for piece in pieces[1:-1] if len(piece) <= largest)])
+        small = (piece for piece in pieces[1:-1] if len(distinct(piece)) <= largest)
+        return np.concatenate([np.empty(0, int), *small])
 
     def _refitted(self, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """EM is slow on wide gaps, and one left too wide would pass for a detour. Also gives linkage."""

@@ -109,6 +109,13 @@ class Part:
     def places(self) -> np.ndarray:
         return np.concatenate([[0.0], np.cumsum(self.gaps)])
 
+    def with_own_reads(self, sites: np.ndarray) -> np.ndarray:
+        """One for all those on the same reads, which are no second witness of a crossover or of a place."""
+        if not self.signals.counts_reads or not sites.size:
+            return sites
+        codes = self.signals.codes[sites]
+        return sites[np.append(True, (codes[1:] != codes[:-1]).any(axis=1))]
+
     def gaps_between(self, sites: np.ndarray) -> np.ndarray:
         return np.diff(self.places[sites])
 
@@ -153,7 +160,7 @@ def improved(population: Population, part: Part, refits: bool, seeks_blocks: boo
         jumps, in_block = Jumps(chain, gaps, track, part.in_chain), in_block.copy()
         in_block[jumps.detours(part.given)] = True
         if not part.has_map:
-            in_block[jumps.islands()] = True
+            in_block[jumps.islands(part.with_own_reads)] = True
         gaps = jumps.gaps
         if (found := in_block & (part.verdicts.kind <= NOISY)).any():
             weights = part.verdicts.weights.copy()

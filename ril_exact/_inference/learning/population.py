@@ -44,7 +44,7 @@ def with_line_faults(
 
 def _line_scores(population: Population, part: Part) -> np.ndarray:
     """Faults x lines, for all lines."""
-    sites = _thinned(_with_own_reads(part), len(population.faults))
+    sites = _thinned(part.with_own_reads(part.sound_sites), len(population.faults))
     if not sites.size:
         return np.zeros((1, 1))
     if len(part.rows) == len(population.faults):
@@ -61,15 +61,6 @@ def _line_scores(population: Population, part: Part) -> np.ndarray:
         gaps,
         population.model,
     )
-
-
-def _with_own_reads(part: Part) -> np.ndarray:
-    """The sound sites, but one for all those on the same reads: an error seen twice passes for crossovers."""
-    sites = part.sound_sites
-    if not part.signals.counts_reads or not sites.size:
-        return sites
-    codes = part.signals.codes[sites]
-    return sites[np.append(True, (codes[1:] != codes[:-1]).any(axis=1))]
 
 
 def _thinned(sites: np.ndarray, lines: int) -> np.ndarray:
