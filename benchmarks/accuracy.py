@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 import ril_exact as rx
+from ril_exact._hmm.exact.cache import reduced_chain
+from ril_exact._hmm.exact.ranks import chain_of
 from ril_exact._inference.chromosome import Chromosome
-from ril_exact.chain.cache import reduced_chain
-from ril_exact.chain.ranks import chain_of
 
 REFERENCE_RANK = 72
 MODELS = [(math.inf, 0, 0), (8, 0, 0), (math.inf, 4, 0.1), (6, 4, 0.1), (4, 4, 0.1), (3, 4, 0.1), (2, 4, 0.1)]

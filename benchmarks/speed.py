@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 
 import ril_exact as rx
+from ril_exact._hmm.exact.ranks import chain_of
+from ril_exact._hmm.simd import LANES, load, store
 from ril_exact._inference.chromosome import Chromosome
 from ril_exact._support.compile import Kernel
 from ril_exact._support.parallel import run_tasks
-from ril_exact.chain.lanes import LANES, load, store
-from ril_exact.chain.ranks import chain_of
 
 HERE = Path(__file__).resolve().parent
 INBRED = rx.Model(math.inf, error_rate=1e-4)  # given, as it is to R/qtl, so that nothing is learned

@@ -8,9 +8,9 @@ import pandas as pd
 from ril_exact import Cross
 from ril_exact._inference.carried import holding_trust
 from ril_exact.cross import file_base_pairs, soft_calls_of, stamped, with_calls
-from ril_exact.io.record.archive import from_text, to_text
-from ril_exact.io.record.contents import Record, record_of, with_record
-from ril_exact.io.record.reads import reads_from_r, with_reads
+from ril_exact.io._record.archive import from_text, to_text
+from ril_exact.io._record.contents import Record, record_of, with_record
+from ril_exact.io._record.reads import reads_from_r, with_reads
 
 from .wire import named
 

@@ -11,7 +11,7 @@ from ril_exact import Cross, Model
 from ril_exact._inference.carried import model_with
 from ril_exact._support.messages import tell
 from ril_exact.cross import chromosome_columns, columns_of
-from ril_exact.io.positions import LONGEST_CM
+from ril_exact.io._tables.positions import LONGEST_CM
 
 from .codes import CODINGS, to_calls
 from .evidence import with_carried

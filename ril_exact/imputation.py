@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ._hmm.solver import Solver
 from ._inference.analysis import analysis
 from ._inference.chromosome import Chromosome, as_slice, join_markers
 from ._inference.doubts import SURE, CompactValues, DoubtCollector, Doubts
@@ -19,7 +20,6 @@ from ._support.memory import release_freed_memory
 from ._support.messages import listed, tell
 from ._support.random import generator_for
 from .calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
-from .chain.solver import Solver
 from .cross import Cross, is_soft, with_origin
 from .errors import InputError
 from .findings import Finding

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ._hmm.exact.ranks import finer_chain_of
+from ._hmm.solver import Solver
 from ._inference.analysis import analysis
 from ._inference.chromosome import Chromosome
 from ._inference.prepare import Need, prepare
-from .chain.ranks import finer_chain_of
-from .chain.solver import Solver
 from .cross import Cross
 from .model import Model
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .io.formats.vcf_origin import VcfOrigin
-    from .io.spelling import Spelling
-    from .observation.trust import Appearance
+    from ._observation.weighed import Appearance
+    from .io._tables.spelling import Spelling
+    from .io.formats.vcf.origin import VcfOrigin
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -7,18 +7,18 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from ._hmm.solver import Solver
 from ._inference.analysis import analysis
 from ._inference.chromosome import Chromosome, each_chromosome, join_markers
 from ._inference.prepare import Need, Prepared, prepare
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
+from ._observation.emissions import emission_table
 from .calls import ADMITS, GENOTYPES, MISSING
-from .chain.solver import Solver
 from .cross import Cross, locate
 from .errors import InputError
 from .findings import Finding
 from .learned import Learned
 from .model import Model, error_rate_of, is_inbred
-from .observation.emissions import emission_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)

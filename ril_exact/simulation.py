@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ._genetics.breeding import self_lines, single_gametes
 from ._support.checks import checked_seed, number, whole_number
 from ._support.random import generator_for
 from .calls import MISSING, A, B, H
-from .chain.selfing import self_lines, single_gametes
 from .cross import Cross, chromosome_columns, positions_of
 from .errors import InputError
 from .model import Model, checked_model, error_rate_of, generation_of, is_inbred, is_one_meiosis
@@ -83,9 +83,9 @@ def _true_calls(model: Model, morgans: np.ndarray, lines: int, rng: np.random.Ge
         return single_gametes(morgans, lines, model.m, model.p, rng)
     if not model.markov:
         return self_lines(morgans, lines, generation_of(model), model.m, model.p, model.sex_ratio, rng)
-    from .chain.engine import Engine  # spares real meioses the import of Numba
-    from .chain.kernels import Observations
-    from .chain.markov import markov_chain_of
+    from ._hmm.exact.engine import Engine  # spares real meioses the import of Numba
+    from ._hmm.exact.kernels import Observations
+    from ._hmm.markov.chain import markov_chain_of
 
     nothing = Observations(np.zeros((lines, 1), np.uint8), np.ones((1, 3)))
     engine = Engine(markov_chain_of(model), nothing)

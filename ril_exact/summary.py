@@ -6,11 +6,11 @@ from typing import Any
 
 from ._inference.designs import Design
 from ._inference.generation import heterozygosity, likely_generation
+from ._inference.screening import suspect_lines, suspect_markers
 from ._support.messages import withheld
 from .calls import MISSING, H, count_calls
 from .cross import Cross, check_cross, is_soft
 from .io.reading import FORMAT_KEY
-from .mapping.screening import suspect_lines, suspect_markers
 from .model import DESIGN_NAMES
 
 

@@ -10,18 +10,18 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from .._hmm.exact.chain import Chain
+from .._hmm.exact.engine import NotPositiveError
+from .._hmm.solver import MARKOV, Solver
+from .._observation.emissions import emission_table
+from .._observation.evidence import Evidence, HardCalls, evidence_of
 from .._support.cells import cells_at
 from .._support.messages import listed, tell
 from .._support.parallel import run_tasks
 from ..calls import LETTERS
-from ..chain.chain import Chain
-from ..chain.engine import NotPositiveError
-from ..chain.solver import MARKOV, Solver
 from ..cross import Cross, chromosome_columns, columns_of, positions_of
 from ..errors import InputError, NumericalError
 from ..model import Model, error_rate_of, is_inbred
-from ..observation.emissions import emission_table
-from ..observation.evidence import Evidence, HardCalls, evidence_of
 from ..soft_calls import Selector
 from .optimiser import LONGEST_GAP
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._hmm.exact.engine import NotPositiveError, Slopes
+from .._hmm.solver import Solver
 from .._support.messages import tell
 from ..calls import A, B
-from ..chain.engine import NotPositiveError, Slopes
-from ..chain.solver import Solver
 from ..model import Model
 from .chromosome import Chromosome
 from .optimiser import MOST_PASSES, maximise

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from .._linkage.phase import neighbour_links, phase_counts
 from .._support.cells import cells_at
 from .._support.messages import counted, listed, tell
 from ..calls import A, B
 from ..cross import Cross, chromosome_columns, positions_of, soft_calls_of
 from ..model import Model, error_rate_of, generation_of, is_one_meiosis
-from ..observation.phase import neighbour_links, phase_counts
 
 UNLINKED_CM = 100
 LONGEST_CM = 600  # about twice any plant's chromosome

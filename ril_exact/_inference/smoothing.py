@@ -13,15 +13,15 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from .._hmm.exact.kernels import Observations
+from .._hmm.markov.chain import MarkovChain, markov_chain_of
+from .._hmm.markov.passes import Emissions, Passes, line_logliks, normalised, padded, spans
+from .._hmm.solver import Solver
+from .._observation.signals import PURE, SHARES
 from .._support.compile import Kernel
 from .._support.parallel import run_tasks
-from ..chain.kernels import Observations
-from ..chain.markov import MarkovChain, markov_chain_of
-from ..chain.messages import Emissions, Passes, line_logliks, normalised, padded, spans
-from ..chain.solver import Solver
 from ..cross import Cross, base_pairs, chromosome_columns
 from ..model import Model
-from ..observation.signals import PURE, SHARES
 from .chromosome import Chromosome
 
 Item = TypeVar("Item")

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from .._observation.evidence import evidence_of
+from .._observation.site_faults import explanations
+from .._observation.weighed import Appearance, Weighed
 from .._support.cells import cells_at
 from ..cross import Cross, swapped_since_reading
 from ..learned import NO_CALLS, is_faulty
 from ..model import DEFAULT_ERROR_RATE
-from ..observation.evidence import evidence_of
-from ..observation.site_faults import explanations
-from ..observation.trust import Appearance, Weighed
 from ..trust import Trust
 from .chromosome import Chromosome
 

@@ -47,7 +47,7 @@ def _as_one_run(callback: Callable[..., Any]) -> Callable[..., Any]:
         if options.get("jobs"):
             options["jobs"] = context.params["jobs"] = jobs_within_limit(options["jobs"])
         context.ensure_object(dict).update(options)  # for advice, if memory runs out
-        from ..io.atomic import together
+        from ..io._text.atomic import together
 
         with together(), collected():
             status = callback(**options)

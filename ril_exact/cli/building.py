@@ -55,9 +55,9 @@ def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **
     """From raw calls to a map: screen, group, order and report."""
     from matplotlib.figure import Figure
 
-    from ..io.atomic import after_commit, atomic_write, make_folder
-    from ..io.paths import as_path
-    from ..io.run_record import clear_earlier_run, record_run
+    from ..io._text.atomic import after_commit, atomic_write, make_folder
+    from ..io._text.paths import as_path
+    from ..io._text.run_record import clear_earlier_run, record_run
 
     folder = as_path(output or ".")
     _check_folder(folder)
@@ -101,7 +101,7 @@ def _write_crosses(cross: rx.Cross, path: str, soft_path: Path) -> None:
 
 def _check_folder(folder: Path) -> None:
     """Before the long work, and without making the folder, in case that work fails."""
-    from ..io.run_record import RECORD, may_record
+    from ..io._text.run_record import RECORD, may_record
 
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():

@@ -74,7 +74,7 @@ def impute(
     you give an error rate.
     """
     from ..imputation import COMPACT
-    from ..io.atomic import after_commit
+    from ..io._text.atomic import after_commit
     from ..io.writing import format_for
 
     wanted: dict[str, Any] = {

@@ -73,7 +73,7 @@ def output_option(*flags: str, help: str, required: bool = False) -> Decorator:
 
 def check_outputs(more: Sequence[str] = ()) -> None:
     """Refuse, before any work, an output that cannot be written or would replace a file of this run."""
-    from ..io.atomic import check_writable
+    from ..io._text.atomic import check_writable
 
     meta = click.get_current_context().meta
     taken = [Path(path).resolve() for path in meta.get(_READS, [])]

@@ -16,7 +16,7 @@ def print_table(table: "pd.DataFrame", path: str | None = None) -> None:
 
 def print_parts(parts: Iterable["pd.DataFrame"], path: str | None = None) -> None:
     """One table that comes in pieces."""
-    from ..io.atomic import atomic_write
+    from ..io._text.atomic import atomic_write
 
     with nullcontext(sys.stdout) if path is None else atomic_write(path) as stream:
         for index, part in enumerate(parts):
@@ -25,7 +25,7 @@ def print_parts(parts: Iterable["pd.DataFrame"], path: str | None = None) -> Non
 
 def _as_text(table: "pd.DataFrame") -> "pd.DataFrame":
     """Names from the user's file must not become formulas in a spreadsheet."""
-    from ..io.table import as_text
+    from ..io._text.table import as_text
 
     table = table.rename(columns=as_text)
     for index, kind in enumerate(table.dtypes):
@@ -47,6 +47,6 @@ def with_whole_base_pairs(table: "pd.DataFrame") -> "pd.DataFrame":
 
 def joined(names: Iterable[str]) -> str:
     """Names in one cell, as `--order` takes them."""
-    from ..io.table import join_cells
+    from ..io._text.table import join_cells
 
     return join_cells(names)

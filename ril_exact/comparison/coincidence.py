@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome
+from .._observation.evidence import HardCalls
 from ..calls import A, B
 from ..likelihood import line_logliks
 from ..model import Model
-from ..observation.evidence import HardCalls
 
 _SPACINGS_CM = (2.5, 5, 10, 15, 20, 30, 40)
 _SLACK = 0.3  # of the spacing

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._hmm.exact.cache import BUILDING_CHAIN
 from .._inference.analysis import model_fitting
 from .._inference.generation import has_heterozygotes
+from .._inference.joint import Joint, fit_rates, refit_maps
 from .._inference.smoothing import physical_spacings
 from .._support.checks import checked_seed, number
 from .._support.messages import tell, withheld
 from .._support.parallel import counter
-from ..chain.cache import BUILDING_CHAIN
 from ..cross import Cross, columns_of, take
 from ..errors import InputError
 from ..likelihood import loglik
 from ..mapping.distances import estimate_map
-from ..mapping.joint import Joint, fit_rates, refit_maps
 from ..model import Model, as_markov, checked_model, error_rate_of, is_inbred
 from ..probabilities import genotype_probabilities
 from .coincidence import coincidence_table

@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from .._hmm.solver import Solver
 from .._inference.chromosome import Chromosome
 from .._inference.gaps import LN10
+from .._inference.joint import Joint
 from .._support.parallel import run_tasks
 from ..calls import LETTERS
-from ..chain.solver import Solver
-from ..mapping.joint import Joint
-from ..mapping.moves import applied
-from ..mapping.windows import FLANK, Windows, around
+from ..mapping._order.moves import applied
+from ..mapping._order.windows import FLANK, Windows, around
 from ..model import Model
 from ..probabilities import posterior
 

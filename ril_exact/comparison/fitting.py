@@ -8,10 +8,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from .._hmm.exact.cache import BUILDING_CHAIN
 from .._inference.analysis import model_fitting
 from .._inference.chromosome import Chromosome, each_chromosome
 from .._inference.gaps import fit_chromosome, rescored
 from .._inference.generation import has_heterozygotes
+from .._inference.joint import refit_maps
 from .._inference.plausibility import check_fitted
 from .._inference.prepare import Need, prepare
 from .._inference.remarks import tell_trust
@@ -19,12 +21,10 @@ from .._inference.weighing import completed
 from .._support.checks import one_of
 from .._support.messages import listed, note, tell, withheld
 from .._support.parallel import counter
-from ..chain.cache import BUILDING_CHAIN
 from ..cross import Cross, as_names, check_cross, soft_calls_of, take
 from ..errors import InputError
 from ..learned import is_faulty
 from ..mapping.distances import MapEstimate, map_estimate
-from ..mapping.joint import refit_maps
 from ..model import Model, as_markov, checked_model, describe_generation, is_inbred
 from ..probabilities import posterior
 from .intervals import Interval, rate_interval, smooth_interval, whole_interval

@@ -12,18 +12,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.linalg import expm
 
+from .._genetics.map_functions import as_haldane
+from .._hmm.exact.unreduced import count_states, unreduced_chain
 from .._inference.carried import taken_up
 from .._inference.designs import Design
 from .._inference.prepare import Need, prepare
+from .._observation.emissions import emission_table
 from .._support.checks import number
 from ..calls import A, B, H
-from ..chain.map_functions import as_haldane
-from ..chain.unreduced import count_states, unreduced_chain
 from ..cross import Cross, check_cross, positions_of
 from ..errors import InputError, RilExactError
 from ..mapping.orders import one_chromosome
 from ..model import Model, checked_model, generation_of, is_inbred, is_one_meiosis
-from ..observation.emissions import emission_table
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import CategoricalHMM

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._inference.chromosome import Chromosome
-from ..mapping.joint import RATE_LIMITS, Joint, fit_rates
+from .._inference.joint import RATE_LIMITS, Joint, fit_rates
 from .surface import DROP, TOLERANCE
 
 _STEPS = 6

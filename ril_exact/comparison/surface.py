@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from .._hmm.exact.ranks import chain_of
 from .._inference.chromosome import Chromosome
+from .._inference.joint import fit_rates
 from .._support.parallel import run_tasks
-from ..chain.ranks import chain_of
-from ..mapping.joint import fit_rates
 from ..model import Model, generation_of
 
 TOLERANCE = 2e-3  # nats for each chromosome

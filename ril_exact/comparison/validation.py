@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from .._inference.chromosome import Chromosome
+from .._inference.joint import RATE_LIMITS, Joint, fit_rates
 from .._inference.smoothing import Smoothing, chosen_smoothing, smoothed
+from .._observation.emissions import emission_table
 from .._support.parallel import run_tasks
 from ..calls import MISSING, A, B, H
 from ..likelihood import line_logliks
-from ..mapping.joint import RATE_LIMITS, Joint, fit_rates
 from ..model import Model, error_rate_of, is_inbred
-from ..observation.emissions import emission_table
 from ..probabilities import posterior
 from .surface import TOLERANCE
 

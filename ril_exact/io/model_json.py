@@ -6,8 +6,8 @@ from dataclasses import fields
 from .._support.messages import listed
 from ..errors import InputError
 from ..model import OPTIONAL_FIELDS, Model, checked_model, model_fields
-from .atomic import atomic_write
-from .paths import FilePath, as_path
+from ._text.atomic import atomic_write
+from ._text.paths import FilePath, as_path
 
 _FORMAT, _VERSIONS = "ril-exact model", (1, 2)
 _LARGEST = 1 << 20  # bytes

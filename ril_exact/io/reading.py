@@ -12,9 +12,19 @@ from .._support.memory import release_freed_memory
 from .._support.messages import collected, listed, tell
 from ..cross import Cross, reordered
 from ..provenance import Step, step_of
-from .companions import with_map, with_phenotypes
-from .containers import is_archive, is_workbook
-from .detection import container_format, has_genotypes, table_format, text_format
+from ._codes.design import with_design
+from ._codes.parentage import check_parentage
+from ._codes.parents import by_parents
+from ._options import ReadOptions
+from ._record.beside import find_record
+from ._record.contents import Record, with_record
+from ._tables.companions import with_map, with_phenotypes
+from ._tables.maps import is_map, read_map
+from ._tables.positions import in_map_order, with_units
+from ._text.containers import is_archive, is_workbook
+from ._text.headings import NamedColumns, label_of
+from ._text.paths import FilePath, checksum, with_part
+from ._text.sources import open_source
 from .formats import (
     dart,
     genenetwork,
@@ -33,19 +43,9 @@ from .formats import (
     rdata,
     rqtl_csv,
     rqtl_csvr,
-    vcf,
 )
-from .genetics.design import with_design
-from .genetics.parentage import check_parentage
-from .headings import NamedColumns, label_of
-from .maps import is_map, read_map
-from .options import ReadOptions
-from .parents import by_parents
-from .paths import FilePath, checksum, with_part
-from .positions import in_map_order, with_units
-from .record.beside import find_record
-from .record.contents import Record, with_record
-from .sources import open_source
+from .formats.detection import container_format, has_genotypes, table_format, text_format
+from .formats.vcf import reader as vcf
 
 FORMAT_KEY = "format"
 

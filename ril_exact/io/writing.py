@@ -10,10 +10,12 @@ from .._support.names import WRITTEN_FORMATS
 from .._support.parallel import counter
 from ..cross import Cross
 from ..errors import InputError
-from .atomic import atomic_write, check_writable, together
-from .formats import qtl2_writer, rqtl_csv_writer, vcf_rewriter, vcf_writer
-from .paths import FilePath, as_path
-from .record.beside import RECORD_HEADER, has_room_beside, record_bytes, write_beside
+from ._record.beside import RECORD_HEADER, has_room_beside, record_bytes, write_beside
+from ._text.atomic import atomic_write, check_writable, together
+from ._text.paths import FilePath, as_path
+from .formats import qtl2_writer, rqtl_csv_writer
+from .formats.vcf import rewriter as vcf_rewriter
+from .formats.vcf import writer as vcf_writer
 
 if TYPE_CHECKING:
     from ..probabilities import Probabilities

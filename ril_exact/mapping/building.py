@@ -10,19 +10,19 @@ from .._inference.gaps import MERGED
 from .._inference.generation import note_generation
 from .._inference.plausibility import check_lengths, note_unlinked
 from .._inference.remarks import tell_doubtful_lines, tell_faulty_markers, tell_phase, tell_spacing
+from .._inference.screening import suspect_lines, suspect_markers
 from .._support.checks import checked_seed, number, whole_number
 from .._support.messages import counted, listed, tell, withheld
 from ..calls import MISSING
 from ..cross import Cross, swapped_since_reading, with_calls, with_likeliest_calls
 from ..model import Model, checked_model
+from ._build.agreement import agreement, tell_agreement
+from ._build.draft import MapDraft, causes, doubts
+from ._build.from_calls import build_from_calls
+from ._build.from_genome import build_from_genome, check_anchors
+from ._group.conflicts import conflict_table
+from ._group.rearranging import STRONG_LOD
 from .distances import MapEstimate, chromosome_table
-from .groups.conflicts import conflict_table
-from .groups.rearranging import STRONG_LOD
-from .pipeline.agreement import agreement, tell_agreement
-from .pipeline.bench import Bench, causes, doubts
-from .pipeline.from_calls import build_from_calls
-from .pipeline.from_genome import build_from_genome, check_anchors
-from .screening import suspect_lines, suspect_markers
 
 _FRAGMENT_CM = 25
 
@@ -81,38 +81,38 @@ def build_map(
         check_anchors(cross)
     source = cross.markers.drop(columns=["file_chr", "conflict"], errors="ignore")
     added = source.assign(swapped=False, bin=0, status="", file_chr=source["chr"], conflict="")
-    bench = Bench(
+    draft = MapDraft(
         with_likeliest_calls(cross).replace(markers=added), given, screen, checked_seed(seed), jobs, progress
     )
-    bench.screen_out("line", suspect_lines(bench.cross))
-    bench.screen_out("marker", suspect_markers(bench.cross))
-    bench.settle()
-    first_guess = bench.model
+    draft.screen_out("line", suspect_lines(draft.cross))
+    draft.screen_out("marker", suspect_markers(draft.cross))
+    draft.settle()
+    first_guess = draft.model
     if anchor:
-        stretches, lod = build_from_genome(bench), STRONG_LOD
+        stretches, lod = build_from_genome(draft), STRONG_LOD
     else:
-        stretches, lod = [], build_from_calls(bench, lod, min_markers)
+        stretches, lod = [], build_from_calls(draft, lod, min_markers)
 
-    markers = bench.cross.markers.copy()
+    markers = draft.cross.markers.copy()
     before = pd.Series(swapped_since_reading(cross), cross.markers.index)
-    markers["swapped"] = swapped_since_reading(bench.cross) ^ before[markers.index].to_numpy()
+    markers["swapped"] = swapped_since_reading(draft.cross) ^ before[markers.index].to_numpy()
     markers["cm"] = (markers["cm"] - markers.groupby("chr")["cm"].transform("min")).round(4)
     markers["bin"] = markers.groupby("chr")["cm"].transform(
         lambda cm: 1 + (cm.diff() >= 100 * MERGED).cumsum()
     )
     for kind, names, _ in stretches:
         markers.loc[names.intersection(markers.index), "conflict"] = kind
-    built = _with_gaps_of(cross, bench.cross.replace(markers=markers))
+    built = _with_gaps_of(cross, draft.cross.replace(markers=markers))
     if given.generation is None:
-        note_generation(built, bench.model, first_guess)
-    ready = bench.prepared(built)
+        note_generation(built, draft.model, first_guess)
+    ready = draft.prepared(built)
     with withheld("markov-stand-in"):
         chromosomes = chromosome_table(ready, jobs, progress).join(agreement(markers))
     result = Build(
         ready.cross,
         chromosomes,
         ready.model,
-        bench.aside(),
+        draft.aside(),
         lod,
         learned=ready.learned,
         conflicts=conflict_table(markers, stretches) if anchor else None,

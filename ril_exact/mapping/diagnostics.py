@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._hmm.solver import Solver
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
 from .._inference.gaps import LN10, MERGED, Fit, fit_order
 from .._inference.plausibility import check_fitted, note_lengths
 from .._inference.prepare import Need, prepare
+from .._linkage.places import insertion_logliks
 from .._support.parallel import checkpoint, run_tasks
-from ..chain.insertion import insertion_logliks
-from ..chain.solver import Solver
 from ..cross import Cross, as_names, columns_of, locate
 from ..errors import InputError
 from ..model import Model
-from .reinsertion import unlinked_logliks
-from .windows import FLANK, OPEN_GAP, TOLERANCE, Windows, around
+from ._order.reinsertion import unlinked_logliks
+from ._order.windows import FLANK, OPEN_GAP, TOLERANCE, Windows, around
 
 _RIVALS = 4  # other places that are refitted for a marker's support
 _END_GAP = 0.05  # Morgans

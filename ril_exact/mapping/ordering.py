@@ -8,25 +8,25 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._hmm.solver import Solver
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
 from .._inference.gaps import MERGED, Fit, refit_in_bins, rescored
+from .._inference.joint import fit_rates
 from .._inference.plausibility import check_fitted, check_phase
 from .._inference.prepare import Need, Prepared, prepare
 from .._support.checks import checked_seed
 from .._support.messages import counted, listed, tell
 from .._support.parallel import keeping_helpers, run_tasks
 from .._support.random import generator_for
-from ..chain.solver import Solver
 from ..cross import Cross, base_pairs, columns_of, take
 from ..learned import is_faulty
 from ..model import Model, as_markov, error_rate_of
-from .arrangement import Arrangement
+from ._order.arrangement import Arrangement
+from ._order.polishing import is_dense, polish
+from ._order.reinsertion import LINKED_LOD, linkage_lods, scan
+from ._order.search import Found, Search
 from .distances import MapEstimate, map_estimate
-from .joint import fit_rates
-from .polishing import is_dense, polish
-from .reinsertion import LINKED_LOD, linkage_lods, scan
-from .search import Found, Search
 
 _TOLERANCE, _DENSE_TOLERANCE = 1e-5, 1e-3  # nats
 _POLISHING_ROUNDS = 8

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._hmm.solver import Solver
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
 from .._inference.gaps import LN10, Fit, fit_order
@@ -14,7 +15,6 @@ from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
 from .._support.messages import listed
 from .._support.parallel import checkpoint, run_tasks
-from ..chain.solver import Solver
 from ..cross import Cross, columns_of
 from ..errors import InputError
 from ..model import Model, as_markov

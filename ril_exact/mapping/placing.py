@@ -7,19 +7,19 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from .._hmm.solver import Solver
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
 from .._inference.plausibility import check_given
 from .._inference.prepare import Need, prepare, with_carried_error_rate
+from .._linkage.places import insertion_logliks
 from .._support.messages import counted, listed, tell
 from .._support.parallel import run_tasks
-from ..chain.insertion import insertion_logliks
-from ..chain.solver import Solver
 from ..cross import UNPLACED, Cross, chromosome_columns, locate, positions_of, take
 from ..errors import InputError
 from ..findings import Finding
 from ..model import Model
-from .reinsertion import LINKED_LOD, linkage_lods
+from ._order.reinsertion import LINKED_LOD, linkage_lods
 
 _STEP_CM, _BEYOND_CM = 0.25, 50.0
 _BATCH = 1000  # markers

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._hmm.solver import Solver
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
 from .._inference.gaps import LN10, fit_order, refit_in_bins
@@ -14,13 +15,12 @@ from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
 from .._support.checks import whole_number
 from .._support.parallel import checkpoint, run_tasks
-from ..chain.solver import Solver
 from ..cross import Cross
 from ..errors import InputError
 from ..model import Model
-from .moves import applied, irreducible_permutations
+from ._order.moves import applied, irreducible_permutations
+from ._order.windows import FLANK, TOLERANCE, Windows, around
 from .orders import one_chromosome
-from .windows import FLANK, TOLERANCE, Windows, around
 
 _WIDEST = 8
 _MOST_ORDERS, _MOST_NAMES = 2e6, 5e7

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._linkage.pairwise import count_pairs
 from ..cross import Cross, check_cross, chromosome_columns, columns_of, file_base_pairs, positions_of
 from ..errors import InputError
 from ..mapping.orders import one_chromosome
-from ..mapping.pairwise import count_pairs
 from .axes import BLUE, GREY, INK, ORANGE, axes_or_new, name_ticks
 
 _MOST_MARKERS = 1200  # about a figure's pixels

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from .._hmm.solver import Solver
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
 from .._inference.prepare import Need, Prepared, prepare
@@ -13,7 +14,6 @@ from .._support.checks import checked_seed
 from .._support.messages import listed, tell
 from .._support.random import generator_for
 from ..calls import GENOTYPES
-from ..chain.solver import Solver
 from ..cross import Cross
 from ..findings import Finding
 from ..learned import Learned

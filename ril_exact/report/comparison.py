@@ -10,7 +10,7 @@ from ..comparison.result import LABELS, Comparison
 from ..cross import take
 from ..errors import InputError
 from ..imputation import impute
-from ..io.paths import FilePath
+from ..io._text.paths import FilePath
 from ..model import describe_lines, error_rate_of
 from ..plots import comparison as plots
 from ..plots.genotypes import plot_genotypes

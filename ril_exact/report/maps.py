@@ -11,9 +11,9 @@ from .._support.messages import collected, withheld
 from ..cross import Cross
 from ..errors import InputError
 from ..imputation import Imputation
-from ..io.paths import FilePath
+from ..io._text.paths import FilePath
+from ..mapping._build.draft import causes, doubts
 from ..mapping.building import Build
-from ..mapping.pipeline.bench import causes, doubts
 from ..model import describe_lines, error_rate_of
 from ..plots.population import plot_crossovers, plot_distortion
 from ..recombination.crossovers import crossovers_of

@@ -10,8 +10,8 @@ import jinja2
 from matplotlib.figure import Figure
 
 from .. import __version__
-from ..io.atomic import atomic_write
-from ..io.paths import FilePath
+from ..io._text.atomic import atomic_write
+from ..io._text.paths import FilePath
 
 
 def write_page(template: str, path: FilePath, **values: Any) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import ril_exact as rx
-from ril_exact.io.atomic import atomic_write
+from ril_exact.io._text.atomic import atomic_write
 
 MODEL = "--generation 6 --error-rate 0.01"
 

@@ -23,11 +23,11 @@ from ril_exact import (
     write_report,
 )
 from ril_exact._inference.chromosome import Chromosome
+from ril_exact._inference.joint import refit_maps
 from ril_exact._inference.smoothing import chosen_smoothing, physical_spacings, smoothed
 from ril_exact.comparison.coincidence import _expected, coincidence_table
 from ril_exact.comparison.disagreement import disagreements
 from ril_exact.comparison.validation import Predictor, choose_masks, expected_calls, score_masked
-from ril_exact.mapping.joint import refit_maps
 
 pytestmark = pytest.mark.slow
 

@@ -8,7 +8,7 @@ from comparison.oracle import call_table
 from support import assert_frequencies, cross_of
 
 from ril_exact import InputError, Model, loglik, simulate
-from ril_exact.observation.emissions import emission_table
+from ril_exact._observation.emissions import emission_table
 
 
 @pytest.mark.parametrize("generation", [3, inf])

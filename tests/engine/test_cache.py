@@ -8,7 +8,7 @@ import pytest
 from support import F3_M0, cross_of, logliks
 
 from ril_exact import NumericalError
-from ril_exact.chain import cache, reduction
+from ril_exact._hmm.exact import cache, reduction
 
 
 class Tripwire:

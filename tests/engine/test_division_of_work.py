@@ -17,8 +17,8 @@ from ril_exact import (
     loglik,
     simulate,
 )
+from ril_exact._hmm.exact import engine
 from ril_exact._inference.chromosome import Chromosome
-from ril_exact.chain import engine
 
 
 def by_marker(cross, model, **options):

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from support import F6, INBRED, INBRED_M0, for_models, logliks, population, positions, posteriors
 
 from ril_exact import NumericalError, error_lods, estimate_map, impute, loglik
-from ril_exact.chain import solver
-from ril_exact.chain.engine import Engine, NotPositiveError
+from ril_exact._hmm import solver
+from ril_exact._hmm.exact.engine import Engine, NotPositiveError
 
 ERRATIC = [3, 17, 18]
 

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from ril_exact.errors import InputError
-from ril_exact.io.atomic import atomic_write, check_writable
+from ril_exact.io._text.atomic import atomic_write, check_writable
 
 
 def write(path, text="new"):

@@ -16,7 +16,7 @@ from cyvcf2 import VCF, Writer
 from vcf_files import COLUMNS, HEADER
 
 from ril_exact import InputError, read_cross, write_cross
-from ril_exact.io.formats import vcf
+from ril_exact.io.formats.vcf import reader as vcf
 
 TABLE = "id,m1,m2,m3\n,1,1,1\n,0,5,10\n" + "".join(f"L{i},{'AB'[i % 2]},{'AB'[i % 2]},A\n" for i in range(30))
 

@@ -4,7 +4,7 @@ import zipfile
 import pytest
 
 from ril_exact import InputError, read_cross
-from ril_exact.io import limits
+from ril_exact.io._text import limits
 
 
 @pytest.fixture

@@ -6,7 +6,14 @@ from pathlib import Path
 import pytest
 
 from ril_exact.errors import InputError
-from ril_exact.io.atomic import after_commit, atomic_write, drafts, make_folder, remove_with_run, together
+from ril_exact.io._text.atomic import (
+    after_commit,
+    atomic_write,
+    drafts,
+    make_folder,
+    remove_with_run,
+    together,
+)
 
 BEFORE = {"old": "old", "stale": "stale"}
 AFTER = {"old": "new", "made/deep/file": "new"}

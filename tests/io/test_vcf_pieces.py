@@ -25,13 +25,13 @@ def saved(rows, folder):
 
 def cut_small(monkeypatch, size):
     for name, value in (
-        ("vcf._PIECE", size),
-        ("vcf._HEADERS_A_PIECE", 0),
-        ("vcf_pieces._CELLS_A_PIECE", 200),
-        ("vcf_sites._CELLS_AT_ONCE", 100),
-        ("vcf_rewriter._CELLS_AT_ONCE", 250),
+        ("reader._PIECE", size),
+        ("reader._HEADERS_A_PIECE", 0),
+        ("pieces._CELLS_A_PIECE", 200),
+        ("sites._CELLS_AT_ONCE", 100),
+        ("rewriter._CELLS_AT_ONCE", 250),
     ):
-        monkeypatch.setattr(f"ril_exact.io.formats.{name}", value)
+        monkeypatch.setattr(f"ril_exact.io.formats.vcf.{name}", value)
 
 
 @pytest.mark.parametrize("size", [1, 5000])

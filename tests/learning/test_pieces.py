@@ -9,14 +9,14 @@ from oracles import markov
 from scipy.stats import betabinom
 
 from ril_exact import Model, simulate
+from ril_exact._hmm.markov.chain import markov_chain
+from ril_exact._hmm.markov.passes import Passes, line_logliks, normalised, padded
 from ril_exact._inference.chromosome import Chromosome
 from ril_exact._inference.smoothing import Smoothing, Track, predictive_gaps, shared, steered_gaps
-from ril_exact.chain.markov import markov_chain
-from ril_exact.chain.messages import Passes, line_logliks, normalised, padded
-from ril_exact.observation import signals
-from ril_exact.observation.emissions import emission_table
-from ril_exact.observation.phase import neighbour_links, sites_to_swap
-from ril_exact.observation.site_faults import explanations, site_logliks
+from ril_exact._linkage.phase import neighbour_links, sites_to_swap
+from ril_exact._observation import signals
+from ril_exact._observation.emissions import emission_table
+from ril_exact._observation.site_faults import explanations, site_logliks
 
 rng = np.random.default_rng(0)
 
@@ -26,7 +26,7 @@ rng = np.random.default_rng(0)
 @pytest.mark.parametrize("segment", [1, 23, 1000])
 def test_messages_against_the_textbook(generation, sites, segment, monkeypatch):
     for name in ("WHOLE_CELLS", "_SEGMENT_CELLS"):
-        monkeypatch.setattr(f"ril_exact.chain.messages.{name}", 32 * segment)
+        monkeypatch.setattr(f"ril_exact._hmm.markov.passes.{name}", 32 * segment)
     weights, gaps = rng.random((21, sites, 3)) ** 8 + 1e-9, rng.exponential(0.05, sites - 1)
     counted, chain = rng.random(21), markov_chain(generation)
 
@@ -59,7 +59,7 @@ def test_a_fit_in_segments_settles_where_whole_passes_would_stay(monkeypatch):
     track, start = Track(emissions, np.ones(32), np.ones(299)), np.full(299, 0.01)
     with monkeypatch.context() as patch:
         for name in ("WHOLE_CELLS", "_SEGMENT_CELLS"):
-            patch.setattr(f"ril_exact.chain.messages.{name}", 32 * 40)
+            patch.setattr(f"ril_exact._hmm.markov.passes.{name}", 32 * 40)
         settled = track.fitted(markov_chain(6), start, Smoothing(), 300)
     assert_allclose(track.fitted(markov_chain(6), settled, Smoothing(), 1), settled, rtol=1e-3)
 

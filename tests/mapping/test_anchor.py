@@ -5,7 +5,7 @@ import pytest
 from support import F6_MARKOV, sequenced_cross, with_base_pairs
 
 from ril_exact import InputError, Model, build_map, simulate
-from ril_exact.mapping.groups.conflicts import departures
+from ril_exact.mapping._group.conflicts import departures
 
 pytestmark = pytest.mark.slow
 

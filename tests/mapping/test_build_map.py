@@ -7,9 +7,9 @@ from scipy.stats import chi2_contingency
 from support import F6, INBRED, cross_of, sequenced_cross
 
 from ril_exact import Cross, InputError, Model, build_map, simulate
-from ril_exact.mapping import grouping
-from ril_exact.mapping.association import Doses
-from ril_exact.mapping.screening import suspect_lines, suspect_markers
+from ril_exact._inference.screening import suspect_lines, suspect_markers
+from ril_exact._linkage import grouping
+from ril_exact._linkage.two_point import Doses
 
 pytestmark = pytest.mark.slow
 

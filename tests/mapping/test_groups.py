@@ -7,9 +7,9 @@ from scipy.stats import chi2_contingency
 from support import F6_MARKOV, INBRED, INBRED_MARKOV, sequenced_cross
 
 from ril_exact import Model, build_map, simulate
-from ril_exact.mapping.association import Doses, every_pair
-from ril_exact.mapping.groups.cutting import cut, without_strays
-from ril_exact.mapping.groups.strands import Panel, Strand
+from ril_exact._linkage.two_point import Doses, every_pair
+from ril_exact.mapping._group.cutting import cut, without_strays
+from ril_exact.mapping._group.groups import LinkageGroup, MarkerEvidence
 
 pytestmark = pytest.mark.slow
 
@@ -24,8 +24,10 @@ def groups(built):
     return sorted("".join(sorted(set(own))) for _, own in built.markers.groupby("chr")["file_chr"])
 
 
-def strand_of(columns, gap):
-    return Strand(np.array(columns), np.broadcast_to(gap, len(columns) - 1), np.zeros(len(columns), bool))
+def group_of(columns, gap):
+    return LinkageGroup(
+        np.array(columns), np.broadcast_to(gap, len(columns) - 1), np.zeros(len(columns), bool)
+    )
 
 
 def test_association_is_the_g_test_and_pearsons_correlation():
@@ -41,7 +43,7 @@ def test_association_is_the_g_test_and_pearsons_correlation():
 
 def test_at_low_coverage_tight_links_stay_tight_and_loose_ones_loose():
     truth = simulate(Model(2), lines=20_000, markers=5, length_cm=40, seed=1).truth
-    doses = Panel.of(sequenced_cross(truth, 0.7), Model(2)).doses
+    doses = MarkerEvidence.of(sequenced_cross(truth, 0.7), Model(2)).doses
     found, true = every_pair(doses, doses).correlation[0, 1:], np.corrcoef(truth.calls.T)[0, 1:]
     assert np.corrcoef(doses.spins)[0, 1] < true[0] / 2
     assert found == pytest.approx(true, abs=0.08)
@@ -120,11 +122,13 @@ def test_half_a_read_a_site_is_enough_to_group_and_order():
         assert abs(own["cm"].corr(truth.markers["cm"])) > 0.99
 
 
-def test_a_strand_is_cut_between_chromosomes_and_loses_a_stray_end():
+def test_a_group_is_cut_between_chromosomes_and_loses_a_stray_end():
     cross = simulate(INBRED, lines=150, markers=20, chromosomes=2, length_cm=57, seed=9).cross
-    panel = Panel.of(cross, INBRED)
-    pieces, bridges = cut(panel, panel.refitted(strand_of(range(40), 0.03))[0], 3)
+    evidence = MarkerEvidence.of(cross, INBRED)
+    pieces, bridges = cut(evidence, evidence.refitted(group_of(range(40), 0.03))[0], 3)
     assert [piece.columns.tolist() for piece in pieces] == [list(range(20)), list(range(20, 40))]
     assert not bridges.size
-    strand, strays = without_strays(panel, panel.refitted(strand_of([*range(9), *range(10, 20), 9], 0.03))[0])
-    assert (strays.tolist(), len(strand.columns)) == ([9], 19)
+    group, strays = without_strays(
+        evidence, evidence.refitted(group_of([*range(9), *range(10, 20), 9], 0.03))[0]
+    )
+    assert (strays.tolist(), len(group.columns)) == ([9], 19)

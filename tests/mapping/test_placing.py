@@ -15,7 +15,7 @@ from support import (
 
 from ril_exact import InputError, place_markers, simulate
 from ril_exact._inference.chromosome import Chromosome
-from ril_exact.chain.insertion import insertion_logliks
+from ril_exact._linkage.places import insertion_logliks
 
 
 def two_chromosomes(model=INBRED):

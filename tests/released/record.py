@@ -5,7 +5,6 @@ import inspect
 import io
 import json
 import os
-import pkgutil
 import runpy
 import shutil
 import subprocess
@@ -114,14 +113,14 @@ def python_names(*modules):
     return found
 
 
-def modules():
-    """Those at the top of each package. What lies deeper is free to move."""
-    names = [
-        found.name
-        for package in (rx, r_bridge)
-        for found in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
-    ]
-    return [name for name in names if "._" not in name]
+def homes(*modules):
+    """The module that defines each public name. Any other is free to move."""
+    found = {
+        f"{module.__name__}.{name}": getattr(getattr(module, name), "__module__", "")
+        for module in modules
+        for name in module.__all__
+    }
+    return {name: home for name, home in found.items() if home.startswith(name.partition(".")[0])}
 
 
 def options():
@@ -225,7 +224,7 @@ def record(folder):
     shutil.rmtree(scratch)
     surface = {
         "python": python_names(rx, rx.sd, r_bridge),
-        "modules": {"all": modules()},
+        "modules": {"homes": homes(rx, rx.sd, r_bridge)},
         "options": options(),
         "columns": tables,
         "r": r_functions(root),

@@ -55,11 +55,15 @@ def test_python_names_and_signatures(released, package, request):
             assert all("=" in one or one.startswith("var") for one in set(now[name]) - set(old)), name
 
 
-def test_modules_import(released):
-    for name in released["modules"]["all"]:
-        assert importlib.util.find_spec(name), name
-        if name.startswith("ril_exact"):  # some of the bridge's need rpy2
-            importlib.import_module(name)
+def test_public_names_are_still_in_the_modules_that_defined_them(released):
+    homes = released["modules"].get("homes") or json.loads((HERE / "homes.json").read_text())
+    names = [name for name in released["python"] if name in homes]
+    assert len(names) > 40
+    for name in names:
+        assert importlib.util.find_spec(homes[name]), name
+        if name.startswith("ril_exact"):  # the bridge's need rpy2
+            package, _, own = name.rpartition(".")
+            assert getattr(importlib.import_module(homes[name]), own) is getattr(sys.modules[package], own)
 
 
 def test_options(released):

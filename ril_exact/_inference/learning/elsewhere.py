@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...chain.messages import normalised
-from ...observation.signals import PURE
-from ...observation.site_faults import SOUND, site_logliks
-from .part import Part, Population, explained, mean_weights
+from ..._hmm.markov.passes import normalised
+from ..._observation.signals import PURE
+from ..._observation.site_faults import SOUND, site_logliks
+from .chromosome_state import ChromosomeState, SharedParameters, explained, mean_weights
 
 _STEP = 0.01  # Morgans between landmarks
 _BREAK = 0.3  # Morgans; a wider gap parts two pieces, and keeps a site's own evidence out of a landmark
@@ -38,19 +38,19 @@ class Homes(NamedTuple):
     weights: np.ndarray
 
 
-def landmarks_of(population: Population, part: Part) -> Landmarks:
-    track, places = part.track(population), part.places
-    sites = np.flatnonzero(part.in_chain)
+def landmarks_of(shared: SharedParameters, state: ChromosomeState) -> Landmarks:
+    track, places = state.track(shared), state.places
+    sites = np.flatnonzero(state.in_chain)
     pieces = _pieces(places[sites])
     chosen = np.unique(places[sites] // _STEP, return_index=True)[1]
     at = sites[chosen]
-    ahead, behind = track.passes(population.chain, part.gaps).messages(at)
+    ahead, behind = track.passes(shared.chain, state.gaps).messages(at)
     genotypes = normalised(ahead * behind * track.emissions[at])
-    lines = population.sound_lines[part.rows]
+    lines = shared.sound_lines[state.rows]
     patterns = _standardised((genotypes[:, 0] - genotypes[:, 2])[:, : len(lines)], lines)
     support = np.bincount(pieces)[pieces[chosen]]
     return Landmarks(
-        np.full(len(at), part.name, object), at, places[at], support, genotypes.astype(np.float32), patterns
+        np.full(len(at), state.name, object), at, places[at], support, genotypes.astype(np.float32), patterns
     )
 
 
@@ -58,13 +58,13 @@ def joined(parts: list[Landmarks]) -> Landmarks:
     return Landmarks(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def homes_of(population: Population, atlas: Landmarks, part: Part) -> Homes:
+def homes_of(shared: SharedParameters, atlas: Landmarks, state: ChromosomeState) -> Homes:
     """For the sites that clearly match a landmark which they have had no hand in."""
-    known, signals, places = population.known, part.sound_signals(population), part.places
-    lines, is_own = population.sound_lines[part.rows], atlas.chr == part.name
+    known, signals, places = shared.known, state.sound_signals(shared), state.places
+    lines, is_own = shared.sound_lines[state.rows], atlas.chr == state.name
     patterns, pure = atlas.patterns, signals.table[:, PURE]
     spins = ((pure[:, 0] - pure[:, 2]) / pure.sum(axis=1)).astype(np.float32)
-    best, strength, in_chain = np.zeros(len(places), int), np.zeros(len(places)), part.in_chain
+    best, strength, in_chain = np.zeros(len(places), int), np.zeros(len(places)), state.in_chain
     ranks = np.cumsum(in_chain)
     for first in range(0, len(places) if len(patterns) else 0, _SITES_AT_ONCE):
         span = slice(first, first + _SITES_AT_ONCE)
@@ -72,33 +72,33 @@ def homes_of(population: Population, atlas: Landmarks, part: Part) -> Homes:
         between = abs(ranks[span, None] - ranks[atlas.site[is_own]])
         is_far = (abs(places[span, None] - atlas.morgans[is_own]) > _BREAK) & (between > _SCREEN)
         matches[:, is_own] *= np.where(
-            in_chain[span, None], is_far, (between > 1) | part.in_block[span, None]
+            in_chain[span, None], is_far, (between > 1) | state.in_block[span, None]
         )
         best[span], strength[span] = matches.argmax(axis=1), matches.max(axis=1)
     sites = np.flatnonzero(strength * np.sqrt(lines.sum()) > _CLEAR_MATCH)
     logliks = site_logliks(
-        signals.at(sites), atlas.genotypes[best[sites]].astype(float), part.alone[sites], known
+        signals.at(sites), atlas.genotypes[best[sites]].astype(float), state.alone[sites], known
     )
-    chances, loglik = explained(logliks, known.either_way(population.prior))
-    weights = mean_weights(chances, known, part.frequencies[sites])
+    chances, loglik = explained(logliks, known.either_way(shared.prior))
+    weights = mean_weights(chances, known, state.frequencies[sites])
     return Homes(sites, best[sites], loglik - np.log(max(len(patterns), 1)), weights)
 
 
-def with_homes(population: Population, atlas: Landmarks, part: Part) -> Part:
+def with_homes(shared: SharedParameters, atlas: Landmarks, state: ChromosomeState) -> ChromosomeState:
     """Told how well its sites fit elsewhere, and without any loose piece that copies another place."""
-    homes, elsewhere = homes_of(population, atlas, part), np.full(len(part.alone), -np.inf)
+    homes, elsewhere = homes_of(shared, atlas, state), np.full(len(state.alone), -np.inf)
     elsewhere[homes.sites] = homes.loglik
-    in_block = part.in_block if part.has_map else part.in_block | _loose_pieces(population, atlas, part)
-    return replace(part, elsewhere=elsewhere, in_block=in_block)
+    in_block = state.in_block if state.has_map else state.in_block | _loose_pieces(shared, atlas, state)
+    return replace(state, elsewhere=elsewhere, in_block=in_block)
 
 
-def _loose_pieces(population: Population, atlas: Landmarks, part: Part) -> np.ndarray:
+def _loose_pieces(shared: SharedParameters, atlas: Landmarks, state: ChromosomeState) -> np.ndarray:
     """A block at a chromosome's end, or a whole scaffold, has no two flanks to be judged by."""
-    patterns, sites = atlas.patterns, np.flatnonzero(part.in_chain)
-    places, loose = part.places[sites], np.zeros(len(part.alone), bool)
-    least = max(_SAME_PLACE, _CLEAR_MATCH / np.sqrt(population.sound_lines[part.rows].sum()))
+    patterns, sites = atlas.patterns, np.flatnonzero(state.in_chain)
+    places, loose = state.places[sites], np.zeros(len(state.alone), bool)
+    least = max(_SAME_PLACE, _CLEAR_MATCH / np.sqrt(shared.sound_lines[state.rows].sum()))
     for members in np.split(np.arange(len(sites)), np.flatnonzero(np.diff(_pieces(places))) + 1):
-        own = (atlas.chr == part.name) & np.isin(atlas.site, sites[members])
+        own = (atlas.chr == state.name) & np.isin(atlas.site, sites[members])
         is_larger = atlas.support > 2 * len(members)
         if own.any() and is_larger.any() and np.ptp(places[members]) < _SHORT_PIECE:
             loose[sites[members]] = (
@@ -129,22 +129,22 @@ class Sources(NamedTuple):
     weights: np.ndarray
 
 
-def sources_of(population: Population, atlas: Landmarks, part: Part) -> Sources:
-    doubted = np.flatnonzero(part.verdicts.kind != SOUND)
-    ahead, behind = part.track(population).passes(population.chain, part.gaps).messages(doubted)
+def sources_of(shared: SharedParameters, atlas: Landmarks, state: ChromosomeState) -> Sources:
+    doubted = np.flatnonzero(state.verdicts.kind != SOUND)
+    ahead, behind = state.track(shared).passes(shared.chain, state.gaps).messages(doubted)
     others = normalised(ahead * behind)
     logliks = site_logliks(
-        part.sound_signals(population).at(doubted), others, part.alone[doubted], population.known
+        state.sound_signals(shared).at(doubted), others, state.alone[doubted], shared.known
     )
-    here = np.full(len(part.alone), np.inf)
+    here = np.full(len(state.alone), np.inf)
     # The site is known to be faulty, so each kind of fault is as likely as a sound site.
-    chances, here[doubted] = explained(logliks, population.known.kinds_alike(population.prior))
-    landmark, weights = np.full(len(here), -1), part.verdicts.weights.copy()
-    weights[doubted] = mean_weights(chances, population.known, part.frequencies[doubted])
-    homes = homes_of(population, atlas, part)
+    chances, here[doubted] = explained(logliks, shared.known.kinds_alike(shared.prior))
+    landmark, weights = np.full(len(here), -1), state.verdicts.weights.copy()
+    weights[doubted] = mean_weights(chances, shared.known, state.frequencies[doubted])
+    homes = homes_of(shared, atlas, state)
     better = homes.loglik > here[homes.sites]
     landmark[homes.sites[better]], weights[homes.sites[better]] = (
         homes.landmark[better],
         homes.weights[better],
     )
-    return Sources(landmark, weights[(part.verdicts.kind != SOUND) | (landmark >= 0)])
+    return Sources(landmark, weights[(state.verdicts.kind != SOUND) | (landmark >= 0)])

@@ -6,24 +6,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._observation.site_faults import explanations
 from ..._support.parallel import counter, one_blas_thread, run_tasks
 from ...cross import Cross, base_pairs, chromosome_columns
 from ...model import Model, is_inbred
-from ...observation.site_faults import explanations
 from ..chromosome import Chromosome
 from ..smoothing import Smoothing
+from .chromosome_state import ChromosomeState, SharedParameters, improved, settled, updated
 from .elsewhere import Landmarks, Sources, joined, landmarks_of, sources_of, with_homes
-from .part import Part, Population, improved, settled, updated
-from .population import with_heterozygotes, with_line_faults, with_pooled_prior, with_smoothing
-from .start import first_part
+from .shared import with_heterozygotes, with_line_faults, with_pooled_prior, with_smoothing
+from .start import first_state
 
 _ROUNDS = (2, 3, 4)  # at most, in each stage
 _MOST_CELLS, _FEWEST_LINES = 4_000_000, 200  # on one chromosome; more lines tell little more of a site
 
 
 class Outcome(NamedTuple):
-    population: Population
-    parts: list[Part]
+    shared: SharedParameters
+    states: list[ChromosomeState]
     line_gains: np.ndarray
     atlas: Landmarks
     sources: list[Sources]
@@ -36,7 +36,7 @@ def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progr
     rows, bp = np.arange(count) * lines // count, base_pairs(cross)
     model = start.replace(error_rate=start.error_rate or 0)
     stray = 0 if is_inbred(model) else 1 / 3
-    population = Population(model, np.zeros(lines, int), explanations(stray).prior, Smoothing(), stray)
+    shared = SharedParameters(model, np.zeros(lines, int), explanations(stray).prior, Smoothing(), stray)
 
     with counter(progress, "Learning", "steps") as tick, one_blas_thread():
 
@@ -48,38 +48,38 @@ def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progr
         def each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
             return list(run(function, items, len(items)))
 
-        def renew(function: Callable[[Part], Part]) -> None:
-            """In place, so that the old parts need not all outlive the new."""
-            for index, part in enumerate(run(function, parts, len(parts))):
-                parts[index] = part
+        def renew(function: Callable[[ChromosomeState], ChromosomeState]) -> None:
+            """In place, so that the old states need not all outlive the new."""
+            for index, state in enumerate(run(function, states, len(states))):
+                states[index] = state
 
         chromosomes = ((Chromosome.of(cross, name), bp[at]) for name, at in columns.items())
-        parts: list[Part] = list(run(partial(first_part, population, rows), chromosomes, len(columns)))
+        states: list[ChromosomeState] = list(
+            run(partial(first_state, shared, rows), chromosomes, len(columns))
+        )
         for stage, rounds in enumerate(_ROUNDS):
-            # Until mixed lines are known, their switches would pass for detours.
-            renew(partial(settled, population, rounds, stage > 0))
-            population = with_pooled_prior(population, parts)
+            # Until mixed lines are known, their switches would pass for misplaced blocks.
+            renew(partial(settled, shared, rounds, stage > 0))
+            shared = with_pooled_prior(shared, states)
             if stage == len(_ROUNDS) - 1:
                 break
             # First, or lines with many miscalled heterozygotes would pass for mixed.
-            before, population = population, with_heterozygotes(population, parts, given, each)
-            if (population.model, population.stray_heterozygotes) != (
+            before, shared = shared, with_heterozygotes(shared, states, given, each)
+            if (shared.model, shared.stray_heterozygotes) != (
                 before.model,
                 before.stray_heterozygotes,
             ):
-                renew(partial(_judged_anew, population))
-            population, line_gains = with_line_faults(population, parts, each)
-            if (population.faults != before.faults).any():
-                renew(partial(updated, population))
+                renew(partial(_judged_anew, shared))
+            shared, line_gains = with_line_faults(shared, states, each)
+            if (shared.faults != before.faults).any():
+                renew(partial(updated, shared))
             if stage:
-                population = with_smoothing(population, parts, each)
-            atlas = joined(each(partial(landmarks_of, population), parts))
-            renew(partial(with_homes, population, atlas))
-        atlas = joined(each(partial(landmarks_of, population), parts))
-        return Outcome(
-            population, parts, line_gains, atlas, each(partial(sources_of, population, atlas), parts)
-        )
+                shared = with_smoothing(shared, states, each)
+            atlas = joined(each(partial(landmarks_of, shared), states))
+            renew(partial(with_homes, shared, atlas))
+        atlas = joined(each(partial(landmarks_of, shared), states))
+        return Outcome(shared, states, line_gains, atlas, each(partial(sources_of, shared, atlas), states))
 
 
-def _judged_anew(population: Population, part: Part) -> Part:
-    return improved(population, updated(population, part), refits=False, seeks_blocks=False)
+def _judged_anew(shared: SharedParameters, state: ChromosomeState) -> ChromosomeState:
+    return improved(shared, updated(shared, state), refits=False, seeks_blocks=False)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from ..._linkage.phase import neighbour_links, phase_counts, sites_to_swap
+from ..._observation.signals import SHARES
+from ..._observation.site_faults import SOUND, UNLINKED, own_frequencies
 from ...calls import A, B
-from ...observation.phase import neighbour_links, phase_counts, sites_to_swap
-from ...observation.signals import SHARES
-from ...observation.site_faults import SOUND, UNLINKED, own_frequencies
 from ..chromosome import Chromosome
 from ..gaps import gap_for
 from ..smoothing import SPARSE, WIDEST_GAP, spacing_of
-from .part import Part, Population, Verdicts, improved
+from .chromosome_state import ChromosomeState, SharedParameters, Verdicts, improved
 
 _ERROR_RATE, _SPARSE_ERROR_RATE = 0.1, 0.005
 _RAREST_ALLELE = 0.1
@@ -17,11 +17,13 @@ _MORGANS, _WIDEST = 1.2, 0.1  # for a chromosome, and for a gap, before the call
 _REACH, _SPREAD = 3, 5.0  # sites, and the widest first gap over the median one
 
 
-def first_part(population: Population, rows: np.ndarray, data: tuple[Chromosome, np.ndarray]) -> Part:
+def first_state(
+    shared: SharedParameters, rows: np.ndarray, data: tuple[Chromosome, np.ndarray]
+) -> ChromosomeState:
     """From a chromosome and its base pairs, judged once on the lines in `rows`."""
     whole, bp = data
     chromosome = whole if len(rows) == len(whole.lines) else whole.of_lines(rows)
-    known, signals = population.known, chromosome.evidence.signals(population.model)
+    known, signals = shared.known, chromosome.evidence.signals(shared.model)
     frequencies, alone = own_frequencies(signals, known.stray)
     segregates = abs(frequencies @ SHARES - 0.5) < 0.5 - _RAREST_ALLELE
     swapped = _out_of_phase(chromosome.calls, segregates)
@@ -33,7 +35,7 @@ def first_part(population: Population, rows: np.ndarray, data: tuple[Chromosome,
     is_sparse = gaps.sum() > SPARSE * segregates.sum()
     weights = known.plain_weights(_SPARSE_ERROR_RATE if is_sparse else _ERROR_RATE, swapped)
     weights[~segregates] = frequencies[~segregates, None]
-    part = Part(
+    state = ChromosomeState(
         name=chromosome.name,
         whole=whole.evidence,
         evidence=chromosome.evidence,
@@ -49,7 +51,7 @@ def first_part(population: Population, rows: np.ndarray, data: tuple[Chromosome,
         counts=0 * known.prior,
         given=given,
     )
-    return improved(population, part, refits=False, seeks_blocks=False)
+    return improved(shared, state, refits=False, seeks_blocks=False)
 
 
 def _out_of_phase(calls: np.ndarray, segregates: np.ndarray) -> np.ndarray:

@@ -8,20 +8,20 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..._hmm.markov.chain import markov_chain_of
+from ..._hmm.markov.passes import padded
+from ..._observation.weighed import Weighed
 from ..._support.memory import release_freed_memory
 from ..._support.messages import tell
 from ..._support.parallel import run_tasks
-from ...chain.markov import markov_chain_of
-from ...chain.messages import padded
 from ...cross import Cross, chromosome_columns, with_parents_swapped
 from ...learned import Learned
 from ...model import DEFAULT_ERROR_RATE, Model
-from ...observation.trust import Weighed
 from ...trust import Trust
 from ..chromosome import Chromosome
 from ..smoothing import Smoothing, Track, physical_spacings, steered_gaps
 from ..weighing import weighed
-from .part import sound_lines
+from .chromosome_state import sound_lines
 from .rounds import run_rounds
 from .verdicts import last_word, line_table, site_table
 
@@ -37,15 +37,15 @@ def learn(
     """The cross with A and B put right and cM where it had none, the completed model, and the trust."""
     outcome = run_rounds(cross, given, start, jobs, progress)
     release_freed_memory()
-    population, found, lines = outcome.population, last_word(cross, outcome), line_table(cross, outcome)
-    maps = {part.name: (part.gaps, part.spacing) for part in outcome.parts}
+    shared, found, lines = outcome.shared, last_word(cross, outcome), line_table(cross, outcome)
+    maps = {state.name: (state.gaps, state.spacing) for state in outcome.states}
     del outcome
     release_freed_memory()
     cross = with_parents_swapped(cross, found.verdicts.swapped)
     sites = site_table(cross, found)
     rates = sites["error_rate"][sites["trusted"]].dropna()
     measured = float(rates.mean()) if len(rates) else DEFAULT_ERROR_RATE
-    model = population.model.replace(error_rate=measured if given.error_rate is None else given.error_rate)
+    model = shared.model.replace(error_rate=measured if given.error_rate is None else given.error_rate)
     trust = Trust(
         learned=Learned(sites, lines, measured + (given.error_rate or 0)),
         weights=found.verdicts.weights,
@@ -54,10 +54,10 @@ def learn(
         places=sites["cm"].to_numpy(),
         fitted=np.full(len(sites), np.nan),
         is_unplaced=sites["chr"].isin(found.unplaced).to_numpy(),
-        faults=population.faults,
-        model=population.model,
-        stray_heterozygotes=population.stray_heterozygotes,
-        smoothing=tuple(population.smoothing),
+        faults=shared.faults,
+        model=shared.model,
+        stray_heterozygotes=shared.stray_heterozygotes,
+        smoothing=tuple(shared.smoothing),
     )
     cm, columns = cross.markers["cm"].to_numpy(), chromosome_columns(cross)
     lacking = {name: own for name, own in maps.items() if np.isnan(cm[columns[name]]).any()}

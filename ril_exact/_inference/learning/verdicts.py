@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._observation.evidence import evidence_of
+from ..._observation.line_faults import LINE_FAULTS
+from ..._observation.site_faults import MISPLACED, NOISY, PARALOGUE, REASONS, SOUND, UNLINKED
 from ...calls import MISSING, count_calls
 from ...cross import Cross, chromosome_columns, soft_calls_of
 from ...learned import NO_CALLS
-from ...observation.evidence import evidence_of
-from ...observation.line_faults import LINE_FAULTS
-from ...observation.site_faults import MISPLACED, NOISY, PARALOGUE, REASONS, SOUND, UNLINKED
 from ..gaps import LN10
 from ..resemblance import duplicates, has_twin, resemblance
-from .part import Verdicts
+from .chromosome_state import Verdicts
 from .rounds import Outcome
 
 _BLANK = 0.05  # of the median number of calls
@@ -38,7 +38,7 @@ def last_word(cross: Cross, outcome: Outcome) -> LastWord:
     columns, atlas = chromosome_columns(cross), outcome.atlas
     order = np.argsort(np.concatenate(list(columns.values())))
     kind, swapped, error_rate, balance, weights, gain = _in_order(
-        [part.verdicts for part in outcome.parts], order
+        [state.verdicts for state in outcome.states], order
     )
     landmark, shows = map(np.concatenate, zip(*outcome.sources, strict=True))
     landmark = landmark[order]
@@ -55,16 +55,16 @@ def last_word(cross: Cross, outcome: Outcome) -> LastWord:
     weights[swapped], balance[swapped] = weights[swapped, :, ::-1], 1 - balance[swapped]
     shows[swapped[doubted]] = shows[swapped[doubted], :, ::-1]
     unplaced, has_backbone = [], (homes >= 0).sum() < (kind <= NOISY).sum()
-    for part in outcome.parts:
-        at = columns[part.name]
+    for state in outcome.states:
+        at = columns[state.name]
         unjudged = at[:0]
         leaving = (homes[at] >= 0) & ~np.isin(homes[at], at)
-        if has_backbone and not part.has_map and leaving.sum() > (kind[at] <= NOISY).sum():  # as on "un"
-            unplaced.append(part.name)
+        if has_backbone and not state.has_map and leaving.sum() > (kind[at] <= NOISY).sum():  # as on "un"
+            unplaced.append(state.name)
             unjudged = at[(homes[at] < 0) & np.isin(kind[at], (UNLINKED, MISPLACED))]
-        elif not part.in_chain.any():  # nothing better than their own calls is known of these places
+        elif not state.in_chain.any():  # nothing better than their own calls is known of these places
             unjudged, kind[at], homes[at], error_rate[at] = at, SOUND, -1, _UNJUDGED_ERROR_RATE
-        weights[unjudged] = outcome.population.known.plain_weights(_UNJUDGED_ERROR_RATE, np.zeros(1, bool))
+        weights[unjudged] = outcome.shared.known.plain_weights(_UNJUDGED_ERROR_RATE, np.zeros(1, bool))
     return LastWord(
         Verdicts(kind, swapped, error_rate, balance, weights, gain),
         homes,
@@ -94,7 +94,7 @@ def site_table(cross: Cross, found: LastWord) -> pd.DataFrame:
 
 
 def line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
-    faults = [LINE_FAULTS[number] for number in outcome.population.faults]
+    faults = [LINE_FAULTS[number] for number in outcome.shared.faults]
     if (soft := soft_calls_of(cross)) is None:
         typed = 1 - count_calls(cross.calls)[:, MISSING] / len(cross.markers)
     else:  # GT may be masked

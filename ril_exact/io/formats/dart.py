@@ -7,14 +7,14 @@ from itertools import dropwhile
 from ..._support.messages import tell
 from ...calls import A, B, H
 from ...cross import Cross
-from ..assembly import assemble
-from ..codes import Vocabulary
-from ..detection import DART_HEADER
-from ..layout import Layout
-from ..markers import with_unknown_places
-from ..options import ReadOptions
-from ..sources import Source
-from ..table import Row, Table, row_of
+from .._codes.codes import Vocabulary
+from .._options import ReadOptions
+from .._tables.assembly import assemble
+from .._tables.layout import Layout
+from .._tables.markers import with_unknown_places
+from .._text.sources import Source
+from .._text.table import Row, Table, row_of
+from .detection import DART_HEADER
 from .matrix import collect_markers
 
 _CODES = {"0": A, "1": B, "2": H}

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from ...calls import MISSING, A, B, H
 from ...cross import Cross
-from ..cells import tidied
-from ..options import ReadOptions
-from ..sources import Source
+from .._codes.cells import tidied
+from .._options import ReadOptions
+from .._text.sources import Source
 from .matrix import read_marker_rows
 
 _CALLS = {"mat": A, "pat": B, "het": H, "unk": MISSING}

@@ -5,11 +5,11 @@ from itertools import dropwhile, islice
 
 from ...cross import Cross
 from ...errors import InputError
-from ..layout import long_columns
-from ..markers import with_unknown_places
-from ..options import ReadOptions
-from ..sources import Source
-from ..table import Row
+from .._options import ReadOptions
+from .._tables.layout import long_columns
+from .._tables.markers import with_unknown_places
+from .._text.sources import Source
+from .._text.table import Row
 from .long import collect
 from .matrix import read_marker_rows
 

@@ -1,9 +1,9 @@
 """TASSEL's HapMap: eleven columns on each marker, then nucleotides."""
 
 from ...cross import Cross
-from ..codes import STANDARD_CODES
-from ..options import ReadOptions
-from ..table import Row, Table, row_of
+from .._codes.codes import STANDARD_CODES
+from .._options import ReadOptions
+from .._text.table import Row, Table, row_of
 from .matrix import read_marker_rows
 
 _LABELS = ["marker", "", "chr", "bp"] + [""] * 7

@@ -9,17 +9,17 @@ from ..._support.messages import listed, tell
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import UNPLACED, Cross
 from ...errors import InputError
-from ..assembly import assemble
-from ..codes import STANDARD_CODES
-from ..companions import with_map, with_phenotypes
-from ..containers import Workbook, is_workbook
-from ..detection import folded_name
-from ..layout import Layout
-from ..maps import table_map
-from ..options import ReadOptions
-from ..sources import cell_text
-from ..table import Table, table_of
-from ..values import to_number
+from .._codes.codes import STANDARD_CODES
+from .._options import ReadOptions
+from .._tables.assembly import assemble
+from .._tables.companions import with_map, with_phenotypes
+from .._tables.layout import Layout
+from .._tables.maps import table_map
+from .._text.containers import Workbook, is_workbook
+from .._text.sources import cell_text
+from .._text.table import Table, table_of
+from .._text.values import to_number
+from .detection import folded_name
 from .matrix import collect_markers
 from .words import check_declared, not_modelled
 

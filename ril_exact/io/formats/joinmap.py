@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from ...cross import Cross
 from ...errors import InputError
-from ..assembly import assemble
-from ..cells import Cells
-from ..codes import STANDARD_CODES
-from ..limits import check_size
-from ..options import ReadOptions
-from ..sources import Source
+from .._codes.cells import Cells
+from .._codes.codes import STANDARD_CODES
+from .._options import ReadOptions
+from .._tables.assembly import assemble
+from .._text.limits import check_size
+from .._text.sources import Source
 from .words import calls_of, check_declared, not_modelled
 
 # DH and HAP do not say which parent gave a, which `build` and `impute` find out.

@@ -4,12 +4,12 @@ from itertools import chain, dropwhile
 
 from ...cross import Cross
 from ...errors import InputError
-from ..detection import KASP_HEADER
-from ..layout import long_columns
-from ..markers import check_marker_names
-from ..options import ReadOptions
-from ..sources import Source
+from .._options import ReadOptions
+from .._tables.layout import long_columns
+from .._tables.markers import check_marker_names
+from .._text.sources import Source
 from . import long
+from .detection import KASP_HEADER
 
 
 def read(source: Source, options: ReadOptions) -> Cross:

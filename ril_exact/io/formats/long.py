@@ -9,15 +9,15 @@ import pandas as pd
 from ..._support.messages import counted, tell
 from ...cross import Cross
 from ...errors import InputError
-from ..assembly import assemble
-from ..cells import Cells, folded
-from ..codes import MISSING_CODES
-from ..headings import label_of
-from ..layout import long_columns
-from ..limits import check_size
-from ..markers import MapColumns
-from ..options import ReadOptions
-from ..table import Table
+from .._codes.cells import Cells, folded
+from .._codes.codes import MISSING_CODES
+from .._options import ReadOptions
+from .._tables.assembly import assemble
+from .._tables.layout import long_columns
+from .._tables.markers import MapColumns
+from .._text.headings import label_of
+from .._text.limits import check_size
+from .._text.table import Table
 
 _CONTROLS = ("", "NTC")  # wells without DNA
 

@@ -10,13 +10,13 @@ from ..._support.messages import tell
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import Cross
 from ...errors import InputError
-from ..assembly import assemble
-from ..cells import Cells, folded
-from ..codes import STANDARD_CODES, Codes
-from ..limits import check_size
-from ..options import ReadOptions
-from ..sources import Source
-from ..values import is_missing, to_numbers
+from .._codes.cells import Cells, folded
+from .._codes.codes import STANDARD_CODES, Codes
+from .._options import ReadOptions
+from .._tables.assembly import assemble
+from .._text.limits import check_size
+from .._text.sources import Source
+from .._text.values import is_missing, to_numbers
 from .words import calls_of, check_declared, not_modelled
 
 _SEGREGATION = re.compile(r"A\.B|A\.H\.B|A\.H|C\.A|D\.B", re.IGNORECASE)  # OneMap's, before the calls

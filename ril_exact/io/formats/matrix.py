@@ -8,16 +8,16 @@ import pandas as pd
 from ..._support.messages import counted, listed, tell
 from ...cross import Cross
 from ...errors import InputError
-from ..assembly import assemble
-from ..cells import Cells, folded
-from ..codes import MISSING_CODES, STANDARD_CODES, Codes, Vocabulary
-from ..companions import loosely
-from ..headings import array_suffix, label_of, sample_name
-from ..layout import Layout, has_map_columns, lacks_header, marker_layout
-from ..markers import MapColumns, with_unknown_places
-from ..options import ReadOptions
-from ..phenotypes import parse_phenotypes
-from ..table import Row, Table, row_of
+from .._codes.cells import Cells, folded
+from .._codes.codes import MISSING_CODES, STANDARD_CODES, Codes, Vocabulary
+from .._options import ReadOptions
+from .._tables.assembly import assemble
+from .._tables.companions import loosely
+from .._tables.layout import Layout, has_map_columns, lacks_header, marker_layout
+from .._tables.markers import MapColumns, with_unknown_places
+from .._tables.phenotypes import parse_phenotypes
+from .._text.headings import array_suffix, label_of, sample_name
+from .._text.table import Row, Table, row_of
 
 _TOTAL = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 _LINE_NAME = re.compile(r"(ril|dh|ind|line|sample|plant|f\d+)[-_ .]?\d+", re.IGNORECASE)

@@ -5,10 +5,10 @@ from itertools import dropwhile
 
 from ...calls import H
 from ...cross import Cross
-from ..codes import STANDARD_CODES
-from ..options import ReadOptions
-from ..sources import Source
-from ..table import Table
+from .._codes.codes import STANDARD_CODES
+from .._options import ReadOptions
+from .._text.sources import Source
+from .._text.table import Table
 from .matrix import read_marker_rows
 from .words import check_declared
 

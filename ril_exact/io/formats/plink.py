@@ -12,14 +12,14 @@ from ..._support.messages import tell
 from ...calls import MISSING, A, B, H
 from ...cross import Cross, with_parents_swapped
 from ...errors import InputError
-from ..assembly import assemble
-from ..cells import Cells
-from ..limits import check_size
-from ..maps import plink_map
-from ..options import ReadOptions
-from ..table import table_of
-from ..text import read_lines
-from ..values import to_number
+from .._codes.cells import Cells
+from .._options import ReadOptions
+from .._tables.assembly import assemble
+from .._tables.maps import plink_map
+from .._text.limits import check_size
+from .._text.table import table_of
+from .._text.text import read_lines
+from .._text.values import to_number
 
 _DESCRIBED = 6  # family, individual, father, mother, sex and phenotype
 _NO_VALUE = -9

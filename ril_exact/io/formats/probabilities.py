@@ -7,12 +7,12 @@ from ..._support.messages import tell
 from ...calls import from_likelihoods
 from ...cross import Cross
 from ...errors import InputError
-from ..headings import label_of
-from ..limits import check_size
-from ..markers import MapColumns
-from ..options import ReadOptions
-from ..table import Table
-from ..values import is_missing, to_number
+from .._options import ReadOptions
+from .._tables.markers import MapColumns
+from .._text.headings import label_of
+from .._text.limits import check_size
+from .._text.table import Table
+from .._text.values import is_missing, to_number
 
 
 def read(table: Table, options: ReadOptions) -> Cross:

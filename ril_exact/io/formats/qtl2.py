@@ -17,20 +17,20 @@ from ..._support.messages import listed, tell
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import Cross
 from ...errors import InputError
-from ..cells import folded, tidied
-from ..codes import MISSING_CODES, STANDARD_CODES, Codes, meaning
-from ..companions import with_map, with_phenotypes
-from ..containers import members, open_archive
-from ..detection import CONTROL_SUFFIXES
-from ..limits import LARGEST_DESCRIPTION, check_size
-from ..maps import table_map
-from ..markers import PHYSICAL, PLAIN
-from ..options import ReadOptions
-from ..positions import as_base_pairs
-from ..sources import chosen
-from ..table import Table, table_of
-from ..text import read_lines
-from ..values import is_missing
+from .._codes.cells import folded, tidied
+from .._codes.codes import MISSING_CODES, STANDARD_CODES, Codes, meaning
+from .._options import ReadOptions
+from .._tables.companions import with_map, with_phenotypes
+from .._tables.maps import table_map
+from .._tables.markers import PHYSICAL, PLAIN
+from .._tables.positions import as_base_pairs
+from .._text.containers import members, open_archive
+from .._text.limits import LARGEST_DESCRIPTION, check_size
+from .._text.sources import chosen
+from .._text.table import Table, table_of
+from .._text.text import read_lines
+from .._text.values import is_missing
+from .detection import CONTROL_SUFFIXES
 from .matrix import read_line_rows, read_marker_rows
 from .words import not_modelled
 

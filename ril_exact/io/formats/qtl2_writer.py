@@ -8,11 +8,11 @@ from typing import IO
 from ..._support.messages import tell
 from ...calls import B, H
 from ...cross import Cross
-from ..codes import spell_calls
-from ..physical import written_base_pairs
-from ..record.beside import MEMBER
-from ..spelling import respell, spelling_of
-from ..table import join_cells
+from .._codes.codes import spell_calls
+from .._record.beside import MEMBER
+from .._tables.physical import written_base_pairs
+from .._tables.spelling import respell, spelling_of
+from .._text.table import join_cells
 
 _CODES = {"riself": "AB", "dh": "AB", "bc": "AH", "f2": "AHBDC"}
 

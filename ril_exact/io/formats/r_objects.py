@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..containers import cut_short
-from ..detection import unpacked
-from ..limits import check_archive
+from .._text.containers import cut_short
+from .._text.limits import check_archive
+from .detection import unpacked
 
 _CHUNK = 1 << 24
 

@@ -10,12 +10,12 @@ from ..._support.messages import listed, tell
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import Cross
 from ...errors import InputError
-from ..options import ReadOptions
-from ..positions import as_base_pairs
-from ..record.archive import from_text
-from ..record.contents import with_record
-from ..record.reads import reads_from_r, with_reads
-from ..sources import cell_text, chosen
+from .._options import ReadOptions
+from .._record.archive import from_text
+from .._record.contents import with_record
+from .._record.reads import reads_from_r, with_reads
+from .._tables.positions import as_base_pairs
+from .._text.sources import cell_text, chosen
 from .r_objects import RValue, saved_objects
 from .words import not_modelled
 

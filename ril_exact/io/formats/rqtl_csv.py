@@ -10,14 +10,14 @@ import pandas as pd
 from ..._support.messages import listed, tell
 from ...cross import Cross
 from ...errors import InputError
-from ..assembly import assemble
-from ..cells import folded
-from ..codes import MISSING_CODES, STANDARD_CODES
-from ..markers import Locate, check_chromosomes, check_marker_names, chromosome_names, parse_positions
-from ..options import ReadOptions
-from ..phenotypes import parse_phenotypes
-from ..table import Row, Table
-from ..values import is_missing, to_number
+from .._codes.cells import folded
+from .._codes.codes import MISSING_CODES, STANDARD_CODES
+from .._options import ReadOptions
+from .._tables.assembly import assemble
+from .._tables.markers import Locate, check_chromosomes, check_marker_names, chromosome_names, parse_positions
+from .._tables.phenotypes import parse_phenotypes
+from .._text.table import Row, Table
+from .._text.values import is_missing, to_number
 from .matrix import collect_lines
 
 # People label the rows of the map in the cells that R/qtl leaves empty.

@@ -6,11 +6,11 @@ import pandas as pd
 
 from ..._support.messages import listed, tell
 from ...cross import Cross, is_soft
-from ..codes import spell_calls
-from ..phenotypes import format_phenotypes
-from ..physical import written_base_pairs
-from ..spelling import respell, spelling_of
-from ..table import join_cells
+from .._codes.codes import spell_calls
+from .._tables.phenotypes import format_phenotypes
+from .._tables.physical import written_base_pairs
+from .._tables.spelling import respell, spelling_of
+from .._text.table import join_cells
 
 
 def rows(cross: Cross, has_record: bool) -> Iterator[bytes]:

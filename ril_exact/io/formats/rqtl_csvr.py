@@ -3,11 +3,11 @@
 from itertools import chain
 
 from ...cross import Cross
-from ..assembly import assemble
-from ..layout import Layout
-from ..options import ReadOptions
-from ..phenotypes import parse_phenotypes
-from ..table import Table
+from .._options import ReadOptions
+from .._tables.assembly import assemble
+from .._tables.layout import Layout
+from .._tables.phenotypes import parse_phenotypes
+from .._text.table import Table
 from .matrix import collect_markers
 
 

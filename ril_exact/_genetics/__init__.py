@@ -1,0 +1,1 @@
+"""How lines are made, and what follows from that."""

@@ -1,0 +1,321 @@
+"""What the kernels do at one site, for a block of lines.
+
+States live in `work`, a row per entry and a lane per line; arguments such as `at` are row numbers.
+They are kept by genotype, and only their change is computed by parity. A genotype that the calls
+have made very unlikely thus keeps its relative accuracy across tied and close markers.
+
+Stores, not arithmetic, limit the speed. So a state ends in three pending factors, for AA, AB and
+BB: an observation changes only those, and the next interval applies them as it reads the rest.
+"""
+
+from math import exp, log, sqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._support.compile import helper
+from ..simd import LANES, entry, least, lesser, load, prefetch, splat, store
+
+ROW_GROUP = 4  # matrices are padded to a multiple of this many rows
+_HALF_ROOT = sqrt(0.5)
+
+# Rows at the start of `work`: the three genotypes' weights, the running log-likelihood, a spare.
+WEIGHTS, LOGLIK, SPARE, _FIXED_ROWS = 0, 3, 4, 5
+
+
+class Layout(NamedTuple):
+    """A chain's sizes, and the rows of `work` at which each temporary starts."""
+
+    rank: int
+    het_even: int
+    het_odd: int
+    size: int
+    even_rows: int
+    odd_rows: int
+    stride: int  # of a state with its factors
+    even: int
+    odd: int
+    current: int
+    stored: int
+
+
+def lay_out(rank: int, het_even: int, het_odd: int) -> Layout:
+    size = 2 * rank + het_even + het_odd
+    even_rows, odd_rows = (-(-(rank + het) // ROW_GROUP) * ROW_GROUP for het in (het_even, het_odd))
+    starts = np.cumsum([_FIXED_ROWS, even_rows, odd_rows, size + 3]).tolist()
+    return Layout(rank, het_even, het_odd, size, even_rows, odd_rows, size + 3, *starts)
+
+
+@helper
+def copy_rows(source: np.ndarray, start: int, target: np.ndarray, at: int, count: int) -> None:
+    for i in range(count):
+        store(target, at + i, load(source, start + i))
+
+
+@helper
+def _factors(layout: Layout, work: np.ndarray, at: int) -> tuple[Any, Any, Any]:
+    at += layout.size
+    return load(work, at), load(work, at + 1), load(work, at + 2)
+
+
+@helper
+def clear_factors(layout: Layout, work: np.ndarray, at: int) -> None:
+    for genotype in range(3):
+        store(work, at + layout.size + genotype, splat(1.0))
+
+
+@helper
+def read_state(layout: Layout, states: np.ndarray, index: int, work: np.ndarray, at: int) -> None:
+    copy_rows(states, index * layout.size, work, at, layout.size)
+    clear_factors(layout, work, at)
+
+
+@helper
+def write_state(layout: Layout, work: np.ndarray, at: int, states: np.ndarray, index: int) -> None:
+    for i in range(layout.size):
+        genotype = 0 if i < layout.rank else 2 if i < 2 * layout.rank else 1
+        store(states, index * layout.size + i, load(work, at + i) * load(work, at + layout.size + genotype))
+
+
+@helper
+def _split_by_parity(layout: Layout, work: np.ndarray, at: int) -> None:
+    rank = layout.rank
+    on_aa, on_ab, on_bb = _factors(layout, work, at)
+    on_aa, on_bb = on_aa * _HALF_ROOT, on_bb * _HALF_ROOT
+    for i in range(rank):
+        aa, bb = load(work, at + i) * on_aa, load(work, at + rank + i) * on_bb
+        store(work, layout.even + i, aa + bb)
+        store(work, layout.odd + i, aa - bb)
+    for i in range(layout.het_even):
+        store(work, layout.even + rank + i, load(work, at + 2 * rank + i) * on_ab)
+    for i in range(layout.het_odd):
+        store(work, layout.odd + rank + i, load(work, at + 2 * rank + layout.het_even + i) * on_ab)
+
+
+@helper
+def _four_rows(matrices: np.ndarray, which: int, row: int, work: np.ndarray, source: int) -> tuple[Any, ...]:
+    """Rows of a matrix times the vector at `source`; zeros past the matrix's end."""
+    columns, rows = matrices.shape[-2:]
+    first = second = third = fourth = splat(0.0)
+    offset = which * columns * rows + row
+    for column in range(columns if row < rows else 0):
+        value = load(work, source + column)
+        first += value * entry(matrices, offset)
+        second += value * entry(matrices, offset + 1)
+        third += value * entry(matrices, offset + 2)
+        fourth += value * entry(matrices, offset + 3)
+        offset += rows
+    return first, second, third, fourth
+
+
+@helper
+def cross_interval(
+    layout: Layout,
+    even: np.ndarray,
+    odd: np.ndarray,
+    which: int,
+    work: np.ndarray,
+    at: int,
+    to: int,
+    ahead: int,
+    onward: int,
+) -> None:
+    """Carry the state `at` across an interval, to the same rows or others.
+
+    The matrices `which` are its transitions less the identity. Meanwhile the stored state at row `ahead`
+    and the matrices `onward` are fetched, which hides the wait for memory.
+    """
+    _split_by_parity(layout, work, at)
+    rank = layout.rank
+    on_aa, _, on_bb = _factors(layout, work, at)
+    even_size, odd_size = even.shape[1] * even.shape[2], odd.shape[1] * odd.shape[2]
+    for group in range(0, max(layout.even_rows, layout.odd_rows), ROW_GROUP):
+        evens = _four_rows(even, which, group, work, layout.even)
+        odds = _four_rows(odd, which, group, work, layout.odd)
+        for member in range(ROW_GROUP):
+            i, by_even, by_odd = group + member, evens[member], odds[member]
+            prefetch(work, ahead + 2 * i)
+            prefetch(work, ahead + 2 * i + 1)
+            prefetch(even, onward * even_size // LANES + i)
+            prefetch(odd, onward * odd_size // LANES + i)
+            if i < rank:
+                store(work, to + i, load(work, at + i) * on_aa + (by_even + by_odd) * _HALF_ROOT)
+                store(
+                    work, to + rank + i, load(work, at + rank + i) * on_bb + (by_even - by_odd) * _HALF_ROOT
+                )
+                continue
+            if i < rank + layout.het_even:
+                store(work, to + rank + i, load(work, layout.even + i) + by_even)
+            if i < rank + layout.het_odd:
+                store(work, to + rank + layout.het_even + i, load(work, layout.odd + i) + by_odd)
+    clear_factors(layout, work, to)
+
+
+@helper
+def slopes(layout: Layout, chain: Any, work: np.ndarray, forward: int, backward: int) -> tuple[Any, Any]:
+    """Forward x generator x backward, for the even and the odd part."""
+    _split_by_parity(layout, work, backward)
+    rank, signs = layout.rank, chain.signature
+    on_aa, on_ab, on_bb = _factors(layout, work, forward)
+    even = odd = splat(0.0)
+    for group in range(0, max(layout.even_rows, layout.odd_rows), ROW_GROUP):
+        evens = _four_rows(chain.even, 0, group, work, layout.even)
+        odds = _four_rows(chain.odd, 0, group, work, layout.odd)
+        for member in range(ROW_GROUP):
+            i, by_even, by_odd = group + member, evens[member], odds[member]
+            if i < rank:
+                aa, bb = load(work, forward + i) * on_aa, load(work, forward + rank + i) * on_bb
+                even += (aa + bb) * (entry(signs, i) * _HALF_ROOT) * by_even
+                odd += (aa - bb) * (entry(signs, i) * _HALF_ROOT) * by_odd
+                continue
+            if i < rank + layout.het_even:
+                even += load(work, forward + rank + i) * on_ab * entry(signs, rank + i) * by_even
+            if i < rank + layout.het_odd:
+                i += rank + layout.het_even
+                odd += load(work, forward + i) * on_ab * entry(signs, i) * by_odd
+    return even, odd
+
+
+@helper
+def joint(layout: Layout, chain: Any, work: np.ndarray, forward: int, backward: int) -> tuple[Any, Any, Any]:
+    """Forward x backward within AA, AB and BB."""
+    rank, signs = layout.rank, chain.signature
+    aa = ab = bb = splat(0.0)
+    for i in range(rank):
+        aa += load(work, forward + i) * entry(signs, i) * load(work, backward + i)
+        bb += load(work, forward + rank + i) * entry(signs, i) * load(work, backward + rank + i)
+    for i in range(2 * rank, layout.size):
+        ab += load(work, forward + i) * entry(signs, i) * load(work, backward + i)
+    left, right = _factors(layout, work, forward), _factors(layout, work, backward)
+    return aa * (left[0] * right[0]), ab * (left[1] * right[1]), bb * (left[2] * right[2])
+
+
+@helper
+def predicted(layout: Layout, chain: Any, work: np.ndarray, at: int) -> tuple[Any, Any, Any]:
+    """A state's probabilities of AA, AB and BB."""
+    on_aa, on_ab, on_bb = _factors(layout, work, at)
+    aa = load(work, at) * entry(chain.start, 0) * on_aa
+    bb = load(work, at + layout.rank) * entry(chain.start, 0) * on_bb
+    ab = splat(0.0)
+    if layout.het_even:
+        ab = load(work, at + 2 * layout.rank) * entry(chain.start, 2 * layout.rank) * on_ab
+    return aa, ab, bb
+
+
+@helper
+def code_at(data: Any, line: int, column: int) -> np.intp:
+    at = np.uintp(line), np.uintp(column)
+    return np.intp(data.narrow[at]) if len(data.narrow) else np.intp(data.wide[at])
+
+
+@helper
+def _gather_weights(data: Any, block: int, column: int, work: np.ndarray) -> None:
+    """Fetch a marker's emission weights. Lanes past the last line count as untyped."""
+    first, table = block * LANES, data.table
+    count = min(LANES, data.lines - first)
+    if count < LANES:
+        for genotype in range(3):
+            store(work, WEIGHTS + genotype, splat(1.0))
+    for lane in range(count):
+        row = 3 * code_at(data, first + lane, column)
+        work[WEIGHTS, lane] = entry(table, row)
+        work[WEIGHTS + 1, lane] = entry(table, row + 1)
+        work[WEIGHTS + 2, lane] = entry(table, row + 2)
+
+
+@helper
+def pooled_log_weights(
+    data: Any, sites: Any, window: int, site: int, line: int
+) -> tuple[float, float, float]:
+    """The logs of one line's weights for all the calls observed at a site."""
+    aa = ab = bb = 0.0
+    for tied in range(site, site + sites.pooled[window, site]):
+        for member in range(sites.columns.shape[2]):
+            column = sites.columns[window, tied, member]
+            if column < 0:
+                break
+            row = 3 * code_at(data, line, column)
+            aa += log(entry(data.table, row))
+            ab += log(entry(data.table, row + 1))
+            bb += log(entry(data.table, row + 2))
+    return aa, ab, bb
+
+
+@helper
+def fetch_weights(data: Any, sites: Any, window: int, site: int, block: int, work: np.ndarray) -> bool:
+    """Put a site's weights in `work`, and say whether it has any.
+
+    Tied markers are observed together: one by one, a genotype that the first of them speak
+    against could underflow before the rest speak for it.
+    """
+    aa = ab = bb = splat(1.0)
+    typed = 0
+    for tied in range(site, site + sites.pooled[window, site]):
+        for member in range(sites.columns.shape[2]):
+            column = sites.columns[window, tied, member]
+            if column < 0:
+                break
+            _gather_weights(data, block, column, work)
+            aa, ab, bb = aa * load(work, WEIGHTS), ab * load(work, WEIGHTS + 1), bb * load(work, WEIGHTS + 2)
+            typed += 1
+    if typed > 1:
+        store(work, WEIGHTS, aa)
+        store(work, WEIGHTS + 1, ab)
+        store(work, WEIGHTS + 2, bb)
+        if least(lesser(lesser(aa, ab), bb)) < 1e-150:
+            for lane in range(min(LANES, data.lines - block * LANES)):
+                logs = pooled_log_weights(data, sites, window, site, block * LANES + lane)
+                top = max(logs)
+                work[LOGLIK, lane] += top
+                for genotype in range(3):
+                    work[WEIGHTS + genotype, lane] = exp(logs[genotype] - top)
+    return typed > 0
+
+
+@helper
+def observe(layout: Layout, chain: Any, work: np.ndarray, at: int) -> Any:
+    """Condition a state on the weights in `work`, in place, and return their probability."""
+    aa, ab, bb = predicted(layout, chain, work, at)
+    on_aa, on_ab, on_bb = load(work, WEIGHTS), load(work, WEIGHTS + 1), load(work, WEIGHTS + 2)
+    probability = aa * on_aa + ab * on_ab + bb * on_bb
+    scale = 1.0 / probability
+    for genotype in range(3):
+        factor = at + layout.size + genotype
+        store(work, factor, load(work, factor) * (load(work, WEIGHTS + genotype) * scale))
+    return probability
+
+
+@helper
+def add_logs(work: np.ndarray, factor: Any) -> None:
+    store(work, SPARE, factor)
+    for lane in range(LANES):
+        work[LOGLIK, lane] += log(work[SPARE, lane])
+
+
+@helper
+def run_forward(
+    layout: Layout, chain: Any, data: Any, sites: Any, window: int, block: int, work: np.ndarray, keep: bool
+) -> None:
+    """Filter a window from the state at `layout.stored`; with `keep`, each site's state follows it.
+
+    A line whose likelihood is not positive at some site ends with a log-likelihood that is not finite.
+    """
+    count, stride = sites.columns.shape[1], layout.stride if keep else 0
+    store(work, LOGLIK, splat(0.0))
+    product = splat(1.0)
+    for site in range(count):
+        interval, at = window * (count - 1) + site - 1, layout.stored + site * stride
+        typed = fetch_weights(data, sites, window, site, block, work)
+        if site and sites.matrices[interval] >= 0:
+            which, onward = sites.matrices[interval], sites.matrices[interval + 2]
+            cross_interval(
+                layout, sites.even, sites.odd, which, work, at - stride, at, at + 2 * stride, onward
+            )
+        elif site:
+            copy_rows(work, at - stride, work, at, stride)
+        if typed:
+            product *= observe(layout, chain, work, at)
+            if least(product) < 1e-100:
+                add_logs(work, product)
+                product = splat(1.0)
+    add_logs(work, product)

@@ -1,0 +1,59 @@
+"""Sets of markers that two-point links hold together, and the phase of each marker within its set."""
+
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+
+from .._inference.gaps import LN10
+from .two_point import Doses, every_pair, side_by_side
+
+_PAIRS_AT_ONCE = 1_000_000
+_FALSE_LINK_RISK = 0.05
+_CEILING = 1e6  # above any LOD, to turn strongest into shortest
+
+
+class Groups(NamedTuple):
+    """Each marker's set, and whether it is out of phase with the first marker of that set."""
+
+    labels: np.ndarray
+    swapped: np.ndarray
+
+
+def default_lod(markers: int) -> float:
+    """A LOD that chance is unlikely to give any pair, even if all pairs were independent."""
+    return lod_for(markers * (markers - 1) / 2, _FALSE_LINK_RISK)
+
+
+def lod_for(tests: float, risk: float) -> float:
+    return max(3.0, NormalDist().inv_cdf(risk / max(tests, 1) / 2) ** 2 / (2 * LN10))
+
+
+def linkage_groups(doses: Doses, lod: float, correlation: float) -> Groups:
+    """Join markers whose link reaches both limits, in either phase."""
+    count = len(doses.spins)
+    forest = _strongest_forest(doses, lod, correlation).tocoo()
+    first, second = forest.row, forest.col
+    labels = connected_components(forest, directed=False)[1]
+    # With a second node for each marker swapped, every set falls in two: one for each phase.
+    crossed = count * (side_by_side(doses.at(first), doses.at(second)).correlation < 0)
+    rows, columns = np.append(first, first + count), np.append(second + crossed, second + count - crossed)
+    doubled = sparse.coo_array((np.ones(len(rows)), (rows, columns)), shape=(2 * count, 2 * count))
+    phases = connected_components(doubled, directed=False)[1][:count]
+    return Groups(labels, phases != phases[np.unique(labels, return_index=True)[1]][labels])
+
+
+def _strongest_forest(doses: Doses, lod: float, correlation: float) -> sparse.csr_array:
+    """The maximum spanning forest of the links, built a strip of pairs at a time."""
+    count = len(doses.spins)
+    forest = sparse.csr_array((count, count))
+    height = max(1, _PAIRS_AT_ONCE // count)
+    for first in range(0, count, height):
+        links = every_pair(doses.at(slice(first, first + height)), doses.at(slice(first, None)))
+        rows, columns = np.nonzero(np.triu((links.lod >= lod) & (abs(links.correlation) >= correlation), 1))
+        lengths = _CEILING - links.lod[rows, columns].astype(float)
+        at = (rows + first).astype(np.int32), (columns + first).astype(np.int32)
+        forest = minimum_spanning_tree(forest + sparse.csr_array((lengths, at), shape=(count, count)))
+    return forest

@@ -1,0 +1,140 @@
+"""The explanations of a line's evidence: a sound sample, a noisy one, a mixture or an outcross."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from .._hmm.markov.chain import markov_chain, markov_chain_of
+from .._hmm.markov.passes import line_logliks
+from ..model import Model, generation_of, is_one_meiosis
+from .signals import PURE, SHARES, Signals, rung
+
+_ALIEN_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9])
+_ALIEN_IF_SOUND, _ALIEN_IF_DOUBTFUL = 1e-3, 0.1  # the prior odds of each share but the first
+_ENOUGH_SITES = 1000
+
+
+class LineFault(NamedTuple):
+    """`noise` is the share of calls that show anything, and `mixture` that of another line's DNA."""
+
+    prior: float
+    noise: float = 0.0
+    mixture: float = 0.0
+    outcross: bool = False
+
+    @property
+    def astray(self) -> float:
+        """About how often the sample shows a genotype that has nothing to do with the line's."""
+        return self.noise + self.mixture / 2
+
+    @property
+    def reason(self) -> str:
+        if self.noise == 1:
+            return "blank"
+        return (
+            "outcross"
+            if self.outcross
+            else "mixed"
+            if self.mixture >= 0.1
+            else "noisy"
+            if self.noise >= 0.1
+            else ""
+        )
+
+
+def foreign(generation: float) -> np.ndarray:
+    """The rungs that a sample shows where it has nothing to do with the line: mostly homozygotes."""
+    heterozygotes, shown = 0.15 * (generation < np.inf), np.zeros(len(SHARES))
+    shown[PURE] = (1 - heterozygotes) / 2, heterozygotes, (1 - heterozygotes) / 2
+    return shown
+
+
+LINE_FAULTS = (
+    LineFault(1.0),
+    *(LineFault(prior, noise=noise) for noise, prior in ((0.03, 0.01), (0.1, 1e-3), (0.3, 1e-3), (1, 1e-3))),
+    *(LineFault(1e-3, mixture=share) for share in (0.03, 0.1, 0.2, 0.35)),
+    LineFault(1e-4, outcross=True),
+    LineFault(1e-3, noise=0.2),
+)
+
+
+def fault_logliks(
+    signals: Signals,
+    weights: np.ndarray,
+    swapped: np.ndarray,
+    gaps: np.ndarray,
+    model: Model,
+) -> np.ndarray:
+    """Faults x lines, from sound sites. `weights` are sites x genotypes x rungs, for a sound line."""
+    own, first_generation, generation = markov_chain_of(model), markov_chain(2), generation_of(model)
+    moves = own.matrices(gaps)[0]
+    # The second line of a mixture is taken as inbred, so a state is a genotype and that line's allele.
+    other = (own if is_one_meiosis(model) else markov_chain(np.inf)).matrices(gaps)[0][:, ::2, ::2]
+    both = np.einsum("gab,gcd->gacbd", moves, other).reshape(len(gaps), 6, 6)
+    logliks, weights = [], weights.astype(float)
+    for fault in LINE_FAULTS:
+        shown, start, steps = (
+            (1 - fault.noise) * weights + fault.noise * foreign(generation),
+            own.frequencies,
+            moves,
+        )
+        if fault.mixture:
+            rows = weights.reshape(-1, len(SHARES))
+            mixed = np.hstack([rows @ _drawn_towards(allele, fault.mixture) for allele in (0, 1)])
+            mixed = mixed.reshape(len(weights), 3, 2, -1)
+            shown = np.where(swapped[:, None, None, None], mixed[:, :, ::-1], mixed).reshape(
+                len(weights), 6, -1
+            )
+            start, steps = np.repeat(start / 2, 2), both
+        elif fault.outcross:
+            start, steps = first_generation.frequencies, first_generation.matrices(gaps)[0]
+        logliks.append(line_logliks(signals.emissions(shown), start, np.ascontiguousarray(steps)))
+    return np.array(logliks)[:, : signals.codes.shape[1]]
+
+
+@cache
+def _drawn_towards(allele: int, mixture: float) -> np.ndarray:
+    """Rungs x rungs: what each share becomes with that much of the allele added."""
+    return np.array(
+        [
+            np.interp((1 - mixture) * SHARES + mixture * allele, SHARES, corner)
+            for corner in np.eye(len(SHARES))
+        ]
+    ).T
+
+
+def likeliest_faults(logliks: np.ndarray) -> np.ndarray:
+    return (logliks + np.log([fault.prior for fault in LINE_FAULTS])[:, None]).argmax(axis=0)
+
+
+def alien_shares(signals: Signals, shows: np.ndarray, faults: np.ndarray) -> np.ndarray:
+    """How often each line has the other allele at sites that do not segregate, which show sites x rungs.
+
+    Such a site is often in the file only because a few samples from another cross differ there.
+    """
+    some = slice(None, None, 1 + len(shows) // _ENOUGH_SITES)
+    both = signals.at(some).emissions(np.stack([shows[some], shows[some, ::-1]], axis=1))
+    usual, alien = both[..., : len(faults)].swapaxes(0, 1)
+    scores = np.array([np.log(usual + share * (alien - usual)).sum(axis=0) for share in _ALIEN_SHARES])
+    scores[1:] += np.log([_ALIEN_IF_DOUBTFUL if fault.reason else _ALIEN_IF_SOUND for fault in LINE_FAULTS])[
+        faults
+    ]
+    chances = np.exp(scores - scores.max(axis=0))
+    return _ALIEN_SHARES @ chances / chances.sum(axis=0)
+
+
+def discounted(signals: Signals, faults: np.ndarray, generation: float) -> Signals:
+    """With each line's fault, by its number in LINE_FAULTS, allowed for."""
+    if not faults.any():
+        return signals
+    present, tables = np.unique(np.append(0, faults)), []
+    for fault in (LINE_FAULTS[number] for number in present):
+        table = signals.table.copy()
+        table[:, 0] = table[:, [0, rung(fault.mixture)]].mean(axis=1)
+        table[:, -1] = table[:, [-1, rung(1 - fault.mixture)]].mean(axis=1)
+        tables.append((1 - fault.noise) * table + fault.noise * (table @ foreign(generation))[:, None])
+    kind = np.promote_types(np.min_scalar_type(len(present) * len(signals.table)), signals.codes.dtype)
+    codes = signals.codes + (np.searchsorted(present, faults) * len(signals.table)).astype(kind)
+    codes *= signals.codes > 0
+    return signals.recoded(codes, np.vstack(tables))

@@ -1,0 +1,1 @@
+"""What a file's genotype codes mean. Linked markers agree, so a wrong reading shows."""

@@ -1,0 +1,127 @@
+"""Whether A is the same parent at every marker, and which samples are the parents."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._linkage.phase import neighbour_links
+from ..._support.cells import sample_of
+from ..._support.messages import tell
+from ...calls import MISSING, A, B, H
+from ...cross import Cross
+from .pairs import linked_pairs
+
+_LINK, _LINKED_BY_CHANCE = 2.5, 0.0125  # standard errors between neighbours in the file, and its tails
+_OUT_OF_PHASE = 0.1  # of the links
+_MOST_SAMPLES, _MOST_CELLS = 1000, 200_000
+_RARER_ALLELE = 0.1
+_OPPOSITE = 0.85  # of the segregating markers at which both are called
+_ALIKE = 0.25
+_FEWEST_SHARED, _MANY_SHARED = 4, 50
+_BY_CHANCE = 0.002  # of all pairs; on a short map, many ordinary lines are each other's opposites
+
+
+def check_parentage(cross: Cross, source: object, parents: Sequence[str] | None) -> None:
+    """`parents` have already been used, and have left the lines."""
+    against, linked = phase_of(cross.calls)
+    is_unphased = against > _OUT_OF_PHASE * linked + 1
+    if parents is not None:
+        if is_unphased:
+            tell(
+                "parents-doubtful",
+                f"In {source}, linked markers often disagree on which allele is {parents[0]}'s. "
+                f"Check that {' and '.join(parents)} are the parents of these lines.",
+            )
+        return
+    found = likely_parents(cross.calls, cross.lines)
+    if is_unphased:
+        tell(
+            "alleles-not-parents",
+            f"In {source}, A is often not the same parent at linked markers, so the codes stand for "
+            f"alleles. {name_them(found)} Without parents only `impute`, `probs`, `map` and `build` find the "
+            "phase, and cannot tell which parent is A.",
+        )
+    elif found:
+        tell("parents-found", f"{source}: {name_them(found)} They then leave the lines.")
+
+
+def check_named_parents(cross: Cross, source: object, rows: list[int], segregating: np.ndarray) -> None:
+    """Two ordinary lines are alike at half the markers, where parents are at none."""
+    first, second = cross.calls[rows][:, segregating]
+    is_shared = np.isin(first, (A, B)) & np.isin(second, (A, B))
+    alike = int((first == second)[is_shared].sum())
+    if alike > max(_ALIKE * is_shared.sum(), _FEWEST_SHARED):
+        found = likely_parents(cross.calls, cross.lines)
+        tell(
+            "parents-doubtful",
+            f"In {source}, {' and '.join(cross.lines[rows])} are alike at "
+            f"{alike / is_shared.sum():.0%} of the markers that segregate, so they may not be the parents."
+            + (f" {name_them(found)}" if found else ""),
+        )
+
+
+def name_them(found: tuple[str, str] | None) -> str:
+    if found is None:
+        return "If the parents are among the samples, name them with parents (--parents P1,P2)."
+    return f"{' and '.join(found)} look like the parents: give parents (--parents {','.join(found)})."
+
+
+def phase_of(calls: np.ndarray) -> tuple[int, int]:
+    """How many links between markers are out of phase, and how many there are."""
+    sample = sample_of(calls)
+    # Neighbours in the file need less proof than the best of many, which suits sparse reads.
+    links = neighbour_links(sample.T, 1)
+    links = links[abs(links) > _LINK]
+    if len(links) < 2 * _LINKED_BY_CHANCE * len(sample):
+        links = links[:0]
+    if 4 * len(links) < len(sample) and 2 * len(found := linked_pairs(sample, (A, B)).links) > len(links):
+        return int((found < 0).sum()), len(found)
+    return max(int((links < 0).sum() - _LINKED_BY_CHANCE / 2 * len(sample)), 0), len(links)
+
+
+def likely_parents(calls: np.ndarray, names: Sequence[str]) -> tuple[str, str] | None:
+    """Two samples that are opposite homozygotes wherever the others segregate."""
+    rows = np.arange(len(calls))
+    if len(rows) > _MOST_SAMPLES:  # parents are listed first or last
+        rows = np.r_[rows[: _MOST_SAMPLES // 2], rows[-_MOST_SAMPLES // 2 :]]
+    cells = calls[:, :: -(-len(rows) * calls.shape[1] // _MOST_CELLS)][rows]
+    a, h, b = ((cells == call).sum(axis=0) for call in (A, H, B))
+    cells = cells[:, np.minimum(a, b) >= np.maximum(_RARER_ALLELE * (a + h + b), 2)]
+    first, second, shared, opposite = _opposites(cells)
+    if not len(first):
+        return None
+    is_odd = _odd_names([names[row] for row in rows.tolist()])
+    odd = is_odd[first].astype(int) + is_odd[second]
+    # The share that is sure, so that a pair with few calls does not win by luck.
+    best = np.lexsort((opposite / (shared + 3), odd))[-1]
+    is_rare = len(first) <= max(1, _BY_CHANCE * len(rows) ** 2 / 2) and len(rows) >= _MANY_SHARED / 2
+    if odd[best] < 2 and not (is_rare and shared[best] >= _MANY_SHARED):
+        return None
+    pair = [first[best], second[best]]
+    if (cells[pair[0]] == B).sum() > 4 * (cells[pair[0]] == A).sum():
+        pair.reverse()
+    one, other = (int(rows[index]) for index in pair)
+    return names[one], names[other]
+
+
+def _opposites(cells: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The pairs of rows that nearly always differ: both rows, the markers shared, and those opposite."""
+    a, b, typed = (part.astype(np.float32) for part in (cells == A, cells == B, cells != MISSING))
+    found = []
+    for start in range(0, len(cells), 64):
+        block = slice(start, start + 64)
+        shared, opposite = typed[block] @ typed.T, a[block] @ b.T + b[block] @ a.T
+        is_pair = (opposite >= _OPPOSITE * shared) & (shared >= _FEWEST_SHARED)
+        one, other = np.nonzero(np.triu(is_pair, start + 1))
+        found.append((one + start, other, shared[one, other], opposite[one, other]))
+    return tuple(map(np.concatenate, zip(*found, strict=True)))
+
+
+def _odd_names(names: Sequence[str]) -> np.ndarray:
+    """Whether each name breaks the pattern that most of the others follow, as Col does among RIL1, RIL2."""
+    patterns = [re.sub(r"\d+", "0", name) for name in names]
+    counts = Counter(patterns)
+    has_pattern = 2 * sum(count for count in counts.values() if count > 4) > len(names)
+    return np.array([has_pattern and counts[pattern] <= 4 for pattern in patterns])

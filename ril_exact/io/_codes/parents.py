@@ -1,0 +1,87 @@
+"""Which allele came from which parent, by the parents' own samples."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._linkage.phase import neighbour_links, sites_to_swap
+from ..._support.messages import counted, listed, tell
+from ...calls import MISSING, A, B, H, count_calls, from_likelihoods
+from ...cross import Cross, chromosome_columns, soft_calls_of, take, with_origin, with_parents_swapped
+from ...errors import InputError
+from .._text.headings import sample_name
+from .parentage import check_named_parents
+
+_SPINS = np.array([0, 1, 0, -1, 0, 0])  # by call
+_RAREST_ALLELE = 0.1
+_ONE_PARENT = 8.0  # log odds; a chance link among unordered markers must not outweigh it
+
+
+def parent_rows(source: object, lines: Sequence[str], parents: Sequence[str]) -> list[int]:
+    names = list(lines)
+    parents = [parent if parent in names else sample_name(parent) for parent in parents]
+    if absent := [parent for parent in parents if parent not in names]:
+        raise InputError(
+            f"{source} has no sample {listed(absent)} to take as a parent. Its samples are {listed(names)}."
+        )
+    return [names.index(parent) for parent in parents]
+
+
+def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
+    """With A the first parent's allele, and without the parents. The markers must be in their order."""
+    if set(cross.origin.parents or ()) == set(parents):  # a file of ours that records them
+        cross = with_parents_swapped(cross, np.full(len(cross.markers), parents != cross.origin.parents))
+        return with_origin(cross, parents=parents)
+    rows = parent_rows(source, cross.lines, parents)
+    lines = np.delete(np.arange(len(cross.lines)), rows)
+    calls = cross.calls[rows]
+    if (soft := soft_calls_of(cross)) is not None:
+        own = soft.selected(lambda cells: cells[rows]).arrays()[0]
+        calls = np.where(calls == MISSING, from_likelihoods(own), calls)
+    votes = _SPINS[calls[0]] - _SPINS[calls[1]]
+    if not votes.any() or not lines.size:
+        raise InputError(
+            f"{source} has no line, or no marker at which {' and '.join(parents)} are opposite "
+            "homozygotes. Check the parents."
+        )
+    counts = count_calls(cross.calls, by="marker") - count_calls(cross.calls[rows], by="marker")
+    segregating = _segregating(counts)
+    check_named_parents(cross, source, rows, segregating)
+    kept = (abs(votes) == 2) | segregating
+    # With a parent uncalled and few lines typed, the lines may be alike by chance.
+    kept |= (calls == MISSING).any(axis=0) & (counts[:, MISSING] < len(lines))
+    if not kept.all():
+        tell(
+            "not-segregating",
+            f"Left out {counted((~kept).sum(), 'marker')} of {len(kept):,}, at which the parents are not "
+            f"opposite homozygotes and the lines do not segregate: {listed(cross.markers.index[~kept])}.",
+            markers=cross.markers.index[~kept],
+        )
+    tell("parents-read", f"{' and '.join(parents)} are parents A and B, and are not among the lines.")
+    alike = cross.markers.index[~kept]
+    cross = take(cross, lines, np.flatnonzero(kept))
+    cross = with_parents_swapped(cross, _swapped(cross, votes[kept]), spent=True)
+    return with_origin(cross, parents=parents, not_segregating=alike)
+
+
+def _segregating(counts: np.ndarray) -> np.ndarray:
+    rarer = counts[:, [A, B]].min(axis=1) + counts[:, H] / 2
+    return rarer >= np.maximum(_RAREST_ALLELE * counts[:, A : B + 1].sum(axis=1), 1)
+
+
+def _swapped(cross: Cross, votes: np.ndarray) -> np.ndarray:
+    """`votes` counts the parents that speak for each marker as it stands, less those against."""
+    swapped, is_open = votes < 0, abs(votes) < 2
+    if is_open.any():
+        tell(
+            "oriented-by-neighbours",
+            f"Kept {counted(is_open.sum(), 'marker')} at which the parents are not called as opposite "
+            "homozygotes, oriented by one parent or by the neighbours: "
+            f"{listed(cross.markers.index[is_open])}.",
+            markers=cross.markers.index[is_open],
+        )
+    odds = np.array([-np.inf, -_ONE_PARENT, 0, _ONE_PARENT, np.inf])[votes + 2]
+    for columns in chromosome_columns(cross).values():
+        if is_open[columns].any():
+            swapped[columns] = sites_to_swap(neighbour_links(cross.calls[:, columns]), odds[columns])
+    return swapped

@@ -1,0 +1,1 @@
+"""Markers, maps and phenotypes from the columns of a table."""

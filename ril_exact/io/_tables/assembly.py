@@ -1,0 +1,74 @@
+"""From what any reader collected to a `Cross`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...cross import UNPLACED, Cross
+from ...errors import InputError
+from ...origin import Origin
+from .._codes.alleles import are_nucleotides, from_alleles
+from .._codes.cells import Cells, folded
+from .._codes.codes import STANDARD_CODES, Codes
+from .._codes.coding import interpret
+from .._options import ReadOptions
+from .spelling import Spelling
+
+
+def assemble(
+    cells: Cells,
+    lines: Sequence[str],
+    markers: pd.DataFrame | Sequence[str],
+    options: ReadOptions,
+    *,
+    declared: Codes | None = None,
+    phenotypes: pd.DataFrame | None = None,
+    spelling: Spelling | None = None,
+    positions: Mapping[str, str] | None = None,
+    alleles: bool = False,
+    design: str | None = None,
+) -> Cross:
+    """`markers` is a map, or just names; `positions` are its cells as written.
+
+    `declared` and `alleles` are what the format says of its codes.
+    """
+    if not isinstance(markers, pd.DataFrame):
+        markers = pd.DataFrame({"chr": UNPLACED, "cm": np.nan}, index=list(markers))
+    if not cells.row_numbers:
+        raise InputError(f"{cells.source} has no genotypes. Check that it was saved whole.")
+    for noun, names in (("line", pd.Index(lines)), ("marker", markers.index)):
+        _check_unique(cells, noun, names)
+    if options.genotypes is None and declared is None and (alleles or are_nucleotides(cells)):
+        calls = from_alleles(cells, lines, list(markers.index), options, is_declared=alleles)
+    else:
+        calls = interpret(cells, lines, list(markers.index), options, declared)
+    are_codes = (
+        _are_codes(options.parents or (), cells, lines) and options.genotypes is None and declared is None
+    )
+    origin = Origin(
+        spelling=replace(spelling or Spelling(), positions=positions or {}),
+        parents=options.parents if are_codes else None,
+    )
+    return Cross(
+        calls=calls,
+        markers=markers,
+        lines=pd.Index(lines),
+        phenotypes=phenotypes,
+        origin=origin,
+        design=design,
+    )
+
+
+def _are_codes(parents: Sequence[str], cells: Cells, lines: Sequence[str]) -> bool:
+    """Whether the parents' names are the file's codes, and no samples."""
+    own = set(map(folded, cells.codes)) - STANDARD_CODES.keys()
+    return bool(parents) and all(folded(name) in own and name not in lines for name in parents)
+
+
+def _check_unique(cells: Cells, noun: str, names: pd.Index) -> None:
+    if names.has_duplicates:
+        index = int(names.duplicated().argmax())
+        row = f", row {cells.row_numbers[index]}" if cells.by_marker == (noun == "marker") else ""
+        raise InputError(f"{cells.source}{row}: {noun} {names[index]} occurs twice. Rename or remove one.")

@@ -1,0 +1,104 @@
+"""Maps and phenotypes that come in files of their own."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..._support.messages import counted, listed, tell
+from ...cross import UNPLACED, Cross, reordered
+from ...errors import InputError
+from .._text.headings import sample_name
+from .._text.table import Table
+from .markers import GENETIC, PLAIN
+from .phenotypes import Column, parse_phenotypes
+from .spelling import spelling_of
+
+
+def with_map(cross: Cross, table: pd.DataFrame, source: object) -> Cross:
+    """In the map's order. Markers that it lacks come last, on chromosome "un"."""
+    names = cross.markers.index
+    found = _matched(names, table.index, "marker", source)
+    markers = cross.markers
+    if table.reindex(columns=["cm", PLAIN, GENETIC]).notna().any(axis=None):
+        markers = markers.drop(columns=[PLAIN, GENETIC], errors="ignore").assign(cm=np.nan)
+    markers = markers.assign(**{column: np.nan for column in table if column not in markers})
+    for column in table:
+        if table[column].notna().any():
+            absent = UNPLACED if column == "chr" else np.nan
+            markers[column] = np.where(found >= 0, table[column].to_numpy()[found], absent)
+    if (found < 0).any():
+        tell(
+            "not-in-map",
+            f'{counted((found < 0).sum(), "marker")} not in {source}, put on chromosome "un": '
+            f"{listed(names[found < 0])}. "
+            "`ril-exact place` finds their positions.",
+            markers=names[found < 0],
+        )
+    return reordered(
+        cross.replace(markers=markers), np.argsort(np.where(found < 0, len(table), found), kind="stable")
+    )
+
+
+def with_phenotypes(cross: Cross, table: Table) -> Cross:
+    """From a table with a row, or a column, for each line."""
+    rows = [table.header, *table]
+    grid, numbers = [row.cells() for row in rows], [row.number for row in rows[1:]]
+    if cross.lines.isin(grid[0][1:]).sum() > cross.lines.isin([cells[0] for cells in grid[1:]]).sum():
+        grid, numbers = (
+            [list(cells) for cells in zip(*grid, strict=True)],
+            [table.header.number] * (len(grid[0]) - 1),
+        )
+    columns: list[Column] = [(cells[0], cells[1:]) for cells in zip(*grid, strict=True)]
+    if not any(name.lower() == "id" for name, _ in columns):
+        place = int(np.argmax([cross.lines.isin(cells).sum() for _, cells in columns]))
+        columns[place] = ("id", columns[place][1])
+    lines, values, spelling = parse_phenotypes(table, columns, numbers)
+    found = _matched(cross.lines, pd.Index(lines), "line", table.path)
+    if (found < 0).any():
+        tell(
+            "no-phenotypes",
+            f"{counted((found < 0).sum(), 'line')} not in {table.path}, without its phenotypes: "
+            f"{listed(cross.lines[found < 0])}.",
+            lines=cross.lines[found < 0],
+        )
+    if repeated := cross.phenotypes.columns.intersection(values.columns).tolist():
+        raise InputError(f"{table.path} repeats the phenotype {listed(repeated)}. Rename or remove one.")
+    values = values.reset_index(drop=True).reindex(found).set_axis(cross.lines)
+    earlier = spelling_of(cross)
+    spelling = replace(earlier, phenotypes={**earlier.phenotypes, **spelling.phenotypes})
+    return cross.replace(
+        phenotypes=cross.phenotypes.join(values), origin=replace(cross.origin, spelling=spelling)
+    )
+
+
+def loosely(names: Sequence[str]) -> pd.Index:
+    """Names without regard to the punctuation that R and other tools rewrite."""
+    return pd.Index([re.sub(r"[-_. ]", "_", sample_name(name)) for name in names])
+
+
+def _matched(own: pd.Index, other: pd.Index, noun: str, source: object) -> np.ndarray:
+    """Where each of our names is among the other file's, or -1."""
+    found = other.get_indexer(own)
+    if (found < 0).any() and loosely(own).is_unique and loosely(other).is_unique:
+        loose = loosely(other).get_indexer(loosely(own))
+        if respelled := int((loose != found).sum()):
+            tell(
+                "names-matched",
+                f"{counted(respelled, noun)} matched to {source} apart from -, _, . and spaces.",
+            )
+        found = loose
+    if (found < 0).all():
+        raise InputError(
+            f"No {noun} of the genotypes ({listed(own, 3)}) is in {source} ({listed(other, 3)}). Check "
+            "the file."
+        )
+    if (unused := other.delete(found[found >= 0])).size:
+        tell(
+            "only-in-companion",
+            f"{counted(len(unused), noun)} only in {source}, left out: {listed(unused)}.",
+            **{f"{noun}s": unused},
+        )
+    return found

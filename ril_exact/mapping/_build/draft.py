@@ -1,0 +1,145 @@
+"""A cross while its map is being built, and the account of what has left it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..._inference.generation import settle
+from ..._inference.learning.trust import learn
+from ..._inference.prepare import Prepared
+from ..._support.messages import counted, listed, tell, withheld
+from ...cross import Cross, take
+from ...errors import InputError
+from ...learned import is_faulty
+from ...model import Model, generation_of
+from ..._observation.line_faults import discounted
+from ...trust import Trust
+from .._group.groups import MarkerEvidence, plain_weights
+
+_UNREADABLE_NOISE, _UNREADABLE_MIXTURE = 0.3, 0.35
+
+
+class MapDraft:
+    """`model` is complete but for any error rate left out. Without `screen`, what is faulty stays."""
+
+    trust: Trust
+
+    def __init__(
+        self, cross: Cross, given: Model, screen: bool, seed: int, jobs: int | None, progress: bool
+    ) -> None:
+        self.cross, self.model, self.screen = cross, given, screen
+        self.seed, self.jobs, self.progress = seed, jobs, progress
+        self._given, self._aside = given, [pd.DataFrame(columns=["kind", "name", "reason"], dtype=object)]
+
+    def settle(self) -> None:
+        with withheld("generation-estimated"):
+            self.model = settle(self.cross, self._given)
+
+    def set_aside(self, kind: str, reasons: pd.Series) -> None:
+        """Leave out the lines or markers that index `reasons`."""
+        names = self.cross.lines if kind == "line" else self.cross.markers.index
+        if len(reasons) == len(names):
+            raise InputError(
+                f"Every {kind} would be set aside; {reasons.index[0]}, for one, is {reasons.iloc[0]!r}. "
+                "Check the genotype codes, lower lod (--lod), or switch off screening (--no-screen)."
+            )
+        self._aside.append(
+            pd.DataFrame({"kind": kind, "name": reasons.index, "reason": reasons.to_numpy(object)})
+        )
+        if len(reasons):
+            kept = np.flatnonzero(~names.isin(reasons.index))
+            self.cross = take(self.cross, rows=kept) if kind == "line" else take(self.cross, columns=kept)
+
+    def screen_out(self, kind: str, reasons: pd.Series) -> None:
+        if self.screen:
+            self.set_aside(kind, reasons)
+
+    def aside(self) -> pd.DataFrame:
+        """Also tells the user."""
+        table = pd.concat(self._aside, ignore_index=True)
+        for (kind, cause), names in table.groupby(["kind", causes(table["reason"])])["name"]:
+            text = f"Set aside {counted(len(names), kind)} ({cause}): {listed(names)}."
+            if kind == "line":
+                tell("lines-set-aside", text, lines=names)
+            else:
+                tell("markers-set-aside", text, markers=names)
+        return table
+
+    def arrange(self, columns: np.ndarray, **values: object) -> None:
+        """Put the markers in this order, after giving them these values."""
+        self.cross = take(self.cross.replace(markers=self.cross.markers.assign(**values)), columns=columns)
+
+    def learn(self, positions: np.ndarray | float = np.nan) -> None:
+        """Learn the map of the markers as they stand, spaced like `positions`, and what to trust.
+
+        Lines whose own genotypes cannot be read are set aside.
+        """
+        markers = self.cross.markers
+        blank = self.cross.replace(markers=markers[["chr"]].assign(cm=np.nan, bp=positions))
+        cross, model, self.trust = learn(blank, self._given, self.model, self.jobs, self.progress)
+        self.cross = cross.replace(markers=markers.assign(cm=cross.markers["cm"]))
+        self.model = self._given = model.replace(error_rate=self._given.error_rate)
+        lines = self.trust.learned.lines
+        unreadable = (
+            lines["reason"].isin(["blank", "outcross"])
+            | (lines["noise"] >= _UNREADABLE_NOISE)
+            | (lines["mixture"] >= _UNREADABLE_MIXTURE)
+        )
+        if self.screen and not unreadable.all():
+            self.set_aside("line", lines["reason"][unreadable] + ": its own genotypes cannot be read")
+            self.trust = self.trust.of_lines(np.flatnonzero(~unreadable))
+
+    def prepared(self, cross: Cross) -> Prepared:
+        """The finished cross, with what was learned of the markers and lines in it."""
+        learned = self.trust.learned
+        error_rate = learned.error_rate if self.model.error_rate is None else self.model.error_rate
+        trust = self._placed(self.trust, cross)
+        return Prepared(cross.replace(trust=trust), self.model.replace(error_rate=error_rate), trust)
+
+    @staticmethod
+    def _placed(trust: Trust, cross: Cross) -> Trust:
+        """For the cross's markers, each of which has been given its place."""
+        trust = trust.within(trust.learned.lines.index, cross.markers)
+        trust = trust.with_columns(links_to="", swapped=cross.markers["swapped"])
+        return replace(
+            trust, fitted=cross.markers["cm"].to_numpy(), is_unplaced=np.zeros(len(cross.markers), bool)
+        )
+
+    @property
+    def sites(self) -> pd.DataFrame:
+        """What was last learned of the markers that remain."""
+        return self.trust.learned.sites.loc[self.cross.markers.index]
+
+    def on_trial(self) -> Prepared:
+        """The sound lines, with each trusted site's own error rate and bias, and the others heard anew."""
+        rows, sites = self.trust.sound_rows, self.sites
+        trust = self._placed(self.trust.of_lines(rows), self.cross)
+        weights = np.where(~is_faulty(sites)[:, None, None], trust.weights, plain_weights(self.model))
+        model = self.model.replace(error_rate=trust.learned.error_rate)
+        return Prepared(take(self.cross, rows=rows), model, replace(trust, weights=weights))
+
+    def weighed_evidence(self) -> MarkerEvidence:
+        ready = self.on_trial()
+        assert ready.trust is not None
+        plain = MarkerEvidence.of(ready.cross, self.model)
+        signals = discounted(plain.signals, ready.trust.faults, generation_of(self.model))
+        return replace(plain, signals=signals, weights=ready.trust.weights)
+
+
+def causes(reasons: pd.Series) -> pd.Series:
+    """Each reason without its particulars."""
+    return reasons.astype(str).str.replace(r"(:| of ).*", "", regex=True)
+
+
+def doubts(sites: pd.DataFrame) -> pd.Series:
+    """A reason for each distrusted site."""
+    details = {
+        "noisy": "many of its calls contradict its neighbours'",
+        "paralogue": "its reads come from two copies",
+        "not segregating": "every line shows the same",
+        "unlinked": "it follows no place on the map",
+        "misplaced": "it does not follow its neighbours, and has no clear place elsewhere",
+    }
+    reasons = sites["reason"][is_faulty(sites)]
+    return reasons.map(lambda reason: f"{reason}: {details[reason]}")

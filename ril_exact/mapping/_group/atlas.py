@@ -1,0 +1,43 @@
+"""The landmarks of all groups together, and where among them each marker belongs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._linkage.two_point import Doses, best_matches, side_by_side
+from .groups import Landmarks, LinkageGroup, MarkerEvidence
+
+
+class Homes(NamedTuple):
+    """For each marker: the landmark that it matches best, and how well."""
+
+    landmark: np.ndarray
+    group: np.ndarray
+    morgans: np.ndarray
+    lod: np.ndarray
+    correlation: np.ndarray
+
+
+class Atlas:
+    """With landmarks about `step` Morgans apart."""
+
+    def __init__(self, evidence: MarkerEvidence, groups: list[LinkageGroup], step: float = 0.02) -> None:
+        self.parts: list[Landmarks] = [evidence.landmarks(group, step) for group in groups]
+        counts = [len(part.morgans) for part in self.parts]
+        self.group = np.repeat(np.arange(len(groups)), counts)
+        self.morgans = np.concatenate([part.morgans for part in self.parts])
+        self.doses = Doses.joined(part.doses for part in self.parts)
+        self.lasts = np.cumsum(counts) - 1
+        self.firsts = self.lasts - counts + 1
+
+    def homes(self, doses: Doses, among: np.ndarray | None = None) -> Homes:
+        """`among` narrows the choice to those landmarks."""
+        among = np.arange(len(self.group)) if among is None else among
+        best = among[best_matches(doses, self.doses.at(among))]
+        return Homes(best, self.group[best], self.morgans[best], *side_by_side(doses, self.doses.at(best)))
+
+    def nearest(self, group: np.ndarray, morgans: np.ndarray) -> np.ndarray:
+        """The landmark at each of these places."""
+        first, last = self.firsts[group], self.lasts[group]
+        along = np.clip(morgans / np.maximum(self.morgans[last], 1e-9), 0, 1)
+        return first + np.rint(along * (last - first)).astype(int)

@@ -1,0 +1,79 @@
+"""Refit many local changes to a map at once, reusing the forward and backward vectors outside each."""
+
+import numpy as np
+
+from ..._hmm.exact.engine import Slopes
+from ..._hmm.solver import Solver
+from ..._inference.optimiser import MOST_PASSES, Optimum, maximise
+
+FLANK = 2  # sites on each side of a change whose distances are refitted with it
+TOLERANCE = 1e-4  # nats
+OPEN_GAP = 1e-3  # Morgans; from a tie, a search takes many passes to find a crossover
+
+
+class Windows:
+    """Stretches of `width` sites that start at `starts`, in a map that is otherwise held fixed."""
+
+    def __init__(
+        self, solver: Solver, columns: np.ndarray, gaps: np.ndarray, starts: np.ndarray, width: int
+    ) -> None:
+        self.starts, self.width = starts, width
+        self._score = solver.windows(columns, gaps, starts, starts + width)
+        self._sites = starts[:, None] + np.arange(width)
+        self._columns, self._count = columns, len(columns)
+        # A place before the first site and one after the last give every window two flanks.
+        self._places = np.concatenate([[0.0], np.cumsum([0.0, *gaps]), [gaps.sum()]])
+
+    def current(self) -> Optimum:
+        """Each window's gaps and score as the map stands."""
+        every = np.arange(len(self.starts))
+        gaps = self.gaps_for(every, self._places[self._sites + 1])
+        return Optimum(
+            gaps, self._score(every, self._columns[self._sites], gaps, True).loglik, converged=True
+        )
+
+    def gaps_for(self, windows: np.ndarray, places: np.ndarray) -> np.ndarray:
+        """The gaps between flanks and contents, were the contents to keep these places in any order."""
+        starts = self.starts[windows, None]
+        flanked = np.hstack([self._places[starts], places, self._places[starts + self.width + 1]])
+        return self._without_outer_gaps(windows, abs(np.diff(flanked)))
+
+    def places(self, sites: np.ndarray) -> np.ndarray:
+        return self._places[sites + 1]
+
+    def refit(
+        self,
+        windows: np.ndarray,
+        inside: np.ndarray,
+        start: np.ndarray,
+        tolerance: float,
+        passes: int = MOST_PASSES,
+    ) -> Optimum:
+        """The best gaps for new contents `inside` of those windows. They may hold any number of sites."""
+        strict = True
+
+        def evaluate(problems: np.ndarray, gaps: np.ndarray) -> Slopes:
+            nonlocal strict
+            slopes, strict = self._score(windows[problems], inside[problems], gaps, strict), False
+            return slopes
+
+        optimum = maximise(evaluate, start, tolerance, passes)
+        return optimum._replace(gaps=self._without_outer_gaps(windows, optimum.gaps))
+
+    def rearranged(
+        self, windows: np.ndarray, sites: np.ndarray, tolerance: float, passes: int = MOST_PASSES
+    ) -> Optimum:
+        """`refit` with the map's own `sites` as contents."""
+        start = self.gaps_for(windows, self.places(sites))
+        return self.refit(windows, self._columns[sites], np.maximum(start, OPEN_GAP), tolerance, passes)
+
+    def _without_outer_gaps(self, windows: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+        gaps[self.starts[windows] == 0, 0] = 0.0
+        gaps[self.starts[windows] + self.width == self._count, -1] = 0.0
+        return gaps
+
+
+def around(first: np.ndarray, span: int, flank: int, count: int) -> tuple[np.ndarray, int]:
+    """Starts and width of windows that hold `span` sites from `first`, and `flank` more on each side."""
+    width = min(span + 2 * flank, count)
+    return np.clip(first - flank, 0, count - width), width
