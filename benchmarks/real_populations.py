@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 import ril_exact as rx
-from ril_exact.model import describe_generation
+from ril_exact.model import scheme_of
 
 logging.getLogger("ril_exact").setLevel("ERROR")
 for path in sys.argv[1:] or sys.exit("Usage: python benchmarks/real_populations.py CROSS.csv ..."):
@@ -18,7 +18,7 @@ for path in sys.argv[1:] or sys.exit("Usage: python benchmarks/real_populations.
     wrong = [exact.masked_error, markov.masked_error, *result.baselines.get("masked_error", [])]
     cells = [
         Path(path).stem,
-        f"{describe_generation(model.generation)}, {model.m}, {model.p:g}",
+        f"{scheme_of(model).name}, {model.m}, {model.p:g}",
         f"{haldane.loglik - markov.loglik:+.1f}",
         f"{exact.loglik - markov.loglik:+.1f}",
         f"{exact.heldout_gain:+.1f} ± {exact.heldout_gain_se:.1f}",

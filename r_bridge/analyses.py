@@ -10,7 +10,7 @@ import ril_exact as rx
 from ril_exact._support.checks import number
 from ril_exact.calls import MISSING, A, B, H
 from ril_exact.cross import positions_of
-from ril_exact.model import is_inbred
+from ril_exact.model import scheme_of
 
 from .codes import to_codes
 from .request import Request
@@ -26,10 +26,11 @@ def genoprob(request: Request) -> Any:
     values = rx.genotype_probabilities(request.cross, request.model, **request.run).values
     if request.coding == "bc":
         values = values[:, :, :2]
-    elif request.coding == "riself":
-        # Selfed on, a heterozygote would become either homozygote.
+    elif request.coding == "riself":  # selfed on, a heterozygote would become either homozygote
         values = (
-            values[:, :, ::2] + values[:, :, 1:2] / 2 if not is_inbred(request.model) else values[:, :, ::2]
+            values[:, :, ::2]
+            if scheme_of(request.model).has_two_genotypes
+            else values[:, :, ::2] + values[:, :, 1:2] / 2
         )
     parts = request.by_chromosome(values)
     if request.options.get("layout") == "qtl2":
@@ -108,7 +109,7 @@ def _coded(request: Request, calls: np.ndarray) -> Any:
 
 def _without_heterozygotes(request: Request, calls: np.ndarray) -> np.ndarray:
     """For two codes under a finite generation: fix each line's heterozygous stretches by a coin."""
-    if request.coding != "riself" or is_inbred(request.model):
+    if request.coding != "riself" or scheme_of(request.model).has_two_genotypes:
         return calls
     rng = np.random.default_rng(request.options.get("seed", 0))
     fixed = calls.copy()

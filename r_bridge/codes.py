@@ -1,6 +1,5 @@
 """R/qtl's genotype codes, to and from calls."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -25,13 +24,6 @@ _REMEDIES = {
     "bc": "A bc cross takes 1 (AA), 2 (AB) and NA.",
     "bcsft": "This type of cross takes 1 to 5 and NA.",
 }
-
-
-def type_for(design: str | None, generation: float) -> str:
-    """R/qtl's type for such lines."""
-    if design in ("dh", "bc", "f2"):
-        return design
-    return "riself" if generation == math.inf else "bcsft"
 
 
 def to_calls(data: np.ndarray, kind: str, lines: Sequence[str], markers: np.ndarray) -> np.ndarray:

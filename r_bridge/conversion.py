@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ril_exact import Cross, InputError, Model
+from ril_exact._genetics.scheme import F2, INBRED, scheme_named
 from ril_exact._inference.generation import heterozygosity, likely_generation
+from ril_exact._support.names import DESIGNS
 from ril_exact.calls import H
 from ril_exact.cross import chromosome_columns, positions_of, with_origin
-from ril_exact.model import generation_of, is_inbred
+from ril_exact.model import scheme_of
 
 from . import embedded
-from .codes import CODINGS, to_calls, to_codes, type_for
+from .codes import CODINGS, to_calls, to_codes
 from .columns import from_series, to_series
 from .evidence import carried_parts, with_carried
 from .request import plain, unique_names
@@ -54,7 +56,7 @@ def from_r(r_cross: Any) -> Cross:
         markers=markers,
         lines=pd.Index(lines),
         phenotypes=phenotypes.set_axis(parts["headings"].tolist(), axis=1),
-        design=kind if kind in ("dh", "bc", "f2") else None,
+        design=kind if kind in DESIGNS else None,
     )
     cross = with_carried(cross, parts["carried"])
     frozen = bytes(embedded.from_words(embedded.call("freeze", r_cross)))
@@ -73,12 +75,9 @@ def to_r(cross: Cross, *, generation: float | None = None) -> Any:
         raise InputError(f"to_r takes a Cross, not {type(cross).__name__}.")
     origin: _Origin | None = cross.origin.r_cross
     design = cross.design if generation is None else None
-    generation = (
-        _generation(cross, origin, generation)
-        if design in (None, "ril")
-        else generation_of(Model(design=design))
-    )
-    kind = type_for(design, generation)
+    is_selfed = design in (None, "ril")
+    scheme = scheme_named(design, _generation(cross, origin, generation) if is_selfed else None)
+    kind, generation = "bcsft" if is_selfed and scheme == F2 else scheme.rqtl_type, scheme.generation
     same_scheme = origin is not None and (origin.type, origin.generation) == (kind, generation)
     geno = {
         name: {
@@ -110,12 +109,16 @@ def _generation(cross: Cross, origin: _Origin | None, given: float | None) -> fl
     has_heterozygotes = H in cross.calls
     if given is not None:
         model = Model(given)
-        if is_inbred(model) and has_heterozygotes:
+        if scheme_of(model) == INBRED and has_heterozygotes:
             raise InputError(
                 "A riself cross cannot hold this cross's heterozygotes. Give a finite generation."
             )
-        return generation_of(model)
-    if cross.model and cross.model.generation and not (has_heterozygotes and is_inbred(cross.model)):
+        return scheme_of(model).generation
+    if (
+        cross.model
+        and cross.model.generation
+        and not (has_heterozygotes and scheme_of(cross.model).has_two_genotypes)
+    ):
         return cross.model.generation
     if origin and not (has_heterozygotes and origin.generation == math.inf):
         return origin.generation

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 import ril_exact as rx
+from ril_exact._genetics.scheme import DESIGN_OF_TYPE
 from ril_exact._inference.analysis import analysis
 from ril_exact._inference.carried import holding_trust
+from ril_exact._inference.designs import in_phase, with_second_code
 from ril_exact._inference.generation import heterozygosity, likely_generation
 from ril_exact._inference.prepare import Need, prepare
 from ril_exact._inference.weighing import unjudged
-from ril_exact._support.messages import as_told, tell, while_reading
-from ril_exact.calls import A, B, H
-from ril_exact.cross import UNPLACED, is_soft, take, with_parents_swapped
-from ril_exact.model import describe_lines, generation_of, is_one_meiosis
+from ril_exact._support.messages import as_told, tell, while_reading, withheld
+from ril_exact.cross import UNPLACED, take
+from ril_exact.model import scheme_of
 
-from .codes import type_for
 from .columns import as_table
 from .crosses import parts_of
 from .evidence import as_known, record_in
@@ -36,24 +36,25 @@ def read_cross(request: Request) -> Any:
     kind, generation = options.pop("crosstype", None), options.pop("generation", None)
     with while_reading(is_design_stated=bool(kind or generation)):
         cross = rx.read_cross(options.pop("file"), **options)
-    if kind in (None, "bcsft") and generation is None and cross.model and not is_one_meiosis(cross.model):
-        generation = cross.model.generation
-    is_estimated = kind in (None, "bcsft") and generation is None and cross.design in (None, "ril")
-    if kind is None and generation is None and cross.design in ("dh", "bc", "f2"):
-        kind = cross.design
+    design, is_estimated = None if kind is None else DESIGN_OF_TYPE[kind], False
     if kind not in (None, "bcsft"):
-        generation = 2 if kind == "f2" else np.inf
+        generation = None
+    elif generation is None and cross.model and cross.model.generation and scheme_of(cross.model).is_selfed:
+        generation = cross.model.generation
     elif generation is None:
-        generation = likely_generation(heterozygosity(cross))
-    generation = generation_of(rx.Model(generation))
-    kind = kind if kind not in (None, "bcsft") else _selfed_type(generation)
+        design, is_estimated = design or cross.design, cross.design in (None, "ril")
+        generation = likely_generation(heterozygosity(cross)) if design in (None, "ril") else None
+    model = rx.Model(generation, design=design)
+    scheme = scheme_of(model)
     if is_estimated:
         tell(
             "generation-estimated",
-            f"Read as {kind}, since the lines seem {describe_lines(rx.Model(generation))}; crosstype or "
-            "F.gen overrides that.",
+            f"Read as {scheme.rqtl_type}, since the lines seem {scheme.name}; crosstype or F.gen overrides that.",
         )
-    parts = parts_of(_with_two_genotypes(cross, kind), kind, generation)
+    if scheme.has_two_genotypes:  # R/qtl's backcross is to parent A
+        with withheld():
+            cross = in_phase(with_second_code(cross, scheme), model)[0]
+    parts = parts_of(cross, scheme.rqtl_type, scheme.generation)
     return parts | {"pheno": as_table(cross.phenotypes.reset_index(drop=True)), "is_estimated": is_estimated}
 
 
@@ -158,29 +159,13 @@ def _mapped(request: Request) -> rx.Cross:
     return request.cross.replace(markers=markers)
 
 
-def _selfed_type(generation: float) -> str:
-    return "f2" if generation == 2 else type_for(None, generation)
-
-
-def _with_two_genotypes(cross: rx.Cross, kind: str) -> rx.Cross:
-    """R/qtl's backcross is to parent A, and a file of two genotypes may call the second H or B."""
-    if kind not in ("bc", "dh", "riself"):
-        return cross
-    has_h, has_b = (bool((cross.calls == call).any()) for call in (H, B))
-    if kind == "bc" and has_h:
-        return with_parents_swapped(cross, (cross.calls == B).sum(axis=0) > (cross.calls == A).sum(axis=0))
-    if has_h == has_b or is_soft(cross):
-        return cross
-    return cross.replace(calls=np.where(cross.calls > A, np.uint8(H if kind == "bc" else B), cross.calls))
-
-
 def _rebuilt(request: Request, result: Any, **tables: pd.DataFrame | None) -> dict[str, Any]:
     """The result's cross, with the `rows` that its lines had, and its tables."""
-    generation, is_open = generation_of(result.model), request.model.generation is None
-    kind, coding = (_selfed_type(generation), None) if is_open else (request.type, request.coding)
+    scheme, is_open = scheme_of(result.model), request.model.generation is None
+    kind, coding = (scheme.rqtl_type, None) if is_open else (request.type, request.coding)
     if (own := getattr(result, "learned", None)) is not None:
         tables = {"sites": own.sites, "lines": own.lines, **tables}
-    return parts_of(result.cross, kind, generation, coding) | {
+    return parts_of(result.cross, kind, scheme.generation, coding) | {
         "is_estimated": is_open,
         "rows": request.cross.lines.get_indexer(result.cross.lines) + 1,
         "tables": {name: as_table(table) for name, table in tables.items() if table is not None},

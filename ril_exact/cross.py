@@ -20,7 +20,7 @@ from .errors import InputError
 from .findings import Finding
 from .learned import Learned
 from .marks import Marks, marking_of
-from .model import Model, is_one_meiosis
+from .model import Model
 from .origin import Origin
 from .provenance import Step
 from .soft_calls import SoftCalls
@@ -224,9 +224,8 @@ def stamped(cross: Cross) -> Cross:
     rows = cross.lines.get_indexer(trust.learned.lines.index)
     columns = cross.markers.index.get_indexer(trust.learned.sites.index)
     marks = Marks.of(marking_of(cross.calls, soft_calls_of(cross)), rows, columns)
-    design = cross.model.design if cross.model and is_one_meiosis(cross.model) else None
     places = cross.markers["cm"].to_numpy()[columns]
-    return cross.replace(trust=replace(trust, marks=marks, places=places, design=design))
+    return cross.replace(trust=replace(trust, marks=marks, places=places))
 
 
 def with_origin(cross: Cross, **parts: Any) -> Cross:

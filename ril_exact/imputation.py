@@ -140,10 +140,11 @@ def impute(
             release_freed_memory()
     if kept.posterior:
         ready.fill_unplaced(values)
+        ready.recode(values)
         values = values.transpose(2, 0, 1)
     elif kept.doubts:
         ready.fill_unplaced(sources := np.arange(len(cross.markers)))
-        values = CompactValues(calls, doubts, sources)
+        values = CompactValues(calls, doubts, sources, cross.markers.index.isin(ready.turned))
     if len(doubted):
         ready.fill_unplaced(calls.T, *[chances.T] * probability)
     if untyped.any() and threshold <= 0.5:
@@ -154,7 +155,9 @@ def impute(
             lines=cross.lines[untyped],
         )
     known = model.replace(hets_blanked=False, missing_rate=None)
-    imputed = cross.replace(calls=calls, trust=_trust_after(ready, keeps_all, threshold), model=known)
+    imputed = ready.as_coded(
+        cross.replace(calls=calls, trust=_trust_after(ready, keeps_all, threshold), model=known)
+    )
     if ready.trust is not None:
         imputed = with_origin(imputed, appearance=appearance_of(ready.trust, cross, threshold))
         if not correct:
@@ -173,7 +176,7 @@ def impute(
         Probabilities(values, cross.lines, with_pseudomarkers(cross, 0, 0)[1], model, ready.learned)
         if posterior
         else None,
-        observed=cross,
+        observed=ready.as_coded(cross),
     )
 
 
@@ -213,6 +216,7 @@ def draw_genotypes(
     values = join_markers(ready.each_chromosome(task, jobs, progress, "Drawing"), len(positions), axis=1)
     if len(doubted):
         ready.fill_unplaced(values.swapaxes(0, 1))
+    ready.recode(values.swapaxes(0, 1))
     return Draws(values.T, cross.lines, positions, ready.model, ready.learned)
 
 

@@ -61,7 +61,9 @@ def _errors(model: Model, chromosome: Chromosome) -> dict[str, float]:
         return solver.loglik(*sites), solver.posterior(*sites)
 
     logliks, posterior = chromosome.solve(model, compute)
-    finer_logliks, finer_posterior = chromosome.solve(model, compute, finer_chain_of(model))
+    finer_logliks, finer_posterior = chromosome.solve(
+        model, compute, None if model.markov else finer_chain_of(model)
+    )
     error = logliks - finer_logliks
     return {
         "loglik_mean": abs(error).mean(),

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import KW_ONLY, asdict, dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
+from ._genetics.scheme import Scheme, scheme_named
 from ._support.checks import number, one_of, stahl_parameters, whole_number
-from ._support.names import DESIGNS, MAP_FUNCTIONS
+from ._support.names import ACCURACIES, DESIGNS, MAP_FUNCTIONS
 from .errors import InputError
 
-ACCURACIES = ("standard", "high")
-DESIGN_NAMES = {"dh": "doubled haploids", "bc": "a backcross"}
 DEFAULT_ERROR_RATE = 1e-4
 MAX_GENERATION = 30
 OPTIONAL_FIELDS = {"design": None, "map_function": "haldane"}  # with what their absence from JSON means
@@ -66,6 +66,8 @@ class Model:
     missing_rate: float | None = None
     design: str | None = None
     map_function: str = "haldane"
+    # Not a field: each analysis reads it from the calls, and no user states, compares or saves it.
+    _recurrent: ClassVar[str] = "A"
 
     def __post_init__(self) -> None:
         m, p = stahl_parameters(self.m, self.p)
@@ -92,17 +94,33 @@ class Model:
             raise InputError(
                 "m and p imply the exact model's map function; leave out map_function, or set markov."
             )
-        if is_one_meiosis(self) and (self.sex_ratio != 1 or self.het_miscall_rate or self.hets_blanked):
+        if not (scheme := scheme_named(self.design)).is_selfed and (
+            self.sex_ratio != 1 or self.het_miscall_rate or self.hets_blanked
+        ):
             raise InputError(
-                f"sex_ratio, het_miscall_rate and hets_blanked are for selfed lines; leave them out for "
-                f"{DESIGN_NAMES[str(self.design)]}."
+                "sex_ratio, het_miscall_rate and hets_blanked are for selfed lines; leave them out for "
+                f"{scheme.name} lines."
             )
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
     def replace(self, **changes: Any) -> Model:
         """A model with the given parameters in place of this one's."""
-        return replace(self, **changes)
+        return with_recurrent(replace(self, **changes), self._recurrent)
+
+
+def with_recurrent(model: Model, parent: str) -> Model:
+    object.__setattr__(model := copy(model), "_recurrent", parent)
+    return model
+
+
+def is_stated(model: Model) -> bool:
+    """Whether it says how the lines were made."""
+    return (model.design or model.generation) is not None
+
+
+def scheme_of(model: Model) -> Scheme:
+    return scheme_named(model.design, model.generation, model._recurrent)  # noqa: SLF001
 
 
 def checked_model(model: Any) -> Model:
@@ -128,39 +146,15 @@ def without_genotyping(model: Model) -> Model:
     return model.replace(het_miscall_rate=0, hets_blanked=False, missing_rate=None)
 
 
-def generation_of(model: Model) -> float:
-    """Fully inbred if the model names none."""
-    return math.inf if model.generation is None else model.generation
-
-
-def is_one_meiosis(model: Model) -> bool:
-    return model.design in DESIGN_NAMES
-
-
-def is_inbred(model: Model) -> bool:
-    """Whether a line has one of two genotypes."""
-    return generation_of(model) == math.inf
-
-
 def error_rate_of(model: Model) -> float:
     """R/qtl's default if the model names none."""
     return DEFAULT_ERROR_RATE if model.error_rate is None else model.error_rate
 
 
-def describe_generation(generation: float) -> str:
-    return "fully inbred" if generation == math.inf else f"F{generation:g}"
-
-
-def describe_lines(model: Model) -> str:
-    return {"dh": "doubled haploid", "bc": "backcross"}.get(model.design or "") or describe_generation(
-        generation_of(model)
-    )
-
-
 def _generation_in(design: Any, generation: float | None) -> float | None:
     if design is None or one_of("design", design, DESIGNS) == "ril":
         return generation
-    own = 2 if design == "f2" else math.inf
+    own = scheme_named(design).generation
     if generation not in (None, own):
         raise InputError(
             f'Design "{design}" has no generation {generation:g}. Leave one out, or give design "ril".'

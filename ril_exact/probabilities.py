@@ -18,7 +18,7 @@ from .cross import Cross, locate
 from .errors import InputError
 from .findings import Finding
 from .learned import Learned
-from .model import Model, error_rate_of, is_inbred
+from .model import Model, error_rate_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,6 +86,7 @@ def probabilities_of(
     parts = ready.each_chromosome(partial(posterior, ready.model), jobs, progress, "Probabilities")
     values = join_markers(parts, len(positions), axis=0)
     ready.fill_unplaced(values)
+    ready.recode(values)
     return Probabilities(values.transpose(2, 0, 1), cross.lines, positions, ready.model, ready.learned)
 
 
@@ -125,7 +126,6 @@ def _without_distrusted(learned: Learned | None, chromosome: Chromosome) -> Chro
 def _error_lods(model: Model, chromosome: Chromosome) -> np.ndarray:
     error = error_rate_of(model)
     informative = np.ptp(emission_table(model), axis=1) > 0
-    informative &= ADMITS[:, ::2].any(axis=1) | (not is_inbred(model))
     informative[MISSING] = False
     tiny = np.finfo(float).tiny
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ._genetics.breeding import self_lines, single_gametes
+from ._genetics.breeding import bred_lines
 from ._support.checks import checked_seed, number, whole_number
 from ._support.random import generator_for
 from .calls import MISSING, A, B, H
 from .cross import Cross, chromosome_columns, positions_of
 from .errors import InputError
-from .model import Model, checked_model, error_rate_of, generation_of, is_inbred, is_one_meiosis
+from .model import Model, checked_model, error_rate_of, scheme_of, with_recurrent
 
 _LONGEST_CM = 10_000
 
@@ -49,7 +49,7 @@ def simulate(
         Probability that a call is missing. The model's `missing_rate` is not used.
     """
     model = checked_model(model)
-    model = model.replace(generation=generation_of(model))
+    model = with_recurrent(model.replace(generation=scheme_of(model).generation), "A")
     lines, missing, seed = (
         whole_number("lines", lines, 1),
         number("missing", missing, 0, 1),
@@ -65,8 +65,6 @@ def simulate(
             raise InputError(f"Chromosome {name} is {np.ptp(cm):g} cM long. Give positions in cM, not bp.")
         truth.calls[:, columns] = _true_calls(model, (cm - cm[0]) / 100, lines, generator_for(seed, name))
     observed = _observe(truth.calls, model, missing, np.random.default_rng(seed))
-    if model.design == "bc":  # to parent A
-        observed, truth = np.minimum(observed, H), truth.replace(calls=np.minimum(truth.calls, H))
     truth = truth.replace(design=model.design)
     return Simulation(truth.replace(calls=observed), truth, model)
 
@@ -79,25 +77,21 @@ def _even_map(markers: int, chromosomes: int, length_cm: float) -> pd.DataFrame:
 
 
 def _true_calls(model: Model, morgans: np.ndarray, lines: int, rng: np.random.Generator) -> np.ndarray:
-    if is_one_meiosis(model) and not model.markov:
-        return single_gametes(morgans, lines, model.m, model.p, rng)
     if not model.markov:
-        return self_lines(morgans, lines, generation_of(model), model.m, model.p, model.sex_ratio, rng)
-    from ._hmm.exact.engine import Engine  # spares real meioses the import of Numba
-    from ._hmm.exact.kernels import Observations
-    from ._hmm.markov.chain import markov_chain_of
+        return bred_lines(scheme_of(model), morgans, lines, model.m, model.p, model.sex_ratio, rng)
+    from ._hmm.observations import Observations  # spares real meioses the import of Numba
+    from ._hmm.solver import Solver
 
-    nothing = Observations(np.zeros((lines, 1), np.uint8), np.ones((1, 3)))
-    engine = Engine(markov_chain_of(model), nothing)
-    return engine.draws(np.full(len(morgans), -1), np.diff(morgans), 1, rng)[0].T
+    nothing = Solver(model, Observations(np.zeros((lines, 1), np.uint8), np.ones((1, 3))))
+    return nothing.draws(np.full(len(morgans), -1), np.diff(morgans), 1, rng)[0].T
 
 
 def _observe(truth: np.ndarray, model: Model, missing: float, rng: np.random.Generator) -> np.ndarray:
-    calls = truth.copy()
+    calls, scheme = truth.copy(), scheme_of(model)
     for row, true_row in zip(calls, truth, strict=True):
         wrong = np.flatnonzero(rng.random(len(row)) < error_rate_of(model))
-        if is_inbred(model):
-            row[wrong] = A + B - row[wrong]
+        if scheme.has_two_genotypes:
+            row[wrong] = A + scheme.other_phase[row[wrong] - A]
         else:
             row[wrong] = A + (row[wrong] - A + rng.integers(1, 3, len(wrong))) % 3
         if model.het_miscall_rate:

@@ -4,14 +4,13 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from ._inference.designs import Design
+from ._genetics.scheme import DESIGN_OF_TYPE, scheme_named
+from ._inference.designs import as_analysed
 from ._inference.generation import heterozygosity, likely_generation
 from ._inference.screening import suspect_lines, suspect_markers
-from ._support.messages import withheld
 from .calls import MISSING, H, count_calls
 from .cross import Cross, check_cross, is_soft
 from .io.reading import FORMAT_KEY
-from .model import DESIGN_NAMES
 
 
 def summarise(cross: Cross) -> dict[str, Any]:
@@ -22,10 +21,9 @@ def summarise(cross: Cross) -> dict[str, Any]:
     """
     check_cross(cross)
     counts = count_calls(cross.calls).sum(axis=0)
-    generation = math.inf if cross.design in DESIGN_NAMES else likely_generation(heterozygosity(cross))
-    with withheld():
-        design = Design.of(cross, None)
-    screened = cross if design is None else design.cross
+    screened, scheme = as_analysed(cross)
+    if scheme.is_selfed:
+        scheme = scheme_named(None, likely_generation(heterozygosity(cross)))
     return {
         "format": cross.metadata.get(FORMAT_KEY),
         "lines": len(cross.lines),
@@ -38,10 +36,10 @@ def summarise(cross: Cross) -> dict[str, Any]:
         "soft_calls": is_soft(cross),
         "missing": float(counts[MISSING] / cross.calls.size),
         "heterozygous": float(counts[H] / cross.calls.size),
-        "generation": "inf" if generation == math.inf else generation,
-        "design": cross.design if cross.design in DESIGN_NAMES else "f2" if generation == 2 else "ril",
-        "suspicious_lines": suspect_lines(screened).to_dict(),
-        "suspicious_markers": suspect_markers(screened).to_dict(),
+        "generation": "inf" if scheme.generation == math.inf else scheme.generation,
+        "design": DESIGN_OF_TYPE[scheme.rqtl_type],
+        "suspicious_lines": suspect_lines(screened, scheme).to_dict(),
+        "suspicious_markers": suspect_markers(screened, scheme).to_dict(),
         "findings": [finding.to_dict() for finding in cross.findings],
         "provenance": [asdict(step) for step in cross.provenance],
     }

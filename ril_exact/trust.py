@@ -37,9 +37,7 @@ class Trust:
     model
         That under the weights, with the errors that they leave out.
     stray_heterozygotes, smoothing
-        As in `Population`.
-    design
-        "dh" or "bc", or None for selfed lines. A backcross's weights are those of its gametes.
+        As in `SharedParameters`.
     is_imputed
         Whether the calls have been filled in since.
     marks
@@ -57,7 +55,6 @@ class Trust:
     model: Model
     stray_heterozygotes: float
     smoothing: tuple[float, ...]
-    design: str | None = None
     is_imputed: bool = False
     marks: Marks | None = None
 

@@ -1,18 +1,19 @@
-"""True genotypes of selfed lines and of single gametes, by drawing every crossover of every meiosis."""
+"""True genotypes of lines, by drawing every crossover of every meiosis."""
 
 import numpy as np
 
-from ..calls import A, B, H
+from ..calls import A
 from .meiosis import map_scales
+from .scheme import Scheme
 
 # A haplotype is the parent at its left end (0 or 1) and the sorted places where that changes.
 _Haplotype = tuple[int, np.ndarray]
 
 
-def self_lines(
+def bred_lines(
+    scheme: Scheme,
     morgans: np.ndarray,
     n_lines: int,
-    generation: float,
     m: int,
     p: float,
     sex_ratio: float,
@@ -22,24 +23,23 @@ def self_lines(
     length = morgans[-1]
     genotypes = np.empty((n_lines, len(morgans)), np.uint8)
     for row in genotypes:
-        pair = [(0, np.empty(0)), (1, np.empty(0))]
-        reached = 1
-        while reached < generation and not _is_fixed(*pair):
+        if not scheme.is_selfed:
+            row[:] = (
+                A
+                + scheme.extremes[
+                    _parent_at((int(rng.random() < 0.5), _crossovers(length, m, p, rng)), morgans)
+                ]
+            )
+            continue
+        pair, rounds = [(0, np.empty(0)), (1, np.empty(0))], 0
+        while rounds < scheme.selfings and not _is_fixed(*pair):
             pair = [
                 _gamete(pair, _crossovers(length * scale, m, p, rng) / scale, int(rng.random() < 0.5))
                 for scale in map_scales(sex_ratio)
             ]
-            reached += 1
-        row[:] = np.array([A, H, B])[_parent_at(pair[0], morgans) + _parent_at(pair[1], morgans)]
+            rounds += 1
+        row[:] = A + _parent_at(pair[0], morgans) + _parent_at(pair[1], morgans)
     return genotypes
-
-
-def single_gametes(
-    morgans: np.ndarray, n_lines: int, m: int, p: float, rng: np.random.Generator
-) -> np.ndarray:
-    """Lines x markers of the calls of doubled haploids."""
-    gametes = ((int(rng.random() < 0.5), _crossovers(morgans[-1], m, p, rng)) for _ in range(n_lines))
-    return np.array([A, B], np.uint8)[[_parent_at(gamete, morgans) for gamete in gametes]]
 
 
 def _is_fixed(first: _Haplotype, second: _Haplotype) -> bool:

@@ -1,9 +1,13 @@
-"""Map functions for the Markov model, as the Haldane distance that gives the same recombination."""
+"""Distances along a map, and map functions as the Haldane distance that gives the same recombination."""
 
 import numpy as np
 
 UNLINKED = 15.0  # Morgans; keeps the logarithms finite
 _NEWTON_STEPS = 12
+
+
+def places_of(gaps: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0.0], np.cumsum(gaps)])
 
 
 def as_haldane(morgans: np.ndarray, map_function: str) -> tuple[np.ndarray, np.ndarray | float]:

@@ -1,10 +1,6 @@
 """One meiosis under the Stahl model, as a Markov process along the chromosome."""
 
-from functools import cache
-
 import numpy as np
-
-from .._hmm.exact.chain import Chain
 
 
 def stahl_generator(m: int, p: float) -> np.ndarray:
@@ -23,24 +19,6 @@ def stahl_generator(m: int, p: float) -> np.ndarray:
         + p * np.kron(1 - np.eye(2), np.eye(phases))
     )
     return rates - np.diag(rates.sum(axis=1))
-
-
-@cache
-def gamete_chain(m: int, p: float) -> Chain:
-    """A doubled haploid's chain, which needs no reduction: a state for each strand and phase."""
-    m, p = (0, 0.0) if m == 0 or p == 1 else (m, p)
-    phases = np.arange(m + 1)
-    # Cosines are even or odd when the phases are counted backwards, and the first is the stationary state.
-    basis = np.cos(np.pi * np.outer(phases + 0.5, phases) / (m + 1))
-    basis /= np.linalg.norm(basis, axis=0)
-    within, across = np.split(stahl_generator(m, p).T[: m + 1], 2, axis=1)
-    return Chain(
-        even=basis.T @ (within + across) @ basis,
-        odd=basis.T @ (within - across) @ basis,
-        signature=np.tile((-1.0) ** phases, 2),
-        rank=m + 1,
-        heterozygosity=0.0,
-    )
 
 
 def map_scales(sex_ratio: float) -> tuple[float, float]:

@@ -1,1 +1,1 @@
-"""Hidden chains along a chromosome, and the compiled passes over them."""
+"""Hidden chains along a chromosome, exact and Markov, behind one interface."""

@@ -6,6 +6,7 @@ faster. LLVM splits them to fit whatever SIMD width the processor has.
 
 import math
 import operator
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
+from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.extending import models, overload, register_model
 
 LANES = 16
@@ -23,6 +25,7 @@ intrinsic: Any = extending.intrinsic
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _BITS = ir.VectorType(ir.IntType(64), LANES)
 _INDEX = ir.IntType(32)
+_scratch = threading.local()
 
 
 def aligned(shape: tuple[int, ...]) -> np.ndarray:
@@ -30,6 +33,20 @@ def aligned(shape: tuple[int, ...]) -> np.ndarray:
     memory = np.empty(math.prod(shape) + 8)
     skip = -memory.ctypes.data % 64 // 8
     return memory[skip : skip - 8 or None].reshape(shape)
+
+
+def padded(values: np.ndarray, multiple: int = LANES) -> np.ndarray:
+    """With zeros, to whole blocks along the last axis."""
+    out = np.zeros((*values.shape[:-1], values.shape[-1] + -values.shape[-1] % multiple))
+    out[..., : values.shape[-1]] = values
+    return out
+
+
+def scratch(rows: int) -> np.ndarray:
+    """At least that many rows of this thread's own, kept because fresh pages are slow."""
+    if len(getattr(_scratch, "rows", ())) < rows:
+        _scratch.rows = aligned((rows, LANES))
+    return _scratch.rows
 
 
 class _LanesType(types.Type):
@@ -124,6 +141,16 @@ def splat(_: Any, value: Any) -> Any:
     return _lanes(value), generate
 
 
+@intrinsic
+def vectors(_: Any, like: Any) -> Any:
+    """A tuple of as many vectors as `like` has items. Unlike rows of an array, they can stay in registers."""
+    kind = types.UniTuple(_lanes, len(like))
+    return kind(like), lambda context, *_: context.get_constant_null(kind)
+
+
+with_vector: Any = tuple_setitem
+
+
 def _elementwise(combine: Callable[..., Any]) -> Any:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
@@ -176,7 +203,16 @@ def _bits(value: int) -> Any:
 
 
 # A positive number is mantissa x 2**exponent. With these, a long product needs a single logarithm.
-exponent = _from_bits(lambda b, bits: b.sitofp(b.sub(b.lshr(bits, _bits(52)), _bits(1023)), _VECTOR))
+# The low bits of 2**52 + n are the whole number n, which spares a conversion that AVX2 lacks.
+_BIAS = ir.Constant(_VECTOR, [2.0**52 + 1023] * LANES)
+exponent = _from_bits(
+    lambda b, bits: b.fsub(b.bitcast(b.or_(b.lshr(bits, _bits(52)), _bits(1075 << 52)), _VECTOR), _BIAS)
+)
+power_of_two = _from_bits(  # from -1023, which gives 0
+    lambda b, bits: b.bitcast(
+        b.shl(b.bitcast(b.fadd(b.bitcast(bits, _VECTOR), _BIAS), _BITS), _bits(52)), _VECTOR
+    )
+)
 mantissa = _from_bits(
     lambda b, bits: b.bitcast(b.or_(b.and_(bits, _bits(2**52 - 1)), _bits(1023 << 52)), _VECTOR)
 )

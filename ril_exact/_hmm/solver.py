@@ -13,11 +13,15 @@ from typing import TypeVar
 import numpy as np
 
 from ..errors import NumericalError
-from ..model import Model, as_markov
+from ..model import Model, scheme_of
 from .exact.chain import Chain
-from .exact.engine import Engine, NotPositiveError, Slopes
-from .exact.kernels import Edges, Observations
+from .exact.engine import ExactEngine
 from .exact.ranks import chain_of, sturdy_chain_of
+from .interface import Edges, Engine, NotPositiveError, Slopes
+from .markov.chain import markov_chain_of
+from .markov.engine import MarkovEngine
+from .observations import Observations, Pool
+from .simd import aligned
 
 Result = TypeVar("Result")
 Rows = slice | np.ndarray
@@ -30,7 +34,7 @@ class Solver:
     """`Engine`'s passes over all lines. Call them inside `run`, which deals with lines that fail."""
 
     def __init__(self, model: Model, data: Observations, chain: Chain | None = None) -> None:
-        self.model, self.data = model, data
+        self.model, self.scheme, self.data = model, scheme_of(model), data
         self.n_lines = len(data.codes)
         self.levels = np.full(self.n_lines, MARKOV if model.markov else USUAL)
         self._usual = chain
@@ -49,8 +53,19 @@ class Solver:
     def loglik(self, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
         return self._by_line(lambda engine: engine.loglik(columns, gaps), axis=0)
 
-    def posterior(self, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
-        return self._by_line(lambda engine: engine.posterior(columns, gaps), axis=2)
+    def posterior(self, columns: np.ndarray, gaps: np.ndarray, *, in_blocks: bool = False) -> np.ndarray:
+        """Sites x genotypes x lines, which `in_blocks` pads for a kernel."""
+        whole = aligned((len(columns), 3, self.pool.width if in_blocks else self.n_lines))
+        whole[..., self.n_lines :] = 1 / 3
+        for lines, span, tile in self.posterior_tiles(columns, gaps):
+            if tile.shape == whole.shape and not in_blocks:
+                return tile
+            whole[span, :, lines] = tile
+        return whole
+
+    @cached_property
+    def pool(self) -> Pool:
+        return Pool(self.data, self.scheme.shares > 0)
 
     def draws(
         self, columns: np.ndarray, gaps: np.ndarray, count: int, rng: np.random.Generator
@@ -63,16 +78,13 @@ class Solver:
     def slopes(self, columns: np.ndarray, gaps: np.ndarray) -> Slopes:
         return _added(self._each(lambda _, engine: engine.slopes(columns, gaps)))
 
-    def call_counts(self, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
-        return np.sum(self._each(lambda _, engine: engine.call_counts(columns, gaps)), axis=0)
-
     def posterior_tiles(
         self, columns: np.ndarray, gaps: np.ndarray
     ) -> Iterator[tuple[Rows, slice, np.ndarray]]:
         for rows, engine in self._groups:
             with _renumbered(rows):
                 for lines, span, tile in engine.posterior_tiles(columns, gaps):
-                    yield (lines if engine.n_lines == self.n_lines else rows[lines]), span, tile
+                    yield (lines if len(rows) == self.n_lines else rows[lines]), span, tile
 
     def windows(
         self, columns: np.ndarray, gaps: np.ndarray, starts: np.ndarray, stops: np.ndarray
@@ -103,24 +115,26 @@ class Solver:
 
     @cached_property
     def _groups(self) -> list[tuple[np.ndarray, Engine]]:
-        groups = []
+        groups: list[tuple[np.ndarray, Engine]] = []
         for level in (USUAL, STURDY, MARKOV):
-            chain = self._chain(level) if level in self.levels else None
-            rows = np.flatnonzero(self.levels == level)
-            if chain is None or not rows.size:
+            if not (rows := np.flatnonzero(self.levels == level)).size:
                 continue
-            codes = self.data.codes if len(rows) == self.n_lines else self.data.codes[rows]
-            groups.append((rows, Engine(chain, Observations(codes, self.data.table))))
+            data = self.data if len(rows) == self.n_lines else self.data._replace(codes=self.data.codes[rows])
+            if level == MARKOV:
+                pool = self.pool if data is self.data else Pool(data, self.scheme.shares > 0)
+                groups.append((rows, MarkovEngine(markov_chain_of(self.model), pool, len(rows))))
+            elif (chain := self._chain(level)) is None:
+                self.levels[rows] = MARKOV
+            else:
+                groups.append((rows, ExactEngine(chain, self.scheme, data)))
         return groups
 
-    def _chain(self, level: int) -> Chain:
+    def _chain(self, level: int) -> Chain | None:
         if level == USUAL:
             return self._usual or chain_of(self.model)
-        if level == STURDY:
-            with suppress(NumericalError):  # none is stable
-                return sturdy_chain_of(self.model)
-            self.levels[self.levels == STURDY] = MARKOV
-        return chain_of(as_markov(self.model))
+        with suppress(NumericalError):  # none is stable
+            return sturdy_chain_of(self.model)
+        return None
 
     def _each(self, compute: Callable[[int, Engine], Result]) -> list[Result]:
         results = []

@@ -12,17 +12,17 @@ from .._support.checks import checked_seed
 from .._support.messages import collected, recall
 from ..cross import Cross, stamped
 from ..findings import Finding
-from ..model import Model, is_one_meiosis
+from ..model import Model, is_stated, scheme_of
 from ..provenance import Step, step_of
 from .carried import taken_up
-from .designs import Design
+from .designs import under_scheme, with_declared_design
 from .segregation import check_skew
 
 Analysis = TypeVar("Analysis", bound=Callable[..., Any])
 
 
 def analysis(function: Analysis, *, fits_model: bool = False) -> Analysis:
-    """For a public function of a `cross` and a `model`, and written for selfed lines or doubled haploids."""
+    """For a public function of a `cross` and a `model`."""
     parameters = signature(function)
 
     @wraps(function)
@@ -36,11 +36,9 @@ def analysis(function: Analysis, *, fits_model: bool = False) -> Analysis:
         with collected() as own:
             cross, model = taken_up(arguments.pop("cross"), arguments["model"], fits_model=fits_model)
             standing = _standing(cross, model)
-            cross, arguments["model"] = cross.replace(findings=()), model
-            if (design := Design.of(cross, model)) is None:
-                result = function(cross, **arguments)
-            else:
-                result = design.restored(function(design.cross, **arguments | {"model": design.model}))
+            arguments["model"] = model
+            cross, settled = under_scheme(cross.replace(findings=()), model)
+            result = function(cross, **arguments | {"model": settled})
         findings = tuple(dict.fromkeys([*standing, *own]))
         recall(standing)
         if isinstance(result, pd.DataFrame):
@@ -63,11 +61,10 @@ model_fitting = partial(analysis, fits_model=True)
 
 def _standing(cross: Cross, model: Model) -> list[Finding]:
     """The findings of the reading that the model has not overruled. Any that it lacks are told."""
-    is_stated = (model.design or model.generation) is not None
-    is_backcross = (model.design if is_stated else cross.design) == "bc"
-    overruled = {"taken-as-backcross": is_stated, "skewed-alleles": is_backcross}
+    is_skewed = scheme_of(with_declared_design(cross, model)).favours_a_parent
+    overruled = {"taken-as-backcross": is_stated(model), "skewed-alleles": is_skewed}
     standing = [finding for finding in cross.findings if not overruled.get(finding.code)]
-    if not is_backcross and all(finding.code != "skewed-alleles" for finding in standing):
+    if not is_skewed and all(finding.code != "skewed-alleles" for finding in standing):
         check_skew(cross, "this cross")
     return standing
 
@@ -77,6 +74,6 @@ def _handed_on(cross: Cross, source: Cross, model: Model, step: Step, is_guess: 
     if cross.model is not None and cross.model is not source.model:
         model = cross.model.replace(design=model.design)
     # Learning may do better than a generation from the heterozygosity alone.
-    if is_guess and cross.trust is None and not is_one_meiosis(model):
+    if is_guess and cross.trust is None and scheme_of(model).is_selfed:
         model = model.replace(generation=None)
     return stamped(cross.replace(model=model, provenance=(*source.provenance, step)))

@@ -1,13 +1,14 @@
 """What an analysis takes up from a cross: the model and the trust that earlier ones left on it."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
+from .._genetics.scheme import INBRED, scheme_named
 from .._support.messages import counted, listed, tell
 from ..cross import Cross, audit_of, check_cross
-from ..model import Model, checked_model, describe_lines, is_inbred, is_one_meiosis
+from ..model import Model, checked_model, scheme_of
 from ..trust import Trust
+from .designs import with_declared_design
 from .weighing import at_error_rate
 
 _MEIOSIS, _GENOTYPING = ("m", "p", "sex_ratio"), ("het_miscall_rate", "hets_blanked")
@@ -19,8 +20,8 @@ def model_with(cross: Cross, options: Mapping[str, Any]) -> Model:
     if carried is None:
         return given
     names = [*_MEIOSIS, *_GENOTYPING]
-    if given.generation == math.inf:
-        names = ["m", "p"] + ["sex_ratio"] * (not is_one_meiosis(given))
+    if given.generation and scheme_of(given).has_two_genotypes:
+        names = ["m", "p"] + ["sex_ratio"] * scheme_of(given).is_selfed
     if options.get("markov"):
         names = [name for name in names if name not in _MEIOSIS]
     usual = Model()
@@ -35,10 +36,10 @@ def taken_up(cross: Any, given: Any, *, fits_model: bool = False) -> tuple[Cross
     check_cross(cross)
     model, carried = model_with(cross, {}) if given is None else checked_model(given), cross.model
     if carried is not None and model.generation is None and carried.generation is not None:
-        is_selfed = carried.design in (None, "ril")
-        if (model.design is None or not is_one_meiosis(carried)) and not (fits_model and is_selfed):
+        is_refitted = fits_model and scheme_named(carried.design) == INBRED  # its design names no generation
+        if (model.design is None or scheme_of(carried).is_selfed) and not is_refitted:
             model = model.replace(design=model.design or carried.design, generation=carried.generation)
-            tell_carried(f"{describe_lines(model)} lines")
+            tell_carried(f"{scheme_of(model).name} lines")
     trust = holding_trust(cross)
     if trust is not None:
         trust = _under(model, trust, cross)
@@ -67,12 +68,12 @@ def holding_trust(cross: Cross) -> Trust | None:
 
 def _under(model: Model, trust: Trust, cross: Cross) -> Trust | None:
     """As far as the model leaves room for it."""
-    design = model.design if is_one_meiosis(model) else None
-    if model.generation is None and model.design is None and cross.design in ("dh", "bc"):
-        design = cross.design
+    now, then = (
+        scheme_named(own.design, own.generation) for own in (with_declared_design(cross, model), trust.model)
+    )
     if (
-        design != trust.design
-        or (model.generation is not None and is_inbred(model) != is_inbred(trust.model))
+        now.fixed != then.fixed
+        or (model.generation is not None and now.has_two_genotypes != then.has_two_genotypes)
         or model.hets_blanked != trust.model.hets_blanked
         or model.het_miscall_rate not in (0, trust.model.het_miscall_rate)
     ):

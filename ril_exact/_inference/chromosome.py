@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._hmm.exact.chain import Chain
-from .._hmm.exact.engine import NotPositiveError
+from .._hmm.interface import NotPositiveError
 from .._hmm.solver import MARKOV, Solver
 from .._observation.emissions import emission_table
 from .._observation.evidence import Evidence, HardCalls, evidence_of
@@ -21,7 +21,7 @@ from .._support.parallel import run_tasks
 from ..calls import LETTERS
 from ..cross import Cross, chromosome_columns, columns_of, positions_of
 from ..errors import InputError, NumericalError
-from ..model import Model, error_rate_of, is_inbred
+from ..model import Model, error_rate_of, scheme_of
 from ..soft_calls import Selector
 from .optimiser import LONGEST_GAP
 
@@ -118,7 +118,7 @@ class Chromosome:
 
     def _check_ties(self, model: Model) -> None:
         """Without errors, calls at one position must admit a common genotype."""
-        bits = np.array([1, 0 if is_inbred(model) else 2, 4], np.uint8)
+        bits = np.array([1, 2, 4], np.uint8) * (scheme_of(model).shares > 0)
         admitted = ((emission_table(model) > 0) @ bits)[self.calls]
         starts = np.flatnonzero(np.diff(self.cm, prepend=np.nan) != 0)
         conflicts = np.argwhere(np.bitwise_and.reduceat(admitted, starts, axis=1) == 0)

@@ -1,165 +1,111 @@
-"""Which design an analysis assumes, and backcrosses in the engine's terms.
+"""Which scheme an analysis assumes, and how the codes of the calls are read under it."""
 
-A backcross shows one gamete, as a doubled haploid does, with AB in the place of BB. So its calls are
-recoded on the way in and its results on the way out, and nothing in between knows of it.
-"""
-
-from __future__ import annotations
-
-from dataclasses import dataclass, fields, is_dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from .._support.messages import counted, tell
-from ..calls import GENOTYPES, MISSING, NOT_A, SWAPPED, A, B, H, count_calls
-from ..cross import Cross, check_cross, is_soft, soft_calls_of, swapped_since_reading, take, with_origin
-from ..learned import is_faulty
-from ..model import DESIGN_NAMES, Model, checked_model, is_inbred, is_one_meiosis
+from .._genetics.scheme import F2, Scheme, scheme_named
+from .._support.messages import counted, tell, withheld
+from ..calls import ADMITS, GENOTYPES, LETTERS, MISSING, A, B, H, count_calls
+from ..cross import Cross, is_soft, with_likeliest_calls, with_parents_swapped
+from ..model import Model, is_stated, scheme_of, with_recurrent
 from .generation import heterozygosity
 
-# AB and BB change places. "Not BB" says nothing in a backcross.
-_EXCHANGED = np.array([MISSING, A, B, H, MISSING, NOT_A], np.uint8)
-_AS_HOMOZYGOTE = np.array([MISSING, A, B, B, MISSING, B], np.uint8)
 _STRAY = 0.02  # of the calls; more of a genotype that the design lacks are no mere errors
 _F2_HETEROZYGOSITY, _ENOUGH_CALLS = 0.3, 200
+# Log odds that a homozygous call is the recurrent parent's. A read or two may be a heterozygote's.
+_ODDS_OF_A_CALL, _ODDS_OF_A_READ = 4.6, 1.1
+_RAREST_CODING = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
-class Design:
-    """The `cross` and `model` for the engine. `to_b` marks where a backcross's recurrent allele is B."""
+def with_declared_design(cross: Cross, model: Model) -> Model:
+    """Heterozygosity shows how far lines were selfed. Only a file can say that they were not."""
+    if is_stated(model) or scheme_named(cross.design).is_selfed:
+        return model
+    return model.replace(design=cross.design)
 
-    name: str | None
-    source: Cross
-    cross: Cross
-    model: Model
-    to_b: pd.Series | None = None
 
-    @classmethod
-    def of(cls, cross: Any, given: Any) -> Design | None:
-        """None if they can be used as they are."""
-        check_cross(cross)
-        model = checked_model(given)
-        if cross.design in ("dh", "bc") and model.design is None and model.generation is None:
-            model = model.replace(design=cross.design)
-            tell(
-                "design-assumed",
-                f"Design taken as {DESIGN_NAMES[cross.design]}, from the cross; design (--design) overrides "
-                "that.",
-            )
-        if model.design == "f2":
-            _check_f2(cross, model)
-        is_fixed = is_inbred(model) and (model.design or model.generation) is not None
-        if not is_one_meiosis(model) and not (is_fixed and cross.design == "bc"):
-            return None
-        a, h, b = count_calls(cross.calls, by="marker")[:, [A, H, B]].T
-        inner = model.replace(design="dh") if model.design == "bc" else model
-        settled = cross.replace(design=None, model=cross.model)
-        if model.design == "bc" and (h.any() or is_soft(cross)):
-            _check_strays(cross, np.minimum(a, b).sum(), "A backcross has only one homozygote")
-            to_b = pd.Series(np.where(a == b, b.sum() > a.sum(), b > a), cross.markers.index)
-            return cls(model.design, cross, _as_gametes(settled, to_b.to_numpy()), inner, to_b)
-        if h.any() and not b.any() and not is_soft(cross):
-            tell("codes-read", "The calls are only A and H, so H is read as BB.")
-            settled = settled.replace(calls=_AS_HOMOZYGOTE[cross.calls])
-        elif is_one_meiosis(model):
-            _check_strays(cross, h.sum(), "Doubled haploids have no heterozygotes")
-        return cls(model.design, cross, settled, inner)
-
-    def restored(self, result: Any) -> Any:
-        """Any analysis's result, in the genotypes of the design."""
-        if isinstance(result, Model):
-            return result.replace(design=self.name) if is_one_meiosis(result) else result
-        if isinstance(result, Cross):
-            return self._cross(result)
-        if isinstance(result, dict):
-            return {key: self.restored(value) for key, value in result.items()}
-        if isinstance(result, pd.DataFrame):
-            return self._table(result)
-        if not is_dataclass(result) or isinstance(result, type):
-            return result
-        parts = {field.name: self.restored(getattr(result, field.name)) for field in fields(result)}
-        if self.to_b is not None and "positions" in parts:  # probabilities or draws
-            parts["values"] = self._cells(np.asarray(parts["values"]), parts["positions"].index)
-        if self.to_b is not None and parts.get("learned") is not None and "probability" in parts:
-            sites, imputed = parts["learned"].sites, parts["cross"]
-            unreported = sites.index[is_faulty(sites) | sites["swapped"]]
-            parts["cross"] = with_origin(imputed, unreported=unreported)
-        return replace(result, **parts)
-
-    def _is_to_b(self, names: Any) -> np.ndarray:
-        """A place that is no marker goes with most of them."""
-        assert self.to_b is not None
-        return self.to_b.reindex(names, fill_value=self.to_b.mean() > 0.5).to_numpy(bool)
-
-    def _cells(self, values: np.ndarray, names: pd.Index) -> np.ndarray:
-        """Lines x places, of calls or of three probabilities."""
-        to_b, is_calls = self._is_to_b(names), values.dtype == np.uint8
-        values = _EXCHANGED[values] if is_calls else values[..., [0, 2, 1]]
-        values[:, to_b] = SWAPPED[values[:, to_b]] if is_calls else values[:, to_b, ::-1]
-        return values
-
-    def _cross(self, cross: Cross) -> Cross:
-        design = self.name if is_one_meiosis(self.model) else None
-        if self.to_b is None:
-            return cross.replace(design=design, model=cross.model)
-        restored = cross.replace(
-            calls=self._cells(cross.calls, cross.markers.index),
-            design=design,
-            model=cross.model,
-            origin=replace(cross.origin, appearance=None),
+def under_scheme(cross: Cross, given: Model) -> tuple[Cross, Model]:
+    """With the design and any recurrent parent settled, and a note of calls that contradict them."""
+    model = with_recurrent(with_declared_design(cross, given), "A")
+    scheme = scheme_of(model)
+    if model.design != given.design:
+        tell(
+            "design-assumed",
+            f"Design taken as {scheme.name} lines, from the cross; design (--design) overrides that.",
         )
-        if cross.likelihoods is None:
-            return restored
-        rows, columns = (
-            self.source.lines.get_indexer(cross.lines),
-            self.to_b.index.get_indexer(cross.markers.index),
-        )
-        read = take(self.source, rows, columns)
-        if (swapped_since_reading(read) == swapped_since_reading(cross)).all():
-            return restored.replace(likelihoods=soft_calls_of(read))
-        return restored.replace(likelihoods=self._cells(cross.likelihoods, cross.markers.index))
-
-    def _table(self, table: pd.DataFrame) -> pd.DataFrame:
-        table = table.copy(deep=False)
-        table.attrs = self.restored(table.attrs)
-        if self.to_b is None or table.index.name == "line":
-            return table
-        if {*GENOTYPES, "distorted"} <= set(table):
-            table[list(GENOTYPES)] = self._cells(table[list(GENOTYPES)].to_numpy()[None], table.index)[0]
-        for columns, marker, names in (
-            (["before", "after"], "left", ("AA", "BB", "AB")),
-            (["observed", "exact", "markov"], "marker", ("A", "B", "H")),
-        ):
-            if {*columns, marker} <= set(table):
-                first, second, third = names
-                to_a, to_b = {second: third, third: second}, {first: second, second: third, third: first}
-                for column in columns:
-                    old = table[column]
-                    table[column] = np.where(
-                        self._is_to_b(table[marker]), old.replace(to_b), old.replace(to_a)
-                    )
-        return table
-
-
-def _as_gametes(cross: Cross, to_b: np.ndarray) -> Cross:
-    calls = np.where(to_b, SWAPPED[cross.calls], cross.calls)
-    if cross.likelihoods is None:
-        return cross.replace(calls=_EXCHANGED[calls])
-    recurrent, donor = (
-        np.where(to_b, cross.likelihoods[..., 2], cross.likelihoods[..., 0]),
-        cross.likelihoods[..., 1],
+    if model.design and scheme_named(model.design) == F2:
+        _check_f2(cross, model)
+    # A file that has only A and H passes for a backcross, though R/qtl writes inbred lines so.
+    is_overruled = (
+        is_stated(model) and scheme.has_two_genotypes and scheme_named(cross.design).favours_a_parent
     )
-    likelihoods = np.stack([recurrent, np.minimum(recurrent, donor), donor], axis=2)
-    # One read of the donor's allele is called as its homozygote.
-    return cross.replace(calls=_AS_HOMOZYGOTE[calls], likelihoods=np.maximum(likelihoods, np.float32(1e-30)))
+    if scheme.is_selfed and not is_overruled:
+        return cross, model
+    cross = with_second_code(cross, scheme).replace(
+        design=None if scheme.is_selfed else model.design, model=cross.model
+    )
+    if scheme.recurrent:
+        odds = _odds_of_b(cross)
+        model = with_recurrent(model, "B" if (np.sign(odds).sum(), odds.sum()) > (0, 0) else "A")
+        trust = cross.trust and replace(
+            cross.trust, model=with_recurrent(cross.trust.model, scheme_of(model).recurrent or "A")
+        )
+        cross = cross.replace(trust=trust)
+    if not scheme.is_selfed and not is_soft(cross):
+        _check_strays(in_phase(cross, model)[0], scheme_of(model))
+    return cross, model
 
 
-def _check_strays(cross: Cross, strays: int, fact: str) -> None:
-    if not strays or is_soft(cross):
+def in_phase(cross: Cross, model: Model) -> tuple[Cross, np.ndarray]:
+    """With A and B exchanged where the homozygote of a backcross is the donor's, and whether that is so.
+
+    Such a file names alleles and not parents. The fewer of its markers are so, the more proof each needs.
+    """
+    if not (recurrent := scheme_of(model).recurrent):
+        return cross, np.zeros(len(cross.markers), bool)
+    odds, prior = _odds_of_b(cross) * (1 if recurrent == "A" else -1), 0.0
+    for _ in range(20):  # EM
+        share = np.clip(np.mean(1 + np.tanh((odds + prior) / 2)) / 2, _RAREST_CODING, 1 - _RAREST_CODING)
+        prior = np.log(share / (1 - share))
+    turned = odds > -2 * prior
+    return with_parents_swapped(cross, turned), turned
+
+
+def as_analysed(cross: Cross) -> tuple[Cross, Scheme]:
+    """For what describes a cross without a model."""
+    with withheld():
+        cross, model = under_scheme(cross, Model())
+    return in_phase(cross, model)[0], scheme_of(model)
+
+
+def _odds_of_b(cross: Cross) -> np.ndarray:
+    counts = count_calls(with_likeliest_calls(cross).calls, by="marker")
+    return (counts[:, B] - counts[:, A]) * (_ODDS_OF_A_READ if is_soft(cross) else _ODDS_OF_A_CALL)
+
+
+def with_second_code(cross: Cross, scheme: Scheme) -> Cross:
+    """A file of two genotypes may call the second H or B, whichever it is."""
+    (first, second), third = A + scheme.extremes, A + scheme.third
+    if is_soft(cross) or second in cross.calls or third not in cross.calls:
+        return cross
+    tell(
+        "codes-read",
+        f"The calls are only {LETTERS[first]} and {LETTERS[third]}, so {LETTERS[third]} is read as {GENOTYPES[second - A]}.",
+    )
+    admits = ADMITS[:, [first - A, third - A]]
+    return cross.replace(
+        calls=np.select([admits.all(axis=1), admits[:, 0]], [MISSING, first], second).astype(np.uint8)[
+            cross.calls
+        ]
+    )
+
+
+def _check_strays(cross: Cross, scheme: Scheme) -> None:
+    if not (strays := np.count_nonzero(cross.calls == A + scheme.third)):
         return
-    message = f"{fact}, so the likelihood leaves out {counted(int(strays), 'call')}."
+    fact = "heterozygotes" if A + scheme.third == H else "second homozygote"
+    message = f"{scheme.name.capitalize()} lines have no {fact}, so the likelihood leaves out {counted(int(strays), 'call')}."
     if (share := strays / np.count_nonzero(cross.calls)) > _STRAY:
         remedy = "if the lines were selfed, give design (--design ril)"
         tell("many-stray-calls", f"{message} They are {share:.0%} of all; {remedy}.")

@@ -40,13 +40,18 @@ class DoubtCollector:
 class CompactValues:
     """Stands in for lines x markers x 3 probabilities, where they are taken as `values[:, columns]`.
 
-    A column has the values of its source, which must keep its calls or else be wholly in doubt.
+    A column has the values of its source, which must keep its calls or else be wholly in doubt. One that is
+    `turned` has AA and BB exchanged.
     """
 
     def __init__(
-        self, calls: np.ndarray, parts: list[tuple[np.ndarray, Doubts]], sources: np.ndarray
+        self,
+        calls: np.ndarray,
+        parts: list[tuple[np.ndarray, Doubts]],
+        sources: np.ndarray,
+        turned: np.ndarray,
     ) -> None:
-        self._calls, self._sources = calls, sources
+        self._calls, self._sources, self._turned = calls, sources, turned
         self._part_of, self._firsts, self._counts = np.zeros((3, calls.shape[1]), np.int64)
         self._parts = [(doubts.lines, doubts.values) for _, doubts in parts]
         for number, (columns, doubts) in enumerate(parts):
@@ -66,6 +71,7 @@ class CompactValues:
             cells = np.repeat(sites * len(self._calls), counts) + lines.take(at)
             for genotype, own in enumerate(chances.take(at, axis=0).T):
                 values.reshape(-1)[3 * cells + genotype] = own / _WHOLE
+        values[self._turned[columns]] = values[self._turned[columns], :, ::-1]
         return values.swapaxes(0, 1)[key[0]]
 
     def __array__(self, *_: Any, **__: Any) -> np.ndarray:

@@ -5,20 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._hmm.exact.engine import NotPositiveError, Slopes
+from .._genetics.scheme import Scheme
+from .._hmm.interface import NotPositiveError, Slopes
 from .._hmm.solver import Solver
+from .._linkage.two_point import Doses, gap_for, recombinants
 from .._support.messages import tell
-from ..calls import A, B
 from ..model import Model
 from .chromosome import Chromosome
 from .optimiser import MOST_PASSES, maximise
 
 TOLERANCE = 1e-6
-LN10 = float(np.log(10))
 _TIED = 1e-9  # Morgans
 MERGED = 1e-6  # Morgans, far below what any population resolves
 _MANY_MARKERS, _LOOSEST_TOLERANCE = 400, 0.01
 _REOPENINGS = 12
+_CELLS_AT_ONCE = 4_000_000
 # Beyond this, a line is blocking the way to the maximum and needs a sturdier chain.
 _FAILED_STEPS = 2
 
@@ -60,7 +61,7 @@ def fit_order(solver: Solver, calls: np.ndarray, columns: np.ndarray, known: np.
     if len(typed) < 2:
         gaps = np.zeros(len(columns) - 1)
         return Fit(gaps, solver.loglik(columns, gaps).sum())
-    fit = _climb(solver, columns[typed], two_point_gaps(calls, columns[typed]))
+    fit = _climb(solver, columns[typed], two_point_gaps(calls, columns[typed], solver.scheme))
     if known is not None:
         start = np.diff(np.cumsum([0, *known])[typed])
         if _loglik_or_least(solver, columns[typed], start) > fit.loglik + TOLERANCE:
@@ -153,17 +154,15 @@ def padded_groups(labels: np.ndarray, members: np.ndarray, count: int) -> np.nda
     return groups
 
 
-def gap_for(recombinant: np.ndarray) -> np.ndarray:
-    """Roughly the distance in Morgans at which inbred lines show this share of recombinants."""
-    return -np.log1p(-2 * np.minimum(recombinant, 0.45)) / 4
-
-
-def two_point_gaps(calls: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """Rough gaps from the share of lines whose homozygous calls differ between neighbours."""
-    ordered = calls.take(columns, axis=1)
-    spins = (ordered == A).view(np.int8) - (ordered == B).view(np.int8)
-    products = spins[:, 1:] * spins[:, :-1]
-    differing = ((products < 0).sum(axis=0) + 0.25) / (np.count_nonzero(products, axis=0) + 2)
+def two_point_gaps(calls: np.ndarray, columns: np.ndarray, scheme: Scheme) -> np.ndarray:
+    """Rough gaps from the share of lines whose calls differ between neighbours."""
+    parts = np.array_split(calls, 1 + calls.size // _CELLS_AT_ONCE)
+    count, typed = np.sum(
+        [recombinants(Doses.of_calls(part.take(columns, axis=1), scheme), 1) for part in parts],
+        axis=0,
+        dtype=float,
+    )
+    differing = (count + 0.25) / (typed + 2)
     # Equal gaps around a marker that could go either way are a saddle, on which a search would rest.
     uneven = 1 + 0.1 * np.sin(2.0 * np.arange(len(differing)))
     return gap_for(differing) * uneven

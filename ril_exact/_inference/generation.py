@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from .._genetics.scheme import AB, INBRED
 from .._support.messages import counted, tell
 from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
 from ..cross import Cross, check_cross, is_soft, soft_calls_of
 from ..errors import InputError
-from ..model import Model, checked_model, describe_generation, generation_of, is_inbred, is_one_meiosis
+from ..model import Model, checked_model, scheme_of
 from ..soft_calls import SoftCalls
 
 # Later generations differ from this one by less than any real error rate.
@@ -72,12 +73,7 @@ def settle(cross: Any, model: Any) -> Model:
         share = heterozygosity(cross)
         model = model.replace(generation=likely_generation(share))
         _note_generation(model, _seen(share))
-    elif (
-        is_inbred(model)
-        and not is_one_meiosis(model)
-        and not is_soft(cross)
-        and (dropped := _heterozygous_calls(cross))
-    ):
+    elif scheme_of(model) == INBRED and not is_soft(cross) and (dropped := _heterozygous_calls(cross)):
         tell(
             "heterozygotes-left-out",
             f"Fully inbred lines have no heterozygotes, so the likelihood leaves out "
@@ -100,9 +96,7 @@ def note_generation(cross: Cross, model: Model, first_guess: Model) -> None:
 
 
 def _note_generation(model: Model, reason: str) -> None:
-    tell(
-        "generation-estimated", f"Generation taken as {describe_generation(generation_of(model))}: {reason}."
-    )
+    tell("generation-estimated", f"Generation taken as {scheme_of(model).name}: {reason}.")
 
 
 def _seen(share: float) -> str:
@@ -125,6 +119,6 @@ def _with_missing_rate(cross: Cross, model: Model) -> Model:
     if model.missing_rate is not None:
         return model
     typed = counts[counts[:, MISSING] < len(cross.lines)]
-    blanked = 2.0 ** (1 - model.generation) * (1 - model.het_miscall_rate)
+    blanked = scheme_of(model).shares[AB] * (1 - model.het_miscall_rate)
     missing = typed[:, MISSING].sum() / max(typed.sum(), 1)
     return model.replace(missing_rate=np.clip((missing - blanked) / (1 - blanked), 1e-3, 0.99))

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 from .._hmm.solver import Solver
 from .._observation.emissions import emission_table
-from .._support.parallel import run_tasks
+from .._support.parallel import run_each
 from ..model import Model
 from .chromosome import Chromosome
 from .gaps import Fit, refit_in_bins
@@ -33,10 +33,8 @@ class Joint(NamedTuple):
 
 def refit_maps(chromosomes: list[Chromosome], model: Model, tolerance: float, jobs: int | None) -> Joint:
     """From the maps that the chromosomes have."""
-    task, sizes = partial(_refit_and_count, model, tolerance), [1] * len(chromosomes)
-    fits, counts, stand_ins = zip(
-        *run_tasks(task, chromosomes, sizes, jobs=jobs, progress=False, label=""), strict=True
-    )
+    task = partial(_refit_and_count, model, tolerance)
+    fits, counts, stand_ins = zip(*run_each(task, chromosomes, jobs), strict=True)
     moved = [replace(chromosome, cm=fit.cm) for chromosome, fit in zip(chromosomes, fits, strict=True)]
     return Joint(model, moved, list(fits), np.sum(counts, axis=0), list(stand_ins))
 

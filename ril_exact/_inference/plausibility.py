@@ -5,12 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from .._linkage.phase import neighbour_links, phase_counts
+from .._genetics.scheme import AB
+from .._linkage.phase import phase_counts
+from .._linkage.two_point import neighbour_links
 from .._support.cells import cells_at
 from .._support.messages import counted, listed, tell
-from ..calls import A, B
 from ..cross import Cross, chromosome_columns, positions_of, soft_calls_of
-from ..model import Model, error_rate_of, generation_of, is_one_meiosis
+from ..model import Model, error_rate_of, scheme_of
 
 UNLINKED_CM = 100
 LONGEST_CM = 600  # about twice any plant's chromosome
@@ -26,7 +27,7 @@ _LEARN = (
 
 def check_given(cross: Cross, model: Model) -> None:
     """For a map that is used as it stands, with every call believed."""
-    check_phase(cross)
+    check_phase(cross, model)
     check_lengths(cross)
     check_switches(cross, model)
 
@@ -58,12 +59,15 @@ def note_lengths(lengths: Mapping[str, float], *, is_screened: bool = False) -> 
         )
 
 
-def check_phase(cross: Cross) -> None:
+def check_phase(cross: Cross, model: Model) -> None:
     calls = cross.calls[
         :: max(1, len(cross.lines) // max(_FEWEST_LINES, _SAMPLED_CELLS // len(cross.markers)))
     ]
     links = np.concatenate(
-        [neighbour_links(calls.take(columns, axis=1), 1) for columns in chromosome_columns(cross).values()]
+        [
+            neighbour_links(calls.take(columns, axis=1), scheme_of(model), 1)
+            for columns in chromosome_columns(cross).values()
+        ]
     )
     against, clear = phase_counts(links)
     if against > _OUT_OF_PHASE * clear or links.min() < -_BEYOND_CHANCE:
@@ -85,22 +89,22 @@ def about_parents(cross: Cross) -> str:
 def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> None:
     """Compare the changes between A and B in each line with those that the map and the errors explain."""
     cm, lines, soft = cross.markers["cm"].to_numpy(), cross.lines, soft_calls_of(cross)
-    seen, allowed = np.zeros((2, len(lines)))
+    (seen, allowed), scheme = np.zeros((2, len(lines))), scheme_of(model)
     for whole, columns in zip(chromosome_columns(cross).values(), _sampled(cross), strict=True):
         morgans = max(np.ptp(cm[columns]), np.ptp(cm[whole]) * len(columns) / len(whole)) / 100
-        calls = cross.calls.take(columns, axis=1)
-        is_sure = (calls == A) | (calls == B)
+        spins = scheme.spins_of(cross.calls.take(columns, axis=1))
+        is_sure = spins != 0
         if soft is not None:  # one read may be a heterozygote's
             own = soft.selected(partial(cells_at, rows=np.arange(len(lines)), columns=columns)).arrays()[0]
-            is_sure &= own[..., 1] < 0.1
-            # And a few reads may all show one allele of a backcross's heterozygote.
-            other = np.where(calls == A, own[..., 2], own[..., 0])
-            allowed += 2 * (is_sure * other / (own[..., 0] + own[..., 2] + 1e-30)).sum(axis=1)
+            first, second = (own[..., genotype] for genotype in scheme.extremes)
+            other = np.where(spins > 0, second, first)
+            is_sure &= (own[..., AB] if scheme.third == AB else other) < 0.1
+            allowed += 2 * (is_sure * other / (first + second + 1e-30)).sum(axis=1)
         rows, at = np.nonzero(is_sure)
-        changes = (np.diff(calls[rows, at]) != 0) & (np.diff(rows) == 0)
+        changes = (np.diff(spins[rows, at]) != 0) & (np.diff(rows) == 0)
         seen += np.bincount(rows[1:][changes], minlength=len(lines))
-        miscalled = model.het_miscall_rate * 2.0 ** -generation_of(model)
-        allowed += (1 if is_one_meiosis(model) else 2) * morgans + 2 * (
+        miscalled = model.het_miscall_rate * scheme.shares[AB] / 2
+        allowed += scheme.fixed.crossovers_per_morgan * morgans + 2 * (
             (error_rate_of(model) + miscalled) * is_sure.sum(axis=1)
         )
     erratic = seen > _EXCESS * allowed + _SPARE_SWITCHES

@@ -1,6 +1,6 @@
 """The one step, before every analysis, that completes the model and the map from the data."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import partial
@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from .._observation.site_faults import is_mute
 from .._support.messages import counted, listed, tell, withheld
+from ..calls import SWAPPED
 from ..cross import (
     UNPLACED,
     Cross,
@@ -18,18 +20,20 @@ from ..cross import (
     file_base_pairs,
     positions_of,
     take,
+    with_parents_swapped,
 )
 from ..learned import Learned
 from ..model import Model, checked_model
 from ..trust import Trust
 from .carried import tell_carried
 from .chromosome import Chromosome, Result, each_chromosome
+from .designs import in_phase
 from .gaps import fit_chromosome
 from .generation import note_generation, settle
 from .learning.trust import learn
 from .plausibility import check_given, check_lengths, check_phase, note_unlinked
 from .remarks import tell_trust
-from .weighing import completed, fill_unplaced, heard_anew, is_mute, unjudged, weighed
+from .weighing import completed, fill_unplaced, heard_anew, unjudged, weighed
 
 
 class Need(IntEnum):
@@ -44,11 +48,15 @@ class Need(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """`trust` has every line and marker of the cross, whose own may lack those that were never judged."""
+    """`trust` has every line and marker of the cross, whose own may lack those that were never judged.
+
+    At the `turned` markers, A and B have been exchanged for the analysis alone. See `in_phase`.
+    """
 
     cross: Cross
     model: Model
     trust: Trust | None = None
+    turned: Sequence[str] = ()
 
     @property
     def learned(self) -> Learned | None:
@@ -92,8 +100,20 @@ class Prepared:
         if self.trust is None:
             return self
         rows, is_heard = self.trust.sound_rows, self.trust.learned.sites.index.isin(markers)
-        trust = heard_anew(self.trust.of_lines(rows), is_heard & is_mute(self.trust))
+        trust = heard_anew(self.trust.of_lines(rows), is_heard & is_mute(self.trust.weights))
         return Prepared(take(self.cross, rows=rows), self.model, trust)
+
+    def as_coded(self, cross: Cross) -> Cross:
+        """With the caller's own A and B."""
+        return (
+            with_parents_swapped(cross, cross.markers.index.isin(self.turned)) if len(self.turned) else cross
+        )
+
+    def recode(self, values: np.ndarray) -> None:
+        """The same in place, for markers x draws x lines of calls or markers x genotypes x lines of probabilities."""
+        if len(self.turned):
+            at = self.cross.markers.index.isin(self.turned)
+            values[at] = SWAPPED[values[at]] if values.dtype == np.uint8 else values[at, ::-1]
 
     def fill_unplaced(self, *arrays: np.ndarray) -> None:
         """Each array has markers along its first axis."""
@@ -119,6 +139,7 @@ def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progres
     if (physical and need >= Need.LEARNED_MAP) or (need is Need.TRUST and given.error_rate is None):
         return learned_from(cross, given, jobs, progress)
     model = settle(cross, given)
+    cross, turned = in_phase(cross, model)
     if need >= Need.ORDER:
         model = with_carried_error_rate(cross, model)
     if physical:
@@ -126,8 +147,8 @@ def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progres
     if need >= Need.MAP:
         check_given(cross, model)
     elif need is Need.ORDER:
-        check_phase(cross)
-    return Prepared(cross, model)
+        check_phase(cross, model)
+    return Prepared(cross, model, turned=cross.markers.index[turned])
 
 
 def with_carried_error_rate(cross: Cross, model: Model) -> Model:

@@ -64,17 +64,22 @@ def tell_faulty_markers(causes: pd.Series, trusted: int, fate: str) -> None:
 def tell_phase(cross: Cross, markers: pd.DataFrame, *, is_new: bool = True) -> None:
     """From the markers' `chr` and whether each was `swapped`."""
     names, shares = markers.index[markers["swapped"]], markers.groupby("chr", sort=False)["swapped"].mean()
-    if is_new and len(names):
-        tell(
-            "alleles-exchanged",
-            f"Exchanged A and B at {counted(len(names), 'marker')}: {listed(names)}.",
-            markers=names,
-        )
+    if is_new:
+        tell_exchanged(names)
     if len(unsure := shares.index[shares > _EVEN_PHASE]):
         tell(
             "phase-unsure",
             f"On {listed(unsure)}, A and B were exchanged at so many markers that A may be either parent, "
             f"and the sign of any QTL there is unsure. {about_parents(cross)}.",
+        )
+
+
+def tell_exchanged(names: pd.Index) -> None:
+    if len(names):
+        tell(
+            "alleles-exchanged",
+            f"Exchanged A and B at {counted(len(names), 'marker')}: {listed(names)}.",
+            markers=names,
         )
 
 

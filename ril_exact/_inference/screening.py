@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
-from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
+from .._genetics.scheme import AB, Scheme
+from ..calls import ADMITS, LETTERS, MISSING, NOT_B, A, B, count_calls
 from ..cross import Cross, is_soft
 from .resemblance import CROSSOVERS_TOO, ENOUGH, FEWEST_MARKERS, beyond_chance, duplicates, resemblance
 
@@ -15,48 +16,63 @@ _PARENT_HETEROZYGOSITY = 0.2  # an F2 line's few homozygous stretches may all co
 _FEW_CALLS, _FEW_READS = 0.4, 0.05  # of the median
 _PARENT_STRETCHES = 0.6  # of a pair's, since a parent has no crossovers
 _RARE_ALLELE = 0.1
+_WHOLLY = ("parent A", "the F1", "parent B")
 
 
-def suspect_lines(cross: Cross) -> pd.Series:
+def suspect_lines(cross: Cross, scheme: Scheme) -> pd.Series:
     """The reason for each line that looks like a parent, a duplicate, an outcross or a failed sample."""
     counts = count_calls(cross.calls)
     found = resemblance(cross.calls)
     stretches = -np.log2(max(found.chance, 1e-300)) * _PARENT_STRETCHES / CROSSOVERS_TOO
-    reasons = _heterozygous_reasons(counts, stretches) | _parent_reasons(counts, found.chance)
+    reasons = _heterozygous_reasons(counts, scheme, stretches) | _parent_reasons(counts, scheme, found.chance)
     reasons |= _untyped_reasons(counts, len(cross.markers), is_soft(cross))
     for row, twin in duplicates(cross.calls, found, reasons).items():
         reasons[row] = f"duplicate of {cross.lines[twin]}: {found.alike[row, twin]:.1%} identical"
     return _labelled(reasons, cross.lines)
 
 
-def suspect_parents(cross: Cross) -> pd.Series:
+def suspect_parents(cross: Cross, scheme: Scheme) -> pd.Series:
     """The reason for each line that looks like a parent."""
-    return _labelled(_parent_reasons(count_calls(cross.calls), resemblance(cross.calls).chance), cross.lines)
+    return _labelled(
+        _parent_reasons(count_calls(cross.calls), scheme, resemblance(cross.calls).chance), cross.lines
+    )
 
 
-def suspect_markers(cross: Cross) -> pd.Series:
+def suspect_markers(cross: Cross, scheme: Scheme) -> pd.Series:
     """The reason for each marker that is uninformative, mostly missing, too heterozygous or distorted."""
     counts = count_calls(cross.calls, by="marker")
-    reasons = _heterozygous_reasons(counts) | _untyped_reasons(counts, len(cross.lines), is_soft(cross))
+    reasons = _heterozygous_reasons(counts, scheme) | _untyped_reasons(
+        counts, len(cross.lines), is_soft(cross)
+    )
     for column in np.flatnonzero((counts[:, A:] > 0).sum(axis=1) == 1):
         reasons[column] = "uninformative: all calls are the same"
-    # A dominant call stands in for the homozygote that it admits.
-    a, b = counts[:, A] + counts[:, NOT_B], counts[:, B] + counts[:, NOT_A]
+    # A dominant call stands in for the one extreme genotype that it admits.
+    first, _, second = _sides(counts, scheme)
+    leaning = ADMITS[NOT_B:, scheme.extremes] & ~ADMITS[NOT_B:, scheme.extremes[::-1]]
+    (a, b), letters = (
+        np.array([first, second]) + (counts[:, NOT_B:] @ leaning).T,
+        np.take(LETTERS, A + scheme.extremes),
+    )
     rare = np.minimum(a, b)
     for column in np.flatnonzero((rare < _RARE_ALLELE * (a + b)) & (bdtr(rare, a + b, 0.5) < 1e-6)):
-        reasons.setdefault(column, f"very distorted: {a[column]} A to {b[column]} B")
+        reasons.setdefault(column, f"very distorted: {a[column]} {letters[0]} to {b[column]} {letters[1]}")
     return _labelled(reasons, cross.markers.index)
 
 
-def _parent_reasons(counts: np.ndarray, chance: float) -> dict[Any, str]:
-    homozygous = counts[:, A] + counts[:, B]
-    inbred = counts[:, H] <= _PARENT_HETEROZYGOSITY * (homozygous + counts[:, H])
-    reasons = {}
-    for call, parent in ((A, "A"), (B, "B")):
-        share = counts[:, call] / np.maximum(homozygous, 1)
+def _sides(counts: np.ndarray, scheme: Scheme) -> np.ndarray:
+    """The calls of the one extreme genotype, those between, and those of the other."""
+    return (scheme.spins == [[1], [0], [-1]]) @ counts[:, A : B + 1].T
+
+
+def _parent_reasons(counts: np.ndarray, scheme: Scheme, chance: float) -> dict[Any, str]:
+    first, between, second = _sides(counts, scheme)
+    homozygous, reasons = first + second, {}
+    inbred = between <= _PARENT_HETEROZYGOSITY * (homozygous + between)
+    for own, genotype in zip((first, second), scheme.extremes, strict=True):
+        share, kind = own / np.maximum(homozygous, 1), "its" if AB in scheme.extremes else "homozygous"
         for row in np.flatnonzero((share >= _PARENT_SHARE) & (homozygous >= FEWEST_MARKERS) & inbred):
-            reasons[row] = f"looks like parent {parent}: {share[row]:.1%} of homozygous calls"
-    others = np.delete((counts[:, A] - counts[:, B]) / np.maximum(homozygous, 1), list(reasons))
+            reasons[row] = f"looks like {_WHOLLY[genotype]}: {share[row]:.1%} of {kind} calls"
+    others = np.delete((first - second) / np.maximum(homozygous, 1), list(reasons))
     others = others[np.delete(homozygous, list(reasons)) >= FEWEST_MARKERS]
     # The spread of the other lines' shares tells the number of stretches too, and is not narrowed by noise.
     by_spread = 0.5 ** (CROSSOVERS_TOO / max(others.var(), 1e-3)) if len(others) >= ENOUGH else 0
@@ -75,10 +91,10 @@ def _untyped_reasons(counts: np.ndarray, possible: int, has_reads: bool) -> dict
     }
 
 
-def _heterozygous_reasons(counts: np.ndarray, stretches: float = np.inf) -> dict[Any, str]:
+def _heterozygous_reasons(counts: np.ndarray, scheme: Scheme, stretches: float = np.inf) -> dict[Any, str]:
     """On a map of few independent `stretches`, an ordinary line may be heterozygous over most of it."""
     typed, codominant = counts[:, A:].sum(axis=1), counts[:, NOT_B:].sum(axis=1) == 0
-    share = counts[:, H] / np.maximum(typed, 1)
+    share = _sides(counts, scheme)[1] / np.maximum(typed, 1)
     usual = float(np.median(share[codominant | ~codominant.any()]))
     return {
         i: f"too heterozygous: {share[i]:.0%}, where {usual:.0%} is usual"

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from .._observation.evidence import evidence_of
-from .._observation.site_faults import explanations
+from .._observation.site_faults import explanations, noise_for
 from .._observation.weighed import Appearance, Weighed
 from .._support.cells import cells_at
 from ..cross import Cross, swapped_since_reading
 from ..learned import NO_CALLS, is_faulty
-from ..model import DEFAULT_ERROR_RATE
+from ..model import DEFAULT_ERROR_RATE, scheme_of
 from ..trust import Trust
 from .chromosome import Chromosome
 
@@ -82,16 +82,13 @@ def _with_rows(table: pd.DataFrame, names: pd.Index, defaults: dict[str, object]
 
 
 def _plain(trust: Trust, error_rate: float) -> np.ndarray:
-    return explanations(trust.stray_heterozygotes).plain_weights(error_rate, np.zeros(1, bool))
+    return explanations(scheme_of(trust.model), trust.stray_heterozygotes).plain_weights(
+        error_rate, np.zeros(1, bool)
+    )
 
 
 def _ordinary(trust: Trust) -> np.ndarray:
     return _plain(trust, max(trust.learned.error_rate - (trust.model.error_rate or 0), DEFAULT_ERROR_RATE))
-
-
-def is_mute(trust: Trust) -> np.ndarray:
-    """The sites whose calls say nothing of the place that they have."""
-    return (trust.weights[:, 0] == trust.weights[:, 2]).all(axis=1)
 
 
 def heard_anew(trust: Trust, sites: np.ndarray) -> Trust:
@@ -125,14 +122,14 @@ def after_imputation(trust: Trust, *, from_reads: bool) -> Trust:
 
 def appearance_of(trust: Trust, cross: Cross, threshold: float) -> Appearance:
     """For a trust of just the cross's lines and markers."""
-    sites, stray = trust.learned.sites, explanations(trust.stray_heterozygotes).stray
+    sites, stray = trust.learned.sites, explanations(scheme_of(trust.model), trust.stray_heterozygotes).stray
     faulty = is_faulty(sites)
     raw = evidence_of(cross).selected(
         lambda cells: cells_at(cells, np.arange(len(cells)), np.flatnonzero(faulty))
     )
     described = {
         "reason": sites["reason"].where(faulty, ""),
-        "noise": trust.error_rates / (1 - stray[0]),
+        "noise": noise_for(trust.error_rates, stray),
         "source": sites["links_to"].where(sites["links_to"] != "", sites.index),
         "swapped": swapped_since_reading(cross),
     }

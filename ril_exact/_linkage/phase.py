@@ -2,27 +2,14 @@
 
 import numpy as np
 
-from ..calls import A, B
+from .._genetics.scheme import AB, Scheme
+from ..calls import ADMITS, LETTERS, A, B
+from ..cross import Cross, soft_calls_of, with_origin, with_parents_swapped
+from ..soft_calls import SoftCalls
 
-_REACH = 16  # sites
-_MOST_LINES = 600  # more would tell nothing new
 _WEAKEST_LINK, _CLEAR_LINK = 2.0, 3.5  # standard errors
 # Faults come in blocks, so many sites that agree are no surer than a few.
 _SUREST = 15.0  # nats
-
-
-def neighbour_links(calls: np.ndarray, reach: int = _REACH) -> np.ndarray:
-    """Sites x offsets from 1: agreement with a later site in standard errors, negative if out of phase."""
-    calls = calls[:: -(-len(calls) // _MOST_LINES)].T
-    spins = np.ascontiguousarray((calls == A).view(np.int8) - (calls == B).view(np.int8), np.float32)
-    typed = abs(spins)
-    # Centred, so that two sites at which nearly all lines are alike do not seem linked.
-    spins -= typed * (spins.sum(axis=1) / np.maximum(typed.sum(axis=1), 1))[:, None]
-    squares, links = spins * spins, np.zeros((len(spins), reach))
-    for offset in range(1, min(reach + 1, len(spins))):
-        total, spread = (np.einsum("ij,ij->i", part[offset:], part[:-offset]) for part in (spins, squares))
-        links[:-offset, offset - 1] = total / np.sqrt(spread + 1)
-    return links
 
 
 def phase_counts(links: np.ndarray) -> tuple[int, int]:
@@ -82,3 +69,23 @@ class _Groups:
         while self._parent[site] != site:
             site, sign = self._parent[site], sign * self._sign[site]
         return site, sign
+
+
+def with_phase_turned(cross: Cross, turned: np.ndarray, scheme: Scheme) -> Cross:
+    """With each genotype taken for its `other_phase` at the markers where `turned` is true."""
+    if not turned.any() or scheme.third == AB:
+        return with_parents_swapped(cross, turned)
+    # A homozygote changes places with AB. No exchange of alleles does that, so the reads no longer apply.
+    recoded, soft = np.arange(len(LETTERS), dtype=np.uint8), soft_calls_of(cross)
+    recoded[A : B + 1] = A + scheme.other_phase
+    recoded[np.flatnonzero(ADMITS[:, AB] & ~ADMITS[:, scheme.extremes[0]])] = A + scheme.extremes[0]
+    if soft is not None:
+        recoded[A + scheme.third], soft = (
+            A + scheme.extremes[0],
+            soft.straight(),
+        )  # one read of a heterozygote
+        soft = soft.with_cells_of(
+            SoftCalls(soft.codes, soft.likelihoods[:, scheme.other_phase]), turned
+        ).compact()
+    cross = cross.replace(calls=np.where(turned, recoded[cross.calls], cross.calls), likelihoods=soft)
+    return with_origin(cross, unreported=tuple({*cross.origin.unreported} ^ {*cross.markers.index[turned]}))

@@ -1,82 +1,126 @@
-"""How well a marker fits at each place, given the genotype probabilities that other markers imply there."""
+"""Where a marker belongs, among landmarks whose genotypes other markers imply, and in which phase."""
 
+from collections.abc import Callable
 from math import log
+from typing import NamedTuple
 
 import numpy as np
 
-from .._hmm.exact.kernels import Codes, Observations, Sites
-from .._hmm.exact.steps import LOGLIK, SPARE, WEIGHTS, copy_rows, fetch_weights
-from .._hmm.simd import LANES, exponent, greater, load, mantissa, product, splat, store, total
+from .._hmm.observations import SiteMarkers
+from .._hmm.simd import LANES, exponent, greater, load, mantissa, product, splat, total
+from .._hmm.solver import Solver
 from .._support.compile import Kernel
 from .._support.parallel import share
+from .two_point import LN10, Doses
 
+_CELLS_AT_ONCE = 1_000_000
 _GROUP = 4  # blocks multiplied before rescaling
 _LEAST = 1e-70  # so that a group's product cannot underflow
 
 
-def insertion_logliks(
-    data: Observations, posterior: np.ndarray, units: np.ndarray, firsts: np.ndarray, width: int
-) -> np.ndarray:
-    """The log-likelihood of each unit's calls, were it at each of `width` sites from its first.
+class Measure(NamedTuple):
+    """`fits` takes some of the `markers`. It gives their fit at each landmark, and where that is out of phase."""
 
-    `posterior` is sites x genotypes x lines, and must not have seen these calls. `units` has a row
-    of marker columns, padded with -1, for each set of markers that move together.
+    markers: int
+    landmarks: int
+    fits: Callable[[slice], tuple[np.ndarray, np.ndarray]]
+
+
+class Places(NamedTuple):
+    """For each marker: its best `landmark`, whether it is `turned` there, its `fit`, and perhaps all `fits`."""
+
+    landmark: np.ndarray
+    turned: np.ndarray
+    fit: np.ndarray
+    fits: np.ndarray
+
+
+def find_places(
+    measure: Measure, veto: Callable[[slice, np.ndarray], None] | None = None, *, keeps_all: bool = False
+) -> Places:
+    """`veto` may lower the fits of some markers, in place, at landmarks that they are not to get."""
+    parts, height = [], max(1, _CELLS_AT_ONCE // measure.landmarks)
+    for first in range(0, max(measure.markers, 1), height):
+        fits, turned = measure.fits(strip := slice(first, first + height))
+        if veto is not None:
+            veto(strip, fits)
+        best = np.arange(len(fits)), fits.argmax(axis=1)
+        parts.append((best[1], turned[best], fits[best], fits if keeps_all else fits[:, :0].copy()))
+    return Places(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def by_correlation(markers: Callable[[slice], Doses], count: int, patterns: np.ndarray) -> Measure:
+    """Quick enough for a genome. A fit is the product of two `Doses.patterns`, whatever its sign."""
+
+    def fits(strip: slice) -> tuple[np.ndarray, np.ndarray]:
+        products = markers(strip).patterns @ patterns.T
+        turned = products < 0
+        return np.abs(products, out=products), turned
+
+    return Measure(count, len(patterns), fits)
+
+
+def by_likelihood(
+    solver: Solver,
+    units: np.ndarray,
+    genotypes: np.ndarray,
+    trials: np.ndarray | None = None,
+    *,
+    turns: bool = False,
+) -> Measure:
+    """A fit is the log-likelihood of a unit: a row of marker columns, padded with -1, that move together.
+
+    `genotypes` is a posterior `in_blocks` that has not seen their calls. `trials` narrows each unit's landmarks to
+    a run. Unless it `turns` them, the markers' phase is settled.
     """
-    count, _, lines = posterior.shape
-    blocks = -(-lines // LANES)
-    by_block = np.empty((count, 3, blocks * LANES))
-    by_block[:, :, :lines], by_block[:, :, lines:] = posterior, 1 / 3
-    nothing = np.empty((0, 0, 0))
-    columns = np.ascontiguousarray(np.atleast_3d(units[None]), np.intp)
-    sites = Sites(
-        columns, np.ones((1, len(units)), np.intp), np.empty(0, np.intp), nothing, nothing, np.empty((0, 0))
-    )
-    out = np.empty((len(units), width))
+    firsts = np.zeros(len(units), np.intp) if trials is None else trials[:, 0].copy()
+    width = len(genotypes) if trials is None else trials.shape[1]
 
-    def work(first: int, last: int) -> None:
-        _score(
-            data.for_kernels(),
-            sites,
-            by_block,
-            firsts,
-            out,
-            np.empty((SPARE + 1 + 3 * blocks, LANES)),
-            first,
-            last,
+    def logliks(emissions: np.ndarray, firsts: np.ndarray) -> np.ndarray:
+        def work(first: int, last: int) -> None:
+            _insert(emissions[first:last], genotypes, firsts[first:last], out[first:last])
+
+        out = np.empty((len(emissions), width))
+        share(work, len(out), out.size * genotypes[0].size)
+        return out
+
+    def fits(strip: slice) -> tuple[np.ndarray, np.ndarray]:
+        emissions, scales = solver.pool(SiteMarkers.of(units[strip]), windows=len(units[strip]))
+        straight = logliks(emissions, firsts[strip])
+        other = (
+            logliks(emissions.take(solver.scheme.other_phase, axis=1), firsts[strip]) if turns else -np.inf
         )
+        return np.maximum(straight, other) + scales.sum(axis=1, keepdims=True), other > straight
 
-    share(work, len(units), 4 * out.size * lines)
-    return out
+    return Measure(len(units), width, fits)
+
+
+def unlinked_logliks(solver: Solver, units: np.ndarray) -> np.ndarray:
+    """Each unit's log-likelihood on its own."""
+    return find_places(
+        by_likelihood(solver, units, solver.posterior(np.array([-1]), np.empty(0), in_blocks=True))
+    ).fit
+
+
+def linkage_lods(solver: Solver, units: np.ndarray, logliks: np.ndarray) -> np.ndarray:
+    """Units' log-likelihoods at some place, as LODs against their being unlinked."""
+    return (logliks - unlinked_logliks(solver, units)) / LN10
 
 
 @Kernel
-def _score(
-    data: Codes,
-    units: Sites,
-    posterior: np.ndarray,
-    firsts: np.ndarray,
-    out: np.ndarray,
-    work: np.ndarray,
-    first: int,
-    last: int,
-) -> None:
-    blocks, kept = posterior.shape[2] // LANES, SPARE + 1
-    for unit in range(first, last):
-        store(work, LOGLIK, splat(0.0))
-        for block in range(blocks):
-            if not fetch_weights(data, units, 0, unit, block, work):
-                for genotype in range(3):
-                    store(work, WEIGHTS + genotype, splat(1.0))
-            copy_rows(work, WEIGHTS, work, kept + 3 * block, 3)
-        offset = total(load(work, LOGLIK))
-        for site in range(out.shape[1]):
+def _insert(emissions: np.ndarray, genotypes: np.ndarray, firsts: np.ndarray, out: np.ndarray) -> None:
+    blocks = genotypes.shape[2] // LANES
+    for unit in range(len(out)):
+        for trial in range(out.shape[1]):
+            own, there = 3 * blocks * unit, 3 * blocks * (firsts[unit] + trial)
             value, powers = splat(1.0), splat(0.0)
             for group in range(0, blocks, _GROUP):
-                for block in range(group, min(group + _GROUP, blocks)):
-                    row, weights = 3 * (firsts[unit] + site) * blocks + block, kept + 3 * block
-                    chance = load(posterior, row) * load(work, weights)
-                    chance += load(posterior, row + blocks) * load(work, weights + 1)
-                    chance += load(posterior, row + 2 * blocks) * load(work, weights + 2)
+                for row in range(group, min(group + _GROUP, blocks)):
+                    chance = load(genotypes, there + row) * load(emissions, own + row)
+                    chance += load(genotypes, there + row + blocks) * load(emissions, own + row + blocks)
+                    chance += load(genotypes, there + row + 2 * blocks) * load(
+                        emissions, own + row + 2 * blocks
+                    )
                     value *= greater(chance, _LEAST)
                 value, powers = mantissa(value), powers + exponent(value)
-            out[unit, site] = offset + log(product(value)) + log(2.0) * total(powers)
+            out[unit, trial] = log(product(value)) + log(2.0) * total(powers)

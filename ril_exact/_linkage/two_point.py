@@ -1,4 +1,7 @@
-"""How closely places go together, from calls, reads or posteriors alike."""
+"""Two-point linkage, from calls, reads or posteriors alike.
+
+It screens and starts. No reported likelihood rests on it.
+"""
 
 from __future__ import annotations
 
@@ -6,28 +9,41 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import xlogy
 
-from .._inference.gaps import LN10
+from .._genetics.scheme import Scheme
+from .._hmm.markov.chain import MarkovChain
 
 Summing = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
-_CELLS_AT_ONCE = 4_000_000
+LN10 = float(np.log(10))
+LINKED_LOD = 3.0
+_MOST_LINES = 600  # more would tell nothing new of two neighbours
 _TINY = np.float32(1e-6)
 
 
 class Doses(NamedTuple):
-    """Places x lines of P(AA) - P(BB), and of how much is `known`: 1 for a sure call, 0 for none."""
+    """Places x lines of the expected `spins` of the scheme, and of how much is `known`: 1 for a sure call, 0 for none."""
 
     spins: np.ndarray
     known: np.ndarray
 
     @classmethod
-    def of(cls, genotypes: np.ndarray, heterozygosity: float) -> Doses:
+    def of(cls, genotypes: np.ndarray, scheme: Scheme) -> Doses:
         """From probabilities with the three genotypes along the second axis."""
-        spins = genotypes[:, 0] - genotypes[:, 2]
-        doubt = (genotypes[:, 0] + genotypes[:, 2] - spins**2) / (1 - heterozygosity)
+        first, second = (genotypes[:, genotype] for genotype in scheme.extremes)
+        spins = first - second
+        doubt = (first + second - spins**2) / scheme.shares[scheme.extremes].sum()
         return cls(spins.astype(np.float32), np.clip(1 - doubt, spins**2, 1).astype(np.float32))
+
+    @classmethod
+    def of_spins(cls, spins: np.ndarray) -> Doses:
+        """From places x lines of calls as 1, -1, or 0 for any other."""
+        spins = np.ascontiguousarray(spins, np.float32)
+        return cls(spins, abs(spins))
+
+    @classmethod
+    def of_calls(cls, calls: np.ndarray, scheme: Scheme) -> Doses:
+        return cls.of_spins(scheme.spins_of(calls).T)
 
     @classmethod
     def joined(cls, parts: Iterable[Doses]) -> Doses:
@@ -42,9 +58,15 @@ class Doses(NamedTuple):
         means = self.spins.sum(axis=1) / (self.known.sum(axis=1) + _TINY)
         return self.spins - means[:, None] * self.known
 
+    @property
+    def patterns(self) -> np.ndarray:
+        """Centred, and of length 1."""
+        centred = self.centred
+        return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-3)
+
 
 class Association(NamedTuple):
-    """The LOD is for dependence of any kind between homozygotes, so distortion does not raise it.
+    """The LOD is for dependence of any kind between the extreme genotypes, so distortion does not raise it.
 
     The correlation is about that of the true genotypes, however little is known of them.
     It is negative out of phase.
@@ -56,6 +78,57 @@ class Association(NamedTuple):
 
 def _over_every_pair(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return left @ right.T
+
+
+def _row_by_row(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->i", left, right)
+
+
+def recombinants(doses: Doses, offset: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """Of calls: the lines that differ, and those typed. For every pair, or those that are `offset` apart."""
+    agreement, typed = (
+        _over_every_pair(part, part) if offset is None else _row_by_row(part[offset:], part[:-offset])
+        for part in doses
+    )
+    return (typed - agreement) / 2, typed
+
+
+def recombinant_shares(doses: Doses) -> np.ndarray:
+    """For every pair, drawn towards a half where few lines are typed."""
+    differing, typed = recombinants(doses)
+    return (differing + 0.5) / (typed + 1)
+
+
+def link_logliks(
+    chain: MarkovChain, first: np.ndarray, second: np.ndarray, morgans: np.ndarray
+) -> np.ndarray:
+    """Pairs x trials x lines: the log-likelihood of two places at pairs x trials of distances, over no linkage.
+
+    `first` and `second` are pairs x genotypes x lines of probabilities, each given its own side alone.
+    """
+    shares = chain.scheme.shares
+    ratios = (chain.matrices(morgans.ravel())[0] / np.where(shares > 0, shares, 1)).astype(first.dtype)
+    pairs = (first[:, :, None] * second[:, None]).reshape(len(first), 9, first.shape[2])
+    return np.log(np.maximum(ratios.reshape(*morgans.shape, 9) @ pairs, _TINY))
+
+
+def gap_for(recombinant: np.ndarray) -> np.ndarray:
+    """Morgans to start a fit from: about those at which inbred lines show this share of recombinants."""
+    return -np.log1p(-2 * np.minimum(recombinant, 0.45), dtype=float) / 4
+
+
+def links(first: np.ndarray, second: np.ndarray, summed: Summing = _over_every_pair) -> np.ndarray:
+    """The agreement of `centred` spins in standard errors, which is negative out of phase."""
+    return summed(first, second) / np.sqrt(summed(first * first, second * second) + 1)
+
+
+def neighbour_links(calls: np.ndarray, scheme: Scheme, reach: int = 16) -> np.ndarray:
+    """Sites x offsets from 1: each site's `links` with the later ones."""
+    spins = Doses.of_calls(calls[:: -(-len(calls) // _MOST_LINES)], scheme).centred
+    found = np.zeros((len(spins), reach))
+    for offset in range(1, min(reach + 1, len(spins))):
+        found[:-offset, offset - 1] = links(spins[offset:], spins[:-offset], _row_by_row)
+    return found
 
 
 def correlations(first: Doses, second: Doses, summed: Summing = _over_every_pair) -> np.ndarray:
@@ -70,31 +143,23 @@ def every_pair(first: Doses, second: Doses) -> Association:
 
 def side_by_side(first: Doses, second: Doses) -> Association:
     """Each place of the first with the same row of the second."""
-    return _associated(first, second, lambda left, right: np.einsum("ij,ij->i", left, right))
-
-
-def best_matches(doses: Doses, targets: Doses) -> np.ndarray:
-    """For each place, the target that predicts it best in either phase."""
-    patterns = targets.centred
-    patterns /= np.linalg.norm(patterns, axis=1, keepdims=True) + _TINY
-    height, best = max(1, _CELLS_AT_ONCE // len(patterns)), [np.empty(0, int)]
-    for first in range(0, len(doses.spins), height):
-        strip = doses.at(slice(first, first + height))
-        fits = (strip.centred @ patterns.T) ** 2 / (strip.known @ (patterns**2).T + _TINY)
-        best.append(fits.argmax(axis=1))
-    return np.concatenate(best)
+    return _associated(first, second, _row_by_row)
 
 
 def _associated(first: Doses, second: Doses, summed: Summing) -> Association:
-    columns = _homozygotes(second)
-    aa, ab, ba, bb = (summed(row, column) for row in _homozygotes(first) for column in columns)
-    cells = sum(xlogy(count, count) for count in (aa, ab, ba, bb, aa + ab + ba + bb))
-    margins = sum(xlogy(count, count) for count in (aa + ab, ba + bb, aa + ba, ab + bb))
+    columns = _sides(second)
+    aa, ab, ba, bb = (summed(row, column) for row in _sides(first) for column in columns)
+    cells = sum(_entropy(count) for count in (aa, ab, ba, bb, aa + ab + ba + bb))
+    margins = sum(_entropy(count) for count in (aa + ab, ba + bb, aa + ba, ab + bb))
     return Association(np.divide(cells - margins, LN10), correlations(first, second, summed))
 
 
-def _homozygotes(doses: Doses) -> tuple[np.ndarray, np.ndarray]:
-    """How much each line counts as AA and as BB, scaled so that equally sure calls count as one each."""
+def _entropy(counts: np.ndarray) -> np.ndarray:
+    return counts * np.log(np.maximum(counts, _TINY))
+
+
+def _sides(doses: Doses) -> tuple[np.ndarray, np.ndarray]:
+    """How much each line counts as either extreme, scaled so that equally sure calls count as one each."""
     sureness = (doses.spins**2).sum(axis=1) / (abs(doses.spins).sum(axis=1) + _TINY)
     scaled = doses.spins / (sureness[:, None] + _TINY)
     return np.maximum(scaled, 0), np.maximum(-scaled, 0)

@@ -3,16 +3,17 @@
 import numpy as np
 
 from ..calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
-from ..model import Model, error_rate_of, is_inbred
+from ..model import Model, error_rate_of, scheme_of
 
 
 def emission_table(model: Model) -> np.ndarray:
     """Call codes x (AA, AB, BB), under R/qtl's error model and the model's additions to it."""
-    error = error_rate_of(model)
-    if is_inbred(model):
+    error, scheme = error_rate_of(model), scheme_of(model)
+    if scheme.has_two_genotypes:
         table = np.where(ADMITS, 1 - error, error)
-        table[H] = 1.0
-        table[:, 1] = table[:, ::2].min(axis=1)  # unused, but must not be the largest weight of a tied run
+        table[ADMITS[:, scheme.extremes].sum(axis=1) != 1] = 1.0
+        # Unused, but it must not be the largest weight of a tied run.
+        table[:, scheme.third] = table[:, scheme.extremes].min(axis=1)
     else:
         table = np.empty(ADMITS.shape)
         table[[A, H, B]] = np.where(ADMITS[[A, H, B]], 1 - error, error / 2)
@@ -21,7 +22,7 @@ def emission_table(model: Model) -> np.ndarray:
         table[:, 1] += model.het_miscall_rate * (as_either_homozygote - table[:, 1])
     table[MISSING] = 1.0
     if model.missing_rate is not None:
-        blanked = 0.0 if is_inbred(model) else table[H].copy()
+        blanked = 0.0 if scheme.has_two_genotypes else table[H].copy()
         table *= 1 - model.missing_rate
         table[MISSING] = model.missing_rate + (1 - model.missing_rate) * blanked
     return table
@@ -29,5 +30,5 @@ def emission_table(model: Model) -> np.ndarray:
 
 def error_rate_from(counts: np.ndarray, model: Model) -> float:
     """The share of wrong calls, from expected counts of codes x genotypes. Dominant calls are left out."""
-    scored = [A, B] if is_inbred(model) else [A, H, B]
+    scored = A + scheme_of(model).genotypes
     return float(counts[scored][~ADMITS[scored]].sum() / max(counts[scored].sum(), 1.0))

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._hmm.exact.kernels import Observations
+from .._hmm.markov.passes import Emissions
+from .._hmm.observations import Observations, SiteMarkers
 from .._hmm.solver import Solver
 from ..calls import A, B, H
 from ..cross import Cross, soft_calls_of
-from ..model import Model, is_inbred
+from ..model import Model, scheme_of
 from ..soft_calls import SMALL_TABLE, Selector, SoftCalls
 from . import signals
 from .emissions import emission_table
-from .signals import PURE, Signals
+from .signals import PURE, SHARES, Signals
 
 _LEAST = 1e-12  # of a cell's best likelihood, so that no genotype is ruled out for good
 
@@ -32,8 +34,22 @@ class Evidence(ABC):
         """For the engine: the probability of each cell's evidence under each true genotype."""
 
     def call_counts(self, solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
-        """The engine's codes x genotypes: how many calls of each kind are expected from each genotype."""
-        return solver.call_counts(columns, gaps)
+        """Codes x genotypes: how many calls of each kind are expected from each genotype."""
+        codes = len(solver.data.table)
+        counts = np.zeros((3, solver.n_lines * codes))  # by line, so that no division of the work shows
+        for rows, cells, genotypes in _with_posteriors(solver, columns, gaps):
+            keys = (cells + codes * rows).ravel()
+            for genotype, own in enumerate(counts):
+                own += np.bincount(keys, genotypes[genotype].ravel(), len(own))
+        return counts.reshape(3, -1, codes).sum(axis=1).T
+
+    def emissions(self, model: Model, rows: np.ndarray) -> Emissions:
+        """Of those lines, for the Markov passes."""
+        found = self.signals(model)
+        return found._replace(codes=found.codes.take(rows, axis=1)).emissions_in_segments(self._shows())
+
+    def _shows(self) -> np.ndarray:
+        return np.eye(len(SHARES))[None, PURE]
 
     @abstractmethod
     def signals(self, model: Model) -> Signals:
@@ -63,7 +79,10 @@ class HardCalls(Evidence):
         if model.hets_blanked:  # a gap is evidence too, at a marker that was typed
             codes = np.where(self.typed(), self.calls + np.uint8(1), 0)
             return signals.of_genotypes(codes, np.vstack([np.ones(3), table]))
-        return signals.of_genotypes(self.calls * (self.calls != H) if is_inbred(model) else self.calls, table)
+        scheme = scheme_of(model)
+        return signals.of_genotypes(
+            self.calls * (self.calls != A + scheme.third) if scheme.has_two_genotypes else self.calls, table
+        )
 
     def selected(self, select: Selector) -> Evidence:
         return HardCalls(select(self.calls))
@@ -84,20 +103,15 @@ class Likelihoods(Evidence):
 
     def observations(self, model: Model) -> Observations:
         soft = self.soft.straight()
-        table = np.maximum(soft.likelihoods, _LEAST, dtype=float) @ _shown(model)
-        return Observations(np.ascontiguousarray(soft.codes, np.uint32), table)
+        return Observations(np.ascontiguousarray(soft.codes, np.uint32), _scaled(soft, model) @ _shown(model))
 
     def call_counts(self, solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
         counts, shown = np.zeros(emission_table(solver.model).shape), _shown(solver.model)
-        members, table = columns.reshape(len(columns), -1), self.soft.straight().likelihoods
-        for lines, span, tile in solver.posterior_tiles(columns, gaps):
-            sites, slots = np.nonzero(members[span] >= 0)
-            cells = solver.data.codes[lines][:, members[span][sites, slots]]
-            likelihoods = table[cells]
-            seen = likelihoods.min(axis=2) < 1
-            weights = np.maximum(solver.data.table[cells[seen]], 1e-300)
-            shares = tile[sites].transpose(2, 0, 1)[seen] / weights
-            counts[[A, H, B]] += shown * (np.maximum(likelihoods[seen], _LEAST, dtype=float).T @ shares)
+        table = _scaled(self.soft.straight(), solver.model)
+        for _, cells, genotypes in _with_posteriors(solver, columns, gaps):
+            seen = table[cells].min(axis=2) < 1
+            shares = genotypes[:, seen].T / np.maximum(solver.data.table[cells[seen]], 1e-300)
+            counts[[A, H, B]] += shown * (table[cells[seen]].T @ shares)
         return counts
 
     def signals(self, model: Model) -> Signals:
@@ -137,13 +151,28 @@ def _with_errors(found: Signals, model: Model) -> Signals:
     """With the chance that a sample shows another genotype than its line has."""
     table, pure = found.table.copy(), found.table[:, PURE]
     erring = pure @ _shown(model)
-    table[:, PURE] = np.where([True, not is_inbred(model), True], erring, pure)
+    table[:, PURE] = np.where(scheme_of(model).shares > 0, erring, pure)
     return found._replace(table=table)
 
 
 def _shown(model: Model) -> np.ndarray:
     """Shown x true genotypes."""
-    shown = emission_table(model)[[A, H, B]]
-    if is_inbred(model):
-        shown[1] = 0
-    return shown
+    return emission_table(model)[[A, H, B]] * (scheme_of(model).shares > 0)[:, None]
+
+
+def _scaled(soft: SoftCalls, model: Model) -> np.ndarray:
+    """The table of likelihoods, each against the best from the scheme's one extreme genotype to its other."""
+    table, (low, high) = np.maximum(soft.likelihoods, 1e-30, dtype=float), np.sort(scheme_of(model).extremes)
+    if high - low < 2:
+        table /= table[:, low : high + 1].max(axis=1, keepdims=True)
+    return np.maximum(table, _LEAST, out=table)
+
+
+def _with_posteriors(
+    solver: Solver, columns: np.ndarray, gaps: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Some lines' rows, markers x lines of their codes, and genotypes x markers x lines of probabilities."""
+    for lines, span, tile in solver.posterior_tiles(columns, gaps):
+        markers, bounds = SiteMarkers.of(columns[span])
+        genotypes = tile.swapaxes(0, 1).repeat(np.diff(bounds), axis=1)
+        yield np.arange(solver.n_lines)[lines], solver.data.codes[lines].take(markers, axis=1).T, genotypes

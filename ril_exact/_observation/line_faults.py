@@ -1,18 +1,21 @@
 """The explanations of a line's evidence: a sound sample, a noisy one, a mixture or an outcross."""
 
 from functools import cache
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from .._hmm.markov.chain import markov_chain, markov_chain_of
+from .._genetics.scheme import F2, Scheme
+from .._hmm.markov.chain import markov_chain_of
 from .._hmm.markov.passes import line_logliks
-from ..model import Model, generation_of, is_one_meiosis
+from ..model import Model, scheme_of
 from .signals import PURE, SHARES, Signals, rung
 
 _ALIEN_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9])
 _ALIEN_IF_SOUND, _ALIEN_IF_DOUBTFUL = 1e-3, 0.1  # the prior odds of each share but the first
 _ENOUGH_SITES = 1000
+_FOREIGN_HETEROZYGOTES = 0.15
 
 
 class LineFault(NamedTuple):
@@ -43,11 +46,9 @@ class LineFault(NamedTuple):
         )
 
 
-def foreign(generation: float) -> np.ndarray:
-    """The rungs that a sample shows where it has nothing to do with the line: mostly homozygotes."""
-    heterozygotes, shown = 0.15 * (generation < np.inf), np.zeros(len(SHARES))
-    shown[PURE] = (1 - heterozygotes) / 2, heterozygotes, (1 - heterozygotes) / 2
-    return shown
+def foreign(scheme: Scheme) -> np.ndarray:
+    """The rungs that a sample shows where it has nothing to do with the line."""
+    return scheme.strays(_FOREIGN_HETEROZYGOTES) @ np.eye(len(SHARES))[PURE]
 
 
 LINE_FAULTS = (
@@ -67,38 +68,37 @@ def fault_logliks(
     model: Model,
 ) -> np.ndarray:
     """Faults x lines, from sound sites. `weights` are sites x genotypes x rungs, for a sound line."""
-    own, first_generation, generation = markov_chain_of(model), markov_chain(2), generation_of(model)
-    moves = own.matrices(gaps)[0]
-    # The second line of a mixture is taken as inbred, so a state is a genotype and that line's allele.
-    other = (own if is_one_meiosis(model) else markov_chain(np.inf)).matrices(gaps)[0][:, ::2, ::2]
+    scheme, moves = scheme_of(model), markov_chain_of(model).matrices(gaps)[0]
+    # The second line of a mixture is taken as fixed, so a state is a genotype and which extreme that line has.
+    other = scheme.fixed.transitions(gaps)[0][:, scheme.extremes][..., scheme.extremes]
     both = np.einsum("gab,gcd->gacbd", moves, other).reshape(len(gaps), 6, 6)
     logliks, weights = [], weights.astype(float)
     for fault in LINE_FAULTS:
         shown, start, steps = (
-            (1 - fault.noise) * weights + fault.noise * foreign(generation),
-            own.frequencies,
+            (1 - fault.noise) * weights + fault.noise * foreign(scheme),
+            scheme.shares,
             moves,
         )
         if fault.mixture:
             rows = weights.reshape(-1, len(SHARES))
-            mixed = np.hstack([rows @ _drawn_towards(allele, fault.mixture) for allele in (0, 1)])
+            mixed = np.hstack([rows @ _drawn_towards(share, fault.mixture) for share in scheme.extremes / 2])
             mixed = mixed.reshape(len(weights), 3, 2, -1)
             shown = np.where(swapped[:, None, None, None], mixed[:, :, ::-1], mixed).reshape(
                 len(weights), 6, -1
             )
             start, steps = np.repeat(start / 2, 2), both
         elif fault.outcross:
-            start, steps = first_generation.frequencies, first_generation.matrices(gaps)[0]
+            start, steps = F2.shares, F2.transitions(gaps)[0]
         logliks.append(line_logliks(signals.emissions(shown), start, np.ascontiguousarray(steps)))
     return np.array(logliks)[:, : signals.codes.shape[1]]
 
 
 @cache
-def _drawn_towards(allele: int, mixture: float) -> np.ndarray:
-    """Rungs x rungs: what each share becomes with that much of the allele added."""
+def _drawn_towards(share: float, mixture: float) -> np.ndarray:
+    """Rungs x rungs: what each share becomes with that much of a sample with this `share` added."""
     return np.array(
         [
-            np.interp((1 - mixture) * SHARES + mixture * allele, SHARES, corner)
+            np.interp((1 - mixture) * SHARES + mixture * share, SHARES, corner)
             for corner in np.eye(len(SHARES))
         ]
     ).T
@@ -124,16 +124,18 @@ def alien_shares(signals: Signals, shows: np.ndarray, faults: np.ndarray) -> np.
     return _ALIEN_SHARES @ chances / chances.sum(axis=0)
 
 
-def discounted(signals: Signals, faults: np.ndarray, generation: float) -> Signals:
+def discounted(signals: Signals, faults: np.ndarray, scheme: Scheme) -> Signals:
     """With each line's fault, by its number in LINE_FAULTS, allowed for."""
     if not faults.any():
         return signals
     present, tables = np.unique(np.append(0, faults)), []
     for fault in (LINE_FAULTS[number] for number in present):
         table = signals.table.copy()
-        table[:, 0] = table[:, [0, rung(fault.mixture)]].mean(axis=1)
-        table[:, -1] = table[:, [-1, rung(1 - fault.mixture)]].mean(axis=1)
-        tables.append((1 - fault.noise) * table + fault.noise * (table @ foreign(generation))[:, None])
+        for own, other in permutations(scheme.extremes / 2):
+            table[:, rung(own)] = table[:, [rung(own), rung(own + fault.mixture * (other - own))]].mean(
+                axis=1
+            )
+        tables.append((1 - fault.noise) * table + fault.noise * (table @ foreign(scheme))[:, None])
     kind = np.promote_types(np.min_scalar_type(len(present) * len(signals.table)), signals.codes.dtype)
     codes = signals.codes + (np.searchsorted(present, faults) * len(signals.table)).astype(kind)
     codes *= signals.codes > 0

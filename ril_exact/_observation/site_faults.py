@@ -3,12 +3,13 @@
 from functools import cache
 from itertools import product
 from math import log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._hmm.markov.passes import padded, spans
-from .._hmm.simd import LANES, aligned, entry, exponent, load, mantissa, splat, store, total
+from .._genetics.scheme import AB, Scheme
+from .._hmm.markov.passes import spans
+from .._hmm.simd import LANES, aligned, entry, exponent, load, mantissa, padded, splat, store, total
 from .._hmm.simd import product as lane_product
 from .._support.compile import Kernel
 from .signals import PURE, SHARES, Signals, rung
@@ -19,6 +20,7 @@ REASONS = ("", "noisy", "paralogue", "not segregating", "unlinked", "misplaced")
 # Starting probabilities, which the data then replace.
 _KINDS = {SOUND: 0.9, NOISY: 0.01, PARALOGUE: 0.02, FALSE: 0.04, UNLINKED: 0.03}
 _SWAPPED = 0.01
+STRAY_HETEROZYGOTES = 1 / 3
 _ERROR_RATES = {1e-4: 0.3, 0.002: 0.3, 0.007: 0.22, 0.02: 0.12, 0.06: 0.06}
 _BALANCES = {0.5: 0.6, 0.35: 0.14, 0.65: 0.14, 0.2: 0.04, 0.8: 0.04, 0.03: 0.02, 0.97: 0.02}
 _NOISY_RATES, _FAULTY_RATES = (0.15, 0.28), (0.003, 0.05)
@@ -42,6 +44,7 @@ class Explanations(NamedTuple):
     noise: np.ndarray
     stray: np.ndarray
     prior: np.ndarray
+    scheme: Scheme
 
     @property
     def weights(self) -> np.ndarray:
@@ -51,15 +54,20 @@ class Explanations(NamedTuple):
 
     def plain_weights(self, error_rate: float, swapped: np.ndarray) -> np.ndarray:
         """Sites x genotypes x rungs, for sound sites without bias."""
-        noise = error_rate / (1 - self.stray[0])
+        noise = noise_for(error_rate, self.stray)
         weights = (1 - noise) * np.eye(len(SHARES))[PURE] + noise * self.stray
-        return np.where(swapped[:, None, None], weights[::-1], weights)
+        return np.where(swapped[:, None, None], weights[self.scheme.other_phase], weights)
+
+    def turned(self, weights: np.ndarray) -> np.ndarray:
+        """What sites show once their evidence has been put in the other phase."""
+        mirrored = [rung(share) for share in self.scheme.extremes.sum() / 2 - SHARES]
+        return weights @ np.eye(len(SHARES), dtype=weights.dtype)[mirrored]
 
     def kinds_alike(self, prior: np.ndarray) -> np.ndarray:
         return prior / np.maximum(np.bincount(self.kind, prior), 1e-300)[self.kind]
 
     def either_way(self, prior: np.ndarray) -> np.ndarray:
-        """With no preference as to which allele is parent A's."""
+        """With no preference for either phase."""
         evened = prior.copy()
         straight = (self.kind < FALSE) & ~self.swapped
         evened[straight] = evened[self.swapped] = (prior[straight] + prior[self.swapped]) / 2
@@ -71,34 +79,49 @@ class Explanations(NamedTuple):
 
 
 @cache
-def explanations(stray_heterozygotes: float) -> Explanations:
-    """For that share of heterozygotes among stray samples, which is 0 if the lines have none."""
-    with_heterozygotes = stray_heterozygotes > 0
+def explanations(scheme: Scheme, stray_heterozygotes: float = STRAY_HETEROZYGOTES) -> Explanations:
+    """For that share of heterozygotes among stray samples, if the scheme leaves it open."""
+    with_heterozygotes = bool(scheme.shares[AB])
     rows: list[tuple[int, tuple[float, ...], float, float]] = []
     balances = _BALANCES if with_heterozygotes else {0.5: 1.0}
+    if scheme.has_two_genotypes:  # where AB looks just like a homozygote, nothing would be left to segregate
+        balances = {balance: chance for balance, chance in balances.items() if 0.1 < balance < 0.9}
     for (balance, one), (rate, other) in product(balances.items(), _ERROR_RATES.items()):
         rows.append((SOUND, (0, balance, 1), rate, one * other))
     rows += [(NOISY, (0, 0.5, 1), rate, 1.0) for rate in _NOISY_RATES]
     for shares, rate in product(_PARALOGUES if with_heterozygotes else (), _FAULTY_RATES):
         rows += [(PARALOGUE, shown, rate, 1.0) for shown in (shares, tuple(1 - np.array(shares[::-1])))]
     linked = len(rows)
-    rows += [(kind, shares[::-1], rate, chance * _SWAPPED) for kind, shares, rate, chance in rows]
+    rows += [
+        (kind, tuple(np.take(shares, scheme.other_phase)), rate, chance * _SWAPPED)
+        for kind, shares, rate, chance in rows
+    ]
     for share, rate in product(SHARES if with_heterozygotes else (0, 1), _FAULTY_RATES):
         rows.append((FALSE, (share,) * 3, rate, 10.0 if share in (0, 1) else 1.0))
     rows.append((UNLINKED, (0, 0, 0), 0.0, 1.0))
     kind, rates, chances = (np.array([row[field] for row in rows]) for field in (0, 2, 3))
-    stray = np.zeros(len(SHARES))
-    stray[PURE] = (1 - stray_heterozygotes) / 2, stray_heterozygotes, (1 - stray_heterozygotes) / 2
+    stray = scheme.strays(stray_heterozygotes) @ np.eye(len(SHARES))[PURE]
     prior = chances * np.array([_KINDS[own] for own in kind]) / np.bincount(kind, chances)[kind]
     return Explanations(
         kind,
         (np.arange(len(rows)) >= linked) & (kind < FALSE),
         np.array([[rung(share) for share in row[1]] for row in rows]),
         rates,
-        rates / (1 - stray[0]),
+        noise_for(rates, stray),
         stray,
         prior / prior.sum(),
+        scheme,
     )
+
+
+def noise_for(error_rate: Any, stray: np.ndarray) -> Any:
+    """The share of samples that must show `stray`, since some of them show the right genotype by chance."""
+    return error_rate / (1 - max(stray[0], stray[-1]))
+
+
+def is_mute(weights: np.ndarray) -> np.ndarray:
+    """The sites that show the same whatever the genotype at their place."""
+    return (weights[:, 1:] == weights[:, :1]).all(axis=(1, 2))
 
 
 def own_frequencies(signals: Signals, stray: np.ndarray, rounds: int = 12) -> tuple[np.ndarray, np.ndarray]:

@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._hmm.exact.kernels import Observations
 from .._hmm.markov.passes import spans
-from ..model import Model, generation_of
+from .._hmm.observations import Observations
+from ..model import Model, scheme_of
 from ..soft_calls import Selector
 from .evidence import Evidence
 from .line_faults import LINE_FAULTS, alien_shares, discounted, foreign
 from .signals import PURE, Signals
-from .site_faults import FALSE, REASONS
+from .site_faults import FALSE, REASONS, is_mute
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +31,10 @@ class Weighed(Evidence):
     model: Model
 
     def typed(self) -> np.ndarray:
-        return self.raw.typed() & (self.weights[:, 0] != self.weights[:, 2]).any(axis=1)
+        return self.raw.typed() & ~is_mute(self.weights)
 
     def signals(self, model: Model) -> Signals:
-        return discounted(self.raw.signals(self.model), self.faults, generation_of(self.model))
+        return discounted(self.raw.signals(self.model), self.faults, scheme_of(self.model))
 
     def observations(self, model: Model) -> Observations:
         """With a row of the table for each distinct signal at each site."""
@@ -48,6 +48,9 @@ class Weighed(Evidence):
             slots += (first + np.cumsum(sizes) - sizes).astype(np.uint32)[:, None]
             codes[:, span], first = slots.T, first + sizes.sum()
         return Observations(codes, np.concatenate(tables))
+
+    def _shows(self) -> np.ndarray:
+        return self.weights
 
     def selected(self, select: Selector) -> Evidence:
         rows, columns = np.broadcast_arrays(*np.ogrid[: len(self.faults), : len(self.weights)])
@@ -84,7 +87,7 @@ class Appearance:
         shown = (1 - of_site) * flat + of_site * np.tile(self.stray[PURE], len(rows))
         if of_line.any():
             shown *= 1 - of_line.repeat(3)
-            shown += (of_line * foreign(generation_of(self.doubted.model))[PURE]).ravel()
+            shown += (of_line * foreign(scheme_of(self.doubted.model))[PURE]).ravel()
         return shown.reshape(origins.shape)
 
     def of_doubted(self, origins: np.ndarray, sites: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -95,7 +98,7 @@ class Appearance:
             expected[fixed] += self._alien[rows, None] * (expected[fixed, :, ::-1] - expected[fixed])
         noise = np.array([fault.noise for fault in LINE_FAULTS])[weighed.faults[rows], None]
         noisy = np.flatnonzero(noise)
-        expected[:, noisy] += noise[noisy] * (foreign(generation_of(weighed.model)) - expected[:, noisy])
+        expected[:, noisy] += noise[noisy] * (foreign(scheme_of(weighed.model)) - expected[:, noisy])
         return signals._replace(codes=signals.codes[columns].take(rows, axis=1)).shown(expected)
 
     @cached_property
@@ -110,7 +113,7 @@ class Appearance:
     @cached_property
     def _alien(self) -> np.ndarray:
         weighed, fixed = self.doubted, self._is_fixed
-        signals = discounted(self._doubted_signals.at(fixed), weighed.faults, generation_of(weighed.model))
+        signals = discounted(self._doubted_signals.at(fixed), weighed.faults, scheme_of(weighed.model))
         return alien_shares(signals, weighed.weights[fixed].mean(axis=1), weighed.faults)
 
     @cached_property

@@ -22,6 +22,7 @@ FORMATS = (
 )
 WRITTEN_FORMATS = ("csv", "qtl2", "vcf")
 DESIGNS = ("ril", "f2", "dh", "bc")
+ACCURACIES = ("standard", "high")
 MAP_FUNCTIONS = ("haldane", "kosambi", "c-f", "morgan")
 MARKER_AXES = ("rows", "columns")
 COLUMN_ROLES = ("marker", "line", "chr", "cm", "bp", "mb", "call")

@@ -213,6 +213,11 @@ def checkpoint(fraction: float | None = None) -> None:
             run.show(index, fraction * size)
 
 
+def run_each(function: Callable[[Task], Result], tasks: Sequence[Task], jobs: int | None) -> list[Result]:
+    """`run_tasks` for inner work, which shows no progress."""
+    return list(run_tasks(function, tasks, [1] * len(tasks), jobs=jobs, progress=False, label=""))
+
+
 def share(work: Callable[[int, int], None], items: int, cost: float) -> None:
     """Call `work(first, last)` on parts of range(items), on the cores that other tasks leave free.
 

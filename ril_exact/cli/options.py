@@ -14,9 +14,16 @@ import click
 import ril_exact
 
 from .._support.messages import while_reading
-from .._support.names import COLUMN_ROLES, DESIGNS, FORMATS, MAP_FUNCTIONS, MARKER_AXES, POSITION_UNITS
+from .._support.names import (
+    ACCURACIES,
+    COLUMN_ROLES,
+    DESIGNS,
+    FORMATS,
+    MAP_FUNCTIONS,
+    MARKER_AXES,
+    POSITION_UNITS,
+)
 from ..errors import InputError
-from ..model import ACCURACIES, Model
 from .cluster import on_cluster
 from .help import INPUT, MODEL, RUNNING, topic_option
 
@@ -110,9 +117,11 @@ def model_options(command: Command) -> Command:
     @wraps(command)
     def run(model: str | None, **options: Any) -> None:
         given = {
-            field.name: value for field in fields(Model) if (value := options.pop(field.name)) is not None
+            field.name: value
+            for field in fields(ril_exact.Model)
+            if (value := options.pop(field.name)) is not None
         }
-        saved = Model() if model is None else ril_exact.read_model(model)
+        saved = ril_exact.Model() if model is None else ril_exact.read_model(model)
         # A design and a generation go together, so either overrides both.
         reset = {"design": None, "generation": None} if given.keys() & {"design", "generation"} else {}
         command(model=saved.replace(**{**reset, **given}), **options)
@@ -274,13 +283,15 @@ def _with_what_it_carries(command: Command) -> Command:
     """Complete `model` from the `cross`, or have the cross forget."""
 
     @wraps(command)
-    def run(cross: "ril_exact.Cross", model: Model, forget: bool, **options: Any) -> None:
+    def run(cross: "ril_exact.Cross", model: "ril_exact.Model", forget: bool, **options: Any) -> None:
         from .._inference.carried import model_with
 
         cross = cross.forget() if forget else cross
         if not was_given("model"):
             given = {
-                field.name: getattr(model, field.name) for field in fields(Model) if was_given(field.name)
+                field.name: getattr(model, field.name)
+                for field in fields(ril_exact.Model)
+                if was_given(field.name)
             }
             model = model_with(cross, given)
         command(cross=cross, model=model, **options)

@@ -5,27 +5,27 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from .._genetics.scheme import Scheme
 from .._inference.chromosome import Chromosome
 from .._observation.evidence import HardCalls
-from ..calls import A, B
+from ..calls import A
 from ..likelihood import line_logliks
-from ..model import Model
+from ..model import Model, scheme_of
 
 _SPACINGS_CM = (2.5, 5, 10, 15, 20, 30, 40)
 _SLACK = 0.3  # of the spacing
 _MOST_TRIPLES = 200  # for each chromosome and spacing
 _LEAST_EXPECTED = 10  # double recombinants
-_TRIPLES = np.array(list(product((A, B), repeat=3)), np.uint8)
 
 
 def coincidence_table(chromosomes: list[Chromosome], models: dict[str, Model]) -> pd.DataFrame:
     """By `cm` between the markers: `observed` with its `se`, and each model's value, errors included.
 
-    Only triples of homozygous calls count.
+    Only triples of calls of the two extreme genotypes count.
     """
-    rows = []
+    rows, scheme = [], scheme_of(next(iter(models.values())))
     for spacing in _SPACINGS_CM:
-        parts = [_triples(chromosome, spacing) for chromosome in chromosomes]
+        parts = [_triples(chromosome, scheme, spacing) for chromosome in chromosomes]
         doubles, expected = (np.sum([part[i] for part in parts], axis=0) for i in (0, 1))
         if expected.sum() < _LEAST_EXPECTED:
             continue
@@ -39,7 +39,9 @@ def coincidence_table(chromosomes: list[Chromosome], models: dict[str, Model]) -
     return pd.DataFrame(rows, columns=["cm", "observed", "se", *models])
 
 
-def _triples(chromosome: Chromosome, spacing: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _triples(
+    chromosome: Chromosome, scheme: Scheme, spacing: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each line's double recombinants, its share of those expected, and the triples' mean spacings."""
     cm = chromosome.cm
     middle = np.unique(cm, return_index=True)[1]
@@ -48,18 +50,19 @@ def _triples(chromosome: Chromosome, spacing: float) -> tuple[np.ndarray, np.nda
     gaps = np.array([cm[middle] - cm[left], cm[right] - cm[middle]])
     usable = (abs(gaps - spacing) <= _SLACK * spacing).all(axis=0)
     calls = np.array([chromosome.calls[:, columns[usable]] for columns in (left, middle, right)])
-    typed = np.isin(calls, (A, B)).all(axis=0)
+    typed = np.isin(calls, A + scheme.extremes).all(axis=0)
     first, second = (calls[:-1] != calls[1:]) & typed
     rates = first.sum(axis=0) * second.sum(axis=0) / np.maximum(typed.sum(axis=0), 1) ** 2
     return (first & second).sum(axis=1), typed @ rates, gaps[:, usable].mean(axis=0)
 
 
 def _expected(model: Model, spacing: float) -> float:
+    triples = np.array(list(product(A + scheme_of(model).extremes, repeat=3)), np.uint8)
     triple = Chromosome(
-        "", _TRIPLES, pd.RangeIndex(8), pd.RangeIndex(3), spacing * np.arange(3), HardCalls(_TRIPLES)
+        "", triples, pd.RangeIndex(8), pd.RangeIndex(3), spacing * np.arange(3), HardCalls(triples)
     )
     probability = np.exp(line_logliks(model, triple))
-    first, second = (_TRIPLES[:, :-1] != _TRIPLES[:, 1:]).T
+    first, second = (triples[:, :-1] != triples[:, 1:]).T
     return float(
         probability[first & second].sum()
         * probability.sum()

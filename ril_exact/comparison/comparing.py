@@ -19,7 +19,7 @@ from ..cross import Cross, columns_of, take
 from ..errors import InputError
 from ..likelihood import loglik
 from ..mapping.distances import estimate_map
-from ..model import Model, as_markov, checked_model, error_rate_of, is_inbred
+from ..model import Model, as_markov, checked_model, error_rate_of, scheme_of
 from ..probabilities import genotype_probabilities
 from .coincidence import coincidence_table
 from .disagreement import disagreements
@@ -96,7 +96,7 @@ def compare_models(
     joints, held_out, scores, rows = {}, {}, {}, {}
     generations = (
         ()
-        if given.generation is not None or (is_inbred(fit.model) and not given.hets_blanked)
+        if given.generation is not None or (scheme_of(fit.model).has_two_genotypes and not given.hets_blanked)
         else GENERATIONS
     )
     with (
@@ -195,7 +195,7 @@ def _baseline_scores(
     predictor: Predictor,
 ) -> dict[str, MaskedScore]:
     scores = {}
-    if has_heterozygotes(cross) and not is_inbred(markov.model):
+    if has_heterozygotes(cross) and not scheme_of(markov.model).has_two_genotypes:
         model = Model(np.inf, error_rate=max(error_rate_of(markov.model), 1e-4), markov=True)
         two_state = fit_rates(markov.chromosomes, model, ["error_rate"], TOLERANCE, predictor.jobs)
         scores["two_state"] = score_masked(

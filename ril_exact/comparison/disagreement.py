@@ -7,9 +7,9 @@ import pandas as pd
 
 from .._hmm.solver import Solver
 from .._inference.chromosome import Chromosome
-from .._inference.gaps import LN10
 from .._inference.joint import Joint
-from .._support.parallel import run_tasks
+from .._linkage.two_point import LN10
+from .._support.parallel import run_each
 from ..calls import LETTERS
 from ..mapping._order.moves import applied
 from ..mapping._order.windows import FLANK, Windows, around
@@ -24,9 +24,7 @@ def disagreements(exact: Joint, markov: Joint, jobs: int | None) -> tuple[pd.Dat
     """Cells whose likeliest genotype differs, and neighbours that one model would swap and the other not."""
     pairs = list(zip(exact.chromosomes, markov.chromosomes, strict=True))
     task = partial(_on_chromosome, (exact.model, markov.model))
-    calls, orders = zip(
-        *run_tasks(task, pairs, [1] * len(pairs), jobs=jobs, progress=False, label=""), strict=True
-    )
+    calls, orders = zip(*run_each(task, pairs, jobs), strict=True)
     return pd.concat(calls, ignore_index=True), pd.concat(orders, ignore_index=True)
 
 

@@ -8,9 +8,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from .._genetics.scheme import scheme_named
 from .._hmm.exact.cache import BUILDING_CHAIN
 from .._inference.analysis import model_fitting
 from .._inference.chromosome import Chromosome, each_chromosome
+from .._inference.designs import in_phase
 from .._inference.gaps import fit_chromosome, rescored
 from .._inference.generation import has_heterozygotes
 from .._inference.joint import refit_maps
@@ -25,7 +27,7 @@ from ..cross import Cross, as_names, check_cross, soft_calls_of, take
 from ..errors import InputError
 from ..learned import is_faulty
 from ..mapping.distances import MapEstimate, map_estimate
-from ..model import Model, as_markov, checked_model, describe_generation, is_inbred
+from ..model import Model, as_markov, checked_model, scheme_of
 from ..probabilities import posterior
 from .intervals import Interval, rate_interval, smooth_interval, whole_interval
 from .surface import GENERATIONS, M_GRID, P_GRID, Surface, point_of
@@ -104,11 +106,12 @@ def fit_with_surface(
     if given.markov or ("m" in held and not given.m):
         held = {"m", "p"}
     start, rates, generations = _plan(cross, given, het_miscalls)
+    phased = in_phase(cross, start)[0]
     ms, ps = ((given.m,) if "m" in held else M_GRID), ((given.p,) if "p" in held else P_GRID)
     with counter(progress, "Fitting", "models") as tick, withheld(BUILDING_CHAIN):
         if len(ms) * len(ps) > 1:
             note("Each model tried needs a chain; a first fit builds some dozens, and later fits reuse them.")
-        surface = Surface(first_maps(cross, start, jobs), start, rates, jobs, tick)
+        surface = Surface(first_maps(phased, start, jobs), start, rates, jobs, tick)
         surface.explore_generations(generations)
         for _ in range(3):
             generation = surface.best.model.generation
@@ -126,7 +129,7 @@ def fit_with_surface(
         for chromosome, fit in zip(best.chromosomes, best.fits, strict=True)
     ]
     estimate = map_estimate(cross, fits, best.model)
-    check_fitted(estimate.cross, best.model)
+    check_fitted(phased.replace(markers=estimate.markers), best.model)
     profile = pd.DataFrame(
         [{**point._asdict(), "loglik": joint.loglik} for point, joint in sorted(surface.points.items())]
     )
@@ -171,7 +174,7 @@ def _plan(cross: Cross, given: Model, het_miscalls: bool) -> tuple[Model, list[s
         generations = GENERATIONS[:-1] if has_heterozygotes(cross) else GENERATIONS[-1:]
     with withheld("generation-estimated"):
         start = prepare(cross, start, Need.ORDER).model
-    if het_miscalls and is_inbred(start):
+    if het_miscalls and scheme_of(start).has_two_genotypes:
         raise InputError(
             "Fully inbred lines have no heterozygotes to miscall. Give a generation, or leave that out."
         )
@@ -234,6 +237,6 @@ def _remark(name: str, interval: Interval) -> str:
     if name == "m" and interval.open_low:
         return "the data cannot tell whether there is interference"
     if interval.open_high:
-        least = describe_generation(interval.low) if name == "generation" else f"{interval.low:.2g}"
+        least = scheme_named(None, interval.low).name if name == "generation" else f"{interval.low:.2g}"
         return f"the data only show that it is at least {least}"
     return "the data cannot tell it from 0" if interval.open_low and name != "generation" else ""

@@ -5,25 +5,25 @@ missing is a symbol that every state emits equally often, and position is either
 or an even grid.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.linalg import expm
 
-from .._genetics.map_functions import as_haldane
 from .._hmm.exact.unreduced import count_states, unreduced_chain
+from .._hmm.markov.chain import markov_chain_of
 from .._inference.carried import taken_up
-from .._inference.designs import Design
+from .._inference.designs import under_scheme
 from .._inference.prepare import Need, prepare
 from .._observation.emissions import emission_table
 from .._support.checks import number
-from ..calls import A, B, H
-from ..cross import Cross, check_cross, positions_of
+from ..calls import SWAPPED, A, B, H
+from ..cross import Cross, check_cross, columns_of, positions_of
 from ..errors import InputError, RilExactError
 from ..mapping.orders import one_chromosome
-from ..model import Model, checked_model, generation_of, is_inbred, is_one_meiosis
+from ..model import Model, checked_model, scheme_of, without_genotyping
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import CategoricalHMM
@@ -77,30 +77,26 @@ def check_hmmlearn() -> None:
 def markov_hmm(cross: Cross, model: Model | None = None, *, chr: Any = None) -> HmmExport:
     """The adjacent-pair model on one chromosome's map, with a state for each marker and genotype."""
     check_cross(cross)
-    cross, model = taken_up(cross.replace(trust=None), model)  # hmmlearn has one error rate for all
-    if (design := Design.of(cross, model)) is None:
-        return _markov_hmm(cross, model, chr)
-    export = _markov_hmm(design.cross, design.model, chr)
-    return export if design.to_b is None else _as_backcross(export, design.to_b.to_numpy())
-
-
-def _markov_hmm(cross: Cross, model: Model, chr: Any) -> HmmExport:
-    model = prepare(cross, model, Need.ORDER).model
-    cm = positions_of(cross, one_chromosome(cross, chr))
-    genotypes = np.array([0, 2] if is_inbred(model) else [0, 1, 2])
+    # hmmlearn has one error rate for all, so no trust is used.
+    ready = prepare(*under_scheme(*taken_up(cross.replace(trust=None), model)), Need.ORDER)
+    model, name, scheme = ready.model, one_chromosome(cross, chr), scheme_of(ready.model)
+    cm, genotypes = positions_of(cross, name), scheme.genotypes
     width = len(genotypes)
     if width * len(cm) > MOST_STATES:
         raise InputError(
             f"hmmlearn would need {width * len(cm):,} states. Take at most {MOST_STATES // width} markers."
         )
-    prior, steps = _adjacent_pairs(model, np.diff(cm) / 100)
+    steps = markov_chain_of(model).matrices(np.diff(cm) / 100)[0][:, genotypes][..., genotypes]
     transitions = np.eye(width * len(cm))  # the last marker's states, which nothing follows, stay put
     for i, step in enumerate(steps):
         here, following = slice(i * width, (i + 1) * width), slice((i + 1) * width, (i + 2) * width)
         transitions[here, here], transitions[here, following] = 0, step
-    return _export(
-        np.pad(prior, (0, len(transitions) - width)), transitions, np.tile(genotypes, len(cm)), model
-    )
+    start = np.pad(scheme.shares[genotypes], (0, len(transitions) - width))
+    export = _export(start, transitions, np.tile(genotypes, len(cm)), model)
+    turned = cross.markers.index[columns_of(cross, name)].isin(ready.turned).repeat(width)
+    export.hmm.emissionprob_[turned, :-1] = export.hmm.emissionprob_[turned][:, SWAPPED]
+    export.genotype_of_state[turned] = 2 - export.genotype_of_state[turned]
+    return export
 
 
 def grid_hmm(model: Model, *, step: float = 1) -> HmmExport:
@@ -109,7 +105,7 @@ def grid_hmm(model: Model, *, step: float = 1) -> HmmExport:
     Without interference it has 2**t - 1 states. With it only the earliest generations are small enough.
     """
     model, step = checked_model(model), number("step", step, 0)
-    if is_inbred(model) or model.markov:
+    if scheme_of(model).has_two_genotypes or model.markov:
         raise InputError(
             "Only the exact model of a finite generation has an unreduced chain. Try Model(6, m=0)."
         )
@@ -127,13 +123,14 @@ def baum_welch_predictions(calls: list[np.ndarray], model: Model, seed: int) -> 
 
     It learns one transition matrix for all intervals, and knows nothing of distance or of meiosis.
     """
-    genotypes = np.array([0, 2] if is_inbred(model) or model.hets_blanked else [0, 1, 2])
+    shown = Model(np.inf) if model.hets_blanked else model
+    genotypes = scheme_of(shown).genotypes
     width = len(genotypes)
     start = _export(
         np.full(width, 1 / width),
         0.9 * np.eye(width) + 0.1 / width,
         genotypes,
-        Model(np.inf if width == 2 else 6, error_rate=0.01),
+        without_genotyping(shown).replace(error_rate=0.01),
     )
     hmm = start.hmm.set_params(
         n_iter=30, tol=0.1, params="ste", emissionprob_prior=1.001, transmat_prior=1.001
@@ -144,35 +141,6 @@ def baum_welch_predictions(calls: list[np.ndarray], model: Model, seed: int) -> 
     hmm.fit(sequences[:, None], np.repeat([part.shape[1] for part in calls], len(lines)))
     emitted = hmm.emissionprob_[:, [A, H, B]]
     return [start.probabilities(part)[:, :, genotypes] @ emitted for part in calls]
-
-
-def _as_backcross(export: HmmExport, to_b: np.ndarray) -> HmmExport:
-    if to_b.any():
-        raise InputError(
-            "A backcross is exported only with A as the recurrent parent. Name that parent first."
-        )
-    export.hmm.emissionprob_[:, [H, B]] = export.hmm.emissionprob_[:, [B, H]]
-    return replace(export, genotype_of_state=export.genotype_of_state // 2)
-
-
-def _adjacent_pairs(model: Model, morgans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The prior and each interval's transitions, from Broman's (2012) two-locus probabilities.
-
-    They are worked out apart from the engine's own, so that hmmlearn checks those too.
-    """
-    r, generation = -np.expm1(-2 * as_haldane(morgans, model.map_function)[0]) / 2, generation_of(model)
-    if is_one_meiosis(model):
-        return np.full(2, 0.5), np.array([[1 - r, r], [r, 1 - r]]).transpose(2, 0, 1)
-    h = 2.0 ** (1 - generation)
-    both_het = (0.5 - r + r**2) ** (generation - 1)
-    one_het = (h - both_het) / 2
-    both_homozygous = 1 - 2 * h + both_het
-    correlation = (1 - 2 * r) / (1 + 2 * r) * (1 - (0.5 - r) ** (generation - 1))
-    same, opposite = (both_homozygous + correlation) / 4, np.maximum(both_homozygous - correlation, 0) / 4
-    joint = np.array([[same, one_het, opposite], [one_het, both_het, one_het], [opposite, one_het, same]])
-    kept = slice(None, None, 1 if h else 2)
-    joint = joint[kept, kept].transpose(2, 0, 1)
-    return np.array([(1 - h) / 2, h, (1 - h) / 2])[kept], joint / joint.sum(axis=2, keepdims=True)
 
 
 def _export(start: np.ndarray, transitions: np.ndarray, genotypes: np.ndarray, model: Model) -> HmmExport:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from .._hmm.exact.ranks import chain_of
 from .._inference.chromosome import Chromosome
 from .._inference.joint import fit_rates
-from .._support.parallel import run_tasks
-from ..model import Model, generation_of
+from .._support.parallel import run_each
+from ..model import Model, scheme_of
 
 TOLERANCE = 2e-3  # nats for each chromosome
 # Each point costs a chain, so the search is on a grid and then refines the best point.
@@ -56,8 +56,8 @@ class Surface:
     def visit(self, points: Iterable[Point]) -> None:
         new = [point for point in dict.fromkeys(map(_canonical, points)) if point not in self._logliks]
         models = [at_point(self.best.model, point) for point in new]
-        if len(new) > 1:  # builds the chains side by side
-            list(run_tasks(chain_of, models, [1] * len(new), jobs=self.jobs, progress=False, label=""))
+        if len(new) > 1 and not self.best.model.markov:  # builds the chains side by side
+            run_each(chain_of, models, self.jobs)
         for point in new:
             start = at_point(self.best.model, point)
             joint = fit_rates(self.best.chromosomes, start, self.rates, TOLERANCE, self.jobs)
@@ -84,7 +84,7 @@ class Surface:
 
     def explore_interference(self, ms: tuple[int, ...], ps: tuple[float, ...]) -> None:
         """At the best generation: each m's best p, and every neighbour of a point near the top."""
-        generation = generation_of(self.best.model)
+        generation = scheme_of(self.best.model).generation
         self.visit(Point(generation, m, min(ps, key=lambda p: abs(p - 0.1))) for m in ms)
         while True:
             count = len(self._logliks)
@@ -118,7 +118,7 @@ class Surface:
 
 
 def point_of(model: Model) -> Point:
-    return _canonical(Point(generation_of(model), model.m, model.p))
+    return _canonical(Point(scheme_of(model).generation, model.m, model.p))
 
 
 def at_point(model: Model, point: Point) -> Model:

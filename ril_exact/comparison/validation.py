@@ -9,12 +9,13 @@ import pandas as pd
 
 from .._inference.chromosome import Chromosome
 from .._inference.joint import RATE_LIMITS, Joint, fit_rates
-from .._inference.smoothing import Smoothing, chosen_smoothing, smoothed
+from .._inference.regularising import smoothed
+from .._inference.smoothing import Smoothing
 from .._observation.emissions import emission_table
-from .._support.parallel import run_tasks
+from .._support.parallel import run_each
 from ..calls import MISSING, A, B, H
 from ..likelihood import line_logliks
-from ..model import Model, error_rate_of, is_inbred
+from ..model import Model, error_rate_of, scheme_of
 from ..probabilities import posterior
 from .surface import TOLERANCE
 
@@ -47,24 +48,15 @@ class Predictor:
         self, part: object, chromosomes: list[Chromosome], model: Model, rates: list[str]
     ) -> tuple[list[Chromosome], Model]:
         joint = fit_rates(chromosomes, model, rates, TOLERANCE, self.jobs)
-        if part not in self._smoothings:
-            self._smoothings[part] = chosen_smoothing(
-                joint.chromosomes, self._spacings, joint.model, self.jobs
-            )
-        return smoothed(
-            joint.chromosomes, self._spacings, joint.model, self._smoothings[part], self.jobs
-        ), joint.model
+        maps, self._smoothings[part] = smoothed(
+            joint.chromosomes, self._spacings, joint.model, self.jobs, self._smoothings.get(part)
+        )
+        return maps, joint.model
 
 
 def lines_loglik(chromosomes: list[Chromosome], model: Model, jobs: int | None) -> np.ndarray:
     """Each line's, over all chromosomes."""
-    sizes = [1] * len(chromosomes)
-    return np.sum(
-        list(
-            run_tasks(partial(line_logliks, model), chromosomes, sizes, jobs=jobs, progress=False, label="")
-        ),
-        axis=0,
-    )
+    return np.sum(run_each(partial(line_logliks, model), chromosomes, jobs), axis=0)
 
 
 def held_out_loglik(
@@ -105,20 +97,13 @@ def expected_calls(
 ) -> np.ndarray:
     """Masked calls x (A, H, B): what the model expects, after refitting it without them."""
     fitted, model = predictor.fitted("masked", masked_calls(joint.chromosomes, masks), joint.model, rates)
-    parts = run_tasks(
-        partial(posterior, model),
-        fitted,
-        [1] * len(masks),
-        jobs=predictor.jobs,
-        progress=False,
-        label="",
-    )
+    parts = run_each(partial(posterior, model), fitted, predictor.jobs)
     genotypes = np.concatenate(
         [part.transpose(2, 0, 1)[mask] for part, mask in zip(parts, masks, strict=True)]
     )
     table = emission_table(model)
-    if is_inbred(model) or model.hets_blanked:
-        table[H] = 0
+    table[A : B + 1] *= (scheme_of(model).shares > 0)[:, None]
+    table[H] *= not model.hets_blanked
     # These calls were made, so whatever their being missing seemed to say is taken back.
     return genotypes / table[MISSING] @ table[[A, H, B]].T
 

@@ -10,7 +10,6 @@ from .._inference.gaps import MERGED
 from .._inference.generation import note_generation
 from .._inference.plausibility import check_lengths, note_unlinked
 from .._inference.remarks import tell_doubtful_lines, tell_faulty_markers, tell_phase, tell_spacing
-from .._inference.screening import suspect_lines, suspect_markers
 from .._support.checks import checked_seed, number, whole_number
 from .._support.messages import counted, listed, tell, withheld
 from ..calls import MISSING
@@ -18,10 +17,10 @@ from ..cross import Cross, swapped_since_reading, with_calls, with_likeliest_cal
 from ..model import Model, checked_model
 from ._build.agreement import agreement, tell_agreement
 from ._build.draft import MapDraft, causes, doubts
-from ._build.from_calls import build_from_calls
-from ._build.from_genome import build_from_genome, check_anchors
+from ._build.from_calls import FromCalls
+from ._build.from_genome import FromGenome
+from ._build.steps import Route, run_steps
 from ._group.conflicts import conflict_table
-from ._group.rearranging import STRONG_LOD
 from .distances import MapEstimate, chromosome_table
 
 _FRAGMENT_CM = 25
@@ -77,34 +76,24 @@ def build_map(
     cross = cross.forget()  # every site is judged anew, in the place that it gets
     min_markers, given = whole_number("min_markers", min_markers, 1), checked_model(model)
     lod = None if lod is None else number("lod", lod, 0.1)
-    if anchor:
-        check_anchors(cross)
     source = cross.markers.drop(columns=["file_chr", "conflict"], errors="ignore")
     added = source.assign(swapped=False, bin=0, status="", file_chr=source["chr"], conflict="")
     draft = MapDraft(
         with_likeliest_calls(cross).replace(markers=added), given, screen, checked_seed(seed), jobs, progress
     )
-    draft.screen_out("line", suspect_lines(draft.cross))
-    draft.screen_out("marker", suspect_markers(draft.cross))
-    draft.settle()
-    first_guess = draft.model
-    if anchor:
-        stretches, lod = build_from_genome(draft), STRONG_LOD
-    else:
-        stretches, lod = [], build_from_calls(draft, lod, min_markers)
-
+    route: Route = FromGenome(draft) if anchor else FromCalls(draft, lod, min_markers)
+    run_steps(draft, route)
     markers = draft.cross.markers.copy()
-    before = pd.Series(swapped_since_reading(cross), cross.markers.index)
-    markers["swapped"] = swapped_since_reading(draft.cross) ^ before[markers.index].to_numpy()
+    markers["swapped"] = _turned(draft.cross) ^ _turned(cross)[markers.index]
     markers["cm"] = (markers["cm"] - markers.groupby("chr")["cm"].transform("min")).round(4)
     markers["bin"] = markers.groupby("chr")["cm"].transform(
         lambda cm: 1 + (cm.diff() >= 100 * MERGED).cumsum()
     )
-    for kind, names, _ in stretches:
+    for kind, names, _ in route.stretches or ():
         markers.loc[names.intersection(markers.index), "conflict"] = kind
     built = _with_gaps_of(cross, draft.cross.replace(markers=markers))
     if given.generation is None:
-        note_generation(built, draft.model, first_guess)
+        note_generation(built, draft.model, draft.first_guess)
     ready = draft.prepared(built)
     with withheld("markov-stand-in"):
         chromosomes = chromosome_table(ready, jobs, progress).join(agreement(markers))
@@ -113,12 +102,18 @@ def build_map(
         chromosomes,
         ready.model,
         draft.aside(),
-        lod,
+        route.lod,
         learned=ready.learned,
-        conflicts=conflict_table(markers, stretches) if anchor else None,
+        conflicts=None if route.stretches is None else conflict_table(markers, route.stretches),
     )
     _describe(result)
     return result
+
+
+def _turned(cross: Cross) -> pd.Series:
+    return pd.Series(
+        swapped_since_reading(cross) | cross.markers.index.isin(cross.origin.unreported), cross.markers.index
+    )
 
 
 def _with_gaps_of(source: Cross, built: Cross) -> Cross:

@@ -10,15 +10,15 @@ import pandas as pd
 from .._hmm.solver import Solver
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
-from .._inference.gaps import LN10, MERGED, Fit, fit_order
+from .._inference.gaps import MERGED, Fit, fit_order
 from .._inference.plausibility import check_fitted, note_lengths
 from .._inference.prepare import Need, prepare
-from .._linkage.places import insertion_logliks
+from .._linkage.places import by_likelihood, find_places, unlinked_logliks
+from .._linkage.two_point import LN10
 from .._support.parallel import checkpoint, run_tasks
 from ..cross import Cross, as_names, columns_of, locate
 from ..errors import InputError
 from ..model import Model
-from ._order.reinsertion import unlinked_logliks
 from ._order.windows import FLANK, OPEN_GAP, TOLERANCE, Windows, around
 
 _RIVALS = 4  # other places that are refitted for a marker's support
@@ -195,7 +195,5 @@ def _screened(solver: Solver, columns: np.ndarray, gaps: np.ndarray, column: int
     spaced = np.full(2 * len(columns) + 1, -1)
     spaced[1::2] = columns
     halves = np.concatenate([[_END_GAP], np.repeat(gaps / 2, 2), [_END_GAP]])
-    posterior = solver.posterior(spaced, halves)[::2]
-    return insertion_logliks(
-        solver.data, posterior, np.array([column]), np.zeros(1, np.intp), len(posterior)
-    )[0]
+    measure = by_likelihood(solver, np.array([column]), solver.posterior(spaced, halves, in_blocks=True))
+    return find_places(measure, keeps_all=True).fits[0, ::2]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.analysis import analysis
-from .._inference.chromosome import Chromosome, each_chromosome
+from .._inference.chromosome import Chromosome
 from .._inference.gaps import Fit, fit_chromosome, rescored
 from .._inference.learning.trust import refitted
 from .._inference.plausibility import check_fitted, note_unlinked
@@ -21,7 +21,8 @@ from .._inference.prepare import (
     physical_only,
     prepare,
 )
-from .._inference.smoothing import chosen_smoothing, physical_spacings, smoothed
+from .._inference.regularising import smoothed
+from .._inference.smoothing import physical_spacings
 from .._inference.weighing import completed
 from .._support.messages import tell
 from ..cross import Cross, chromosome_columns
@@ -81,17 +82,12 @@ def estimate_map(
         regularise = physical_only(cross) == cross.chromosomes
     if regularise and (checked_model(model).error_rate is None or cross.markers["cm"].isna().all()):
         return _learned_map(cross, checked_model(model), jobs, progress)
-    model = prepare(cross, model, Need.ORDER).model
-    task = partial(fit_chromosome, model)
-    fits = [
-        fit
-        for _, fit in each_chromosome(
-            task, cross, jobs=jobs, progress=progress, label="Fitting", needs_map=False
-        )
-    ]
+    ready = prepare(cross, model, Need.ORDER)
+    cross, model, task = ready.cross, ready.model, partial(fit_chromosome, ready.model)
+    fits = [fit for _, fit in ready.each_chromosome(task, jobs, progress, "Fitting", needs_map=False)]
     estimate = map_estimate(cross, _smoothed_fits(cross, fits, model, jobs) if regularise else fits, model)
     check_fitted(estimate.cross, model)
-    return estimate
+    return replace(estimate, cross=ready.as_coded(estimate.cross))
 
 
 def _learned_map(cross: Cross, given: Model, jobs: int | None, progress: bool) -> MapEstimate:
@@ -114,8 +110,7 @@ def chromosome_table(ready: Prepared, jobs: int | None, progress: bool) -> pd.Da
 def _smoothed_fits(cross: Cross, fits: list[Fit], model: Model, jobs: int | None) -> list[Fit]:
     pairs, spacings = zip(cross.chromosomes, fits, strict=True), physical_spacings(cross)
     parts = [replace(Chromosome.of(cross, name), cm=fit.cm) for name, fit in pairs]
-    smoothing = chosen_smoothing(parts, spacings, model, jobs)
-    return [_as_fit(model, part) for part in smoothed(parts, spacings, model, smoothing, jobs)]
+    return [_as_fit(model, part) for part in smoothed(parts, spacings, model, jobs)[0]]
 
 
 def _as_fit(model: Model, chromosome: Chromosome) -> Fit:

@@ -15,6 +15,8 @@ from .._inference.gaps import MERGED, Fit, refit_in_bins, rescored
 from .._inference.joint import fit_rates
 from .._inference.plausibility import check_fitted, check_phase
 from .._inference.prepare import Need, Prepared, prepare
+from .._linkage.places import linkage_lods
+from .._linkage.two_point import LINKED_LOD
 from .._support.checks import checked_seed
 from .._support.messages import counted, listed, tell
 from .._support.parallel import keeping_helpers, run_tasks
@@ -24,7 +26,7 @@ from ..learned import is_faulty
 from ..model import Model, as_markov, error_rate_of
 from ._order.arrangement import Arrangement
 from ._order.polishing import is_dense, polish
-from ._order.reinsertion import LINKED_LOD, linkage_lods, scan
+from ._order.reinsertion import scan
 from ._order.search import Found, Search
 from .distances import MapEstimate, map_estimate
 
@@ -75,7 +77,7 @@ def order_markers(
     estimate = ordered(ready.on_trial(_worth_hearing(ready)), checked_seed(seed), jobs, progress)
     _note_doubts(estimate.cross, estimate.model)
     if cross.trust is None:
-        return estimate
+        return replace(estimate, cross=ready.as_coded(estimate.cross))
     # A site that was doubted in its old place has yet to be judged in its new one.
     sites = cross.trust.learned.sites
     trust = cross.trust.of_sites(np.flatnonzero(~is_faulty(sites) & ~cross.trust.is_unplaced))
@@ -249,5 +251,5 @@ def _note_doubts(cross: Cross, model: Model) -> None:
             )
     if (status == "placed").any():
         placed = take(cross, columns=np.flatnonzero(status == "placed"))
-        check_phase(placed)
+        check_phase(placed, model)
         check_fitted(placed, model)

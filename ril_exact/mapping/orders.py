@@ -10,9 +10,10 @@ import pandas as pd
 from .._hmm.solver import Solver
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
-from .._inference.gaps import LN10, Fit, fit_order
+from .._inference.gaps import Fit, fit_order
 from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
+from .._linkage.two_point import LN10
 from .._support.messages import listed
 from .._support.parallel import checkpoint, run_tasks
 from ..cross import Cross, columns_of

@@ -12,17 +12,18 @@ from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
 from .._inference.plausibility import check_given
 from .._inference.prepare import Need, prepare, with_carried_error_rate
-from .._linkage.places import insertion_logliks
+from .._inference.remarks import tell_exchanged
+from .._linkage.phase import with_phase_turned
+from .._linkage.places import by_likelihood, find_places, linkage_lods
+from .._linkage.two_point import LINKED_LOD
 from .._support.messages import counted, listed, tell
 from .._support.parallel import run_tasks
 from ..cross import UNPLACED, Cross, chromosome_columns, locate, positions_of, take
 from ..errors import InputError
 from ..findings import Finding
-from ..model import Model
-from ._order.reinsertion import LINKED_LOD, linkage_lods
+from ..model import Model, scheme_of
 
 _STEP_CM, _BEYOND_CM = 0.25, 50.0
-_BATCH = 1000  # markers
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,8 @@ class Placement:
     """The `cross` with the new markers in place, and a table of those `markers`.
 
     Its columns are `chr`, `cm`, `lod` against being unlinked, `lod_elsewhere` for the best other
-    chromosome, and `status`. Markers with a LOD under 3 are "unlinked", and go on chromosome "un".
+    chromosome, `status` and `swapped`. Markers with a LOD under 3 are "unlinked", and go on chromosome "un".
+    One that is `swapped` linked in the other phase, and has A and B exchanged in the cross.
     """
 
     cross: Cross
@@ -84,6 +86,7 @@ def place_markers(
             "lod": lods[-1],
             "lod_elsewhere": lods[-2] if len(lods) > 1 else np.nan,
             "status": np.where(linked, "placed", "unlinked"),
+            "swapped": linked & (found[best, 2, np.arange(len(new))] > 0),
         },
         index=cross.markers.index[new],
     )
@@ -93,6 +96,8 @@ def place_markers(
             f'{counted((~linked).sum(), "unlinked marker")} put on "un": {listed(table.index[~linked])}.',
             markers=table.index[~linked],
         )
+    tell_exchanged(turned := table.index[table["swapped"]])
+    cross = ready.as_coded(with_phase_turned(cross, cross.markers.index.isin(turned), scheme_of(model)))
     placed = cross.markers.copy()
     placed.loc[table.index, ["chr", "cm"]] = table[["chr", "cm"]]
     rank = pd.Index([*framework.chromosomes, UNPLACED]).get_indexer(placed["chr"])
@@ -102,7 +107,7 @@ def place_markers(
 
 
 def _best_places(model: Model, count: int, chromosome: Chromosome) -> np.ndarray:
-    """Positions and LODs of the chromosome's last `count` markers, on the map of those before."""
+    """Positions, LODs and phases of the chromosome's last `count` markers, on the map of those before."""
     cm, columns = chromosome.cm[:-count], chromosome.columns
     beyond = np.arange(_STEP_CM, _BEYOND_CM + _STEP_CM, _STEP_CM)
     grid = np.concatenate([cm, np.arange(cm[0], cm[-1], _STEP_CM), cm[0] - beyond, cm[-1] + beyond])
@@ -110,13 +115,8 @@ def _best_places(model: Model, count: int, chromosome: Chromosome) -> np.ndarray
     sites = np.append(columns[:-count], np.full(len(grid) - len(cm), -1))[order]
 
     def compute(solver: Solver) -> np.ndarray:
-        posterior = solver.posterior(sites, np.diff(grid[order]) / 100)
-        found = []
-        for new in np.array_split(columns[-count:], 1 + count // _BATCH):
-            logliks = insertion_logliks(solver.data, posterior, new, np.zeros(len(new), np.intp), len(grid))
-            found.append(
-                [grid[order][logliks.argmax(axis=1)], linkage_lods(solver, new, logliks.max(axis=1))]
-            )
-        return np.hstack(found)
+        posterior, new = solver.posterior(sites, np.diff(grid[order]) / 100, in_blocks=True), columns[-count:]
+        found = find_places(by_likelihood(solver, new, posterior, turns=True))
+        return np.array([grid[order][found.landmark], linkage_lods(solver, new, found.fit), found.turned])
 
     return replace(chromosome, cm=np.append(cm, np.full(count, np.nan))).solve(model, compute)

@@ -10,9 +10,10 @@ import pandas as pd
 from .._hmm.solver import Solver
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
-from .._inference.gaps import LN10, fit_order, refit_in_bins
+from .._inference.gaps import fit_order, refit_in_bins
 from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
+from .._linkage.two_point import LN10
 from .._support.checks import whole_number
 from .._support.parallel import checkpoint, run_tasks
 from ..cross import Cross

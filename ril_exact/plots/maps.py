@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._linkage.pairwise import count_pairs
-from ..cross import Cross, check_cross, chromosome_columns, columns_of, file_base_pairs, positions_of
+from .._inference.designs import as_analysed
+from .._linkage.two_point import Doses, recombinant_shares
+from ..cross import Cross, check_cross, chromosome_columns, columns_of, file_base_pairs, positions_of, take
 from ..errors import InputError
 from ..mapping.orders import one_chromosome
 from .axes import BLUE, GREY, INK, ORANGE, axes_or_new, name_ticks
@@ -61,8 +62,10 @@ def plot_recombination(cross: Cross, *, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax, 7, 6)
     stride = -(-len(cross.markers) // _MOST_MARKERS)
     parts = [columns[::stride] for columns in chromosome_columns(cross).values()]
-    calls = cross.calls[:, np.concatenate(parts)]
-    image = ax.imshow(count_pairs(calls, calls).recombinant, vmin=0, vmax=1, cmap="RdBu", origin="lower")
+    shown, scheme = as_analysed(take(cross, columns=np.concatenate(parts)))
+    image = ax.imshow(
+        recombinant_shares(Doses.of_calls(shown.calls, scheme)), vmin=0, vmax=1, cmap="RdBu", origin="lower"
+    )
     ax.figure.colorbar(image, ax=ax, label="Share of recombinant lines", shrink=0.8)
     bounds = np.cumsum([0, *map(len, parts)]) - 0.5
     for draw in (ax.hlines, ax.vlines):

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..errors import InputError
+from ..model import Model, scheme_of
 from ..recombination.crossovers import Crossovers
 from .axes import BLUE, GREEN, GREY, INK, ORANGE, axes_or_new, end_to_end, legend_above
 
@@ -37,10 +38,8 @@ def plot_distortion(distortion: pd.DataFrame, *, ax: Axes | None = None) -> Axes
     for genotype, colour in (("AA", BLUE), ("BB", ORANGE), ("AB", GREEN)):
         for index, (_, rows) in enumerate(table.groupby("chr", sort=False)):
             ax.plot(rows["x"], rows[genotype], color=colour, linewidth=1, label=None if index else genotype)
-    is_backcross = not (table["AA"].any() and table["BB"].any())
-    ax.axhline(
-        0.5 if is_backcross else (1 - table["AB"].mean()) / 2, color=GREY, linestyle="--", linewidth=0.8
-    )
+    expected = scheme_of(distortion.attrs.get("model") or Model()).shares[::2].max()
+    ax.axhline(expected, color=GREY, linestyle="--", linewidth=0.8)
     if len(marked := table["x"][table["distorted"]]):
         ax.plot(marked, np.full(len(marked), 0.98), "s", color=INK, markersize=3, label="Distorted")
     ax.set(ylabel="Share of lines", ylim=(0, 1))

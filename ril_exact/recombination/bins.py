@@ -60,6 +60,7 @@ def bin_map(
         markers=bins[["chr", "cm"]],
         lines=cross.lines,
         phenotypes=cross.phenotypes,
+        design=cross.design,
         model=without_genotyping(ready.model).replace(error_rate=None),
     )
     return BinMap(binned, bins, ready.model, ready.learned)

@@ -126,9 +126,7 @@ def _expected_counts(model: Model, seed: int, asked: int | None, chromosome: Chr
         rng, total = generator_for(seed, chromosome.name), np.zeros(len(chromosome.lines))
         for batch in np.array_split(np.arange(draws), min(draws, 1 + int(draws * cells // _CELLS_AT_ONCE))):
             for drawn in solver.draws(grid, gaps, len(batch), rng):
-                jumps = abs(np.diff(drawn.view(np.int8), axis=0))
-                # In an F2, a step from one homozygote to the other takes a crossover in each gamete.
-                total += (jumps if model.generation == 2 else jumps > 0).sum(axis=0)
+                total += solver.scheme.crossovers_in(np.diff(drawn.view(np.int8), axis=0)).sum(axis=0)
         return total / draws
 
     return chromosome.solve(model, compute)

@@ -7,13 +7,13 @@ import pandas as pd
 
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
-from .._inference.gaps import LN10
 from .._inference.prepare import Need, Prepared, prepare
+from .._linkage.two_point import LN10
 from .._support.checks import checked_seed
 from .._support.messages import listed, tell
 from ..calls import GENOTYPES
 from ..cross import Cross, base_pairs
-from ..model import Model
+from ..model import Model, scheme_of
 from ..probabilities import posterior
 
 _EXCHANGES, _RISK = 1000, 0.05
@@ -31,7 +31,7 @@ def segregation_distortion(
 ) -> pd.DataFrame:
     """Each marker's `chr`, `cm`, `bp`, shares `AA`, `AB` and `BB`, `lod`, and whether it is `distorted`.
 
-    The shares are mean posteriors, over the trusted lines. The LOD tests for as much A as B. A distorted
+    The shares are mean posteriors, over the trusted lines. The LOD tests for the shares of the design. A distorted
     marker passes `attrs["threshold"]`, which chance reaches anywhere in 5% of genomes; that comes from
     exchanging the parents in random lines, which `seed` makes repeatable.
     """
@@ -71,8 +71,8 @@ def _tested(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Markers x (three shares and a LOD), and the highest LOD under each column of `signs`."""
     genotypes = posterior(model, chromosome.of_lines(rows))
-    # A score test: it holds however little is known of each line, since A and B are then exchangeable.
-    spins = genotypes[:, 0] - genotypes[:, 2]
+    # A score test: it holds however little is known of each line, since the two extremes are then exchangeable.
+    spins = scheme_of(model).spins @ genotypes
     spins /= np.sqrt(2 * LN10 * (spins**2).sum(axis=1, keepdims=True) + 1e-9)
     distinct = np.unique(chromosome.cm // _STEP_CM, return_index=True)[1]
     peaks = ((spins[distinct] @ signs) ** 2).max(axis=0)

@@ -11,7 +11,7 @@ from ..cross import take
 from ..errors import InputError
 from ..imputation import impute
 from ..io._text.paths import FilePath
-from ..model import describe_lines, error_rate_of
+from ..model import error_rate_of, scheme_of
 from ..plots import comparison as plots
 from ..plots.genotypes import plot_genotypes
 from ..probabilities import error_lods
@@ -34,7 +34,7 @@ def write_report(comparison: Comparison, path: FilePath, *, title: str = "this p
         details=details,
         comparison=comparison,
         labels=LABELS,
-        generation=describe_lines(comparison.fit.model),
+        generation=scheme_of(comparison.fit.model).name,
         rows=pd.concat([comparison.models, comparison.baselines]).to_dict("index"),
         calls=calls.to_dict("records"),
         orders=comparison.orders.head(_SHOWN_ROWS).to_dict("records"),

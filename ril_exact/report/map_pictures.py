@@ -1,6 +1,5 @@
 """The pictures on a map's page."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -42,15 +41,13 @@ def _physical(cross: Cross) -> str | None:
     return embedded(figure)
 
 
-def genotype_pictures(
-    ready: Prepared, imputed: Cross | None, restored: Callable[[Cross], Cross], jobs: int | None
-) -> dict[str, str]:
+def genotype_pictures(ready: Prepared, imputed: Cross | None, jobs: int | None) -> dict[str, str]:
     """The chromosome with most markers, in a few doubtful lines and an even sample of the rest."""
     name = ready.cross.markers["chr"].mode().iloc[0]
     before = ready.cross.subset(chr=name)
     if imputed is None:
         values = probabilities_of(replace(ready, cross=before), 0, 0, jobs, False).values
-        after = restored(before.replace(calls=(A + values.argmax(axis=2))))
+        after = before.replace(calls=A + values.argmax(axis=2))
     else:
         after = imputed.subset(markers=before.markers.index)
     doubtful = np.flatnonzero([] if ready.learned is None else ~ready.learned.lines["trusted"])[
@@ -61,5 +58,5 @@ def genotype_pictures(
     )
     return {
         when: picture(partial(plot_genotypes, take(shown, rows=rows)), 5.5)
-        for when, shown in (("before", restored(before)), ("after", after))
+        for when, shown in (("before", ready.as_coded(before)), ("after", after))
     }

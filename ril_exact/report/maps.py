@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 
 from .._inference.carried import taken_up
-from .._inference.designs import Design
+from .._inference.designs import under_scheme
 from .._inference.prepare import Need, Prepared, prepare
 from .._support.messages import collected, withheld
 from ..cross import Cross
@@ -14,7 +14,7 @@ from ..imputation import Imputation
 from ..io._text.paths import FilePath
 from ..mapping._build.draft import causes, doubts
 from ..mapping.building import Build
-from ..model import describe_lines, error_rate_of
+from ..model import error_rate_of, scheme_of
 from ..plots.population import plot_crossovers, plot_distortion
 from ..recombination.crossovers import crossovers_of
 from ..recombination.distortion import distortion_of
@@ -55,16 +55,14 @@ def write_map_report(
     build = result if isinstance(result, Build) else None
     with withheld():  # the result has these
         cross, model = taken_up(getattr(result, "observed", None) or result.cross, result.model)
-        design = Design.of(cross, model)
-        restored = (lambda part: part) if design is None else design.restored
-        cross, model = (cross, model) if design is None else (design.cross, design.model)
+        cross, model = under_scheme(cross, model)
         whole = prepare(cross, model, Need.TRUST, jobs, progress)
         ready = whole.placed()
         after = None if build else result.cross
-        pictures = genotype_pictures(ready, after, restored, jobs)
+        pictures = genotype_pictures(ready, after, jobs)
     with collected() as own, withheld("markov-stand-in"):
         crossovers = crossovers_of(ready, 0, jobs, progress, _DRAWS)
-        distortion = restored(distortion_of(ready, 0, jobs, progress))
+        distortion = distortion_of(ready, 0, jobs, progress)
     mapped, doubted = _mapped(ready), _doubted(whole, build)
     totals, markers = crossovers.counts.sum(axis=1), mapped.markers
     findings = list(dict.fromkeys([*result.findings, *own]))
@@ -78,7 +76,7 @@ def write_map_report(
         findings=findings,
         sections=_SECTIONS,
         lines=len(mapped.lines),
-        generation=describe_lines(result.model),
+        generation=scheme_of(result.model).name,
         error_rate=error_rate_of(ready.model),
         crossovers=totals.median(),
         chromosomes=table,

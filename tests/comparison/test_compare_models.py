@@ -24,7 +24,8 @@ from ril_exact import (
 )
 from ril_exact._inference.chromosome import Chromosome
 from ril_exact._inference.joint import refit_maps
-from ril_exact._inference.smoothing import chosen_smoothing, physical_spacings, smoothed
+from ril_exact._inference.regularising import smoothed
+from ril_exact._inference.smoothing import physical_spacings
 from ril_exact.comparison.coincidence import _expected, coincidence_table
 from ril_exact.comparison.disagreement import disagreements
 from ril_exact.comparison.validation import Predictor, choose_masks, expected_calls, score_masked
@@ -56,9 +57,10 @@ def predictive(cross, model, markov):
         return [Chromosome.of(fitted, name) for name in cross.chromosomes]
 
     spacings = physical_spacings(cross)
-    smoothing = chosen_smoothing(parts(markov), spacings, markov, None)
+    smoothing = smoothed(parts(markov), spacings, markov, None)[1]
     return with_map(
-        cross, np.concatenate([part.cm for part in smoothed(parts(model), spacings, model, smoothing, None)])
+        cross,
+        np.concatenate([part.cm for part in smoothed(parts(model), spacings, model, None, smoothing)[0]]),
     )
 
 

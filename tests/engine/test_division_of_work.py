@@ -94,7 +94,7 @@ def test_segments_and_tiles_match_the_whole(model, segment_bytes, tile_bytes, mo
             **by_marker(cross, model),
             **solver.slopes(*sites)._asdict(),
             "lines": solver.loglik(*sites),
-            "counts": solver.call_counts(*sites),
+            "counts": chromosome.evidence.call_counts(solver, *sites),
             "windows": windows.gradient,
         }
 
@@ -102,6 +102,9 @@ def test_segments_and_tiles_match_the_whole(model, segment_bytes, tile_bytes, mo
     assert len(list(solver.posterior_tiles(*sites))) == 1
     monkeypatch.setattr(engine, "_SEGMENT_BYTES", segment_bytes)
     monkeypatch.setattr(engine, "_TILE_BYTES", tile_bytes)
+    monkeypatch.setattr("ril_exact._hmm.markov.engine._CELLS_AT_ONCE", 1 + segment_bytes % 4000)
+    monkeypatch.setattr("ril_exact._hmm.observations.KEPT_CELLS", tile_bytes)
+    solver = chromosome.solver(model)
     assert len(list(solver.posterior_tiles(*sites))) > 1
     for name, found in results().items():
         assert_allclose(found, whole[name], rtol=1e-9, atol=1e-9, err_msg=name)

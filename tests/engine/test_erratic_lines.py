@@ -7,7 +7,9 @@ from support import F6, INBRED, INBRED_M0, for_models, logliks, population, posi
 
 from ril_exact import NumericalError, error_lods, estimate_map, impute, loglik
 from ril_exact._hmm import solver
-from ril_exact._hmm.exact.engine import Engine, NotPositiveError
+from ril_exact._hmm.exact.chain import Chain
+from ril_exact._hmm.interface import NotPositiveError
+from ril_exact._hmm.solver import Solver
 
 ERRATIC = [3, 17, 18]
 
@@ -20,16 +22,16 @@ def with_erratic_lines(model):
 
 
 def fail_on_marked_lines(monkeypatch, fails):
-    """Make `loglik` fail, on chains that `fails` accepts, for lines that start with a dominant call."""
-    real = Engine.loglik
+    """Make a pass fail, on chains that `fails` accepts, for lines that start with a dominant call."""
+    real = Solver._each
 
-    def failing(self, columns, gaps):
-        marked = np.flatnonzero(self.data.codes[:, 0] == 4)
-        if marked.size and fails(self.chain):
-            raise NotPositiveError(marked)
-        return real(self, columns, gaps)
+    def failing(self, compute):
+        for rows, engine in self._groups:
+            if (marked := rows[self.data.codes[rows, 0] == 4]).size and fails(engine.chain):
+                raise NotPositiveError(marked)
+        return real(self, compute)
 
-    monkeypatch.setattr(Engine, "loglik", failing)
+    monkeypatch.setattr(Solver, "_each", failing)
 
 
 @pytest.fixture
@@ -97,7 +99,7 @@ def test_without_a_sturdy_chain_the_markov_model_is_used(marked, monkeypatch, no
     expected = logliks(marked, INBRED_M0)
     expected[ERRATIC] = logliks(marked, INBRED_M0.replace(markov=True))[ERRATIC]
     monkeypatch.setattr(solver, "sturdy_chain_of", unstable)
-    fail_on_marked_lines(monkeypatch, lambda chain: chain.rank > 1)
+    fail_on_marked_lines(monkeypatch, lambda chain: isinstance(chain, Chain))
     assert_array_equal(logliks(marked, INBRED_M0), expected)
     assert notes("the Markov model stood in for L4, L18, L19:")
 

@@ -6,16 +6,23 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from oracles import markov
+from oracles.calls import emission_weights
+from scipy.optimize import minimize
 from scipy.stats import betabinom
+from support import logliks, with_map
 
 from ril_exact import Model, simulate
-from ril_exact._hmm.markov.chain import markov_chain
-from ril_exact._hmm.markov.passes import Passes, line_logliks, normalised, padded
+from ril_exact._genetics.scheme import F2, scheme_named
+from ril_exact._hmm.markov.chain import MarkovChain
+from ril_exact._hmm.markov.passes import Passes, normalised
+from ril_exact._hmm.simd import padded
 from ril_exact._inference.chromosome import Chromosome
-from ril_exact._inference.smoothing import Smoothing, Track, predictive_gaps, shared, steered_gaps
-from ril_exact._linkage.phase import neighbour_links, sites_to_swap
+from ril_exact._inference.regularising import regularised
+from ril_exact._inference.smoothing import Smoothing, shared
+from ril_exact._inference.track import Track
+from ril_exact._linkage.phase import sites_to_swap
+from ril_exact._linkage.two_point import neighbour_links
 from ril_exact._observation import signals
-from ril_exact._observation.emissions import emission_table
 from ril_exact._observation.site_faults import explanations, site_logliks
 
 rng = np.random.default_rng(0)
@@ -28,18 +35,16 @@ def test_messages_against_the_textbook(generation, sites, segment, monkeypatch):
     for name in ("WHOLE_CELLS", "_SEGMENT_CELLS"):
         monkeypatch.setattr(f"ril_exact._hmm.markov.passes.{name}", 32 * segment)
     weights, gaps = rng.random((21, sites, 3)) ** 8 + 1e-9, rng.exponential(0.05, sites - 1)
-    counted, chain = rng.random(21), markov_chain(generation)
+    counted, chain = rng.random(21), MarkovChain(scheme_named(None, generation))
 
     def oracle(gaps):
         return markov.forward_backward(weights, 100 * np.cumsum([0, *gaps]), generation)
 
     emissions = padded(weights.transpose(1, 2, 0) - 1) + 1
     emissions = np.ascontiguousarray(emissions)
-    passes = Passes(emissions, chain.frequencies, *chain.matrices(gaps))
+    passes = Passes(emissions, chain, gaps)
     loglik, posterior = oracle(gaps)
-    assert_allclose(
-        line_logliks(emissions, chain.frequencies, chain.matrices(gaps)[0])[:21], loglik, rtol=1e-6
-    )
+    assert_allclose(passes.logliks()[:21], loglik, rtol=1e-6)
     others = np.concatenate([part.copy() for _, part in passes.others()][::-1])
     ahead, behind = passes.messages(np.arange(sites)[::-1])
     for seen in (others, (ahead * behind)[::-1]):
@@ -51,31 +56,41 @@ def test_messages_against_the_textbook(generation, sites, segment, monkeypatch):
         assert gradient[gap] == pytest.approx(slope, rel=1e-4)
 
 
-def test_a_fit_in_segments_settles_where_whole_passes_would_stay(monkeypatch):
-    truth = simulate(Model(6), lines=32, markers=300, length_cm=60, missing=0.7, seed=1).cross
-    emissions = np.ascontiguousarray(
-        emission_table(Model(6, error_rate=0.01))[truth.calls].transpose(1, 2, 0)
-    )
-    track, start = Track(emissions, np.ones(32), np.ones(299)), np.full(299, 0.01)
-    with monkeypatch.context() as patch:
-        for name in ("WHOLE_CELLS", "_SEGMENT_CELLS"):
-            patch.setattr(f"ril_exact._hmm.markov.passes.{name}", 32 * 40)
-        settled = track.fitted(markov_chain(6), start, Smoothing(), 300)
-    assert_allclose(track.fitted(markov_chain(6), settled, Smoothing(), 1), settled, rtol=1e-3)
+def test_a_fit_in_segments_reaches_the_maximum_of_the_textbook_likelihood(monkeypatch):
+    model = Model(6, error_rate=0.01, markov=True)
+    cross = simulate(model, lines=32, markers=12, length_cm=60, missing=0.2, seed=1).cross
+    weights = emission_weights(cross.calls, 0.01, inbred=False)
+    for name in ("WHOLE_CELLS", "_SEGMENT_CELLS"):
+        monkeypatch.setattr(f"ril_exact._hmm.markov.passes.{name}", 32 * 3)
+    track = Track.of(Chromosome.of(cross, "1"), model, np.ones(11))
+    fitted = track.fitted(np.full(11, 0.01), Smoothing(strength=1e-9), 300)
+
+    def loss(log_gaps):
+        return -markov.forward_backward(weights, 100 * np.cumsum([0, *np.exp(log_gaps)]), 6)[0].sum()
+
+    assert_allclose(fitted, np.exp(minimize(loss, np.full(11, -3.0)).x), atol=2e-4)
 
 
 def test_steering_finds_the_map_of_exact_passes():
     """So dense that runs of sites are pooled."""
     model = Model(6, error_rate=0.01)
-    cross = simulate(model, lines=64, markers=2000, length_cm=100, missing=0.7, seed=1).cross
-    emissions = np.ascontiguousarray(emission_table(model)[cross.calls].transpose(1, 2, 0))
-    track, chain = Track(emissions, np.ones(64), np.ones(1999)), markov_chain(6)
-    start = track.fitted(chain, np.full(1999, 5e-4), Smoothing(), 20)
-    assert len(track.pooled(chain, start.sum())[1]) < 1000
-    exact = predictive_gaps(Chromosome.of(cross, "1"), model, start, track.spacing, Smoothing(), 3).cumsum()
-    steered = steered_gaps(track, model, start, Smoothing(), 3).cumsum()
-    unsteered = track.fitted(chain, start, Smoothing(), 3).cumsum()
-    assert abs(steered - exact).max() < min(0.005, abs(unsteered - exact).max() / 2)
+    made = simulate(model, lines=64, markers=2000, length_cm=100, missing=0.7, seed=1)
+    chromosome = Chromosome.of(made.cross, "1")
+    track, solver = Track.of(chromosome, model, np.ones(1999)), chromosome.solver(model)
+    start = track.fitted(np.full(1999, 5e-4), Smoothing(), 20)
+    assert len(track.pooled(start.sum())[1]) < 1000
+    exact = track.fitted(start, Smoothing(), 3, lambda gaps: solver.slopes(chromosome.columns, gaps).gradient)
+    steered = regularised(track, model, start, Smoothing(), is_settled=True).cumsum()
+    unsteered = track.fitted(start, Smoothing(), 3).cumsum()
+    assert abs(steered - exact.cumsum()).max() < min(0.005, abs(unsteered - exact.cumsum()).max() / 2)
+    # Both could be wrong alike. Sharing keeps the length, so no stretching may raise the likelihood.
+    scales = [0.97, 1, 1.03]
+    stretched = [
+        logliks(with_map(made.cross, 100 * scale * np.append(0, steered)), model).sum() for scale in scales
+    ]
+    assert np.argmax(stretched) == 1
+    changes = np.count_nonzero(np.diff(made.truth.calls)) / 64
+    assert steered[-1] == pytest.approx(changes * 1e-6 / (1 - np.trace(markov.two_locus(1e-4, 6))), rel=0.1)
 
 
 def test_reads_are_beta_binomial():
@@ -96,7 +111,10 @@ def test_likelihoods_are_kept_to_about_a_hundredth():
 
 @pytest.mark.parametrize("lines", [1, 40, 700])
 def test_site_logliks_against_a_direct_sum(lines):
-    found, known = signals.of_reads(rng.poisson(1, (lines, 4, 2)).astype(np.uint16), 0.005), explanations(0.3)
+    found, known = (
+        signals.of_reads(rng.poisson(1, (lines, 4, 2)).astype(np.uint16), 0.005),
+        explanations(F2, 0.3),
+    )
     genotypes = rng.dirichlet([0.3, 0.1, 0.3], (4, lines)).transpose(0, 2, 1)
     expected = np.log(np.einsum("sgl,xgk,slk->sxl", genotypes, known.weights, found.table[found.codes])).sum(
         axis=2
@@ -124,4 +142,4 @@ def test_phase_follows_links_and_the_surest_sites(odds, expected):
     line = rng.choice([1, 3], 60)
     calls = np.column_stack([line, 4 - line, 4 - line, line]).astype(np.uint8)
     calls[:4, 1] = 0  # so that site 2 leans on site 0
-    assert "".join(map(str, sites_to_swap(neighbour_links(calls), np.array(odds, float)) * 1)) == expected
+    assert "".join(map(str, sites_to_swap(neighbour_links(calls, F2), np.array(odds, float)) * 1)) == expected

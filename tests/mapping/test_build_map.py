@@ -7,8 +7,9 @@ from scipy.stats import chi2_contingency
 from support import F6, INBRED, cross_of, sequenced_cross
 
 from ril_exact import Cross, InputError, Model, build_map, simulate
+from ril_exact._genetics.scheme import F2
 from ril_exact._inference.screening import suspect_lines, suspect_markers
-from ril_exact._linkage import grouping
+from ril_exact._linkage import groups as grouping
 from ril_exact._linkage.two_point import Doses
 
 pytestmark = pytest.mark.slow
@@ -93,8 +94,8 @@ def test_whatever_is_changed_is_noted(raw, notes):
 @pytest.mark.parametrize("model", [Model(2, error_rate=0.01), F6, INBRED], ids=["F2", "F6", "inbred"])
 def test_a_sound_population_passes_the_screen(model):
     cross = simulate(model, lines=150, markers=30, chromosomes=8, missing=0.3, seed=0).cross
-    assert suspect_lines(cross).empty
-    assert suspect_markers(cross).empty
+    assert suspect_lines(cross, F2).empty
+    assert suspect_markers(cross, F2).empty
 
 
 @pytest.mark.parametrize(
@@ -103,13 +104,13 @@ def test_a_sound_population_passes_the_screen(model):
 def test_on_a_short_map_ordinary_lines_are_not_taken_for_parents_or_duplicates(model, lines, length_cm):
     cross = simulate(model.replace(error_rate=0), lines=lines, markers=60, length_cm=length_cm, seed=1).cross
     assert (cross.calls == 1).all(axis=1).sum() > 3
-    assert suspect_lines(cross).empty
+    assert suspect_lines(cross, F2).empty
 
 
 def test_codominant_markers_among_dominant_ones_are_not_too_heterozygous():
     cross = simulate(Model(2), lines=100, markers=30, seed=1).cross
     dominant = np.where(np.arange(30) % 3, np.choose(cross.calls, [0, 4, 4, 3]), cross.calls)
-    assert suspect_markers(cross.replace(calls=dominant)).empty
+    assert suspect_markers(cross.replace(calls=dominant), F2).empty
 
 
 def test_masked_calls_are_built_from_their_reads_and_stay_masked():

@@ -7,9 +7,10 @@ from scipy.stats import chi2_contingency
 from support import F6_MARKOV, INBRED, INBRED_MARKOV, sequenced_cross
 
 from ril_exact import Model, build_map, simulate
+from ril_exact._linkage.groups import LinkageGroup
 from ril_exact._linkage.two_point import Doses, every_pair
 from ril_exact.mapping._group.cutting import cut, without_strays
-from ril_exact.mapping._group.groups import LinkageGroup, MarkerEvidence
+from ril_exact.mapping._group.evidence import MarkerEvidence
 
 pytestmark = pytest.mark.slow
 

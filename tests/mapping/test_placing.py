@@ -15,7 +15,7 @@ from support import (
 
 from ril_exact import InputError, place_markers, simulate
 from ril_exact._inference.chromosome import Chromosome
-from ril_exact._linkage.places import insertion_logliks
+from ril_exact._linkage.places import by_likelihood, find_places
 
 
 def two_chromosomes(model=INBRED):
@@ -38,8 +38,11 @@ def test_insertion_is_a_ratio_of_likelihoods(model, lines):
     framework, cm = cross.calls * np.array([1, 0, 1, 0, 0, 1]), positions(cross)
     before = logliks(cross_of(framework, cm), model).sum()
     solver = Chromosome.of(cross, "1").solver(model)
-    posterior = solver.posterior(np.array([0, -1, 2, -1, -1, 5]), np.diff(positions(cross)) / 100)
-    found = insertion_logliks(solver.data, posterior, np.array([[1, -1], [3, 4]]), np.array([0, 2]), 4)
+    posterior = solver.posterior(
+        np.array([0, -1, 2, -1, -1, 5]), np.diff(positions(cross)) / 100, in_blocks=True
+    )
+    measure = by_likelihood(solver, np.array([[1, -1], [3, 4]]), posterior, np.add.outer([0, 2], range(4)))
+    found = find_places(measure, keeps_all=True).fits
     for row, new, first in zip(found, ([1], [3, 4]), (0, 2), strict=True):
         for site, gain in enumerate(row, first):
             at = [site] * len(new)

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 from platformdirs import user_cache_path
 
+from ..._genetics.scheme import scheme_named
 from ..._support.messages import note
 from ..._support.parallel import one_blas_thread
 from ...errors import NumericalError
-from ...model import describe_generation
 from .chain import Chain, Recipe
 
 # Raise this when the file's layout changes, or when the builder gives other numbers.
@@ -51,9 +51,7 @@ def _fetch(recipe: Recipe) -> Chain:
 def _build(recipe: Recipe) -> Chain:
     from .reduction import build_chain, is_stable  # imports SciPy, which a warm start can spare
 
-    described = (
-        f"{describe_generation(recipe.generation)} lines, m={recipe.m}, p={recipe.p:g}, rank {recipe.rank}"
-    )
+    described = f"{scheme_named(None, recipe.generation).name} lines, m={recipe.m}, p={recipe.p:g}, rank {recipe.rank}"
     note(f"Building the chain for {described}; it is kept for later runs.", BUILDING_CHAIN)
     with one_blas_thread():  # the same rounding whatever the number of cores
         for seed in range(_ATTEMPTS):

@@ -1,11 +1,13 @@
 """The hidden chain that the engine runs, in a form that makes its symmetries exact."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from math import factorial
 from typing import NamedTuple
 
 import numpy as np
+
+from ..._genetics.meiosis import stahl_generator
 
 _SERIES_TERMS = 18  # 1/19! is below rounding, for a step of norm at most 1
 
@@ -78,13 +80,23 @@ class Chain:
         """For each parity, the Taylor terms of expm1(generator / norm), and that norm."""
         return _taylor_terms(self.even), _taylor_terms(self.odd)
 
-    def clocks(self, morgans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """How long the even and the odd generator run across each interval."""
-        return morgans, morgans
 
-    def clock_rates(self, morgans: np.ndarray) -> tuple[np.ndarray | float, np.ndarray | float]:
-        """Derivatives of `clocks` in the interval's length."""
-        return 1.0, 1.0
+@cache
+def gamete_chain(m: int, p: float) -> Chain:
+    """That of one meiosis, which needs no reduction: a state for each strand and phase."""
+    m, p = (0, 0.0) if m == 0 or p == 1 else (m, p)
+    phases = np.arange(m + 1)
+    # Cosines are even or odd when the phases are counted backwards, and the first is the stationary state.
+    basis = np.cos(np.pi * np.outer(phases + 0.5, phases) / (m + 1))
+    basis /= np.linalg.norm(basis, axis=0)
+    within, across = np.split(stahl_generator(m, p).T[: m + 1], 2, axis=1)
+    return Chain(
+        even=basis.T @ (within + across) @ basis,
+        odd=basis.T @ (within - across) @ basis,
+        signature=np.tile((-1.0) ** phases, 2),
+        rank=m + 1,
+        heterozygosity=0.0,
+    )
 
 
 def _taylor_terms(generator: np.ndarray) -> tuple[np.ndarray, float]:

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._support.compile import Kernel
+from ..interface import Edges
+from ..observations import Codes
 from ..simd import LANES, entry, greater, lesser, load, prefetch, splat, store, total
 from .steps import (
     LOGLIK,
     Layout,
     add_logs,
-    code_at,
     copy_rows,
     cross_interval,
     fetch_weights,
@@ -22,7 +23,7 @@ from .steps import (
     observe,
     read_state,
     run_forward,
-    slopes,
+    slope_between,
     write_state,
 )
 
@@ -34,28 +35,6 @@ class ChainArrays(NamedTuple):
     odd: np.ndarray
     signature: np.ndarray
     start: np.ndarray
-
-
-class Observations(NamedTuple):
-    """`table[codes[line, marker]]` is a call's probability given AA, AB and BB."""
-
-    codes: np.ndarray
-    table: np.ndarray
-
-    def for_kernels(self, lines: slice = slice(None)) -> "Codes":
-        codes = self.codes[lines]
-        if codes.dtype == np.uint8:
-            return Codes(len(codes), codes, np.empty((0, 0), np.uint32), self.table)
-        return Codes(len(codes), np.empty((0, 0), np.uint8), codes, self.table)
-
-
-class Codes(NamedTuple):
-    """Observations in whichever of two arrays suits them, so that one compiled kernel serves both."""
-
-    lines: int
-    narrow: np.ndarray
-    wide: np.ndarray
-    table: np.ndarray
 
 
 class Sites(NamedTuple):
@@ -70,16 +49,6 @@ class Sites(NamedTuple):
     matrices: np.ndarray
     even: np.ndarray
     odd: np.ndarray
-    clock_rates: np.ndarray
-
-
-class Edges(NamedTuple):
-    """Window w runs from state `forward[left[w]]` to `backward[right[w]]`, each blocks x size x LANES."""
-
-    forward: np.ndarray
-    left: np.ndarray
-    backward: np.ndarray
-    right: np.ndarray
 
 
 class Results(NamedTuple):
@@ -88,7 +57,6 @@ class Results(NamedTuple):
     loglik: np.ndarray  # x LANES
     exits: np.ndarray  # x size x LANES: the state at which the last pass ended
     slopes: np.ndarray  # x intervals x 2: the sum of lines' derivatives, and of their squares
-    counts: np.ndarray  # x codes x 3: expected numbers of each call from each genotype
     lowest: np.ndarray  # x LANES: the lowest posterior before clipping at 0
     posterior: np.ndarray  # sites x 3 x blocks x LANES, for a single window
 
@@ -97,19 +65,19 @@ class Results(NamedTuple):
 def fill_transitions(
     terms: np.ndarray,
     norm: float,
-    clocks: np.ndarray,
+    morgans: np.ndarray,
     out: np.ndarray,
     work: np.ndarray,
     first: int,
     last: int,
 ) -> None:
-    """expm1(generator x clock) by Taylor series and squaring, which is accurate however short the clock."""
+    """expm1(generator x gap) by Taylor series and squaring, which is accurate however short the gap."""
     _, columns, rows = out.shape
     vectors = terms.shape[1] // LANES
     flat = work.reshape(work.size)
     other = vectors * LANES
     for interval in range(first, last):
-        step = clocks[interval] * norm
+        step = morgans[interval] * norm
         squarings = ceil(log2(step)) if step > 1 else 0
         step /= 2.0**squarings
         needed, bound = 1, step / 2
@@ -149,9 +117,9 @@ def sweep(
     last: int,
 ) -> None:
     """Forward, and backward if any result needs it, over windows x blocks of lines."""
-    stride, current, spare = layout.stride, layout.current, layout.even
+    stride, current = layout.stride, layout.current
     blocks, count = edges.forward.shape[1], sites.columns.shape[1]
-    both_ways = out.slopes.size + out.counts.size + out.posterior.size > 0
+    both_ways = out.slopes.size + out.posterior.size > 0
     for item in range(first, last):
         window, block = item // blocks, item % blocks
         read_state(layout, edges.forward, edges.left[window] * blocks + block, work, layout.stored)
@@ -182,8 +150,7 @@ def sweep(
             aa, ab, bb = joint(layout, chain, work, stored, current)
             scale = 1.0 / (aa + ab + bb)
             if out.slopes.size and site < count - 1:
-                even, odd = slopes(layout, chain, work, stored, current)
-                slope = (even * sites.clock_rates[0, interval] + odd * sites.clock_rates[1, interval]) * scale
+                slope = slope_between(layout, chain, work, stored, current) * scale
                 out.slopes[window, block, site, 0] = total(slope)
                 out.slopes[window, block, site, 1] = total(slope * slope)
             aa, ab, bb = aa * scale, ab * scale, bb * scale
@@ -197,18 +164,6 @@ def sweep(
                 store(out.posterior, 3 * site * blocks + block, aa)
                 store(out.posterior, (3 * site + 1) * blocks + block, ab)
                 store(out.posterior, (3 * site + 2) * blocks + block, bb)
-            if out.counts.size:
-                store(work, spare, aa)
-                store(work, spare + 1, ab)
-                store(work, spare + 2, bb)
-                for member in range(sites.columns.shape[2]):
-                    column = sites.columns[window, site, member]
-                    if column < 0:
-                        break
-                    for lane in range(min(LANES, data.lines - block * LANES)):
-                        code = code_at(data, block * LANES + lane, column)
-                        for genotype in range(3):
-                            out.counts[window, block, code, genotype] += work[spare + genotype, lane]
             if typed:
                 observe(layout, chain, work, current)
         store(out.lowest, item, lowest)

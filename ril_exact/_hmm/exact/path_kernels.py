@@ -8,10 +8,12 @@ from math import exp
 
 import numpy as np
 
-from ..._support.compile import Kernel, helper
+from ..._support.compile import Kernel
 from ...calls import A
+from ..interface import uniform
+from ..observations import Codes
 from ..simd import LANES, splat, store
-from .kernels import ChainArrays, Codes, Sites
+from .kernels import ChainArrays, Sites
 from .steps import (
     LOGLIK,
     SPARE,
@@ -34,14 +36,6 @@ from .steps import (
 _CROWDING = 0.5
 
 
-@helper
-def _scramble(value: np.uint64) -> np.uint64:
-    """The SplitMix64 finaliser."""
-    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return value ^ (value >> np.uint64(31))
-
-
 @Kernel
 def draw_sequences(
     layout: Layout,
@@ -58,10 +52,7 @@ def draw_sequences(
     first: int,
     last: int,
 ) -> None:
-    """Draw one window from right to left into `out` (draws x sites x lanes), updating `backward`.
-
-    A random number depends on the draw's and line's key and on the site alone, not on who computes it.
-    """
+    """Draw one window from right to left into `out` (draws x sites x lanes), updating `backward`."""
     stride, current = layout.stride, layout.current
     blocks, count = len(forward), sites.columns.shape[1]
     for block in range(first, last):
@@ -80,14 +71,13 @@ def draw_sequences(
                 store(work, WEIGHTS, aa)
                 store(work, WEIGHTS + 1, ab)
                 store(work, WEIGHTS + 2, bb)
-                counter = np.uint64(first_site + site) * np.uint64(0x9E3779B97F4A7C15)
                 drawn = out[draw, first_site + site - 1, lines]
                 for lane in range(LANES):
                     up_to_aa = max(work[WEIGHTS, lane], 0.0)
                     up_to_ab = up_to_aa + max(work[WEIGHTS + 1, lane], 0.0)
                     whole = up_to_ab + max(work[WEIGHTS + 2, lane], 0.0)
                     failures[lane] |= not whole > 0
-                    point = np.int64(_scramble(lane_keys[lane] + counter) >> np.uint64(11)) * 2.0**-53 * whole
+                    point = uniform(lane_keys[lane], first_site + site - 1) * whole
                     past_aa, past_ab = point >= up_to_aa, point >= up_to_ab
                     drawn[lane] = A + past_aa + past_ab
                     work[WEIGHTS, lane] = 1 - past_aa

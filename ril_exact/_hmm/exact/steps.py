@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._support.compile import helper
+from ..observations import code_at
 from ..simd import LANES, entry, least, lesser, load, prefetch, splat, store
 
 ROW_GROUP = 4  # matrices are padded to a multiple of this many rows
@@ -152,8 +153,8 @@ def cross_interval(
 
 
 @helper
-def slopes(layout: Layout, chain: Any, work: np.ndarray, forward: int, backward: int) -> tuple[Any, Any]:
-    """Forward x generator x backward, for the even and the odd part."""
+def slope_between(layout: Layout, chain: Any, work: np.ndarray, forward: int, backward: int) -> Any:
+    """Forward x generator x backward."""
     _split_by_parity(layout, work, backward)
     rank, signs = layout.rank, chain.signature
     on_aa, on_ab, on_bb = _factors(layout, work, forward)
@@ -173,7 +174,7 @@ def slopes(layout: Layout, chain: Any, work: np.ndarray, forward: int, backward:
             if i < rank + layout.het_odd:
                 i += rank + layout.het_even
                 odd += load(work, forward + i) * on_ab * entry(signs, i) * by_odd
-    return even, odd
+    return even + odd
 
 
 @helper
@@ -200,12 +201,6 @@ def predicted(layout: Layout, chain: Any, work: np.ndarray, at: int) -> tuple[An
     if layout.het_even:
         ab = load(work, at + 2 * layout.rank) * entry(chain.start, 2 * layout.rank) * on_ab
     return aa, ab, bb
-
-
-@helper
-def code_at(data: Any, line: int, column: int) -> np.intp:
-    at = np.uintp(line), np.uintp(column)
-    return np.intp(data.narrow[at]) if len(data.narrow) else np.intp(data.wide[at])
 
 
 @helper

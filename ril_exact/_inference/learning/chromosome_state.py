@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._hmm.markov.chain import MarkovChain, markov_chain_of
-from ..._hmm.markov.passes import padded
+from ..._genetics.map_functions import places_of
+from ..._genetics.scheme import Scheme
+from ..._hmm.markov.chain import markov_chain_of
+from ..._hmm.simd import padded
 from ..._observation.evidence import Evidence, HardCalls
 from ..._observation.line_faults import LINE_FAULTS, discounted
 from ..._observation.signals import SHARES, Signals
@@ -23,8 +25,9 @@ from ..._observation.site_faults import (
     own_frequencies,
     site_logliks,
 )
-from ...model import Model, generation_of
-from ..smoothing import SPARSE, Smoothing, Track
+from ...model import Model, scheme_of
+from ..smoothing import SPARSE, Smoothing
+from ..track import Track
 from .misplaced_blocks import Jumps
 
 _NO_ALLELE = 0.05
@@ -47,12 +50,12 @@ class SharedParameters(NamedTuple):
     stray_heterozygotes: float
 
     @property
-    def chain(self) -> MarkovChain:
-        return markov_chain_of(self.model)
+    def scheme(self) -> Scheme:
+        return scheme_of(self.model)
 
     @property
     def known(self) -> Explanations:
-        return explanations(self.stray_heterozygotes)
+        return explanations(self.scheme, self.stray_heterozygotes)
 
     @property
     def sound_lines(self) -> np.ndarray:
@@ -107,7 +110,7 @@ class ChromosomeState:
 
     @property
     def places(self) -> np.ndarray:
-        return np.concatenate([[0.0], np.cumsum(self.gaps)])
+        return places_of(self.gaps)
 
     def with_own_reads(self, sites: np.ndarray) -> np.ndarray:
         """One for all those on the same reads, which are no second witness of a crossover or of a place."""
@@ -120,7 +123,7 @@ class ChromosomeState:
         return np.diff(self.places[sites])
 
     def line_signals(self, shared: SharedParameters) -> Signals:
-        return discounted(self.signals, shared.faults[self.rows], generation_of(shared.model))
+        return discounted(self.signals, shared.faults[self.rows], shared.scheme)
 
     def sound_signals(self, shared: SharedParameters) -> Signals:
         signals = self.line_signals(shared)
@@ -129,7 +132,7 @@ class ChromosomeState:
     def track(self, shared: SharedParameters) -> Track:
         emissions = self.line_signals(shared).emissions_in_segments(self.verdicts.weights)
         weights = padded(shared.sound_lines[self.rows].astype(float))
-        return Track(emissions, weights, self.spacing, self.in_chain)
+        return Track(markov_chain_of(shared.model), emissions, weights, self.spacing, self.in_chain)
 
 
 def updated(shared: SharedParameters, state: ChromosomeState) -> ChromosomeState:
@@ -157,11 +160,11 @@ def settled(
 def improved(
     shared: SharedParameters, state: ChromosomeState, refits: bool, seeks_blocks: bool
 ) -> ChromosomeState:
-    chain, track, gaps, in_block = shared.chain, state.track(shared), state.gaps, state.in_block
+    track, gaps, in_block = state.track(shared), state.gaps, state.in_block
     if refits:
-        gaps = track.fitted(chain, gaps, shared.smoothing, _STEPS)
+        gaps = track.fitted(gaps, shared.smoothing, _STEPS)
     if seeks_blocks:
-        jumps, in_block = Jumps(chain, gaps, track, state.in_chain), in_block.copy()
+        jumps, in_block = Jumps(gaps, track, state.in_chain), in_block.copy()
         in_block[jumps.misplaced_blocks(state.given)] = True
         if not state.has_map:
             in_block[jumps.islands(state.with_own_reads)] = True
@@ -172,8 +175,7 @@ def improved(
             track = replace(state, verdicts=state.verdicts._replace(weights=weights)).track(shared)
     state, signals = replace(state, gaps=gaps, in_block=in_block), state.sound_signals(shared)
     segments = [
-        _judged(shared, state, span, signals.at(span), others)
-        for span, others in track.passes(chain, gaps).others()
+        _judged(shared, state, span, signals.at(span), others) for span, others in track.passes(gaps).others()
     ]
     fields = zip(*(verdicts for verdicts, _ in reversed(segments)), strict=True)
     counts = np.sum([counts for _, counts in segments], axis=0)
@@ -203,7 +205,7 @@ def _judged(
     doubted = np.flatnonzero((kind > NOISY) & (elsewhere > alone))
     kind[doubted[elsewhere[doubted] > logliks[doubted, :-1].max(axis=1)]] = MISPLACED
     kind[state.in_block[span]] = MISPLACED
-    kind[(kind == UNLINKED) & (abs(frequencies @ SHARES - 0.5) > 0.5 - _NO_ALLELE)] = FALSE
+    kind[(kind == UNLINKED) & (~shared.scheme.segregates(frequencies @ SHARES, _NO_ALLELE))] = FALSE
     counts = state.signals.codes[span].any(axis=1) @ chances
     linked = chances
     linked[:, known.kind > NOISY] = 0

@@ -1,11 +1,13 @@
 """Where in the genome a site belongs, if not where the file puts it, and what it then shows."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._hmm.markov.passes import normalised
+from ..._linkage.places import by_correlation, find_places
+from ..._linkage.two_point import Doses
 from ..._observation.signals import PURE
 from ..._observation.site_faults import SOUND, site_logliks
 from .chromosome_state import ChromosomeState, SharedParameters, explained, mean_weights
@@ -15,7 +17,6 @@ _BREAK = 0.3  # Morgans; a wider gap parts two pieces, and keeps a site's own ev
 _SCREEN = 10  # sites between; with fewer, it gets through where they are missing
 _SHORT_PIECE, _SAME_PLACE = 0.15, 0.8  # Morgans, and a correlation
 _CLEAR_MATCH = 4.5  # standard errors
-_SITES_AT_ONCE = 2000
 
 
 class Landmarks(NamedTuple):
@@ -44,10 +45,10 @@ def landmarks_of(shared: SharedParameters, state: ChromosomeState) -> Landmarks:
     pieces = _pieces(places[sites])
     chosen = np.unique(places[sites] // _STEP, return_index=True)[1]
     at = sites[chosen]
-    ahead, behind = track.passes(shared.chain, state.gaps).messages(at)
+    ahead, behind = track.passes(state.gaps).messages(at)
     genotypes = normalised(ahead * behind * track.emissions[at])
     lines = shared.sound_lines[state.rows]
-    patterns = _standardised((genotypes[:, 0] - genotypes[:, 2])[:, : len(lines)], lines)
+    patterns = _doses(shared, genotypes[..., : len(lines)], lines).patterns
     support = np.bincount(pieces)[pieces[chosen]]
     return Landmarks(
         np.full(len(at), state.name, object), at, places[at], support, genotypes.astype(np.float32), patterns
@@ -62,26 +63,28 @@ def homes_of(shared: SharedParameters, atlas: Landmarks, state: ChromosomeState)
     """For the sites that clearly match a landmark which they have had no hand in."""
     known, signals, places = shared.known, state.sound_signals(shared), state.places
     lines, is_own = shared.sound_lines[state.rows], atlas.chr == state.name
-    patterns, pure = atlas.patterns, signals.table[:, PURE]
-    spins = ((pure[:, 0] - pure[:, 2]) / pure.sum(axis=1)).astype(np.float32)
-    best, strength, in_chain = np.zeros(len(places), int), np.zeros(len(places)), state.in_chain
-    ranks = np.cumsum(in_chain)
-    for first in range(0, len(places) if len(patterns) else 0, _SITES_AT_ONCE):
-        span = slice(first, first + _SITES_AT_ONCE)
-        matches = abs(_standardised(spins[signals.codes[span]], signals.codes[span] > 0) @ patterns.T)
+    in_chain, ranks = state.in_chain, np.cumsum(state.in_chain)
+    spins = _doses(shared, normalised(signals.table[:, PURE]), True).spins
+
+    def doses(span: slice) -> Doses:
+        is_typed = signals.codes[span] > 0
+        return Doses(spins[signals.codes[span]] * is_typed, is_typed.astype(np.float32))
+
+    def veto(span: slice, fits: np.ndarray) -> None:
         between = abs(ranks[span, None] - ranks[atlas.site[is_own]])
         is_far = (abs(places[span, None] - atlas.morgans[is_own]) > _BREAK) & (between > _SCREEN)
-        matches[:, is_own] *= np.where(
-            in_chain[span, None], is_far, (between > 1) | state.in_block[span, None]
-        )
-        best[span], strength[span] = matches.argmax(axis=1), matches.max(axis=1)
+        fits[:, is_own] *= np.where(in_chain[span, None], is_far, (between > 1) | state.in_block[span, None])
+
+    if not len(patterns := atlas.patterns):
+        return Homes(np.empty(0, int), np.empty(0, int), np.empty(0), state.verdicts.weights[:0])
+    best, _, strength, _ = find_places(by_correlation(doses, len(places), patterns), veto)
     sites = np.flatnonzero(strength * np.sqrt(lines.sum()) > _CLEAR_MATCH)
     logliks = site_logliks(
         signals.at(sites), atlas.genotypes[best[sites]].astype(float), state.alone[sites], known
     )
     chances, loglik = explained(logliks, known.either_way(shared.prior))
     weights = mean_weights(chances, known, state.frequencies[sites])
-    return Homes(sites, best[sites], loglik - np.log(max(len(patterns), 1)), weights)
+    return Homes(sites, best[sites], loglik - np.log(len(patterns)), weights)
 
 
 def with_homes(shared: SharedParameters, atlas: Landmarks, state: ChromosomeState) -> ChromosomeState:
@@ -111,12 +114,9 @@ def _pieces(places: np.ndarray) -> np.ndarray:
     return np.cumsum(np.diff(places, prepend=places[:1]) > _BREAK)
 
 
-def _standardised(values: np.ndarray, counted: np.ndarray) -> np.ndarray:
-    """Rows with mean 0 and length 1 over the cells counted, and 0 at the others."""
-    counted = np.broadcast_to(counted, values.shape)
-    means = (values * counted).sum(axis=1, keepdims=True) / np.maximum(counted.sum(axis=1, keepdims=True), 1)
-    centred = ((values - means) * counted).astype(np.float32)
-    return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-3)
+def _doses(shared: SharedParameters, genotypes: np.ndarray, counted: Any) -> Doses:
+    spins = Doses.of(genotypes, shared.scheme).spins * counted
+    return Doses(spins, np.broadcast_to(counted, spins.shape).astype(np.float32))
 
 
 class Sources(NamedTuple):
@@ -131,7 +131,7 @@ class Sources(NamedTuple):
 
 def sources_of(shared: SharedParameters, atlas: Landmarks, state: ChromosomeState) -> Sources:
     doubted = np.flatnonzero(state.verdicts.kind != SOUND)
-    ahead, behind = state.track(shared).passes(shared.chain, state.gaps).messages(doubted)
+    ahead, behind = state.track(shared).passes(state.gaps).messages(doubted)
     others = normalised(ahead * behind)
     logliks = site_logliks(
         state.sound_signals(shared).at(doubted), others, state.alone[doubted], shared.known

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._hmm.markov.chain import MarkovChain
-from ..._hmm.markov.passes import normalised
-from ..smoothing import WIDEST_GAP, Track
+from ..._linkage.two_point import link_logliks
+from ..smoothing import WIDEST_GAP
+from ..track import Track
 
 _SHORTEST_JUMP = 0.015  # Morgans
 _MOST_JUMPS = 40
@@ -21,15 +21,14 @@ _DENSE, _ISLAND, _LARGEST_ISLAND = 50, 0.04, 8  # sites on a chromosome, a share
 class Jumps:
     """The widest steps between the sites in the chain, with the genotypes as seen from either side."""
 
-    def __init__(self, chain: MarkovChain, gaps: np.ndarray, track: Track, in_chain: np.ndarray) -> None:
-        self._chain, self._weights, self._sites = chain, track.weights, np.flatnonzero(in_chain)
+    def __init__(self, gaps: np.ndarray, track: Track, in_chain: np.ndarray) -> None:
+        self._chain, self._weights, self._sites = track.chain, track.weights, np.flatnonzero(in_chain)
         steps = np.diff(np.cumsum([0, *gaps])[self._sites])
         count = min(_MOST_JUMPS, int((steps > _SHORTEST_JUMP).sum()))
         self._at = np.sort(np.argsort(-steps, kind="stable")[:count])
         self._lefts, self._rights = self._sites[self._at], self._sites[self._at + 1]
-        seen = track.passes(chain, gaps).messages(np.concatenate([self._lefts, self._rights]))
-        self._before = normalised(seen.ahead[:count] * track.emissions[self._lefts])
-        self._after = seen.behind[count:] * track.emissions[self._rights]
+        before, after = track.passes(gaps).sides(np.concatenate([self._lefts, self._rights]))
+        self._before, self._after = before[:count], after[count:]
         self.gaps = gaps.copy()
         self._lengths, self._linkage = self._refitted(steps[self._at])
 
@@ -41,8 +40,7 @@ class Jumps:
         """
         firsts, lasts = np.triu_indices(len(self._at), 1)
         # Flanks that are less alike than the two sides of either jump cannot be closer.
-        spins = [normalised(self._after * self._chain.frequencies[:, None]), self._before]
-        after, before = (side[:, 0] - side[:, 2] for side in spins)
+        before, after = (self._chain.scheme.spins @ side for side in (self._before, self._after))
         alike = (before * self._weights) @ after.T
         likely = alike[firsts, lasts] > 0.8 * np.minimum(alike[firsts, firsts], alike[lasts, lasts])
         if given is not None:
@@ -76,14 +74,11 @@ class Jumps:
         best = np.where(scores.max(axis=1) > scores[:, -1] + _CLEAR_GAIN, scores.argmax(axis=1), -1)
         for jump in every.tolist():
             self._resize(jump, jump, trials[jump, best[jump]])
-        unlinked = self._links(every, every, np.full((len(every), 1), np.inf))[:, 0]
-        return trials[every, best], scores.max(axis=1) - unlinked
+        return trials[every, best], scores.max(axis=1)
 
     def _links(self, firsts: np.ndarray, lasts: np.ndarray, trials: np.ndarray) -> np.ndarray:
-        """Log-likelihoods of joining the outer sides of each first and last jump, at trial lengths."""
-        moves = self._chain.matrices(trials.ravel())[0].reshape(*trials.shape, 9)
-        pairs = self._before[firsts, :, None] * self._after[lasts, None]
-        return np.log(moves @ pairs.reshape(len(trials), 9, len(self._weights))) @ self._weights
+        """The worth of joining the outer sides of each first and last jump, at trial lengths."""
+        return link_logliks(self._chain, self._before[firsts], self._after[lasts], trials) @ self._weights
 
     def _resize(self, first: int, last: int, morgans: float) -> None:
         span = self.gaps[self._lefts[first] : self._rights[last]]

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._observation.site_faults import explanations
+from ..._observation.site_faults import STRAY_HETEROZYGOTES, explanations
 from ..._support.parallel import counter, one_blas_thread, run_tasks
 from ...cross import Cross, base_pairs, chromosome_columns
-from ...model import Model, is_inbred
+from ...model import Model, scheme_of
 from ..chromosome import Chromosome
 from ..smoothing import Smoothing
 from .chromosome_state import ChromosomeState, SharedParameters, improved, settled, updated
@@ -35,8 +35,8 @@ def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progr
     count = min(lines, max(_FEWEST_LINES, _MOST_CELLS // max(map(len, columns.values()))))
     rows, bp = np.arange(count) * lines // count, base_pairs(cross)
     model = start.replace(error_rate=start.error_rate or 0)
-    stray = 0 if is_inbred(model) else 1 / 3
-    shared = SharedParameters(model, np.zeros(lines, int), explanations(stray).prior, Smoothing(), stray)
+    prior = explanations(scheme_of(model)).prior
+    shared = SharedParameters(model, np.zeros(lines, int), prior, Smoothing(), STRAY_HETEROZYGOTES)
 
     with counter(progress, "Learning", "steps") as tick, one_blas_thread():
 

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..._hmm.markov.passes import line_logliks
+from ..._hmm.markov.chain import markov_chain_of
+from ..._hmm.markov.passes import Passes
 from ..._observation.evidence import HardCalls
 from ..._observation.line_faults import LINE_FAULTS, fault_logliks, likeliest_faults
 from ..._support.cells import cells_at
-from ...model import Model, generation_of, is_inbred
-from ..smoothing import Smoothing, best_smoothing, enough, smoothing_scores
+from ...model import Model
+from ..regularising import best_smoothing, enough, smoothing_scores
+from ..smoothing import Smoothing
 from .chromosome_state import ChromosomeState, SharedParameters
 
 # Applies a function to each item, perhaps side by side.
@@ -80,7 +82,7 @@ def with_heterozygotes(
     shared: SharedParameters, states: list[ChromosomeState], given: Model, each: Mapper
 ) -> SharedParameters:
     """Climb to the likeliest generation, and to how heterozygotes are miscalled and called by mistake."""
-    if is_inbred(shared.model):
+    if shared.scheme.has_two_genotypes:
         return shared
     model, sample = shared.model, _sample(states)
     may_miscall = (
@@ -100,7 +102,7 @@ def with_heterozygotes(
     def score(point: tuple[float, ...]) -> float:
         return sum(each(partial(_plain_loglik, at(point)), sample))
 
-    best: tuple[float, ...] = (generation_of(model), model.het_miscall_rate, shared.stray_heterozygotes)
+    best: tuple[float, ...] = (shared.scheme.generation, model.het_miscall_rate, shared.stray_heterozygotes)
     for _ in range(_SWEEPS):
         for axis, values in enumerate(choices):
             top = best
@@ -126,14 +128,12 @@ def _plain_loglik(shared: SharedParameters, state: ChromosomeState) -> float:
     weights = shared.known.plain_weights(
         state.verdicts.error_rate[sites].mean(), state.verdicts.swapped[sites]
     )
-    emissions, chain = state.sound_signals(shared).emissions(weights), shared.chain
-    return float(
-        line_logliks(emissions, chain.frequencies, chain.matrices(state.gaps_between(sites))[0]).sum()
-    )
+    emissions = state.sound_signals(shared).emissions(weights)
+    return float(Passes(emissions, markov_chain_of(shared.model), state.gaps_between(sites)).logliks().sum())
 
 
 def _smoothing_scores(shared: SharedParameters, state: ChromosomeState) -> dict[Smoothing, float]:
-    return smoothing_scores(shared.model, state.track(shared), state.gaps.sum())
+    return smoothing_scores(state.track(shared), state.gaps.sum())
 
 
 def _sample(states: list[ChromosomeState]) -> list[ChromosomeState]:

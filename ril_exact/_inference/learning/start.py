@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..._linkage.phase import neighbour_links, phase_counts, sites_to_swap
+from ..._genetics.scheme import Scheme
+from ..._linkage.phase import phase_counts, sites_to_swap
+from ..._linkage.two_point import Doses, gap_for, neighbour_links, recombinants
 from ..._observation.signals import SHARES
 from ..._observation.site_faults import SOUND, UNLINKED, own_frequencies
-from ...calls import A, B
 from ..chromosome import Chromosome
-from ..gaps import gap_for
 from ..smoothing import SPARSE, WIDEST_GAP, spacing_of
 from .chromosome_state import ChromosomeState, SharedParameters, Verdicts, improved
 
@@ -25,12 +25,12 @@ def first_state(
     chromosome = whole if len(rows) == len(whole.lines) else whole.of_lines(rows)
     known, signals = shared.known, chromosome.evidence.signals(shared.model)
     frequencies, alone = own_frequencies(signals, known.stray)
-    segregates = abs(frequencies @ SHARES - 0.5) < 0.5 - _RAREST_ALLELE
-    swapped = _out_of_phase(chromosome.calls, segregates)
+    segregates = shared.scheme.segregates(frequencies @ SHARES, _RAREST_ALLELE)
+    swapped = _out_of_phase(chromosome.calls, shared.scheme, segregates)
     has_map = (np.diff(chromosome.cm) >= 0).all() and np.ptp(chromosome.cm) > 0
     given = np.clip(np.diff(chromosome.cm) / 100, 1e-5, WIDEST_GAP) if has_map else None
     spacing, zeros = spacing_of(chromosome.cm if has_map else bp), np.zeros(len(alone))
-    gaps = _first_gaps(chromosome.calls, segregates, spacing) if given is None else given
+    gaps = _first_gaps(chromosome.calls, shared.scheme, segregates, spacing) if given is None else given
     # Among sparse markers an error looks like two crossovers, and a high first rate would never come down.
     is_sparse = gaps.sum() > SPARSE * segregates.sum()
     weights = known.plain_weights(_SPARSE_ERROR_RATE if is_sparse else _ERROR_RATE, swapped)
@@ -54,9 +54,9 @@ def first_state(
     return improved(shared, state, refits=False, seeks_blocks=False)
 
 
-def _out_of_phase(calls: np.ndarray, segregates: np.ndarray) -> np.ndarray:
+def _out_of_phase(calls: np.ndarray, scheme: Scheme, segregates: np.ndarray) -> np.ndarray:
     """Blocks of swapped sites vouch for each other, so they are turned before any site is judged."""
-    links, swapped = neighbour_links(calls[:, segregates]), np.zeros(len(segregates), bool)
+    links, swapped = neighbour_links(calls[:, segregates], scheme), np.zeros(len(segregates), bool)
     against, clear = phase_counts(links)
     if against:
         odds = max(np.log((clear - against + 1) / against), 0.01)
@@ -64,7 +64,7 @@ def _out_of_phase(calls: np.ndarray, segregates: np.ndarray) -> np.ndarray:
     return swapped
 
 
-def _first_gaps(calls: np.ndarray, segregates: np.ndarray, spacing: np.ndarray) -> np.ndarray:
+def _first_gaps(calls: np.ndarray, scheme: Scheme, segregates: np.ndarray, spacing: np.ndarray) -> np.ndarray:
     """An even map, widened where markers are sparse: else their crossovers would pass for errors."""
     gaps, sites = (
         np.minimum(_MORGANS * spacing**0.5 / (spacing**0.5).sum(), _WIDEST),
@@ -72,13 +72,12 @@ def _first_gaps(calls: np.ndarray, segregates: np.ndarray, spacing: np.ndarray) 
     )
     if len(sites) < 2:
         return gaps
-    spins = (calls[:, sites] == A).view(np.int8) - (calls[:, sites] == B).view(np.int8)
+    doses = Doses.of_calls(calls[:, sites], scheme)
     # The closest pair of sites that spans a gap, so that no single junk site can widen it.
     seen = np.full(len(sites) - 1, np.inf)
     for offset in range(1, min(_REACH + 1, len(sites))):
-        products = spins[:, offset:] * spins[:, :-offset]
-        typed = np.count_nonzero(products, axis=0) + 1
-        distances = gap_for(np.maximum(typed - 1 - abs(products.sum(axis=0, dtype=int)), 0) / 2 / typed)
+        differing, typed = recombinants(doses, offset)
+        distances = gap_for(np.minimum(differing, typed - differing) / (typed + 1))
         for shift in range(offset):
             spanned = seen[shift : shift + len(distances)]
             np.minimum(spanned, distances, out=spanned)

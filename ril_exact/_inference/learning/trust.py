@@ -8,25 +8,24 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..._hmm.markov.chain import markov_chain_of
-from ..._hmm.markov.passes import padded
-from ..._observation.weighed import Weighed
+from ..._linkage.phase import with_phase_turned
 from ..._support.memory import release_freed_memory
 from ..._support.messages import tell
 from ..._support.parallel import run_tasks
-from ...cross import Cross, chromosome_columns, with_parents_swapped
+from ...cross import Cross, chromosome_columns
 from ...learned import Learned
 from ...model import DEFAULT_ERROR_RATE, Model
 from ...trust import Trust
 from ..chromosome import Chromosome
-from ..smoothing import Smoothing, Track, physical_spacings, steered_gaps
+from ..designs import in_phase
+from ..regularising import regularised
+from ..smoothing import Smoothing, physical_spacings
+from ..track import Track
 from ..weighing import weighed
 from .chromosome_state import sound_lines
 from .rounds import run_rounds
 from .verdicts import last_word, line_table, site_table
 
-_EXACT_STEPS, _MARKOV_STEPS, _MOST_ROUNDS = 3, 3, 12
-_SETTLED = 0.005  # of the length
 _OPENING = 0.05  # Morgans added to a map to start from, since a gap that is closed could not open
 _DECIMALS = 4  # of a cM, which a VCF's Float holds
 
@@ -35,14 +34,16 @@ def learn(
     cross: Cross, given: Model, start: Model, jobs: int | None, progress: bool
 ) -> tuple[Cross, Model, Trust]:
     """The cross with A and B put right and cM where it had none, the completed model, and the trust."""
+    cross, recoded = in_phase(cross, start)
     outcome = run_rounds(cross, given, start, jobs, progress)
     release_freed_memory()
     shared, found, lines = outcome.shared, last_word(cross, outcome), line_table(cross, outcome)
     maps = {state.name: (state.gaps, state.spacing) for state in outcome.states}
     del outcome
     release_freed_memory()
-    cross = with_parents_swapped(cross, found.verdicts.swapped)
+    cross = with_phase_turned(cross, found.verdicts.swapped, shared.scheme)
     sites = site_table(cross, found)
+    sites["swapped"] |= recoded
     rates = sites["error_rate"][sites["trusted"]].dropna()
     measured = float(rates.mean()) if len(rates) else DEFAULT_ERROR_RATE
     model = shared.model.replace(error_rate=measured if given.error_rate is None else given.error_rate)
@@ -61,7 +62,7 @@ def learn(
     )
     cm, columns = cross.markers["cm"].to_numpy(), chromosome_columns(cross)
     lacking = {name: own for name, own in maps.items() if np.isnan(cm[columns[name]]).any()}
-    cm = _positions(cross, model, trust, lacking, 0, jobs, progress)
+    cm = _positions(cross, model, trust, lacking, True, jobs, progress)
     release_freed_memory()
     fitted = np.where(sites["chr"].isin(list(lacking)), cm, np.nan)
     trust = replace(trust, places=cm, fitted=fitted).with_columns(cm=cm)
@@ -80,7 +81,7 @@ def refitted(cross: Cross, model: Model, trust: Trust, jobs: int | None, progres
             opening = _OPENING * spacing / max(spacing.sum(), 1e-9)
             maps[name] = _gaps_in(trust.places[columns]) / 100 + opening, spacing
     cross = cross.replace(markers=cross.markers.assign(cm=cm))
-    cm = _positions(cross, model, trust, maps, _MOST_ROUNDS, jobs, progress)
+    cm = _positions(cross, model, trust, maps, False, jobs, progress)
     if not trust.is_imputed:
         trust = replace(trust, fitted=cm)
     elif maps:
@@ -104,18 +105,18 @@ def _positions(
     model: Model,
     trust: Trust,
     maps: dict[str, tuple[np.ndarray, np.ndarray]],
-    rounds: int,
+    is_settled: bool,
     jobs: int | None,
     progress: bool,
 ) -> np.ndarray:
-    """What the model makes of the gaps and spacing in `maps`, after at most `rounds` of the Markov model's.
+    """What the model makes of the gaps and spacing in `maps`, which learning may have settled.
 
     Other chromosomes keep the cross's own cM.
     """
     cm, columns = cross.markers["cm"].to_numpy(copy=True), chromosome_columns(cross)
     tasks = ((weighed(trust, Chromosome.of(cross, name)), *own) for name, own in maps.items())
     rows = np.flatnonzero(sound_lines(trust.faults))
-    task = partial(_fitted_cm, model, Smoothing(*trust.smoothing), rows, rounds)
+    task = partial(_fitted_cm, model, Smoothing(*trust.smoothing), rows, is_settled)
     if maps:
         sizes = [len(columns[name]) for name in maps]
         fitted = run_tasks(task, tasks, sizes, jobs=jobs, progress=progress, label="Fitting")
@@ -127,24 +128,15 @@ def _fitted_cm(
     model: Model,
     smoothing: Smoothing,
     rows: np.ndarray,
-    rounds: int,
+    is_settled: bool,
     task: tuple[Chromosome, np.ndarray, np.ndarray],
 ) -> np.ndarray:
     chromosome, gaps, spacing = task
     if chromosome.unlinked:
         return np.zeros(len(chromosome.markers))
-    evidence = chromosome.evidence
-    assert isinstance(evidence, Weighed)
-    signals = evidence.signals(model)
-    emissions = signals._replace(codes=signals.codes.take(rows, axis=1)).emissions_in_segments(
-        evidence.weights
+    gaps = regularised(
+        Track.of(chromosome, model, spacing, rows), model, gaps, smoothing, is_settled=is_settled
     )
-    track = Track(emissions, padded(np.ones(len(rows))), spacing, chromosome.columns >= 0)
-    for _ in range(rounds if len(gaps) else 0):
-        length, gaps = gaps.sum(), track.fitted(markov_chain_of(model), gaps, smoothing, _MARKOV_STEPS)
-        if abs(gaps.sum() - length) <= _SETTLED * length:
-            break
-    gaps = steered_gaps(track, model, gaps, smoothing, _EXACT_STEPS)
     # Nothing is known of the distance beyond the last site that counts.
     counted = np.flatnonzero(chromosome.columns >= 0)
     inside = np.arange(len(gaps))

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._linkage.two_point import LN10
 from ..._observation.evidence import evidence_of
 from ..._observation.line_faults import LINE_FAULTS
 from ..._observation.site_faults import MISPLACED, NOISY, PARALOGUE, REASONS, SOUND, UNLINKED
 from ...calls import MISSING, count_calls
 from ...cross import Cross, chromosome_columns, soft_calls_of
 from ...learned import NO_CALLS
-from ..gaps import LN10
 from ..resemblance import duplicates, has_twin, resemblance
 from .chromosome_state import Verdicts
 from .rounds import Outcome
@@ -52,8 +52,10 @@ def last_word(cross: Cross, outcome: Outcome) -> LastWord:
         kind[doubted] == PARALOGUE
     ]  # once the map is settled, they are worth hearing
     swapped &= kind <= NOISY
-    weights[swapped], balance[swapped] = weights[swapped, :, ::-1], 1 - balance[swapped]
-    shows[swapped[doubted]] = shows[swapped[doubted], :, ::-1]
+    known = outcome.shared.known
+    weights[swapped] = known.turned(weights[swapped])
+    balance[swapped] = known.scheme.extremes.sum() / 2 - balance[swapped]
+    shows[swapped[doubted]] = known.turned(shows[swapped[doubted]])
     unplaced, has_backbone = [], (homes >= 0).sum() < (kind <= NOISY).sum()
     for state in outcome.states:
         at = columns[state.name]
@@ -64,7 +66,7 @@ def last_word(cross: Cross, outcome: Outcome) -> LastWord:
             unjudged = at[(homes[at] < 0) & np.isin(kind[at], (UNLINKED, MISPLACED))]
         elif not state.in_chain.any():  # nothing better than their own calls is known of these places
             unjudged, kind[at], homes[at], error_rate[at] = at, SOUND, -1, _UNJUDGED_ERROR_RATE
-        weights[unjudged] = outcome.shared.known.plain_weights(_UNJUDGED_ERROR_RATE, np.zeros(1, bool))
+        weights[unjudged] = known.plain_weights(_UNJUDGED_ERROR_RATE, np.zeros(1, bool))
     return LastWord(
         Verdicts(kind, swapped, error_rate, balance, weights, gain),
         homes,

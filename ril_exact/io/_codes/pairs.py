@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._linkage.two_point import Doses, links
+
 _MOST_PAIRS = 150
 _BEYOND_CHANCE = 6.0  # added to the largest squared score that unlinked markers would give
 
@@ -21,23 +23,14 @@ class Pairs(NamedTuple):
 def linked_pairs(sample: np.ndarray, codes: Sequence[int]) -> Pairs:
     """Some markers, each with the one that best follows it in any two of the codes."""
     asked = np.arange(len(sample))[:: -(-len(sample) // _MOST_PAIRS)]
-    links = np.zeros((len(asked), len(sample)), np.float32)
+    strongest = np.zeros((len(asked), len(sample)), np.float32)
     for one, other in combinations(codes, 2):
-        spins = centred_spins(sample, one, other)
-        squares = spins * spins
-        found = spins[asked] @ spins.T / np.sqrt(squares[asked] @ squares.T + 1)
-        np.copyto(links, found, where=abs(found) > abs(links))
+        spins = Doses.of_spins((sample == one).view(np.int8) - (sample == other).view(np.int8)).centred
+        found = links(spins[asked], spins)
+        np.copyto(strongest, found, where=abs(found) > abs(strongest))
     rows = np.arange(len(asked))
-    links[rows, asked] = 0
-    partners = abs(links).argmax(axis=1)
-    best = links[rows, partners]
+    strongest[rows, asked] = 0
+    partners = abs(strongest).argmax(axis=1)
+    best = strongest[rows, partners]
     is_linked = best**2 > 2 * np.log(len(sample)) + _BEYOND_CHANCE
     return Pairs(sample[asked[is_linked]], sample[partners[is_linked]], best[is_linked])
-
-
-def centred_spins(sample: np.ndarray, one: int, other: int) -> np.ndarray:
-    """+1 and -1 for the two codes, less each marker's mean; 0 for any other."""
-    spins = (sample == one).astype(np.float32) - (sample == other)
-    typed = abs(spins)
-    spins -= typed * (spins.sum(axis=1) / np.maximum(typed.sum(axis=1), 1))[:, None]
-    return spins

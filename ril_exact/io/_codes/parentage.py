@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._linkage.phase import neighbour_links
+from ..._genetics.scheme import INBRED
+from ..._linkage.two_point import neighbour_links
 from ..._support.cells import sample_of
 from ..._support.messages import tell
 from ...calls import MISSING, A, B, H
@@ -72,7 +73,7 @@ def phase_of(calls: np.ndarray) -> tuple[int, int]:
     """How many links between markers are out of phase, and how many there are."""
     sample = sample_of(calls)
     # Neighbours in the file need less proof than the best of many, which suits sparse reads.
-    links = neighbour_links(sample.T, 1)
+    links = neighbour_links(sample.T, INBRED, 1)
     links = links[abs(links) > _LINK]
     if len(links) < 2 * _LINKED_BY_CHANCE * len(sample):
         links = links[:0]

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._linkage.phase import neighbour_links, sites_to_swap
+from ..._genetics.scheme import INBRED
+from ..._linkage.phase import sites_to_swap
+from ..._linkage.two_point import neighbour_links
 from ..._support.messages import counted, listed, tell
 from ...calls import MISSING, A, B, H, count_calls, from_likelihoods
 from ...cross import Cross, chromosome_columns, soft_calls_of, take, with_origin, with_parents_swapped
@@ -12,7 +14,6 @@ from ...errors import InputError
 from .._text.headings import sample_name
 from .parentage import check_named_parents
 
-_SPINS = np.array([0, 1, 0, -1, 0, 0])  # by call
 _RAREST_ALLELE = 0.1
 _ONE_PARENT = 8.0  # log odds; a chance link among unordered markers must not outweigh it
 
@@ -38,7 +39,7 @@ def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
     if (soft := soft_calls_of(cross)) is not None:
         own = soft.selected(lambda cells: cells[rows]).arrays()[0]
         calls = np.where(calls == MISSING, from_likelihoods(own), calls)
-    votes = _SPINS[calls[0]] - _SPINS[calls[1]]
+    votes = INBRED.spins_of(calls[0]) - INBRED.spins_of(calls[1])
     if not votes.any() or not lines.size:
         raise InputError(
             f"{source} has no line, or no marker at which {' and '.join(parents)} are opposite "
@@ -83,5 +84,5 @@ def _swapped(cross: Cross, votes: np.ndarray) -> np.ndarray:
     odds = np.array([-np.inf, -_ONE_PARENT, 0, _ONE_PARENT, np.inf])[votes + 2]
     for columns in chromosome_columns(cross).values():
         if is_open[columns].any():
-            swapped[columns] = sites_to_swap(neighbour_links(cross.calls[:, columns]), odds[columns])
+            swapped[columns] = sites_to_swap(neighbour_links(cross.calls[:, columns], INBRED), odds[columns])
     return swapped

@@ -5,7 +5,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from ..._hmm.markov.chain import markov_chain
+from ..._genetics.scheme import scheme_named
 from ..._support.cells import sample_of
 from .pairs import Pairs, linked_pairs
 
@@ -97,6 +97,6 @@ def _fit(counts: np.ndarray, first: int, second: int) -> tuple[float, float]:
 def _tables(shown: np.ndarray) -> Iterator[np.ndarray]:
     """For each generation: distances and phases x codes x codes of probabilities."""
     for generation in _GENERATIONS:
-        chain = markov_chain(generation)
-        tables = chain.frequencies[:, None] * chain.matrices(_MORGANS)[0]
+        scheme = scheme_named(None, generation)
+        tables = scheme.shares[:, None] * scheme.transitions(_MORGANS)[0]
         yield shown.T @ np.concatenate([tables, tables[..., ::-1]]) @ shown

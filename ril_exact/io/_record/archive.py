@@ -20,7 +20,7 @@ from ...errors import InputError
 from ...findings import Finding
 from ...learned import Learned, is_faulty
 from ...marks import Marks, marking_of
-from ...model import Model, model_fields
+from ...model import Model, model_fields, scheme_of
 from ...provenance import Step
 from ...soft_calls import SoftCalls
 from ...trust import Trust
@@ -145,7 +145,7 @@ class _Writer:
             "lines": self.table("trust/lines", trust.learned.lines, _LINES),
             "error_rate": trust.learned.error_rate,
             "model": model_fields(trust.model),
-            "design": trust.design,
+            "design": None if scheme_of(trust.model).is_selfed else trust.model.design,
             "is_imputed": trust.is_imputed,
             "stray_heterozygotes": trust.stray_heterozygotes,
             "smoothing": trust.smoothing,
@@ -211,7 +211,6 @@ class _Reader:
             faults=numbers[self._array("trust/faults", (len(lines),), "i", len(numbers))],
             marks=Marks.of(marking_of(marks, None), np.arange(len(lines)), np.arange(len(sites))),
             model=Model(**described["model"]),
-            design=described["design"],
             is_imputed=bool(described["is_imputed"]),
             stray_heterozygotes=float(described["stray_heterozygotes"]),
             smoothing=(strength, power),

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..._genetics.scheme import scheme_named
 from ..._support.messages import tell
 from ...cross import Cross, file_base_pairs, has_foreign_bp
 from ...errors import InputError
@@ -23,10 +24,10 @@ RECORD_HEADER = f"##ril-exactRecord=What was learned of these calls is in a file
 
 def record_bytes(cross: Cross, kind: str, *, keep_alleles: bool) -> bytes | None:
     """None if no analysis has left anything on the cross, and the format holds all the rest."""
-    has_bp, is_one_meiosis = ~np.isnan(file_base_pairs(cross)), cross.design in ("dh", "bc")
+    has_bp, needs_design = ~np.isnan(file_base_pairs(cross)), not scheme_named(cross.design).is_selfed
     is_lost = {
-        "csv": is_one_meiosis or (has_bp.any() and cross.markers["cm"].notna().any()),
-        "vcf": is_one_meiosis or (has_bp.any() and not has_bp.all()),
+        "csv": needs_design or (has_bp.any() and cross.markers["cm"].notna().any()),
+        "vcf": needs_design or (has_bp.any() and not has_bp.all()),
         "qtl2": False,
     }[kind] or has_foreign_bp(cross).any()
     if not is_lost and cross.trust is None and cross.model is None:

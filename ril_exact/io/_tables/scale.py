@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ..._hmm.markov.chain import markov_chain
+from ..._genetics.scheme import INBRED, scheme_named
+from ..._hmm.markov.chain import MarkovChain
 from ..._inference.generation import likely_generation
+from ..._linkage.two_point import Doses, correlations
 from ..._support.cells import sample_of
 from ...calls import A, B, H
 from ...cross import Cross, chromosome_columns
@@ -13,7 +15,6 @@ _MOST_MARKERS, _MOST_CHROMOSOMES = 120, 30
 # Correlations: higher ones differ mostly by errors, and lower ones by chance.
 _NEAR, _FAR = 0.85, 0.2
 _LINKED = 0.3
-_MORGANS = np.geomspace(1e-3, 2, 60)
 
 
 def cm_per_unit(cross: Cross, positions: np.ndarray) -> float | None:
@@ -39,11 +40,9 @@ def cm_per_unit(cross: Cross, positions: np.ndarray) -> float | None:
 
 def _correlations(sample: np.ndarray) -> np.ndarray:
     """Markers x markers, whatever their phase. NaN where too few lines tell, or a marker barely varies."""
-    spins = (sample == A).astype(np.float32) - (sample == B)
-    typed, squares = ((sample >= A) & (sample <= B)).astype(np.float32), abs(spins)
-    typed[abs(spins.sum(axis=1)) > 0.7 * squares.sum(axis=1)] = 0
-    spread = squares @ typed.T
-    alike = abs(spins @ spins.T) / np.sqrt(np.maximum(spread * spread.T, 1))
+    spins, typed = Doses.of_calls(sample.T, INBRED).spins, ((sample >= A) & (sample <= B)).astype(np.float32)
+    typed[abs(spins.sum(axis=1)) > 0.7 * abs(spins).sum(axis=1)] = 0
+    alike = abs(correlations(Doses(spins, typed), Doses(spins, typed)))
     return np.where(typed @ typed.T >= _FEWEST_LINES, alike, np.nan)
 
 
@@ -54,6 +53,5 @@ def _slope(spans: np.ndarray, alike: np.ndarray, generation: float) -> float | N
     usable = (level <= _NEAR * level[0]) & (np.minimum.accumulate(level) >= _FAR) & (span > 2 * span[0])
     if not usable.any():
         return None
-    decay = markov_chain(generation).clocks(_MORGANS)[1]
-    cm = 100 * np.interp(np.log(level[0] / level[usable]), decay, _MORGANS)
+    cm = 100 * MarkovChain(scheme_named(None, generation)).morgans_at(level[usable] / level[0])
     return float(np.median(cm / (span[usable] - span[0])))

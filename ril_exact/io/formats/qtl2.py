@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._genetics.scheme import DESIGN_OF_TYPE
 from ..._support.messages import listed, tell
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import Cross
@@ -34,7 +35,7 @@ from .detection import CONTROL_SUFFIXES
 from .matrix import read_line_rows, read_marker_rows
 from .words import not_modelled
 
-_DESIGNS = {"riself": "ril", "f2": "f2", "dh": "dh", "haploid": "dh", "bc": "bc"}
+_TYPES = [kind for kind in DESIGN_OF_TYPE if kind != "bcsft"]
 _HOMOZYGOUS = ("riself", "dh", "haploid")
 _CALLS = {"1": A, "2": H, "3": B, "4": NOT_B, "5": NOT_A}
 _UNUSED_KEYS = ("founder_geno", "phenocovar", "sex", "cross_info")
@@ -109,7 +110,7 @@ class _Bundle:
                 f"{self._path} has a sex chromosome, which is not modelled. Take it out of the map and the "
                 "genotypes or, if it is an autosome, remove x_chr."
             )
-        return cross.replace(design=_DESIGNS[self._control["crosstype"]])
+        return cross.replace(design=DESIGN_OF_TYPE[self._control["crosstype"]])
 
     def _parse(self) -> dict[str, Any]:
         import yaml
@@ -135,8 +136,8 @@ class _Bundle:
             ) from None
         if not isinstance(control, dict) or not isinstance(control.get("crosstype"), str):
             raise InputError(f"{self._path} is no R/qtl2 control file. It must give crosstype and geno.")
-        if control["crosstype"] not in _DESIGNS:
-            raise not_modelled(self._path, f"crosstype {control['crosstype']}", _DESIGNS)
+        if control["crosstype"] not in _TYPES:
+            raise not_modelled(self._path, f"crosstype {control['crosstype']}", _TYPES)
         return control
 
     def _names(self, key: str) -> list[str]:

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from typing import IO
 
+from ..._genetics.scheme import scheme_named
 from ..._support.messages import tell
 from ...calls import B, H
 from ...cross import Cross
@@ -41,8 +42,7 @@ def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
         if part.shape[1]:
             cells = [respell(values, spelling.phenotypes.get(name, {})) for name, values in part.items()]
             tables[key] = _rows(["id", *map(str, part.columns)], zip(cross.lines, *cells, strict=True))
-    is_f2 = cross.model is not None and cross.model.generation == 2
-    kind = cross.design if cross.design in _CODES else "f2" if is_f2 else "riself"
+    kind = scheme_named(cross.design, cross.model and cross.model.generation).qtl2_type
     if kind == "bc" and any(B in row for row in cross.calls):
         tell(
             "calls-without-code",

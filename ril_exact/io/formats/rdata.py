@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._genetics.scheme import DESIGN_OF_TYPE, F2, scheme_named
 from ..._support.messages import listed, tell
-from ...calls import MISSING, NOT_A, NOT_B, A, B, H
+from ...calls import MISSING, NOT_A, NOT_B, A, B
 from ...cross import Cross
 from ...errors import InputError
 from .._options import ReadOptions
@@ -19,16 +20,6 @@ from .._text.sources import cell_text, chosen
 from .r_objects import RValue, saved_objects
 from .words import not_modelled
 
-_TWO, _ALL = [MISSING, A, B], [MISSING, A, H, B, NOT_B, NOT_A]
-# The design of each type, and the call of each of its numbers.
-_TYPES = {
-    "riself": ("ril", _TWO),
-    "bcsft": ("ril", _ALL),
-    "f2": ("f2", _ALL),
-    "dh": ("dh", _TWO),
-    "haploid": ("dh", _TWO),
-    "bc": ("bc", [MISSING, A, H]),
-}
 _LINE_HEADINGS = ("id", "ID", "Id", "iD", "Genotype")  # the last is ASMap's
 _PARTS = (
     "geno",
@@ -93,7 +84,7 @@ def _from_qtl(saved: RValue, source: object) -> Cross:
     blocks, maps = [], []
     for name, chromosome in geno.items():
         codes = chromosome["data"].numbers()
-        if "X" in chromosome.attribute("class") and table is not _TWO and not (codes > 2).any():
+        if "X" in chromosome.attribute("class") and table != [MISSING, A, B] and not (codes > 2).any():
             raise _sex_chromosome(source, name)
         blocks.append(_translated(codes, table, source, name))
         maps.append(
@@ -110,7 +101,11 @@ def _from_qtl(saved: RValue, source: object) -> Cross:
 
 def _from_qtl2(saved: RValue, source: object) -> Cross:
     (design, table), geno = _type(saved["crosstype"].values[0], source), saved["geno"].items()
-    if table is not _TWO and saved["is_x_chr"].values is not None and saved["is_x_chr"].numbers().any():
+    if (
+        table != [MISSING, A, B]
+        and saved["is_x_chr"].values is not None
+        and saved["is_x_chr"].numbers().any()
+    ):
         raise _sex_chromosome(source, list(geno)[saved["is_x_chr"].numbers().argmax()])
     markers = pd.concat(pd.DataFrame({"chr": name}, codes.names_along(1)) for name, codes in geno.items())
     for key, column in (("gmap", "cm"), ("pmap", "bp")):
@@ -130,9 +125,11 @@ def _from_qtl2(saved: RValue, source: object) -> Cross:
 
 
 def _type(kind: str, source: object) -> tuple[str, list[int]]:
-    if kind not in _TYPES:
-        raise not_modelled(source, f"the type {kind}", _TYPES)
-    return _TYPES[kind]
+    """Its design, and the call of each of its numbers."""
+    if kind not in DESIGN_OF_TYPE:
+        raise not_modelled(source, f"the type {kind}", DESIGN_OF_TYPE)
+    scheme = F2 if kind == "bcsft" else scheme_named(DESIGN_OF_TYPE[kind])
+    return DESIGN_OF_TYPE[kind], [MISSING, *A + scheme.genotypes, *[NOT_B, NOT_A] * (scheme == F2)]
 
 
 def _sex_chromosome(source: object, name: str) -> InputError:

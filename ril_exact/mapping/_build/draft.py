@@ -5,17 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..._genetics.scheme import Scheme
 from ..._inference.generation import settle
 from ..._inference.learning.trust import learn
 from ..._inference.prepare import Prepared
+from ..._linkage.phase import with_phase_turned
+from ..._observation.line_faults import discounted
 from ..._support.messages import counted, listed, tell, withheld
 from ...cross import Cross, take
 from ...errors import InputError
 from ...learned import is_faulty
-from ...model import Model, generation_of
-from ..._observation.line_faults import discounted
+from ...model import Model, scheme_of
 from ...trust import Trust
-from .._group.groups import MarkerEvidence, plain_weights
+from .._group.evidence import MarkerEvidence, plain_weights
 
 _UNREADABLE_NOISE, _UNREADABLE_MIXTURE = 0.3, 0.35
 
@@ -24,6 +26,7 @@ class MapDraft:
     """`model` is complete but for any error rate left out. Without `screen`, what is faulty stays."""
 
     trust: Trust
+    first_guess: Model
 
     def __init__(
         self, cross: Cross, given: Model, screen: bool, seed: int, jobs: int | None, progress: bool
@@ -32,9 +35,16 @@ class MapDraft:
         self.seed, self.jobs, self.progress = seed, jobs, progress
         self._given, self._aside = given, [pd.DataFrame(columns=["kind", "name", "reason"], dtype=object)]
 
+    @property
+    def scheme(self) -> Scheme:
+        return scheme_of(self.model)
+
+    def turn(self, turned: np.ndarray) -> None:
+        self.cross = with_phase_turned(self.cross, turned, self.scheme)
+
     def settle(self) -> None:
         with withheld("generation-estimated"):
-            self.model = settle(self.cross, self._given)
+            self.model = self.first_guess = settle(self.cross, self._given)
 
     def set_aside(self, kind: str, reasons: pd.Series) -> None:
         """Leave out the lines or markers that index `reasons`."""
@@ -123,7 +133,7 @@ class MapDraft:
         ready = self.on_trial()
         assert ready.trust is not None
         plain = MarkerEvidence.of(ready.cross, self.model)
-        signals = discounted(plain.signals, ready.trust.faults, generation_of(self.model))
+        signals = discounted(plain.signals, ready.trust.faults, self.scheme)
         return replace(plain, signals=signals, weights=ready.trust.weights)
 
 

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..._support.messages import listed, tell, withheld
-from ...cross import UNPLACED, Cross, base_pairs, chromosome_columns, with_parents_swapped
+from ...cross import UNPLACED, Cross, base_pairs, chromosome_columns
 from ...errors import InputError
 from ...learned import is_faulty
 from .._group.anchoring import Anchored, anchored
 from .._group.conflicts import ELSEWHERE, MOVED, departures
+from .._group.rearranging import STRONG_LOD
 from ..ordering import order_markers
 from .draft import MapDraft, doubts
 
@@ -25,39 +26,48 @@ def names_chromosome(name: str) -> bool:
     return not _NO_CHROMOSOME.fullmatch(name)
 
 
-def check_anchors(cross: Cross) -> None:
-    if not any(map(names_chromosome, cross.chromosomes)):
-        raise InputError(
-            f"The file names no chromosome, only {listed(cross.chromosomes)}, to anchor to. "
-            "Give the markers' places with map (--map FILE), or leave out anchor (--anchor)."
+class FromGenome:
+    """A `Route`."""
+
+    lod = STRONG_LOD
+
+    def __init__(self, draft: MapDraft) -> None:
+        if not any(map(names_chromosome, draft.cross.chromosomes)):
+            raise InputError(
+                f"The file names no chromosome, only {listed(draft.cross.chromosomes)}, to anchor to. "
+                "Give the markers' places with map (--map FILE), or leave out anchor (--anchor)."
+            )
+        self._draft = draft
+
+    def first_order(self) -> np.ndarray:
+        self._positions, self._unordered = _in_file_order(self._draft)
+        return self._positions.to_numpy()
+
+    def final_order(self) -> np.ndarray:
+        draft = self._draft
+        cross, sites = draft.cross, draft.sites
+        places = cross.markers["chr"]
+        named = (places.map(names_chromosome) & ~places.isin(draft.trust.unplaced)).to_numpy()
+        settled = named & ~is_faulty(sites)
+        if not settled.any():
+            raise InputError("No marker follows its neighbours in the file. Leave out anchor (--anchor).")
+        loose = ~settled & ~sites["reason"].isin(["paralogue", "not segregating"]).to_numpy()
+        found = anchored(cross, draft.weighed_evidence(), settled, loose, named)
+        order, self.stretches = _ordered(cross, found, named, self._unordered)
+
+        lost = found.chr == ""
+        reasons = doubts(sites).reindex(
+            sites.index[lost], fill_value="unlinked: it follows no place on the map"
         )
+        draft.turn(found.turned & ~lost)
+        if not draft.screen:  # they stay behind their neighbours in the file
+            order = _with_lost(cross, found, order)
+        draft.arrange(np.append(order, np.flatnonzero(lost & draft.screen)), chr=found.chr)
+        draft.screen_out("marker", reasons)
+        return _spaced(draft.cross.markers, self._positions)
 
-
-def build_from_genome(draft: MapDraft) -> Stretches:
-    """Gives each kind of conflict with the file, its markers and its LOD."""
-    positions, unordered = _in_file_order(draft)
-    draft.learn(positions.to_numpy())
-    cross, sites = draft.cross, draft.sites
-    places = cross.markers["chr"]
-    named = (places.map(names_chromosome) & ~places.isin(draft.trust.unplaced)).to_numpy()
-    settled = named & ~is_faulty(sites)
-    if not settled.any():
-        raise InputError("No marker follows its neighbours in the file. Leave out anchor (--anchor).")
-    loose = ~settled & ~sites["reason"].isin(["paralogue", "not segregating"]).to_numpy()
-    found = anchored(cross, draft.weighed_evidence(), settled, loose, named)
-    order, stretches = _ordered(cross, found, named, unordered)
-
-    lost = found.chr == ""
-    reasons = doubts(sites).reindex(sites.index[lost], fill_value="unlinked: it follows no place on the map")
-    draft.cross = with_parents_swapped(cross, found.turned & ~lost)
-    if not draft.screen:  # they stay behind their neighbours in the file
-        order = _with_lost(cross, found, order)
-    draft.arrange(np.append(order, np.flatnonzero(lost & draft.screen)), chr=found.chr)
-    draft.screen_out("marker", reasons)
-    draft.learn(_spaced(draft.cross.markers, positions))
-    draft.screen_out("marker", doubts(draft.sites))
-    draft.cross = draft.cross.replace(markers=draft.cross.markers.assign(status="placed"))
-    return stretches
+    def finish(self) -> None:
+        self._draft.arrange(np.arange(len(self._draft.cross.markers)), status="placed")
 
 
 def _in_file_order(draft: MapDraft) -> tuple[pd.Series, list[str]]:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from ..._linkage.grouping import default_lod, linkage_groups
+from ..._linkage.groups import LinkageGroup, default_lod, linkage_groups
 from ..._linkage.two_point import side_by_side
 from ...cross import Cross, chromosome_columns
 from .atlas import Atlas
-from .groups import LinkageGroup, MarkerEvidence
+from .evidence import MarkerEvidence
 from .joining import TIGHT
 from .members import FINE_STEP, PLACING_LOD
 from .rearranging import STRONG_LOD, Rearrangement

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._linkage.two_point import Doses, best_matches, side_by_side
-from .groups import Landmarks, LinkageGroup, MarkerEvidence
+from ..._linkage.groups import LinkageGroup
+from ..._linkage.places import by_correlation, find_places
+from ..._linkage.two_point import Doses, side_by_side
+from .evidence import Landmarks, MarkerEvidence
 
 
 class Homes(NamedTuple):
@@ -33,7 +35,9 @@ class Atlas:
     def homes(self, doses: Doses, among: np.ndarray | None = None) -> Homes:
         """`among` narrows the choice to those landmarks."""
         among = np.arange(len(self.group)) if among is None else among
-        best = among[best_matches(doses, self.doses.at(among))]
+        best = among[
+            find_places(by_correlation(doses.at, len(doses.spins), self.doses.at(among).patterns)).landmark
+        ]
         return Homes(best, self.group[best], self.morgans[best], *side_by_side(doses, self.doses.at(best)))
 
     def nearest(self, group: np.ndarray, morgans: np.ndarray) -> np.ndarray:

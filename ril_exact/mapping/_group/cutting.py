@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ..._genetics.map_functions import places_of
+from ..._linkage.groups import LinkageGroup
 from ..._linkage.two_point import Doses, every_pair, side_by_side
-from .groups import LinkageGroup, MarkerEvidence
+from .evidence import MarkerEvidence
 
 WEAKEST = 0.3  # the correlation of inbred lines about 35 cM apart
 _SKIPPED = 2  # markers on each side of a gap that may be noisy
@@ -67,12 +69,15 @@ def _bridges(
     Along a chromosome correlations multiply. Through a probe that reads two loci they do not.
     """
     before, after = (wide[ends] for ends in np.triu_indices(len(wide), 1))
-    decay = np.cumsum([0, *evidence.chain.clocks(group.gaps)[1]])
+    decay, scheme = (
+        -places_of(np.log(np.maximum(evidence.chain.correlation(group.gaps), 1e-12))),
+        evidence.chain.scheme,
+    )
     expected = np.exp(decay[before] - decay[after + 1])
     near = (expected > WEAKEST / 2) & (group.places[after] - group.places[before + 1] <= _LONGEST_BRIDGE)
     before, after, expected = before[near], after[near], expected[near]
     flanks = left.at(before), right.at(after + 1)
-    agreement = flanks[0].spins * flanks[1].spins / (1 - evidence.chain.heterozygosity)
+    agreement = flanks[0].spins * flanks[1].spins / scheme.shares[scheme.extremes].sum()
     support = np.log(np.maximum(1 + expected[:, None] * agreement, 0.01)).sum(axis=1)
     found = (support < -_AGAINST) & (side_by_side(*flanks).correlation < expected / 3)
     runs = np.column_stack([before + 1, after])[found]

@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._inference.chromosome import Chromosome
-from ..._linkage.grouping import default_lod, linkage_groups, lod_for
-from ..._linkage.two_point import every_pair
+from ..._linkage.groups import LinkageGroup, default_lod, linkage_groups, lod_for
+from ..._linkage.phase import with_phase_turned
+from ..._linkage.two_point import LINKED_LOD, every_pair
 from ..._support.parallel import counter, run_tasks
 from ..._support.random import generator_for
-from ...cross import Cross, take, with_parents_swapped
-from ...model import Model
-from .._order.reinsertion import LINKED_LOD
+from ...cross import Cross, take
+from ...model import Model, scheme_of
 from .._order.search import Search
 from .atlas import Atlas
 from .cutting import WEAKEST, cut, without_strays
-from .groups import LinkageGroup, MarkerEvidence
+from .evidence import MarkerEvidence
 from .joining import TIGHT, Join, compatible, joins
 
 _MOST_SEEDS = 6000  # markers whose pairs are all tested in one round
@@ -232,7 +232,7 @@ def _merged(proposals: list[Proposal], found: list[Join]) -> list[Proposal]:
 def _ordered(model: Model, seed: int, task: tuple[Cross, Proposal]) -> LinkageGroup:
     cross, proposal = task
     chromosome = Chromosome.of(
-        with_parents_swapped(cross, proposal.turned), "", np.arange(len(proposal.columns))
+        with_phase_turned(cross, proposal.turned, scheme_of(model)), "", np.arange(len(proposal.columns))
     )
     search = Search(chromosome, np.arange(len(proposal.columns)), model, generator_for(seed, "group"))
     places = search.rough().places

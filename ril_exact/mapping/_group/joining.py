@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._linkage.groups import LinkageGroup
 from ..._linkage.two_point import every_pair
 from .atlas import Atlas
 from .cutting import WEAKEST
-from .groups import LinkageGroup
 
 TIGHT = 0.75  # a correlation that no marker can have with two unlinked places
 _OVERLAP = 0.85

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._linkage.groups import LinkageGroup
 from ..._linkage.two_point import Doses, side_by_side
 from .atlas import Atlas
-from .groups import LinkageGroup, MarkerEvidence
+from .evidence import MarkerEvidence
 from .joining import TIGHT
 
 TWO_LOCI = "reads two loci: it links to two groups"

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._genetics.map_functions import places_of
 from ..._hmm.solver import Solver
 from ..._inference.gaps import MERGED, padded_groups, refit
 from ..._inference.optimiser import MOST_PASSES
@@ -62,7 +63,7 @@ class Arrangement:
     def reordered(self, order: np.ndarray, gaps: np.ndarray) -> Arrangement:
         """With the bins in this order and these gaps. Bins that end up together merge."""
         new = np.full(len(order) + 1, np.nan)  # NaN sorts last, so units off the map stay off
-        new[order] = np.cumsum([0.0, *np.where(gaps < MERGED, 0.0, gaps)])
+        new[order] = places_of(np.where(gaps < MERGED, 0.0, gaps))
         return Arrangement(self.unit_of, new[np.searchsorted(self.bins, self.places)])
 
     def refitted(self, solver: Solver, tolerance: float, passes: int = MOST_PASSES) -> Arrangement:

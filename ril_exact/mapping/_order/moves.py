@@ -1,18 +1,20 @@
 """Rearrange stretches of a map, keeping what raises the likelihood."""
 
 from collections.abc import Iterator
-from functools import cache
-from itertools import combinations, permutations
+from itertools import permutations
 
 import numpy as np
 
+from ..._hmm.markov.chain import markov_chain_of
+from ..._hmm.observations import SiteMarkers
 from ..._hmm.solver import Solver
-from ..._inference.gaps import gap_for
+from ..._linkage.groups import LinkageGroup
 from .arrangement import Arrangement
-from .windows import OPEN_GAP, Windows, around
+from .stretches import Slots, proposals, with_move
+from .windows import Windows, around
 
 _CUTS = 16
-_SEGMENT_TRIALS = 8
+_LEAST_PROMISE = -10.0  # nats; refitting the distances may make up for that much
 
 
 def irreducible_permutations(span: int) -> np.ndarray:
@@ -84,44 +86,8 @@ def better(old: Arrangement, new: Arrangement) -> Arrangement:
 
 
 def _segment_candidates(solver: Solver, arrangement: Arrangement) -> Iterator[Arrangement]:
-    """Best first, by the two-point distances between the ends that they would join."""
-    gaps, count = arrangement.gaps, len(arrangement.bins)
-    cuts = [0, *np.sort(np.argsort(-gaps, kind="stable")[:_CUTS] + 1).tolist(), count]
-    ends = np.array([end for cut in cuts for end in (cut - 1, cut)][1:-1])
-    posterior = solver.posterior(arrangement.columns, gaps)[ends]
-    spins = posterior[:, 0] - posterior[:, 2]
-    norms = np.sqrt((spins**2).sum(axis=1)) + 1e-9
-    recombinant = (1 - spins @ spins.T / norms / norms[:, None]) / 2
-    distance = np.pad(np.maximum(recombinant, 0), (0, 1))
-    # Piece i has ends 2i and 2i+1; -1 is the free end of the chromosome.
-    pieces = len(cuts) - 1
-    tours = np.pad(_piece_tours(pieces), ((0, 0), (1, 1)), constant_values=-1)
-    costs = np.sqrt(distance[tours[:, ::2], tours[:, 1::2]]).sum(axis=1)
-    seen = {tuple(range(count)), tuple(range(count))[::-1]}
-    for tour in tours[np.argsort(costs, kind="stable"), 1:-1]:
-        stretches = [
-            np.arange(a, b + 1) if a <= b else np.arange(a, b - 1, -1) for a, b in ends[tour].reshape(-1, 2)
-        ]
-        order = np.concatenate(stretches)
-        if tuple(order) in seen:
-            continue
-        seen |= {tuple(order), tuple(order[::-1])}
-        new_gaps = abs(np.diff(arrangement.bins[order]))
-        joins = np.cumsum(list(map(len, stretches)))[:-1] - 1
-        is_new = abs(np.diff(order))[joins] != 1
-        new_gaps[joins[is_new]] = gap_for(distance[tour[1:-1:2], tour[2::2]])[is_new] + OPEN_GAP
-        yield arrangement.reordered(order, new_gaps)
-        if len(seen) > 2 * _SEGMENT_TRIALS:
-            return
-
-
-@cache
-def _piece_tours(pieces: int) -> np.ndarray:
-    """The pieces' ends, in each order that reverses a run of pieces or exchanges two adjacent runs."""
-    ends, bounds = list(range(2 * pieces)), range(0, 2 * pieces + 1, 2)
-    tours = [ends[:i] + ends[i:j][::-1] + ends[j:] for i, j in combinations(bounds, 2)]
-    for i, j, k in combinations(bounds, 3):
-        first, second = ends[i:j], ends[j:k]
-        middles = (second + first, second[::-1] + first, second + first[::-1], first[::-1] + second[::-1])
-        tours += [ends[:i] + middle + ends[k:] for middle in middles]
-    return np.array(tours)
+    count, emissions = len(arrangement.bins), solver.pool(SiteMarkers.of(arrangement.columns)).emissions
+    group = LinkageGroup(np.arange(count), arrangement.gaps, np.zeros(count, bool))
+    slots = Slots(markov_chain_of(solver.model), emissions, solver.n_lines, group, _CUTS, 0)
+    for move in proposals({0: slots}, 0, _LEAST_PROMISE):
+        yield arrangement.reordered(*with_move({0: group}, 0, move)[0][:2])

@@ -48,7 +48,7 @@ def _reinsert(
         found = scan(solver, arrangement, units)
         moving = found.logliks.max(axis=1) > found.loglik_at(arrangement.places[units]) + 3 * tolerance
         if moving.any():
-            moved = arrangement.moved(units[moving], found.best()[moving])
+            moved = arrangement.moved(units[moving], found.best[moving])
             arrangement = better(arrangement, moved.refitted(solver, tolerance, passes=6))
     return arrangement
 

@@ -6,41 +6,36 @@ from functools import cached_property
 import numpy as np
 
 from ..._hmm.solver import Solver
-from ..._inference.gaps import LN10
-from ..._linkage.places import insertion_logliks
+from ..._linkage.places import by_likelihood, find_places
 from .arrangement import Arrangement
 
 _BEYOND_ENDS = np.array([0.003, 0.01, 0.03, 0.1, 0.3, 1.0])  # Morgans
 _NEARBY = 120  # trial sites
-LINKED_LOD = 3.0
 _COARSE_GAP = 0.03  # a longer gap is tried at more places than its middle
 
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """Units x trials of places and their log-likelihoods, and the length of map that each stands for."""
+    """Places in Morgans, units x `trials` of their numbers, the `logliks` there, and each unit's `best` place."""
 
-    places: np.ndarray
+    sites: np.ndarray
+    trials: np.ndarray
     logliks: np.ndarray
-    widths: np.ndarray
-
-    def best(self) -> np.ndarray:
-        return self._at(self.logliks.argmax(axis=1))
+    best: np.ndarray
 
     def loglik_at(self, places: np.ndarray) -> np.ndarray:
-        return self.logliks[self.places == places[:, None]]
+        return self.logliks[self.sites[self.trials] == places[:, None]]
 
     @cached_property
     def probabilities(self) -> np.ndarray:
-        odds = np.exp(np.maximum(self.logliks - self.logliks.max(axis=1, keepdims=True), -60)) * self.widths
+        """Each site counts for the length of map that it stands for."""
+        odds = np.exp(np.maximum(self.logliks - self.logliks.max(axis=1, keepdims=True), -60))
+        odds *= np.minimum(np.gradient(self.sites), _COARSE_GAP)[self.trials]
         return odds / odds.sum(axis=1, keepdims=True)
 
     def drawn(self, rng: np.random.Generator) -> np.ndarray:
-        passed = self.probabilities.cumsum(axis=1)[:, :-1] < rng.random((len(self.places), 1))
-        return self._at(passed.sum(axis=1))
-
-    def _at(self, trials: np.ndarray) -> np.ndarray:
-        return self.places[np.arange(len(trials)), trials]
+        passed = self.probabilities.cumsum(axis=1)[:, :-1] < rng.random((len(self.trials), 1))
+        return self.sites[self.trials[:, 0] + passed.sum(axis=1)]
 
 
 def trial_sites(bins: np.ndarray) -> np.ndarray:
@@ -60,32 +55,15 @@ def nearby_trials(sites: np.ndarray, places: np.ndarray, width: int = _NEARBY) -
     )
 
 
-def trial_widths(sites: np.ndarray) -> np.ndarray:
-    return np.minimum(np.gradient(sites), _COARSE_GAP)
-
-
 def scan(solver: Solver, arrangement: Arrangement, units: np.ndarray, *, nearby: bool = False) -> Scan:
     """Score `units` at every trial site, or just those `nearby`, given the other units on the map."""
     sites = trial_sites(arrangement.bins)
-    posterior = solver.posterior(arrangement.moved(units, np.nan).columns_at(sites), np.diff(sites))
-    trials = nearby_trials(sites, arrangement.places[units], _NEARBY if nearby else len(sites))
-    members = arrangement.members(units)
-    return Scan(
-        places=sites[trials],
-        logliks=insertion_logliks(solver.data, posterior, members, trials[:, 0].copy(), trials.shape[1]),
-        widths=trial_widths(sites)[trials],
+    posterior = solver.posterior(
+        arrangement.moved(units, np.nan).columns_at(sites), np.diff(sites), in_blocks=True
     )
-
-
-def unlinked_logliks(solver: Solver, members: np.ndarray) -> np.ndarray:
-    """Each unit's log-likelihood on its own."""
-    prior = solver.posterior(np.array([-1]), np.empty(0))
-    return insertion_logliks(solver.data, prior, members, np.zeros(len(members), np.intp), 1)[:, 0]
-
-
-def linkage_lods(solver: Solver, members: np.ndarray, logliks: np.ndarray) -> np.ndarray:
-    """Units' log-likelihoods at some place, as LODs against their being unlinked."""
-    return (logliks - unlinked_logliks(solver, members)) / LN10
+    trials = nearby_trials(sites, arrangement.places[units], _NEARBY if nearby else len(sites))
+    found = find_places(by_likelihood(solver, arrangement.members(units), posterior, trials), keeps_all=True)
+    return Scan(sites, trials, found.fits, sites[trials[:, 0] + found.landmark])
 
 
 def random_folds(count: int, folds: int, rng: np.random.Generator) -> list[np.ndarray]:

@@ -4,20 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._hmm.markov.chain import markov_chain_of
 from ..._inference.chromosome import Chromosome
-from ..._inference.gaps import gap_for
-from ..._linkage.pairwise import count_pairs
+from ..._linkage.two_point import LINKED_LOD, Doses, every_pair, gap_for, recombinant_shares
 from ..._observation.emissions import error_rate_from
 from ..._support.parallel import checkpoint
-from ...calls import A, B
 from ...model import Model, as_markov
 from .arrangement import Arrangement
 from .moves import better, improve_segments
 from .polishing import polish
-from .reinsertion import LINKED_LOD, random_folds, scan
+from .reinsertion import random_folds, scan
 from .seriation import short_path, spectral_order
-from .walk import Walk
+from .walk import walked
 
 _FRAMEWORK = 600  # units in a two-point start, which bounds its matrices
 _START_ERROR_RATE, _LEAST_ERROR_RATE = 0.01, 1e-4
@@ -78,16 +75,18 @@ class Search:
 
     def _starts(self) -> list[Arrangement]:
         calls = self._chromosome.calls[:, np.unique(self._unit_of, return_index=True)[1]]
-        typed = np.count_nonzero((calls == A) | (calls == B), axis=0)
-        framework = np.argsort(-typed * self._rng.uniform(0.8, 1, self._count), kind="stable")[:_FRAMEWORK]
-        pairs = count_pairs(calls[:, framework], calls[:, framework])
-        linked = ((pairs.lod > LINKED_LOD) & pairs.in_phase).sum(axis=1) > 1
+        doses = Doses.of_calls(calls, self._solver.scheme)
+        merit = doses.known.sum(axis=1) * self._rng.uniform(0.8, 1, self._count)
+        framework = np.argsort(-merit, kind="stable")[:_FRAMEWORK]
+        lods, correlation = every_pair(doses.at(framework), doses.at(framework))
+        lods *= correlation >= 0
+        linked = (lods > LINKED_LOD).sum(axis=1) > 1
         if 2 * linked.sum() > len(linked) > 3:  # an unlinked marker would capture the slowest mode
-            framework = framework[linked]
-            pairs = count_pairs(calls[:, framework], calls[:, framework])
+            framework, lods = framework[linked], lods[np.ix_(linked, linked)]
+        recombinant = recombinant_shares(doses.at(framework))
         return [
-            self._filled(framework[order], gap_for(pairs.recombinant[order[:-1], order[1:]]))
-            for order in (short_path(pairs), spectral_order(pairs))
+            self._filled(framework[order], gap_for(recombinant[order[:-1], order[1:]]))
+            for order in (short_path(recombinant), spectral_order(lods))
         ]
 
     def _filled(self, framework: np.ndarray, gaps: np.ndarray) -> Arrangement:
@@ -99,7 +98,7 @@ class Search:
         return arrangement
 
     def _reinserted(self, arrangement: Arrangement, units: np.ndarray) -> Arrangement:
-        places = scan(self._solver, arrangement, units).best()
+        places = scan(self._solver, arrangement, units).best
         return arrangement.moved(units, places).refitted(self._solver, _ROUGH, passes=2)
 
     def _settled(self, arrangement: Arrangement, rounds: int = _SETTLING_ROUNDS) -> Arrangement:
@@ -115,19 +114,17 @@ class Search:
         Where the data leave a marker's place open, that misplaces fewer pairs than any one peak.
         """
         rounds = int(np.clip(min(_WALK_CALLS / self._chromosome.calls.size, self._count / 3), *_WALK_ROUNDS))
-        ranks, walk = (
-            np.zeros(self._count),
-            Walk(markov_chain_of(self._model), self._solver.data, arrangement),
-        )
+        ranks = np.zeros(self._count)
         for round in range(rounds):
             if self._model.error_rate is None:
-                here = Arrangement(self._unit_of, walk.places)
-                counts = self._chromosome.evidence.call_counts(self._solver, here.columns, here.gaps)
+                counts = self._chromosome.evidence.call_counts(
+                    self._solver, arrangement.columns, arrangement.gaps
+                )
                 self._use_error_rate(error_rate_from(counts, self._model))
-                walk.observe(self._solver.data)
             for units in random_folds(self._count, _FOLDS, self._rng):
-                ranks[units] += walk.step(units, self._rng) * (round >= rounds // 4)
+                arrangement, expected = walked(self._solver, arrangement, units, self._rng)
+                ranks[units] += expected * (round >= rounds // 4)
             checkpoint(0.3 + 0.5 * round / rounds)
         places = np.empty(self._count)
-        places[np.argsort(ranks, kind="stable")] = np.sort(walk.places) + 2e-5 * np.arange(self._count)
+        places[np.argsort(ranks, kind="stable")] = np.sort(arrangement.places) + 2e-5 * np.arange(self._count)
         return Arrangement(self._unit_of, places).refitted(self._solver, _ROUGH / 5, passes=40), ranks

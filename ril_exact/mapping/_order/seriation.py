@@ -3,22 +3,21 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from ..._inference.gaps import gap_for
-from ..._linkage.pairwise import Pairs
+from ..._linkage.two_point import gap_for
 
 
-def spectral_order(pairs: Pairs) -> np.ndarray:
+def spectral_order(lods: np.ndarray) -> np.ndarray:
     """Along the slowest mode of a walk between linked markers. It averages over many noisy pairs."""
-    weights = np.maximum(pairs.lod * pairs.in_phase - 1.0, 0).astype(float) ** 1.5 + 1e-6
+    weights = np.maximum(lods - 1.0, 0).astype(float) ** 1.5 + 1e-6
     np.fill_diagonal(weights, 0)
     scale = weights.sum(axis=1) ** -0.5
     mode = eigh(weights * scale * scale[:, None], subset_by_index=[len(weights) - 2] * 2)[1][:, 0]
     return np.argsort(mode * scale, kind="stable")
 
 
-def short_path(pairs: Pairs) -> np.ndarray:
+def short_path(recombinant: np.ndarray) -> np.ndarray:
     """A path with few recombinants between neighbours. It copes with gaps and uneven spacing."""
-    cost = gap_for(pairs.recombinant) + 0.1 * pairs.recombinant
+    cost = gap_for(recombinant) + 0.1 * recombinant
     return _untangled(_greedy_path(cost), cost)
 
 

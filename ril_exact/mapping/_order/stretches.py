@@ -1,19 +1,18 @@
-"""Moves that might improve an order, judged quickly by the links that each breaks and makes."""
+"""Reverse or move a stretch of markers. Moves are proposed quickly, by the links that each breaks and makes."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._linkage.two_point import Doses, correlations
-from .._group.groups import LinkageGroup, MarkerEvidence
+from ..._hmm.markov.chain import MarkovChain
+from ..._hmm.markov.passes import Emissions, Passes
+from ..._linkage.groups import TOUCHING, LinkageGroup
+from ..._linkage.two_point import Doses, correlations, link_logliks
 
-_JUMP, _MOST_JUMPS = 0.01, 60  # Morgans, and gaps at which a stretch may start or end
-_SLOT_STEP = 0.01  # Morgans between the places where one may be put
 _UNLINKED, _CLOSEST, _NEW_CHROMOSOME = 0.2, 0.995, 0.55  # correlations
 _TRIALS = 6
-_GRID = np.geomspace(1e-4, 1.5, 80)  # Morgans
+_SHORTEST = 1e-4  # Morgans
 _LEFT, _RIGHT = 0, 1
 
 
@@ -29,37 +28,41 @@ class Move(NamedTuple):
 
 
 class Slots:
-    """A group's slots, each with the genotypes as seen from its left and from its right."""
+    """The places in a group where a stretch may be put, each with the genotypes as seen from either side.
 
-    def __init__(self, evidence: MarkerEvidence, group: LinkageGroup) -> None:
-        self.evidence, self.group, count = evidence, group, len(group.columns)
-        widest = np.argsort(-group.gaps, kind="stable")[:_MOST_JUMPS]
-        jumps = np.union1d([0, count], widest[group.gaps[widest] > _JUMP] + 1)
-        self.slots = np.union1d(jumps, np.unique(group.places // _SLOT_STEP, return_index=True)[1])
-        self.jumps = np.searchsorted(self.slots, jumps)
+    A stretch starts and ends at `jumps`: the `cuts` widest gaps, if over `step` Morgans. With a `step`, there is
+    also a slot that often.
+    """
 
-    @cached_property
-    def genotypes(self) -> np.ndarray:
-        """(Slots x 2 sides) x genotypes x lines. Beyond an end there is only the prior."""
-        (left, right), evidence = self.evidence.sides(self.group), self.evidence
-        seen = np.empty((len(self.slots), 2, 3, evidence.n_lines), np.float32)
-        seen[0, 0] = seen[-1, 1] = evidence.chain.frequencies[:, None]
-        seen[1:, 0] = left[self.slots[1:] - 1, :, : evidence.n_lines]
-        seen[:-1, 1] = right[self.slots[:-1], :, : evidence.n_lines]
-        return seen.reshape(-1, 3, evidence.n_lines)
+    def __init__(
+        self,
+        chain: MarkovChain,
+        emissions: Emissions,
+        n_lines: int,
+        group: LinkageGroup,
+        cuts: int,
+        step: float,
+    ) -> None:
+        self.chain, self.group, count = chain, group, len(group.columns)
+        widest = np.argsort(-group.gaps, kind="stable")[:cuts]
+        jumps = np.union1d([0, count], widest[group.gaps[widest] > step] + 1)
+        self.slots = (
+            np.union1d(jumps, np.unique(group.places // step, return_index=True)[1]) if step else jumps
+        )
+        self.jumps, inner = np.searchsorted(self.slots, jumps), len(self.slots) - 1
+        gaps = group.gaps + TOUCHING
+        left, right = Passes(emissions, chain, gaps).sides(np.append(self.slots[1:] - 1, self.slots[:-1]))
+        seen = np.empty((len(self.slots), 2, 3, n_lines), np.float32)
+        seen[0, _LEFT] = seen[-1, _RIGHT] = chain.scheme.shares[:, None]  # all that is known beyond an end
+        seen[1:, _LEFT], seen[:-1, _RIGHT] = left[:inner, :, :n_lines], right[inner:, :, :n_lines]
+        self.genotypes = seen.reshape(-1, 3, n_lines)
+        self.doses = Doses.of(self.genotypes, chain.scheme)
+        self.held = _worth(
+            chain, seen[:, _LEFT], seen[:, _RIGHT], np.maximum(np.pad(gaps, 1)[self.slots], _SHORTEST)
+        )
 
-    @cached_property
-    def doses(self) -> Doses:
-        return self.evidence.doses_of(self.genotypes)
 
-    @cached_property
-    def held(self) -> np.ndarray:
-        """The nats that each slot's link is worth."""
-        gaps = np.pad(self.group.gaps, 1)[self.slots]
-        return _worth(self.evidence, self.genotypes[::2], self.genotypes[1::2], np.maximum(gaps, _GRID[0]))
-
-
-def proposals(groups: dict[int, Slots], index: int, least: float, share: float) -> Iterator[Move]:
+def proposals(groups: dict[int, Slots], index: int, least: float, share: float = 0) -> Iterator[Move]:
     """The best few for stretches of one group, that promise at least `least` nats.
 
     A stretch lies between two jumps. It can leave its group if it has at most that `share` of the markers.
@@ -78,7 +81,7 @@ def proposals(groups: dict[int, Slots], index: int, least: float, share: float) 
     starts, stops = own.jumps[firsts], own.jumps[lasts]
     lost, sizes = held[starts] + held[stops], slots[stops] - slots[starts]
     turning = worth[lasts, _LEFT, starts, _LEFT] + worth[firsts, _RIGHT, stops, _RIGHT] - lost
-    options = [(turning * (sizes > 1), starts, True)]
+    options = [(np.where((sizes > 1) & (sizes < room[0]), turning, -np.inf), starts, True)]
 
     near = np.flatnonzero(worth.max(axis=(0, 1, 3)) > 0)
     heads, tails = worth[:, _RIGHT, near][firsts], worth[:, _LEFT, near][lasts]
@@ -86,7 +89,7 @@ def proposals(groups: dict[int, Slots], index: int, least: float, share: float) 
     may_leave = (
         (
             np.minimum(shortest[firsts, _RIGHT], shortest[lasts, _LEFT])
-            <= _morgans(own.evidence, _NEW_CHROMOSOME)
+            <= own.chain.morgans_at(_NEW_CHROMOSOME)
         )
         & (sizes[:, None] <= room[near])
         & (sizes <= share * room[0])[:, None]
@@ -112,26 +115,38 @@ def _links(own: Slots, other: Slots) -> np.ndarray:
     """The nats that each link from a side of a jump to a side of a slot would be worth, and its length."""
     ends = np.add.outer(2 * own.jumps, [_LEFT, _RIGHT]).ravel()
     correlation = correlations(own.doses.at(ends), other.doses)
-    morgans, worth = _morgans(own.evidence, correlation), np.zeros(correlation.shape)
+    morgans, worth = own.chain.morgans_at(np.minimum(correlation, _CLOSEST)), np.zeros(correlation.shape)
     rows, columns = np.nonzero(correlation > _UNLINKED)
     for part in np.array_split(np.arange(len(rows)), 1 + len(rows) // 2000):
         at = rows[part], columns[part]
-        worth[at] = _worth(own.evidence, own.genotypes[ends[at[0]]], other.genotypes[at[1]], morgans[at])
+        worth[at] = _worth(own.chain, own.genotypes[ends[at[0]]], other.genotypes[at[1]], morgans[at])
     return np.reshape([np.maximum(worth, 0), morgans], (2, len(own.jumps), 2, -1, 2))
 
 
-def _morgans(evidence: MarkerEvidence, correlation: np.ndarray | float) -> np.ndarray:
-    decay = -np.log(np.clip(correlation, 1e-3, _CLOSEST))
-    return np.interp(decay, evidence.chain.clocks(_GRID)[1], _GRID)
+def _worth(chain: MarkovChain, first: np.ndarray, second: np.ndarray, morgans: np.ndarray) -> np.ndarray:
+    """The nats that each link is worth."""
+    return link_logliks(chain, first, second, morgans[:, None]).sum(axis=(1, 2))
 
 
-def _worth(
-    evidence: MarkerEvidence, first: np.ndarray, second: np.ndarray, morgans: np.ndarray
-) -> np.ndarray:
-    """The log-likelihood of each pair at that distance, over that of no linkage."""
-    share = np.float32(evidence.chain.heterozygosity)
-    even, odd = (np.exp(-clock, dtype=np.float32)[:, None] for clock in evidence.chain.clocks(morgans))
-    ratios = 1 + odd / (1 - share) * (first[:, 0] - first[:, 2]) * (second[:, 0] - second[:, 2])
-    if share:
-        ratios += even / (share * (1 - share)) * (first[:, 1] - share) * (second[:, 1] - share)
-    return np.log(np.maximum(ratios, 1e-6)).sum(axis=1)
+def with_move(old: dict[int, LinkageGroup], index: int, move: Move) -> dict[int, LinkageGroup]:
+    """The groups that the move changes, less any that it empties."""
+    source, (closing, *opening) = old[index], move.gaps
+    sites = np.arange(len(source.columns))
+    stretch = source.at(sites[move.start : move.stop][:: -1 if move.reverse else 1])
+    rest = _joined([source.at(sites[: move.start]), source.at(sites[move.stop :])], [closing])
+    host, slot = old[move.host], move.slot
+    if move.host == index:
+        host, slot = rest, slot - (move.stop - move.start) * (slot > move.start)
+    new = _joined([host.at(slice(slot)), stretch, host.at(slice(slot, None))], opening)
+    return {own: group for own, group in {index: rest, move.host: new}.items() if len(group.columns)}
+
+
+def _joined(parts: list[LinkageGroup], between: list[float]) -> LinkageGroup:
+    """Any part may be empty, but for those in the middle."""
+    gaps = [parts[0].gaps]
+    for left, right, gap in zip(parts[:-1], parts[1:], between, strict=True):
+        gaps += [np.full(int(len(left.columns) > 0 < len(right.columns)), gap), right.gaps]
+    columns, turned = (
+        np.concatenate([getattr(part, name) for part in parts]) for name in ("columns", "turned")
+    )
+    return LinkageGroup(columns, np.concatenate(gaps), turned)

@@ -7,12 +7,32 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-from .._inference.gaps import LN10
-from .two_point import Doses, every_pair, side_by_side
+from .._genetics.map_functions import places_of
+from .two_point import LN10, Doses, every_pair, side_by_side
 
+TOUCHING = 1e-6  # Morgans added to each gap of a group, so that tied markers may still differ
 _PAIRS_AT_ONCE = 1_000_000
 _FALSE_LINK_RISK = 0.05
 _CEILING = 1e6  # above any LOD, to turn strongest into shortest
+
+
+class LinkageGroup(NamedTuple):
+    """Marker columns in order, the gaps between them in Morgans, and whether each is in the other phase."""
+
+    columns: np.ndarray
+    gaps: np.ndarray
+    turned: np.ndarray
+
+    @property
+    def places(self) -> np.ndarray:
+        return places_of(self.gaps)
+
+    @property
+    def key(self) -> bytes:
+        return np.sort(self.columns).tobytes()
+
+    def at(self, sites: np.ndarray | slice) -> "LinkageGroup":
+        return LinkageGroup(self.columns[sites], abs(np.diff(self.places[sites])), self.turned[sites])
 
 
 class Groups(NamedTuple):
