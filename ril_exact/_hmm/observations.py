@@ -145,3 +145,21 @@ def _pool(
             store(out, row, aa)
             store(out, row + blocks, ab)
             store(out, row + 2 * blocks, bb)
+
+
+@Kernel
+def tally(
+    data: Codes,
+    rows: np.ndarray,
+    markers: np.ndarray,
+    bounds: np.ndarray,
+    genotypes: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Add each cell's probabilities to its code's. Line by line, so that no division of the lines shows."""
+    for line in range(len(rows)):
+        for site in range(len(genotypes)):
+            for member in range(bounds[site], bounds[site + 1]):
+                code = code_at(data, rows[line], markers[member])
+                for genotype in range(3):
+                    out[code, genotype] += genotypes[site, genotype, line]

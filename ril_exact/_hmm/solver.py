@@ -20,7 +20,7 @@ from .exact.ranks import chain_of, sturdy_chain_of
 from .interface import Edges, Engine, NotPositiveError, Slopes
 from .markov.chain import markov_chain_of
 from .markov.engine import MarkovEngine
-from .observations import Observations, Pool
+from .observations import Observations, Pool, SiteMarkers, tally
 from .simd import aligned
 
 Result = TypeVar("Result")
@@ -77,6 +77,13 @@ class Solver:
 
     def slopes(self, columns: np.ndarray, gaps: np.ndarray) -> Slopes:
         return _added(self._each(lambda _, engine: engine.slopes(columns, gaps)))
+
+    def code_counts(self, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+        """Codes x genotypes: how many cells with each code are expected to have each genotype."""
+        counts, rows = np.zeros(self.data.table.shape), np.arange(self.n_lines)
+        for lines, span, tile in self.posterior_tiles(columns, gaps):
+            tally(self.data.for_kernels(), rows[lines], *SiteMarkers.of(columns[span]), tile.copy(), counts)
+        return counts
 
     def posterior_tiles(
         self, columns: np.ndarray, gaps: np.ndarray

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._hmm.markov.passes import Emissions
-from .._hmm.observations import Observations, SiteMarkers
+from .._hmm.observations import Observations
 from .._hmm.solver import Solver
-from ..calls import A, B, H
+from ..calls import ADMITS, A, B, H
 from ..cross import Cross, soft_calls_of
 from ..model import Model, scheme_of
 from ..soft_calls import SMALL_TABLE, Selector, SoftCalls
@@ -34,14 +33,8 @@ class Evidence(ABC):
         """For the engine: the probability of each cell's evidence under each true genotype."""
 
     def call_counts(self, solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
-        """Codes x genotypes: how many calls of each kind are expected from each genotype."""
-        codes = len(solver.data.table)
-        counts = np.zeros((3, solver.n_lines * codes))  # by line, so that no division of the work shows
-        for rows, cells, genotypes in _with_posteriors(solver, columns, gaps):
-            keys = (cells + codes * rows).ravel()
-            for genotype, own in enumerate(counts):
-                own += np.bincount(keys, genotypes[genotype].ravel(), len(own))
-        return counts.reshape(3, -1, codes).sum(axis=1).T
+        """Calls x genotypes: how many of each kind are expected from each genotype."""
+        return solver.code_counts(columns, gaps)
 
     def emissions(self, model: Model, rows: np.ndarray) -> Emissions:
         """Of those lines, for the Markov passes."""
@@ -106,12 +99,12 @@ class Likelihoods(Evidence):
         return Observations(np.ascontiguousarray(soft.codes, np.uint32), _scaled(soft, model) @ _shown(model))
 
     def call_counts(self, solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
-        counts, shown = np.zeros(emission_table(solver.model).shape), _shown(solver.model)
-        table = _scaled(self.soft.straight(), solver.model)
-        for _, cells, genotypes in _with_posteriors(solver, columns, gaps):
-            seen = table[cells].min(axis=2) < 1
-            shares = genotypes[:, seen].T / np.maximum(solver.data.table[cells[seen]], 1e-300)
-            counts[[A, H, B]] += shown * (table[cells[seen]].T @ shares)
+        counts, table = np.zeros(ADMITS.shape), _scaled(self.soft.straight(), solver.model)
+        shares, seen = (
+            solver.code_counts(columns, gaps) / np.maximum(solver.data.table, 1e-300),
+            table.min(axis=1) < 1,
+        )
+        counts[[A, H, B]] = _shown(solver.model) * (table[seen].T @ shares[seen])
         return counts
 
     def signals(self, model: Model) -> Signals:
@@ -166,13 +159,3 @@ def _scaled(soft: SoftCalls, model: Model) -> np.ndarray:
     if high - low < 2:
         table /= table[:, low : high + 1].max(axis=1, keepdims=True)
     return np.maximum(table, _LEAST, out=table)
-
-
-def _with_posteriors(
-    solver: Solver, columns: np.ndarray, gaps: np.ndarray
-) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """Some lines' rows, markers x lines of their codes, and genotypes x markers x lines of probabilities."""
-    for lines, span, tile in solver.posterior_tiles(columns, gaps):
-        markers, bounds = SiteMarkers.of(columns[span])
-        genotypes = tile.swapaxes(0, 1).repeat(np.diff(bounds), axis=1)
-        yield np.arange(solver.n_lines)[lines], solver.data.codes[lines].take(markers, axis=1).T, genotypes

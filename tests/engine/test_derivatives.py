@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose
 from support import each_kind_of_model, population, posteriors
 
 from ril_exact._inference.chromosome import Chromosome
-from ril_exact._observation.evidence import HardCalls
 
 
 def solver_and_sites(cross, model):
@@ -73,4 +72,4 @@ def test_call_counts_are_sums_of_posteriors(model):
     solver, columns, gaps = solver_and_sites(cross, model)
     posterior = posteriors(cross, model)
     expected = [posterior[cross.calls == code].sum(axis=0) for code in range(6)]
-    assert_allclose(HardCalls(cross.calls).call_counts(solver, columns, gaps), expected, rtol=0, atol=1e-9)
+    assert_allclose(solver.code_counts(columns, gaps), expected, rtol=0, atol=1e-9)

@@ -94,7 +94,7 @@ def test_segments_and_tiles_match_the_whole(model, segment_bytes, tile_bytes, mo
             **by_marker(cross, model),
             **solver.slopes(*sites)._asdict(),
             "lines": solver.loglik(*sites),
-            "counts": chromosome.evidence.call_counts(solver, *sites),
+            "counts": solver.code_counts(*sites),
             "windows": windows.gradient,
         }
 
