@@ -17,6 +17,8 @@ from numba.core import cgutils
 from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.extending import models, overload, register_model
 
+from .._support.compile import helper
+
 LANES = 16
 
 # Numba's annotation keeps the typing context among an intrinsic's arguments, which callers do not pass.
@@ -240,3 +242,19 @@ greater = _elementwise(_llvm_function("maxnum"))
 least = _reduction(_llvm_function("minnum"))
 product = _reduction(lambda builder, a, b: builder.fmul(a, b))
 total = _reduction(lambda builder, a, b: builder.fadd(a, b))
+
+
+@helper
+def genotypes_at(array: np.ndarray, row: int, step: int) -> tuple[Any, Any, Any]:
+    return load(array, row), load(array, row + step), load(array, row + 2 * step)
+
+
+@helper
+def set_genotypes(array: np.ndarray, row: int, step: int, values: Any) -> None:
+    for genotype in range(3):
+        store(array, row + genotype * step, values[genotype])
+
+
+@helper
+def times(left: Any, right: Any) -> tuple[Any, Any, Any]:
+    return left[0] * right[0], left[1] * right[1], left[2] * right[2]

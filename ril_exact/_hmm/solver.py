@@ -14,14 +14,14 @@ import numpy as np
 
 from ..errors import NumericalError
 from ..model import Model, scheme_of
+from .engine import Edges, Engine, NotPositiveError, Slopes
 from .exact.chain import Chain
 from .exact.engine import ExactEngine
 from .exact.ranks import chain_of, sturdy_chain_of
-from .interface import Edges, Engine, NotPositiveError, Slopes
 from .markov.chain import markov_chain_of
 from .markov.engine import MarkovEngine
 from .observations import Observations, Pool, SiteMarkers, tally
-from .simd import aligned
+from .simd import LANES, aligned
 
 Result = TypeVar("Result")
 Rows = slice | np.ndarray
@@ -55,7 +55,7 @@ class Solver:
 
     def posterior(self, columns: np.ndarray, gaps: np.ndarray, *, in_blocks: bool = False) -> np.ndarray:
         """Sites x genotypes x lines, which `in_blocks` pads for a kernel."""
-        whole = aligned((len(columns), 3, self.pool.width if in_blocks else self.n_lines))
+        whole = aligned((len(columns), 3, self.n_lines + -self.n_lines % LANES * in_blocks))
         whole[..., self.n_lines :] = 1 / 3
         for lines, span, tile in self.posterior_tiles(columns, gaps):
             if tile.shape == whole.shape and not in_blocks:
@@ -82,7 +82,7 @@ class Solver:
         """Codes x genotypes: how many cells with each code are expected to have each genotype."""
         counts, rows = np.zeros(self.data.table.shape), np.arange(self.n_lines)
         for lines, span, tile in self.posterior_tiles(columns, gaps):
-            tally(self.data.for_kernels(), rows[lines], *SiteMarkers.of(columns[span]), tile.copy(), counts)
+            tally(self.data.for_kernels(), rows[lines], SiteMarkers.of(columns[span]), tile.copy(), counts)
         return counts
 
     def posterior_tiles(

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from .._hmm.engine import NotPositiveError
 from .._hmm.exact.chain import Chain
-from .._hmm.interface import NotPositiveError
 from .._hmm.solver import MARKOV, Solver
 from .._observation.emissions import emission_table
 from .._observation.evidence import Evidence, HardCalls, evidence_of

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._genetics.scheme import Scheme
-from .._hmm.interface import NotPositiveError, Slopes
+from .._hmm.engine import NotPositiveError, Slopes
 from .._hmm.solver import Solver
 from .._linkage.two_point import Doses, gap_for, recombinants
 from .._support.messages import tell

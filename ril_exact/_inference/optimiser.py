@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._hmm.interface import Slopes
+from .._hmm.engine import Slopes
 
 LONGEST_GAP = 5.0  # Morgans; stands for no linkage
 _REACH = -np.expm1(-2 * LONGEST_GAP)

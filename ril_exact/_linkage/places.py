@@ -85,7 +85,7 @@ def by_likelihood(
         return out
 
     def fits(strip: slice) -> tuple[np.ndarray, np.ndarray]:
-        emissions, scales = solver.pool(SiteMarkers.of(units[strip]), windows=len(units[strip]))
+        emissions, scales = solver.pool(SiteMarkers.of(units[strip]), len(units[strip]))
         straight = logliks(emissions, firsts[strip])
         other = (
             logliks(emissions.take(solver.scheme.other_phase, axis=1), firsts[strip]) if turns else -np.inf

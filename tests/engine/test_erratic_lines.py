@@ -7,8 +7,8 @@ from support import F6, INBRED, INBRED_M0, for_models, logliks, population, posi
 
 from ril_exact import NumericalError, error_lods, estimate_map, impute, loglik
 from ril_exact._hmm import solver
+from ril_exact._hmm.engine import NotPositiveError
 from ril_exact._hmm.exact.chain import Chain
-from ril_exact._hmm.interface import NotPositiveError
 from ril_exact._hmm.solver import Solver
 
 ERRATIC = [3, 17, 18]

@@ -4,12 +4,12 @@ Each kernel does items `first` to `last` of a job, so that threads can share one
 """
 
 from math import ceil, log2
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._support.compile import Kernel
-from ..interface import Edges
+from ..engine import FORWARD, POSTERIOR, SLOPES
 from ..observations import Codes
 from ..simd import LANES, entry, greater, lesser, load, prefetch, splat, store, total
 from .steps import (
@@ -35,30 +35,15 @@ class ChainArrays(NamedTuple):
     odd: np.ndarray
     signature: np.ndarray
     start: np.ndarray
+    genotypes: np.ndarray  # for which its three classes stand
 
 
-class Sites(NamedTuple):
-    """Windows x sites x members of marker columns (padded with -1), and each interval's transitions.
+class Links(NamedTuple):
+    """`matrices` has each gap's place in `even` and `odd`, or -1 for a tie, and two spare entries."""
 
-    A site observes the markers of `pooled` sites, from itself onwards: a whole tied run at its first.
-    `matrices` has each interval's place in `even` and `odd`, or -1 for a tie, and two spare entries.
-    """
-
-    columns: np.ndarray
-    pooled: np.ndarray
     matrices: np.ndarray
     even: np.ndarray
     odd: np.ndarray
-
-
-class Results(NamedTuple):
-    """Outputs by (window, block). One that is empty is not computed."""
-
-    loglik: np.ndarray  # x LANES
-    exits: np.ndarray  # x size x LANES: the state at which the last pass ended
-    slopes: np.ndarray  # x intervals x 2: the sum of lines' derivatives, and of their squares
-    lowest: np.ndarray  # x LANES: the lowest posterior before clipping at 0
-    posterior: np.ndarray  # sites x 3 x blocks x LANES, for a single window
 
 
 @Kernel
@@ -106,66 +91,46 @@ def fill_transitions(
 
 @Kernel
 def sweep(
-    layout: Layout,
-    chain: ChainArrays,
-    data: Codes,
-    sites: Sites,
-    edges: Edges,
-    out: Results,
-    work: np.ndarray,
-    first: int,
-    last: int,
+    layout: Layout, chain: ChainArrays, data: Codes, job: Any, work: np.ndarray, first: int, last: int
 ) -> None:
-    """Forward, and backward if any result needs it, over windows x blocks of lines."""
-    stride, current = layout.stride, layout.current
-    blocks, count = edges.forward.shape[1], sites.columns.shape[1]
-    both_ways = out.slopes.size + out.posterior.size > 0
+    """Forward, and backward if the mode needs it, over windows x blocks of lines."""
+    sites, links, edges, (mode, offset, stops), out = job
+    stride, current, keeps = layout.stride, layout.current, mode != FORWARD or len(stops) > 0
+    blocks, count = edges.forward.shape[2] // LANES, (len(sites.bounds) - 1) // len(edges.left)
     for item in range(first, last):
         window, block = item // blocks, item % blocks
-        read_state(layout, edges.forward, edges.left[window] * blocks + block, work, layout.stored)
-        run_forward(layout, chain, data, sites, window, block, work, both_ways)
-        stored = layout.stored + ((count - 1) * stride if both_ways else 0)
-        read_state(layout, edges.backward, edges.right[window] * blocks + block, work, current)
+        read_state(layout, edges.forward, edges.left[window], block, work, layout.stored)
+        run_forward(layout, chain, data, sites, links, (window, count, offset + block), work, keeps)
+        stored = layout.stored + (count - 1) * stride * keeps
+        read_state(layout, edges.backward, edges.right[window], block, work, current)
         aa, ab, bb = joint(layout, chain, work, stored, current)
         add_logs(work, aa + ab + bb)
-        store(out.loglik, item, load(work, LOGLIK))
-
+        store(out.logliks, item, load(work, LOGLIK))
         lowest = splat(0.0)
-        for site in range(count - 1 if both_ways else -1, -1, -1):
-            stored = layout.stored + site * stride
-            interval = window * (count - 1) + site
-            typed = fetch_weights(data, sites, window, site, block, work)
-            if site < count - 1 and sites.matrices[interval] >= 0:
-                cross_interval(
-                    layout,
-                    sites.even,
-                    sites.odd,
-                    sites.matrices[interval],
-                    work,
-                    current,
-                    current,
-                    stored - 2 * stride,
-                    sites.matrices[interval - 2],
-                )
+        for site in range(-1 if mode == FORWARD else count - 1, -1, -1):
+            stored, gap = layout.stored + site * stride, window * (count - 1) + site
+            typed = fetch_weights(data, sites, window * count + site, offset + block, work)
+            if site < count - 1 and links.matrices[gap] >= 0:
+                cross_interval(layout, links, gap, -2, work, current, current, stored - 2 * stride)
             aa, ab, bb = joint(layout, chain, work, stored, current)
             scale = 1.0 / (aa + ab + bb)
-            if out.slopes.size and site < count - 1:
+            if mode == SLOPES and site < count - 1:
                 slope = slope_between(layout, chain, work, stored, current) * scale
-                out.slopes[window, block, site, 0] = total(slope)
-                out.slopes[window, block, site, 1] = total(slope * slope)
+                out.sums[item, site, 0], out.sums[item, site, 1] = total(slope), total(slope * slope)
             aa, ab, bb = aa * scale, ab * scale, bb * scale
             lowest = lesser(lesser(lowest, aa), lesser(ab, bb))
-            aa, ab, bb = greater(aa, 0.0), greater(ab, 0.0), greater(bb, 0.0)
-            scale = 1.0 / (aa + ab + bb)
-            aa, ab, bb = lesser(aa * scale, 1.0), lesser(ab * scale, 1.0), lesser(bb * scale, 1.0)
-            if out.posterior.size:
-                for genotype in range(3):
-                    prefetch(out.posterior, (3 * (site - 2) + genotype) * blocks + block)
-                store(out.posterior, 3 * site * blocks + block, aa)
-                store(out.posterior, (3 * site + 1) * blocks + block, ab)
-                store(out.posterior, (3 * site + 2) * blocks + block, bb)
+            if mode == POSTERIOR:
+                classes = greater(aa, 0.0), greater(ab, 0.0), greater(bb, 0.0)
+                scale = 1.0 / (classes[0] + classes[1] + classes[2])
+                for own in range(3):
+                    row = (3 * site + chain.genotypes[own]) * blocks + block
+                    prefetch(out.posterior, row - 6 * blocks)
+                    store(out.posterior, row, lesser(classes[own] * scale, 1.0))
             if typed:
                 observe(layout, chain, work, current)
         store(out.lowest, item, lowest)
-        if out.exits.size:
-            write_state(layout, work, current if both_ways else stored, out.exits, item)
+        for stop in range(len(out.exits)):
+            at = (
+                layout.stored + stops[stop] * stride if len(stops) else stored if mode == FORWARD else current
+            )
+            write_state(layout, work, at, out.exits, stop, block)

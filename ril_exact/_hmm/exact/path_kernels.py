@@ -4,16 +4,16 @@ Reduced states are signed, so neither can walk the hidden states. Both walk the 
 carry the state vector that each sequence implies.
 """
 
-from math import exp
+from typing import Any
 
 import numpy as np
 
 from ..._support.compile import Kernel
 from ...calls import A
-from ..interface import uniform
+from ..engine import uniform
 from ..observations import Codes
-from ..simd import LANES, splat, store
-from .kernels import ChainArrays, Sites
+from ..simd import LANES, set_genotypes, splat, store
+from .kernels import ChainArrays
 from .steps import (
     LOGLIK,
     SPARE,
@@ -22,9 +22,9 @@ from .steps import (
     clear_factors,
     copy_rows,
     cross_interval,
+    fetch_weights,
     joint,
     observe,
-    pooled_log_weights,
     predicted,
     read_state,
     run_forward,
@@ -38,84 +38,55 @@ _CROWDING = 0.5
 
 @Kernel
 def draw_sequences(
-    layout: Layout,
-    chain: ChainArrays,
-    data: Codes,
-    sites: Sites,
-    forward: np.ndarray,
-    backward: np.ndarray,
-    keys: np.ndarray,
-    first_site: int,
-    out: np.ndarray,
-    failed: np.ndarray,
-    work: np.ndarray,
-    first: int,
-    last: int,
+    layout: Layout, chain: ChainArrays, data: Codes, job: Any, work: np.ndarray, first: int, last: int
 ) -> None:
-    """Draw one window from right to left into `out` (draws x sites x lanes), updating `backward`."""
-    stride, current = layout.stride, layout.current
-    blocks, count = len(forward), sites.columns.shape[1]
+    """Draw one window from right to left, for some blocks of lines."""
+    sites, links, edges, (keys, numbers), out = job
+    stride, current, count = layout.stride, layout.current, len(sites.bounds) - 1
+    calls = A + chain.genotypes[0], A + chain.genotypes[1], A + chain.genotypes[2]
     for block in range(first, last):
-        read_state(layout, forward, block, work, layout.stored)
-        run_forward(layout, chain, data, sites, 0, block, work, True)
+        read_state(layout, edges.forward, 0, block, work, layout.stored)
+        run_forward(layout, chain, data, sites, links, (0, count, block), work, True)
         lines = slice(block * LANES, (block + 1) * LANES)
-        failures = failed[lines]
-        for lane in range(LANES):
-            failures[lane] |= not np.isfinite(work[LOGLIK, lane])
         for draw in range(len(out)):
             lane_keys = keys[draw, lines]
-            read_state(layout, backward, draw * blocks + block, work, current)
+            read_state(layout, edges.backward, draw, block, work, current)
             for site in range(count - 1, 0, -1):
-                stored = layout.stored + site * stride
-                aa, ab, bb = joint(layout, chain, work, stored, current)
-                store(work, WEIGHTS, aa)
-                store(work, WEIGHTS + 1, ab)
-                store(work, WEIGHTS + 2, bb)
-                drawn = out[draw, first_site + site - 1, lines]
+                stored, drawn, number = (
+                    layout.stored + site * stride,
+                    out[draw, site - 1, lines],
+                    numbers[site],
+                )
+                set_genotypes(work, WEIGHTS, 1, joint(layout, chain, work, stored, current))
                 for lane in range(LANES):
                     up_to_aa = max(work[WEIGHTS, lane], 0.0)
                     up_to_ab = up_to_aa + max(work[WEIGHTS + 1, lane], 0.0)
                     whole = up_to_ab + max(work[WEIGHTS + 2, lane], 0.0)
-                    failures[lane] |= not whole > 0
-                    point = uniform(lane_keys[lane], first_site + site - 1) * whole
+                    work[LOGLIK, lane] = work[LOGLIK, lane] if whole > 0 else np.nan
+                    point = uniform(lane_keys[lane], number) * whole
                     past_aa, past_ab = point >= up_to_aa, point >= up_to_ab
-                    drawn[lane] = A + past_aa + past_ab
+                    drawn[lane] = calls[2] if past_ab else calls[1] if past_aa else calls[0]
                     work[WEIGHTS, lane] = 1 - past_aa
                     work[WEIGHTS + 1, lane] = 0 + past_aa - past_ab
                     work[WEIGHTS + 2, lane] = past_ab
                 observe(layout, chain, work, current)
-                if sites.matrices[site - 1] >= 0:
-                    cross_interval(
-                        layout,
-                        sites.even,
-                        sites.odd,
-                        sites.matrices[site - 1],
-                        work,
-                        current,
-                        current,
-                        stored - 2 * stride,
-                        sites.matrices[site - 3],
-                    )
-            write_state(layout, work, current, backward, draw * blocks + block)
+                if links.matrices[site - 1] >= 0:
+                    cross_interval(layout, links, site - 1, -2, work, current, current, stored - 2 * stride)
+            write_state(layout, work, current, edges.backward, draw, block)
+        for lane in range(LANES):
+            out[0, 0, block * LANES + lane] *= np.isfinite(work[LOGLIK, lane])
 
 
 @Kernel
 def search_sequences(
-    layout: Layout,
-    chain: ChainArrays,
-    data: Codes,
-    sites: Sites,
-    out: np.ndarray,
-    work: np.ndarray,
-    first: int,
-    last: int,
+    layout: Layout, chain: ChainArrays, data: Codes, job: Any, work: np.ndarray, first: int, last: int
 ) -> None:
     """Beam search, line by line, with a lane per candidate sequence. A line that fails is left at 0.
 
     The lanes are divided among the genotypes, so the best way into each is never lost.
     """
     size, current, rank = layout.size, layout.current, layout.rank
-    count = sites.columns.shape[1]
+    (sites, links, offset, out), count = job, job[3].shape[1]
     stride = 1 if layout.het_even else 2
     quota = LANES // (3 if layout.het_even else 2)
     previous = layout.stored
@@ -129,21 +100,19 @@ def search_sequences(
         store(work, switched, splat(0.0))
         work[score, 0] = top = 1.0
         for site in range(count):
-            if site and sites.matrices[site - 1] >= 0:
-                which, onward = sites.matrices[site - 1], sites.matrices[site + 1]
-                cross_interval(layout, sites.even, sites.odd, which, work, current, current, current, onward)
-            aa, ab, bb = predicted(layout, chain, work, current)
-            store(work, WEIGHTS, aa)
-            store(work, WEIGHTS + 1, ab)
-            store(work, WEIGHTS + 2, bb)
+            if site:
+                cross_interval(layout, links, site - 1, 2, work, current, current, current)
+            fetch_weights(data, sites, site, (offset + line) // LANES, work)
+            own = (offset + line) % LANES
+            weights = work[WEIGHTS, own], work[WEIGHTS + 1, own], work[WEIGHTS + 2, own]
+            set_genotypes(work, WEIGHTS, 1, predicted(layout, chain, work, current))
             copy_rows(work, current, work, previous, size)
             for i in range(size):
                 store(work, current + i, splat(0.0))
             store(work, new_score, splat(0.0))
-            logs = pooled_log_weights(data, sites, 0, site, line)
             rescale, top = 1 / top, 0.0
             for genotype in range(0, 3, stride):
-                weight = rescale * exp(logs[genotype] - max(logs))
+                weight = rescale * weights[genotype] / max(weights)
                 group = genotype // stride
                 begin = 0 if genotype == 0 else rank if genotype == 2 else 2 * rank
                 end = size if genotype == 1 else begin + rank
@@ -172,5 +141,5 @@ def search_sequences(
             while work[score, lane] < top:
                 lane += 1
             for site in range(count - 1, -1, -1):
-                out[line, site] = A + lane // quota * stride
+                out[line, site] = A + chain.genotypes[lane // quota * stride]
                 lane = int(work[parents + site, lane])

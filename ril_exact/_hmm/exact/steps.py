@@ -8,14 +8,14 @@ Stores, not arithmetic, limit the speed. So a state ends in three pending factor
 BB: an observation changes only those, and the next interval applies them as it reads the rest.
 """
 
-from math import exp, log, sqrt
+from math import log, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._support.compile import helper
-from ..observations import code_at
-from ..simd import LANES, entry, least, lesser, load, prefetch, splat, store
+from ..observations import pooled
+from ..simd import LANES, entry, genotypes_at, least, load, prefetch, set_genotypes, splat, store
 
 ROW_GROUP = 4  # matrices are padded to a multiple of this many rows
 _HALF_ROOT = sqrt(0.5)
@@ -54,34 +54,31 @@ def copy_rows(source: np.ndarray, start: int, target: np.ndarray, at: int, count
 
 
 @helper
-def _factors(layout: Layout, work: np.ndarray, at: int) -> tuple[Any, Any, Any]:
-    at += layout.size
-    return load(work, at), load(work, at + 1), load(work, at + 2)
-
-
-@helper
 def clear_factors(layout: Layout, work: np.ndarray, at: int) -> None:
     for genotype in range(3):
         store(work, at + layout.size + genotype, splat(1.0))
 
 
 @helper
-def read_state(layout: Layout, states: np.ndarray, index: int, work: np.ndarray, at: int) -> None:
-    copy_rows(states, index * layout.size, work, at, layout.size)
+def read_state(layout: Layout, states: np.ndarray, index: int, block: int, work: np.ndarray, at: int) -> None:
+    for i in range(layout.size):
+        store(work, at + i, load(states[index, i], block))
     clear_factors(layout, work, at)
 
 
 @helper
-def write_state(layout: Layout, work: np.ndarray, at: int, states: np.ndarray, index: int) -> None:
+def write_state(
+    layout: Layout, work: np.ndarray, at: int, states: np.ndarray, index: int, block: int
+) -> None:
     for i in range(layout.size):
         genotype = 0 if i < layout.rank else 2 if i < 2 * layout.rank else 1
-        store(states, index * layout.size + i, load(work, at + i) * load(work, at + layout.size + genotype))
+        store(states[index, i], block, load(work, at + i) * load(work, at + layout.size + genotype))
 
 
 @helper
 def _split_by_parity(layout: Layout, work: np.ndarray, at: int) -> None:
     rank = layout.rank
-    on_aa, on_ab, on_bb = _factors(layout, work, at)
+    on_aa, on_ab, on_bb = genotypes_at(work, at + layout.size, 1)
     on_aa, on_bb = on_aa * _HALF_ROOT, on_bb * _HALF_ROOT
     for i in range(rank):
         aa, bb = load(work, at + i) * on_aa, load(work, at + rank + i) * on_bb
@@ -111,24 +108,17 @@ def _four_rows(matrices: np.ndarray, which: int, row: int, work: np.ndarray, sou
 
 @helper
 def cross_interval(
-    layout: Layout,
-    even: np.ndarray,
-    odd: np.ndarray,
-    which: int,
-    work: np.ndarray,
-    at: int,
-    to: int,
-    ahead: int,
-    onward: int,
+    layout: Layout, links: Any, gap: int, step: int, work: np.ndarray, at: int, to: int, ahead: int
 ) -> None:
     """Carry the state `at` across an interval, to the same rows or others.
 
-    The matrices `which` are its transitions less the identity. Meanwhile the stored state at row `ahead`
-    and the matrices `onward` are fetched, which hides the wait for memory.
+    The matrices of a `gap` are its transitions less the identity. Meanwhile the stored state at row `ahead`
+    and the matrices `step` gaps on are fetched, which hides the wait for memory.
     """
+    even, odd, which, onward = links.even, links.odd, links.matrices[gap], links.matrices[gap + step]
     _split_by_parity(layout, work, at)
     rank = layout.rank
-    on_aa, _, on_bb = _factors(layout, work, at)
+    on_aa, _, on_bb = genotypes_at(work, at + layout.size, 1)
     even_size, odd_size = even.shape[1] * even.shape[2], odd.shape[1] * odd.shape[2]
     for group in range(0, max(layout.even_rows, layout.odd_rows), ROW_GROUP):
         evens = _four_rows(even, which, group, work, layout.even)
@@ -157,7 +147,7 @@ def slope_between(layout: Layout, chain: Any, work: np.ndarray, forward: int, ba
     """Forward x generator x backward."""
     _split_by_parity(layout, work, backward)
     rank, signs = layout.rank, chain.signature
-    on_aa, on_ab, on_bb = _factors(layout, work, forward)
+    on_aa, on_ab, on_bb = genotypes_at(work, forward + layout.size, 1)
     even = odd = splat(0.0)
     for group in range(0, max(layout.even_rows, layout.odd_rows), ROW_GROUP):
         evens = _four_rows(chain.even, 0, group, work, layout.even)
@@ -187,14 +177,14 @@ def joint(layout: Layout, chain: Any, work: np.ndarray, forward: int, backward: 
         bb += load(work, forward + rank + i) * entry(signs, i) * load(work, backward + rank + i)
     for i in range(2 * rank, layout.size):
         ab += load(work, forward + i) * entry(signs, i) * load(work, backward + i)
-    left, right = _factors(layout, work, forward), _factors(layout, work, backward)
+    left, right = genotypes_at(work, forward + layout.size, 1), genotypes_at(work, backward + layout.size, 1)
     return aa * (left[0] * right[0]), ab * (left[1] * right[1]), bb * (left[2] * right[2])
 
 
 @helper
 def predicted(layout: Layout, chain: Any, work: np.ndarray, at: int) -> tuple[Any, Any, Any]:
     """A state's probabilities of AA, AB and BB."""
-    on_aa, on_ab, on_bb = _factors(layout, work, at)
+    on_aa, on_ab, on_bb = genotypes_at(work, at + layout.size, 1)
     aa = load(work, at) * entry(chain.start, 0) * on_aa
     bb = load(work, at + layout.rank) * entry(chain.start, 0) * on_bb
     ab = splat(0.0)
@@ -204,74 +194,19 @@ def predicted(layout: Layout, chain: Any, work: np.ndarray, at: int) -> tuple[An
 
 
 @helper
-def _gather_weights(data: Any, block: int, column: int, work: np.ndarray) -> None:
-    """Fetch a marker's emission weights. Lanes past the last line count as untyped."""
-    first, table = block * LANES, data.table
-    count = min(LANES, data.lines - first)
-    if count < LANES:
-        for genotype in range(3):
-            store(work, WEIGHTS + genotype, splat(1.0))
-    for lane in range(count):
-        row = 3 * code_at(data, first + lane, column)
-        work[WEIGHTS, lane] = entry(table, row)
-        work[WEIGHTS + 1, lane] = entry(table, row + 1)
-        work[WEIGHTS + 2, lane] = entry(table, row + 2)
-
-
-@helper
-def pooled_log_weights(
-    data: Any, sites: Any, window: int, site: int, line: int
-) -> tuple[float, float, float]:
-    """The logs of one line's weights for all the calls observed at a site."""
-    aa = ab = bb = 0.0
-    for tied in range(site, site + sites.pooled[window, site]):
-        for member in range(sites.columns.shape[2]):
-            column = sites.columns[window, tied, member]
-            if column < 0:
-                break
-            row = 3 * code_at(data, line, column)
-            aa += log(entry(data.table, row))
-            ab += log(entry(data.table, row + 1))
-            bb += log(entry(data.table, row + 2))
-    return aa, ab, bb
-
-
-@helper
-def fetch_weights(data: Any, sites: Any, window: int, site: int, block: int, work: np.ndarray) -> bool:
-    """Put a site's weights in `work`, and say whether it has any.
-
-    Tied markers are observed together: one by one, a genotype that the first of them speak
-    against could underflow before the rest speak for it.
-    """
-    aa = ab = bb = splat(1.0)
-    typed = 0
-    for tied in range(site, site + sites.pooled[window, site]):
-        for member in range(sites.columns.shape[2]):
-            column = sites.columns[window, tied, member]
-            if column < 0:
-                break
-            _gather_weights(data, block, column, work)
-            aa, ab, bb = aa * load(work, WEIGHTS), ab * load(work, WEIGHTS + 1), bb * load(work, WEIGHTS + 2)
-            typed += 1
-    if typed > 1:
-        store(work, WEIGHTS, aa)
-        store(work, WEIGHTS + 1, ab)
-        store(work, WEIGHTS + 2, bb)
-        if least(lesser(lesser(aa, ab), bb)) < 1e-150:
-            for lane in range(min(LANES, data.lines - block * LANES)):
-                logs = pooled_log_weights(data, sites, window, site, block * LANES + lane)
-                top = max(logs)
-                work[LOGLIK, lane] += top
-                for genotype in range(3):
-                    work[WEIGHTS + genotype, lane] = exp(logs[genotype] - top)
-    return typed > 0
+def fetch_weights(data: Any, sites: Any, site: int, block: int, work: np.ndarray) -> bool:
+    """Put a site's weights in `work`, and say whether it has any."""
+    aa, ab, bb, power = pooled(data, sites, site, block, work)
+    set_genotypes(work, WEIGHTS, 1, (aa, ab, bb))
+    store(work, LOGLIK, load(work, LOGLIK) + power * log(2.0))
+    return sites.bounds[site + 1] > sites.bounds[site]
 
 
 @helper
 def observe(layout: Layout, chain: Any, work: np.ndarray, at: int) -> Any:
     """Condition a state on the weights in `work`, in place, and return their probability."""
     aa, ab, bb = predicted(layout, chain, work, at)
-    on_aa, on_ab, on_bb = load(work, WEIGHTS), load(work, WEIGHTS + 1), load(work, WEIGHTS + 2)
+    on_aa, on_ab, on_bb = genotypes_at(work, WEIGHTS, 1)
     probability = aa * on_aa + ab * on_ab + bb * on_bb
     scale = 1.0 / probability
     for genotype in range(3):
@@ -289,23 +224,20 @@ def add_logs(work: np.ndarray, factor: Any) -> None:
 
 @helper
 def run_forward(
-    layout: Layout, chain: Any, data: Any, sites: Any, window: int, block: int, work: np.ndarray, keep: bool
+    layout: Layout, chain: Any, data: Any, sites: Any, links: Any, where: Any, work: np.ndarray, keep: bool
 ) -> None:
     """Filter a window from the state at `layout.stored`; with `keep`, each site's state follows it.
 
     A line whose likelihood is not positive at some site ends with a log-likelihood that is not finite.
     """
-    count, stride = sites.columns.shape[1], layout.stride if keep else 0
+    (window, count, block), stride = where, layout.stride if keep else 0
     store(work, LOGLIK, splat(0.0))
     product = splat(1.0)
     for site in range(count):
         interval, at = window * (count - 1) + site - 1, layout.stored + site * stride
-        typed = fetch_weights(data, sites, window, site, block, work)
-        if site and sites.matrices[interval] >= 0:
-            which, onward = sites.matrices[interval], sites.matrices[interval + 2]
-            cross_interval(
-                layout, sites.even, sites.odd, which, work, at - stride, at, at + 2 * stride, onward
-            )
+        typed = fetch_weights(data, sites, window * count + site, block, work)
+        if site and links.matrices[interval] >= 0:
+            cross_interval(layout, links, interval, 2, work, at - stride, at, at + 2 * stride)
         elif site:
             copy_rows(work, at - stride, work, at, stride)
         if typed:

@@ -10,12 +10,27 @@ import numpy as np
 
 from ..._support.compile import Kernel, helper
 from ...calls import A
-from ..interface import Edges, uniform
-from ..simd import LANES, entry, exponent, greater, load, mantissa, splat, store, total, vectors, with_vector
+from ..engine import FORWARD, POSTERIOR, SLOPES, Edges, uniform
+from ..simd import (
+    LANES,
+    entry,
+    exponent,
+    genotypes_at,
+    greater,
+    load,
+    mantissa,
+    set_genotypes,
+    splat,
+    store,
+    times,
+    total,
+    vectors,
+    with_vector,
+)
 
-# What a sweep leaves in `ahead`: each state's probability given the sites before, the same for the best path
-# into it, that given all other sites, or given all. SLOPES and MESSAGES leave the first, and more elsewhere.
-AHEAD, BEST, OTHERS, POSTERIOR, SLOPES, MESSAGES = range(6)
+# A sweep leaves in `ahead` each state's probability given the sites before: so for FORWARD, for SLOPES, and for
+# MESSAGES, which keeps every site's `behind` too. Else it is that given all sites, all others, or the best path.
+OTHERS, MESSAGES, BEST = range(POSTERIOR + 1, POSTERIOR + 4)
 
 
 @Kernel
@@ -31,51 +46,36 @@ def sweep(
     likelihoods: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    """Forward and backward over three genotypes, in windows of equal length that lie end to end.
+    """Over three genotypes, in windows of equal length that lie end to end.
 
-    `behind` has every site for MESSAGES, and otherwise ends as the first. Unless it is empty, `likelihoods` gets
-    windows x (factor, power of 2) x lines. `sums` gets each gap's weighted derivatives and their squares.
+    Unless it is empty, `likelihoods` gets windows x (factor, power of 2) x lines. `sums` gets each gap's weighted
+    derivatives and their squares.
     """
     count, rows = len(emissions) // len(edges.left), 3 * emissions.shape[2] // LANES
     for window in range(len(edges.left)):
         own, gaps = emissions[window * count : (window + 1) * count], slice(window * (count - 1), len(moves))
         for row in range(rows):
             store(ahead, row, load(edges.forward, edges.left[window] * rows + row))
-            store(
-                behind, (len(behind) - 1) * rows + row, load(edges.backward, edges.right[window] * rows + row)
-            )
+            store(behind[-1], row, load(edges.backward, edges.right[window] * rows + row))
+        arrays = own, moves[gaps], ahead, behind[-1:], likelihoods[window : window + 1]
         if mode == BEST:
-            _forward((0, 1, 2), True, own, moves[gaps], ahead, behind[-1:], likelihoods[:0])
+            _forward((0, 1, 2), True, arrays)
         else:
-            _forward((0, 1, 2), False, own, moves[gaps], ahead, behind[-1:], likelihoods[window : window + 1])
-        if mode > BEST:
-            _backward(mode, own, moves[gaps], slopes[gaps], weights, ahead, behind, sums[gaps])
+            _forward((0, 1, 2), False, arrays)
+        if FORWARD < mode < BEST:
+            _backward(mode, (own, moves[gaps], slopes[gaps], weights, ahead, behind, sums[gaps]))
 
 
 @Kernel
-def forward(
-    states: tuple[int, ...],
-    emissions: np.ndarray,
-    moves: np.ndarray,
-    ahead: np.ndarray,
-    behind: np.ndarray,
-    likelihoods: np.ndarray,
-) -> None:
+def forward(states: tuple[int, ...], arrays: tuple[np.ndarray, ...]) -> None:
     """The forward half alone, for as many states as `states` has items."""
-    _forward(states, False, emissions, moves, ahead, behind, likelihoods)
+    _forward(states, False, arrays)
 
 
 @helper
-def _forward(
-    states: Any,
-    is_best: bool,
-    emissions: np.ndarray,
-    moves: np.ndarray,
-    ahead: np.ndarray,
-    behind: np.ndarray,
-    likelihoods: np.ndarray,
-) -> None:
+def _forward(states: Any, is_best: bool, arrays: Any) -> None:
     """From the first site of `ahead`, which is overwritten if it is the only one."""
+    emissions, moves, ahead, behind, likelihoods = arrays
     count, last, one = len(states), len(emissions) - 1, emissions.shape[2] // LANES
     stride = count * one if len(ahead) > 1 else 0
     for block in range(one if len(likelihoods) else 0):
@@ -110,30 +110,20 @@ def _forward(
 
 
 @helper
-def _backward(
-    mode: int,
-    emissions: np.ndarray,
-    moves: np.ndarray,
-    slopes: np.ndarray,
-    weights: np.ndarray,
-    ahead: np.ndarray,
-    behind: np.ndarray,
-    sums: np.ndarray,
-) -> None:
+def _backward(mode: int, arrays: Any) -> None:
+    emissions, moves, slopes, weights, ahead, behind, sums = arrays
     one = emissions.shape[2] // LANES
     three, stride = 3 * one, 3 * one if len(behind) > 1 else 0
     for site in range(len(emissions) - 1, -1, -1):
         at, summed, squares = 9 * (site - 1), splat(0.0), splat(0.0)
         for block in range(one):
             row, own = site * three + block, site * stride + block
-            after = _genotypes(behind, own, one)
-            onwards = _times(after, _genotypes(emissions, row, one))
+            after = genotypes_at(behind, own, one)
+            onwards = times(after, genotypes_at(emissions, row, one))
             if mode in (OTHERS, POSTERIOR):
-                aa, ab, bb = _times(_genotypes(ahead, row, one), after if mode == OTHERS else onwards)
+                aa, ab, bb = times(genotypes_at(ahead, row, one), after if mode == OTHERS else onwards)
                 scale = 1.0 / (aa + ab + bb)
-                store(ahead, row, aa * scale)
-                store(ahead, row + one, ab * scale)
-                store(ahead, row + 2 * one, bb * scale)
+                set_genotypes(ahead, row, one, (aa * scale, ab * scale, bb * scale))
             if not site:
                 continue
             scale, chance, slope = 1.0 / (onwards[0] + onwards[1] + onwards[2]), splat(0.0), splat(0.0)
@@ -153,16 +143,6 @@ def _backward(
 
 
 @helper
-def _genotypes(array: np.ndarray, row: int, step: int) -> tuple[Any, Any, Any]:
-    return load(array, row), load(array, row + step), load(array, row + 2 * step)
-
-
-@helper
-def _times(left: Any, right: Any) -> tuple[Any, Any, Any]:
-    return left[0] * right[0], left[1] * right[1], left[2] * right[2]
-
-
-@helper
 def _mixed(matrices: np.ndarray, at: int, values: Any) -> Any:
     return (
         values[0] * entry(matrices, at)
@@ -172,18 +152,27 @@ def _mixed(matrices: np.ndarray, at: int, values: Any) -> Any:
 
 
 @Kernel
-def trace(joint: np.ndarray, moves: np.ndarray, sites: np.ndarray, keys: np.ndarray, out: np.ndarray) -> None:
-    """Calls from right to left, given `ahead` times the emissions: drawn with `keys`, or with none the best."""
-    last = len(joint) - 1
+def trace(
+    joint: np.ndarray,
+    moves: np.ndarray,
+    behind: np.ndarray,
+    keys: np.ndarray,
+    numbers: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Calls from right to left, from `ahead` times the emissions: drawn by `keys`, or with none the best ones."""
     for draw in range(len(out)):
-        for site in range(last, -1, -1):
+        for site in range(len(joint) - 1, -1, -1):
             for line in range(joint.shape[2]):
-                aa, ab, bb = joint[site, 0, line], joint[site, 1, line], joint[site, 2, line]
-                if site < last:
-                    to = out[draw, site + 1, line] - A
-                    aa, ab, bb = aa * moves[site, 0, to], ab * moves[site, 1, to], bb * moves[site, 2, to]
+                aa, ab = (
+                    joint[site, 0, line] * behind[draw, 0, line],
+                    joint[site, 1, line] * behind[draw, 1, line],
+                )
+                bb = joint[site, 2, line] * behind[draw, 2, line]
+                chosen = 0 if aa >= max(ab, bb) else 1 if ab >= bb else 2
                 if len(keys):
-                    point = uniform(keys[draw, line], sites[site]) * (aa + ab + bb)
-                    out[draw, site, line] = A + (point >= aa) + (point >= aa + ab)
-                else:
-                    out[draw, site, line] = A + (0 if aa >= max(ab, bb) else 1 if ab >= bb else 2)
+                    point = uniform(keys[draw, line], numbers[site]) * (aa + ab + bb)
+                    chosen = 0 + (point >= aa) + (point >= aa + ab)
+                out[draw, site, line] = (A + chosen) * (aa + ab + bb > 0)
+                for genotype in range(3):
+                    behind[draw, genotype, line] = moves[site, genotype, chosen]

@@ -11,10 +11,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..._support.parallel import checkpoint
-from ..interface import Edges
+from ..engine import FORWARD, SLOPES, Edges
 from ..simd import aligned
 from .chain import MarkovChain
-from .kernels import AHEAD, MESSAGES, OTHERS, SLOPES, forward, sweep
+from .kernels import MESSAGES, OTHERS, forward, sweep
 
 WHOLE_CELLS, _SEGMENT_CELLS = 200_000, 60_000
 
@@ -105,7 +105,7 @@ class Passes:
         if not starts:
             starts.append(behind * self._start[:, None])
             for span in parts[:-1]:
-                run(span, starts[-1], AHEAD)
+                run(span, starts[-1], FORWARD)
                 starts.append(ahead[-1:].copy())
         for index, span in reversed(list(enumerate(parts))):
             run(span, starts[index], wanted)
@@ -119,7 +119,7 @@ def line_logliks(emissions: np.ndarray, start: np.ndarray, moves: np.ndarray) ->
     """Over any number of states."""
     checkpoint()
     ones, likelihoods = np.ones((1, *emissions.shape[1:])), np.empty((1, 2, emissions.shape[2]))
-    forward(tuple(range(len(start))), emissions, moves, ones * start[:, None], ones, likelihoods)
+    forward(tuple(range(len(start))), (emissions, moves, ones * start[:, None], ones, likelihoods))
     return logs_of(likelihoods)[0]
 
 

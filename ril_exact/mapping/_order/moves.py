@@ -86,7 +86,7 @@ def better(old: Arrangement, new: Arrangement) -> Arrangement:
 
 
 def _segment_candidates(solver: Solver, arrangement: Arrangement) -> Iterator[Arrangement]:
-    count, emissions = len(arrangement.bins), solver.pool(SiteMarkers.of(arrangement.columns)).emissions
+    count, emissions = len(arrangement.bins), solver.pool(SiteMarkers.of(arrangement.columns))[0]
     group = LinkageGroup(np.arange(count), arrangement.gaps, np.zeros(count, bool))
     slots = Slots(markov_chain_of(solver.model), emissions, solver.n_lines, group, _CUTS, 0)
     for move in proposals({0: slots}, 0, _LEAST_PROMISE):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._hmm.interface import Slopes
+from ..._hmm.engine import Slopes
 from ..._hmm.solver import Solver
 from ..._inference.optimiser import MOST_PASSES, Optimum, maximise
 
