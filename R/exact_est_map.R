@@ -53,7 +53,7 @@ exact_est_map.default <- function(cross, chr, error.prob = 1e-4,
     request <- cross_request(cross)
     request$geno <- request$geno[linked]
     if (omit.noninformative) request$geno <- lapply(request$geno, blank_noninformative, cross, model)
-    maps[linked] <- Map(as_chromosome_map, ask("map", request, model), maps[linked])
+    maps[linked] <- Map(as_chromosome_map, ask("estimate_map", request, model), maps[linked])
   }
   structure(Map(function(map, start) map - map[[1]] + start, maps, offset), class = "map")
 }

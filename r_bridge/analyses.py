@@ -1,6 +1,5 @@
 """What each of the R package's functions asks for, in R/qtl's codes and array layouts."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from ril_exact.cross import positions_of
 from ril_exact.model import scheme_of
 
 from .codes import to_codes
-from .request import Request
+from .request import Request, for_r
 from .wire import Raw, named
 
 # R/qtl's conventions for error LODs: the rate at the other markers, and its marks for none and tiny.
@@ -22,6 +21,7 @@ _NO_ERRORS, _NO_CALL, _LOWEST_LOD = 1e-12, -99.0, -12.0
 _LEAST_GAP_CM = 1e-6
 
 
+@for_r
 def genoprob(request: Request) -> Any:
     values = rx.genotype_probabilities(request.cross, request.model, **request.run).values
     if request.coding == "bc":
@@ -38,6 +38,7 @@ def genoprob(request: Request) -> Any:
     return parts
 
 
+@for_r
 def draws(request: Request) -> Any:
     drawn = rx.draw_genotypes(
         request.cross, request.model, correct=True, **request.options, **request.run
@@ -48,6 +49,7 @@ def draws(request: Request) -> Any:
     return {name: part.view(Raw) for name, part in request.by_chromosome(codes).items()}
 
 
+@for_r
 def impute(request: Request) -> Any:
     options = request.options
     least = number("min.prob", options.pop("min_prob", 0), 0, 1)
@@ -59,6 +61,7 @@ def impute(request: Request) -> Any:
     return _coded(request, np.where(result.probability.to_numpy() < least, fallback, calls))
 
 
+@for_r
 def errorlod(request: Request) -> Any:
     lods = rx.error_lods(
         request.cross, request.model.replace(error_rate=_NO_ERRORS), **request.run
@@ -66,6 +69,7 @@ def errorlod(request: Request) -> Any:
     return request.by_chromosome(np.where(np.isnan(lods), _NO_CALL, np.maximum(lods, _LOWEST_LOD)))
 
 
+@for_r
 def estimate_map(request: Request) -> Any:
     estimate = rx.estimate_map(request.cross, request.model, **request.run)
     return {
@@ -74,16 +78,19 @@ def estimate_map(request: Request) -> Any:
     }
 
 
+@for_r
 def compare(request: Request) -> Any:
     order = request.cross.markers.index[np.atleast_1d(request.options["order"]) - 1]
     table = rx.compare_orders(request.cross, [order], request.model, **request.run)
     return {name: table[name].to_numpy() for name in ("lod", "length_cm")}
 
 
+@for_r
 def loglik(request: Request) -> Any:
     return rx.loglik(request.cross, request.model, **request.run).to_numpy()
 
 
+@for_r
 def sd(request: Request) -> Any:
     given = request.fields["options"] or {}
     vectors = {
@@ -117,15 +124,3 @@ def _without_heterozygotes(request: Request, calls: np.ndarray) -> np.ndarray:
         coins = rng.choice(np.array([A, B], np.uint8), (len(part), 1, *part.shape[2:]))
         np.copyto(part, coins, where=part == H)
     return fixed
-
-
-ANALYSES: dict[str, Callable[[Request], Any]] = {
-    "genoprob": genoprob,
-    "draws": draws,
-    "impute": impute,
-    "errorlod": errorlod,
-    "map": estimate_map,
-    "compare": compare,
-    "loglik": loglik,
-    "sd": sd,
-}

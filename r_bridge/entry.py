@@ -12,13 +12,9 @@ import numpy as np
 from ril_exact import Finding, RilExactError, __version__
 from ril_exact._support.messages import collected, logger
 
-from . import wire
-from .analyses import ANALYSES
-from .map_building import MAP_BUILDING
-from .models import MODELS
-from .request import Request, plain
+from . import analyses, map_building, models, wire, workflow  # noqa: F401  (they make the entries)
+from .request import ENTRIES, Request, plain
 from .wording import in_r_terms
-from .workflow import WORKFLOW
 
 
 class _Notes(logging.Handler):
@@ -92,4 +88,4 @@ def _answer(fields: dict[str, Any]) -> Any:
         raise RilExactError(
             f"version mismatch: the R package is {version} and its Python side {__version__}."
         )
-    return (ANALYSES | MAP_BUILDING | MODELS | WORKFLOW)[entry](Request(fields))
+    return ENTRIES[entry](Request(fields))

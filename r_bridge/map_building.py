@@ -1,6 +1,5 @@
 """What the R package's ordering functions ask for. Markers travel as numbers from 1, as in R."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,13 @@ from ril_exact.cross import chromosome_columns, columns_of, positions_of
 
 from .analyses import untied
 from .columns import as_vector
-from .request import Request
+from .request import Request, for_r
 
 # `tryallpositions` tries a marker midway to a point this far beyond each end.
 _BEYOND_CM = 10.0
 
 
+@for_r
 def ripple(request: Request) -> Any:
     table = rx.ripple(request.cross, request.model, **request.options, **request.run)
     names = request.cross.markers.index
@@ -27,6 +27,7 @@ def ripple(request: Request) -> Any:
     return np.column_stack([orders, table["lod"], table["length_cm"]])
 
 
+@for_r
 def order(request: Request) -> Any:
     cross = request.cross
     estimate = rx.order_markers(cross, request.model, **request.options, **request.run)
@@ -40,6 +41,7 @@ def order(request: Request) -> Any:
     }
 
 
+@for_r
 def drop_one(request: Request) -> Any:
     cross = request.cross
     table = rx.drop_one_marker(cross, request.model, **request.run)
@@ -50,6 +52,7 @@ def drop_one(request: Request) -> Any:
     }
 
 
+@for_r
 def support(request: Request) -> Any:
     table = rx.marker_support(request.cross, request.model, **request.run)
     return {
@@ -59,6 +62,7 @@ def support(request: Request) -> Any:
     }
 
 
+@for_r
 def try_positions(request: Request) -> Any:
     cross, options = request.cross, request.options
     column = options["marker"] - 1
@@ -94,12 +98,3 @@ def _markers(cross: rx.Cross, name: str) -> pd.Index:
 def _fitted_positions(request: Request, table: pd.DataFrame) -> np.ndarray:
     cm, columns = table["cm"].to_numpy(), chromosome_columns(request.cross)
     return np.concatenate([request.start_of(name) + untied(cm[at]) for name, at in columns.items()])
-
-
-MAP_BUILDING: dict[str, Callable[[Request], Any]] = {
-    "ripple": ripple,
-    "order": order,
-    "drop_one": drop_one,
-    "support": support,
-    "try_positions": try_positions,
-}

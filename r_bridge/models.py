@@ -1,6 +1,5 @@
 """What the R package's functions for fitting, comparing and reading models ask for."""
 
-from collections.abc import Callable
 from typing import Any
 
 import ril_exact as rx
@@ -10,11 +9,12 @@ from ril_exact.model import model_fields
 
 from .analyses import untied
 from .columns import as_table
-from .request import Request
+from .request import Request, for_r
 
 _TABLES = ("models", "baselines", "chromosomes", "calibration", "coincidence", "calls", "orders")
 
 
+@for_r
 def fit_model(request: Request) -> Any:
     options = request.options
     file = options.pop("file", None)
@@ -24,6 +24,7 @@ def fit_model(request: Request) -> Any:
     return _fit(request, fit)
 
 
+@for_r
 def compare_models(request: Request) -> Any:
     options = request.options
     file, html = options.pop("file", None), options.pop("html", None)
@@ -44,6 +45,7 @@ def compare_models(request: Request) -> Any:
     }
 
 
+@for_r
 def read_model(request: Request) -> Any:
     return as_list(rx.read_model(request.options["path"]))
 
@@ -59,10 +61,7 @@ def _fit(request: Request, fit: rx.ModelFit) -> dict[str, Any]:
         "profile": as_table(fit.profile.astype(float)),
         "loglik": fit.loglik,
         "map": {
-            name: {
-                "cm": request.start_of(name) + untied(positions_of(fit.cross, name)),
-                "loglik": loglik,
-            }
+            name: {"cm": request.start_of(name) + untied(positions_of(fit.cross, name)), "loglik": loglik}
             for name, loglik in fit.chromosomes["loglik"].items()
         },
     }
@@ -72,10 +71,3 @@ def as_list(model: rx.Model) -> dict[str, Any]:
     """Every number is a double, as it is when typed in R."""
     fields = model_fields(model) | {"generation": model.generation}  # R has Inf, which JSON lacks
     return {name: float(value) if type(value) is int else value for name, value in fields.items()}
-
-
-MODELS: dict[str, Callable[[Request], Any]] = {
-    "fit_model": fit_model,
-    "compare_models": compare_models,
-    "read_model": read_model,
-}

@@ -1,5 +1,6 @@
 """A request from R, unpacked into the library's objects."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -107,6 +108,14 @@ class Request:
         return {
             name: plain(value) for name, value in (self.fields.get(field) or {}).items() if value is not None
         }
+
+
+ENTRIES: dict[str, Callable[[Request], Any]] = {}
+
+
+def for_r(function: Callable[[Request], Any]) -> Callable[[Request], Any]:
+    """R asks for it by its name."""
+    return ENTRIES.setdefault(function.__name__, function)
 
 
 def unique_names(names: list[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """What the R package's functions from a raw file to a finished map ask for."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,11 +22,12 @@ from .columns import as_table
 from .crosses import parts_of
 from .evidence import as_known, record_in
 from .models import as_list
-from .request import Request
+from .request import Request, for_r
 
 _LISTS = ("parents", "genotypes", "missing_codes")
 
 
+@for_r
 def read_cross(request: Request) -> Any:
     options, given = request.options, request.fields["options"]
     options |= {name: given[name].tolist() for name in _LISTS if name in options}
@@ -49,7 +49,8 @@ def read_cross(request: Request) -> Any:
     if is_estimated:
         tell(
             "generation-estimated",
-            f"Read as {scheme.rqtl_type}, since the lines seem {scheme.name}; crosstype or F.gen overrides that.",
+            f"Read as {scheme.rqtl_type}, since the lines seem {scheme.name}; crosstype or F.gen "
+            "overrides that.",
         )
     if scheme.has_two_genotypes:  # R/qtl's backcross is to parent A
         with withheld():
@@ -58,7 +59,8 @@ def read_cross(request: Request) -> Any:
     return parts | {"pheno": as_table(cross.phenotypes.reset_index(drop=True)), "is_estimated": is_estimated}
 
 
-def impute(request: Request) -> Any:
+@for_r
+def impute_cross(request: Request) -> Any:
     options = request.options
     html = options.pop("html", None)
     result = rx.impute(_mapped(request), request.model, probability=False, **options, **request.run)
@@ -67,6 +69,7 @@ def impute(request: Request) -> Any:
     return _rebuilt(request, result)
 
 
+@for_r
 def build(request: Request) -> Any:
     options = request.options
     html = options.pop("html", None)
@@ -91,10 +94,12 @@ def learn(cross: rx.Cross, model: rx.Model, progress: bool) -> _Judged:
     return _Judged(ready.cross, ready.model)
 
 
+@for_r
 def judge(request: Request) -> Any:
     return _rebuilt(request, learn(request.cross, request.model, **request.run))
 
 
+@for_r
 def learned(request: Request) -> Any:
     """The tables of the trust that the cross carries, or None if it lacks any of its lines or markers."""
     cross = _mapped(request)
@@ -110,16 +115,19 @@ def _has_place(cross: rx.Cross) -> np.ndarray:
     return (cross.markers["cm"].notna() | cross.markers["cm"].isna().all()).to_numpy()
 
 
+@for_r
 def forget(request: Request) -> Any:
     record = replace(record_in(request.fields["cross"]["known"]), trust=None)
     return as_known(record if request.options["keep_model"] else replace(record, model=None))
 
 
+@for_r
 def bins(request: Request) -> Any:
     result = rx.bin_map(_mapped(request), request.model, **request.run)
     return _rebuilt(request, result, bins=result.bins)
 
 
+@for_r
 def place(request: Request) -> Any:
     names = (request.fields["options"] or {}).get("markers")
     cross = _mapped(request)
@@ -129,6 +137,7 @@ def place(request: Request) -> Any:
     return _rebuilt(request, result, placed=result.markers)
 
 
+@for_r
 def crossovers(request: Request) -> Any:
     result = rx.find_crossovers(_mapped(request), request.model, **request.options, **request.run)
     table, unit = result.breakpoints, "bp" if request.is_physical else "cm"
@@ -171,16 +180,3 @@ def _rebuilt(request: Request, result: Any, **tables: pd.DataFrame | None) -> di
         "tables": {name: as_table(table) for name, table in tables.items() if table is not None},
         "model": as_list(result.model),
     }
-
-
-WORKFLOW: dict[str, Callable[[Request], Any]] = {
-    "read_cross": read_cross,
-    "impute_cross": impute,
-    "build": build,
-    "judge": judge,
-    "learned": learned,
-    "forget": forget,
-    "bins": bins,
-    "place": place,
-    "crossovers": crossovers,
-}

@@ -268,11 +268,7 @@ def with_parents_swapped(cross: Cross, swapped: np.ndarray, *, spent: bool = Fal
         if spent:
             soft = soft.straight(spent=True)
     names = tuple(set(cross.origin.swapped) ^ set(cross.markers.index[swapped].tolist()))
-    return cross.replace(
-        calls=calls,
-        likelihoods=soft,
-        origin=replace(cross.origin, swapped=names),
-    )
+    return cross.replace(calls=calls, likelihoods=soft, origin=replace(cross.origin, swapped=names))
 
 
 def with_likeliest_calls(cross: Cross) -> Cross:

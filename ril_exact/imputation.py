@@ -126,7 +126,7 @@ def impute(
     chances = np.empty(cross.calls.shape if probability else 0)
     values: Any = np.empty((len(cross.markers), 3, len(cross.lines)) if kept.posterior else 0)
     untyped = np.zeros(len(cross.lines), bool)
-    for columns, part in ready.each_chromosome(task, jobs, progress, "Imputing"):
+    for columns, part in ready.each_chromosome(task, "Imputing"):
         place = as_slice(columns)
         calls[:, place] = part.calls
         untyped |= cross.calls[:, place].max(axis=1) == MISSING
@@ -213,7 +213,7 @@ def draw_genotypes(
     ready = replace(ready, cross=cross)
     doubted = _doubted(ready, correct)
     task = partial(_kept_draws, ready.model, draws, _corrects(cross, correct), seed, doubted)
-    values = join_markers(ready.each_chromosome(task, jobs, progress, "Drawing"), len(positions), axis=1)
+    values = join_markers(ready.each_chromosome(task, "Drawing"), len(positions), axis=1)
     if len(doubted):
         ready.fill_unplaced(values.swapaxes(0, 1))
     ready.recode(values.swapaxes(0, 1))

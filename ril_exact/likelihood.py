@@ -24,12 +24,10 @@ def loglik(
     weighed by it; `cross.forget()` believes them all.
     """
     ready = prepare(cross, model, Need.MAP, jobs, progress)
-    cross, model = ready.cross, ready.model
-    parts = ready.each_chromosome(partial(line_logliks, model), jobs, progress, "Likelihood")
+    parts = ready.each_chromosome(partial(line_logliks, ready.model), "Likelihood")
     values = np.column_stack([part for _, part in parts])
-    table = pd.DataFrame(values, index=cross.lines, columns=pd.Index(cross.chromosomes, name="chr"))
-    table.attrs["model"] = model
-    return table
+    table = pd.DataFrame(values, index=cross.lines, columns=pd.Index(ready.cross.chromosomes, name="chr"))
+    return ready.labelled(table)
 
 
 @analysis
@@ -43,11 +41,9 @@ def numerical_error(
     a genotype probability (`probability_max`).
     """
     ready = prepare(cross, model, Need.MAP, jobs, progress)
-    cross, model = ready.cross, ready.model
-    parts = ready.each_chromosome(partial(_errors, model), jobs, progress, "Checking")
-    table = pd.DataFrame([row for _, row in parts], index=pd.Index(cross.chromosomes, name="chr"))
-    table.attrs["model"] = model
-    return table
+    parts = ready.each_chromosome(partial(_errors, ready.model), "Checking")
+    table = pd.DataFrame([row for _, row in parts], index=pd.Index(ready.cross.chromosomes, name="chr"))
+    return ready.labelled(table)
 
 
 def line_logliks(model: Model, chromosome: Chromosome) -> np.ndarray:

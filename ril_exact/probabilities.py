@@ -9,7 +9,7 @@ import pandas as pd
 
 from ._hmm.solver import Solver
 from ._inference.analysis import analysis
-from ._inference.chromosome import Chromosome, each_chromosome, join_markers
+from ._inference.chromosome import Chromosome, join_markers
 from ._inference.prepare import Need, Prepared, prepare
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
 from ._observation.emissions import emission_table
@@ -75,15 +75,13 @@ def genotype_probabilities(
     Unless both an error rate and cM are given, they are learned as in `impute`.
     """
     check_grid(step, off_end)
-    return probabilities_of(prepare(cross, model, Need.TRUST, jobs, progress), step, off_end, jobs, progress)
+    return probabilities_of(prepare(cross, model, Need.TRUST, jobs, progress), step, off_end)
 
 
-def probabilities_of(
-    ready: Prepared, step: float, off_end: float, jobs: int | None, progress: bool
-) -> Probabilities:
+def probabilities_of(ready: Prepared, step: float, off_end: float) -> Probabilities:
     cross, positions = with_pseudomarkers(ready.cross, step, off_end)
     ready = replace(ready, cross=cross)
-    parts = ready.each_chromosome(partial(posterior, ready.model), jobs, progress, "Probabilities")
+    parts = ready.each_chromosome(partial(posterior, ready.model), "Probabilities")
     values = join_markers(parts, len(positions), axis=0)
     ready.fill_unplaced(values)
     ready.recode(values)
@@ -103,11 +101,11 @@ def error_lods(
     cross, model = ready.cross, ready.model
     if error_rate_of(model) == 0:
         raise InputError("At error rate 0 no call can be wrong. Give a positive error rate.")
-    task, weigh = partial(_error_lods, model), partial(_without_distrusted, ready.learned)
-    parts = each_chromosome(task, cross, jobs=jobs, progress=progress, label="Error LODs", weigh=weigh)
+    parts = replace(ready, trust=None).each_chromosome(
+        partial(_error_lods, model, ready.learned), "Error LODs"
+    )
     table = pd.DataFrame(join_markers(parts, len(cross.markers), axis=0).T, cross.lines, cross.markers.index)
-    table.attrs["model"] = model
-    return table
+    return ready.labelled(table)
 
 
 def posterior(model: Model, chromosome: Chromosome) -> np.ndarray:
@@ -123,8 +121,8 @@ def _without_distrusted(learned: Learned | None, chromosome: Chromosome) -> Chro
     return replace(chromosome.without_calls(hidden), erratic=~learned.lines["trusted"].to_numpy())
 
 
-def _error_lods(model: Model, chromosome: Chromosome) -> np.ndarray:
-    error = error_rate_of(model)
+def _error_lods(model: Model, learned: Learned | None, chromosome: Chromosome) -> np.ndarray:
+    error, chromosome = error_rate_of(model), _without_distrusted(learned, chromosome)
     informative = np.ptp(emission_table(model), axis=1) > 0
     informative[MISSING] = False
     tiny = np.finfo(float).tiny

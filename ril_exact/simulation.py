@@ -50,11 +50,9 @@ def simulate(
     """
     model = checked_model(model)
     model = with_recurrent(model.replace(generation=scheme_of(model).generation), "A")
-    lines, missing, seed = (
-        whole_number("lines", lines, 1),
-        number("missing", missing, 0, 1),
-        checked_seed(seed),
-    )
+    lines = whole_number("lines", lines, 1)
+    missing = number("missing", missing, 0, 1)
+    seed = checked_seed(seed)
     if not isinstance(markers, pd.DataFrame):
         markers = _even_map(markers, chromosomes, length_cm)
     names = pd.Index([f"L{i + 1}" for i in range(lines)])

@@ -51,10 +51,8 @@ class SoftCalls:
         )
         numbers, examples = whole._distinct(1)
         numbers = numbers.astype(np.min_scalar_type(len(examples)))
-        codes, first = (
-            np.empty((sum(len(part.codes) for part in parts), parts[0].codes.shape[1]), numbers.dtype),
-            0,
-        )
+        codes = np.empty((sum(len(part.codes) for part in parts), parts[0].codes.shape[1]), numbers.dtype)
+        first = 0
         while parts:
             part = parts.pop(0)
             codes[first : (first := first + len(part.codes))] = numbers.take(part.codes)
@@ -112,10 +110,8 @@ class SoftCalls:
 
     def with_cells_of(self, other: SoftCalls, chosen: np.ndarray) -> SoftCalls:
         """With the other's evidence in the `chosen` cells. Neither has a marker `turned`."""
-        count, kind = (
-            len(self.likelihoods),
-            np.min_scalar_type(len(self.likelihoods) + len(other.likelihoods)),
-        )
+        count = len(self.likelihoods)
+        kind = np.min_scalar_type(len(self.likelihoods) + len(other.likelihoods))
         reads = np.zeros((len(other.likelihoods), 2), np.uint16) if other.reads is None else other.reads
         return SoftCalls(
             np.where(chosen, other.codes.astype(kind) + kind.type(count), self.codes),

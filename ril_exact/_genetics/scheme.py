@@ -82,7 +82,7 @@ class Scheme:
 
     @cached_property
     def spins(self) -> np.ndarray:
-        """Each genotype as 1 or -1 for the `extremes`. Beyond one it counts as that, and between them as 0."""
+        """1 and -1 for the `extremes`, and for a genotype beyond either. One between them is 0."""
         first, second = self.extremes
         return np.sign((2 * np.arange(3) - first - second) * (first - second)).astype(np.int8)
 
@@ -120,7 +120,7 @@ class Scheme:
         return self if self.has_two_genotypes else INBRED
 
     def transitions(self, morgans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Gaps x genotypes x genotypes: a locus given the one before, without interference. Also its slopes."""
+        """Gaps x genotypes x genotypes: a locus given the last, without interference, and the slopes."""
         lost, slopes = after_selfing(self.selfings, morgans) if self.is_selfed else after_one_meiosis(morgans)
         modes = self._modes[: len(lost)]
         moves = np.maximum(lost.T @ modes + np.eye(3).ravel(), 0)
@@ -139,7 +139,7 @@ class Scheme:
         return float(-self.shares @ np.diag(self.transitions(np.zeros(1))[1][0]))
 
     def crossovers_in(self, changes: np.ndarray) -> np.ndarray:
-        """For differences between the calls of close places. From AA to BB, an F2 needs one in each gamete."""
+        """For differences between close calls. From AA to BB, an F2 needs one in each gamete."""
         return abs(changes) if self.selfings == 1 else changes != 0
 
 

@@ -1,7 +1,7 @@
 """How much of their correlation two loci lose across a gap, without interference.
 
-Each function gives correlations x gaps of that loss, and its slope per Morgan. Computing the loss and not what
-is left keeps the relative accuracy of the shortest gaps.
+Each function gives correlations x gaps of that loss, and its slope per Morgan. The loss, unlike what is
+left, keeps the relative accuracy of the shortest gaps.
 """
 
 import numpy as np

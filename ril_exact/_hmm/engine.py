@@ -75,9 +75,10 @@ class Engine(ABC):
     so a backward state is the forward state of the reversed chromosome.
     """
 
-    def __init__(self, n_lines: int, start: np.ndarray, longest: int, window_sites: int) -> None:
-        self.n_lines, self._longest, self._window_sites = n_lines, max(longest, 1), window_sites
-        self._stationary = np.tile(start[:, None], (1, 1, n_lines + -n_lines % LANES))
+    def __init__(self, rows: np.ndarray, start: np.ndarray, longest: int, window_sites: int) -> None:
+        self.rows, self.n_lines = rows, len(rows)  # of its lines in the population
+        self._longest, self._window_sites = max(longest, 1), window_sites
+        self._stationary = np.tile(start[:, None], (1, 1, len(rows) + -len(rows) % LANES))
 
     @abstractmethod
     def _links(self, morgans: np.ndarray) -> Any:
@@ -93,7 +94,7 @@ class Engine(ABC):
     def _drawn(
         self, sites: SiteMarkers, links: Any, edges: Edges, keys: np.ndarray, numbers: np.ndarray
     ) -> np.ndarray:
-        """Draws x sites x lines of calls, by `uniform`, or 0 for a failure. Updates each draw's backward state."""
+        """Draws x sites x lines of calls, with a first of 0 for a failure. Updates the backward states."""
 
     @abstractmethod
     def _best(self, sites: SiteMarkers, links: Any) -> np.ndarray:
@@ -104,7 +105,7 @@ class Engine(ABC):
         return self._forward(self._segments(*_merged(columns, gaps)[:2]))[1]
 
     def slopes(self, columns: np.ndarray, gaps: np.ndarray) -> Slopes:
-        """For the whole population. Tied sites stay apart, since a derivative asks what parting them would do."""
+        """For all lines. Tied sites stay apart, since a derivative asks what parting them would do."""
         sums = np.empty((len(gaps) + 1, 2))
         for segment, links, edges, before in self._right_to_left(SiteMarkers.of(columns), gaps):
             out = self._checked(SLOPES, segment.sites, links, edges)
@@ -142,7 +143,7 @@ class Engine(ABC):
         numbers = np.flatnonzero(np.diff(runs, prepend=-1, append=-1)) - 1  # the last site of each run
         for (span, own, _), links, edges, _ in self._right_to_left(sites, between):
             drawn = self._drawn(own, links, edges._replace(backward=backward), keys, numbers[span.start :])
-            _raise_for(drawn[:, 0, : self.n_lines].min(axis=0) == 0)
+            self._raise_for(drawn[:, 0, : self.n_lines].min(axis=0) == 0)
             parts.insert(0, drawn[..., : self.n_lines])
             checkpoint(1 - span.start / len(columns))
         whole = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
@@ -152,12 +153,12 @@ class Engine(ABC):
         """The most probable call codes, as lines x sites."""
         sites, between, runs = _merged(columns, gaps)
         best = self._best(sites, self._links(between))[:, : self.n_lines]
-        _raise_for(best[0] == 0)
+        self._raise_for(best[0] == 0)
         return best[runs].T
 
     def states(self, columns: np.ndarray, gaps: np.ndarray, stops: np.ndarray) -> np.ndarray:
         """Forward states after the first `stops[i]` sites, for rising stops."""
-        parts, state = [], self._stationary
+        parts, state = list[np.ndarray](), self._stationary
         for span, sites, between in self._segments(SiteMarkers.of(columns), gaps):
             own = stops[(stops > span.start - (not parts)) & (stops <= span.stop)]
             edges, at = Edges.of_one(state, self._stationary), np.append(own, span.stop) - span.start
@@ -167,7 +168,7 @@ class Engine(ABC):
         return np.concatenate(parts)
 
     def window_slopes(self, columns: np.ndarray, gaps: np.ndarray, edges: Edges, strict: bool) -> Slopes:
-        """Slopes of many windows at once, each with an untyped site at both ends for the `states` at its edges.
+        """Slopes of many windows at once, each with an untyped site at both ends for its `edges`.
 
         Log-likelihoods compare only between windows with the same edges, and are -inf where the chain fails,
         unless `strict`.
@@ -181,7 +182,7 @@ class Engine(ABC):
             out = self._sweep(SLOPES, sites, self._links(gaps[part].ravel()), sides, 0, _LAST)
             logliks[part], sums[part] = out.logliks[:, : self.n_lines], out.sums
         if not (finite := np.isfinite(logliks)).all():
-            _raise_for(~finite.all(axis=0) & strict)
+            self._raise_for((~finite).sum(axis=0) * strict)
             logliks[~finite], sums[~finite.all(axis=1)] = -np.inf, 0.0
         return Slopes(logliks.sum(axis=1), sums[..., 0], sums[..., 1])
 
@@ -211,7 +212,7 @@ class Engine(ABC):
     def _right_to_left(
         self, sites: SiteMarkers, gaps: np.ndarray
     ) -> Iterator[tuple[_Segment, Any, Edges, np.ndarray]]:
-        """With the log-likelihoods of all segments but the last. The caller updates the backward state in place."""
+        """With the log-likelihoods of all segments but the last. The caller updates the backward state."""
         segments, backward = self._segments(sites, gaps), self._stationary.copy()
         states, logliks = self._forward(segments[:-1])
         for segment, state in zip(segments[::-1], states[::-1], strict=True):
@@ -227,21 +228,20 @@ class Engine(ABC):
         stops: np.ndarray = _LAST,
     ) -> Swept:
         out = self._sweep(mode, sites, links, edges, first, stops)
-        _raise_for(
+        self._raise_for(
             (~np.isfinite(out.logliks) | (out.lowest < _LOWEST_POSTERIOR))[0, : self.n_lines - first], first
         )
         return out
+
+    def _raise_for(self, failed: np.ndarray, first: int = 0) -> None:
+        if failed.any():
+            raise NotPositiveError(self.rows[first + np.flatnonzero(failed)])
 
 
 def _merged(columns: np.ndarray, gaps: np.ndarray) -> tuple[SiteMarkers, np.ndarray, np.ndarray]:
     """With each run of tied sites as one. Also gives each site's run."""
     (markers, bounds), is_open = SiteMarkers.of(columns), np.concatenate([[True], gaps > 0, [True]])
     return SiteMarkers(markers, bounds[is_open]), gaps[is_open[1:-1]], is_open[:-1].cumsum() - 1
-
-
-def _raise_for(failed: np.ndarray, first_row: int = 0) -> None:
-    if failed.any():
-        raise NotPositiveError(first_row + np.flatnonzero(failed))
 
 
 @helper

@@ -80,7 +80,7 @@ class Pool:
     def __call__(
         self, sites: SiteMarkers, windows: int = 1, lines: slice = slice(None)
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Sites x genotypes x lines in whole blocks, and lines of log scales for each of equally long `windows`."""
+        """Sites x genotypes x lines in whole blocks, and equally long `windows` x lines of log scales."""
         first, last, _ = lines.indices(self.width)
         out, powers = aligned((len(sites.bounds) - 1, 3, last - first)), np.zeros((windows, last - first))
         _pool(self._data, sites, first // LANES, out, powers, np.empty((3, LANES)))
@@ -107,8 +107,8 @@ def _weights(data: Any, marker: int, block: int, work: np.ndarray) -> tuple[Any,
 def pooled(data: Any, sites: Any, site: int, block: int, work: np.ndarray) -> tuple[Any, Any, Any, Any]:
     """The probabilities of a site's markers under each genotype, and the power of 2 that they lack.
 
-    Each genotype keeps its own exponent. Else one that the first markers speak against could underflow before the
-    rest speak for it.
+    Each genotype keeps its own exponent. Else one that the first markers speak against could underflow before
+    the rest speak for it.
     """
     start, count = sites.bounds[site], sites.bounds[site + 1] - sites.bounds[site]
     aa = ab = bb = splat(1.0)
@@ -140,13 +140,7 @@ def _pool(
 
 
 @Kernel
-def tally(
-    data: Codes,
-    rows: np.ndarray,
-    sites: SiteMarkers,
-    genotypes: np.ndarray,
-    out: np.ndarray,
-) -> None:
+def tally(data: Codes, rows: np.ndarray, sites: SiteMarkers, genotypes: np.ndarray, out: np.ndarray) -> None:
     """Add each cell's probabilities to its code's. Line by line, so that no division of the lines shows."""
     for line in range(len(rows)):
         for site in range(len(genotypes)):

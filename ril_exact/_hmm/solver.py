@@ -6,7 +6,6 @@ fitted to erratic lines, and failing that to the Markov model, which is always p
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import TypeVar
 
@@ -48,7 +47,7 @@ class Solver:
                 if (self.levels[failure.rows] == MARKOV).any():
                     raise
                 self.levels[failure.rows] += 1
-                del self._groups
+                del self._engines
 
     def loglik(self, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
         return self._by_line(lambda engine: engine.loglik(columns, gaps), axis=0)
@@ -76,7 +75,7 @@ class Solver:
         return self._by_line(lambda engine: engine.best_sequences(columns, gaps), axis=0)
 
     def slopes(self, columns: np.ndarray, gaps: np.ndarray) -> Slopes:
-        return _added(self._each(lambda _, engine: engine.slopes(columns, gaps)))
+        return _added([engine.slopes(columns, gaps) for engine in self._engines])
 
     def code_counts(self, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
         """Codes x genotypes: how many cells with each code are expected to have each genotype."""
@@ -88,10 +87,9 @@ class Solver:
     def posterior_tiles(
         self, columns: np.ndarray, gaps: np.ndarray
     ) -> Iterator[tuple[Rows, slice, np.ndarray]]:
-        for rows, engine in self._groups:
-            with _renumbered(rows):
-                for lines, span, tile in engine.posterior_tiles(columns, gaps):
-                    yield (lines if len(rows) == self.n_lines else rows[lines]), span, tile
+        for engine in self._engines:
+            for lines, span, tile in engine.posterior_tiles(columns, gaps):
+                yield (lines if engine.n_lines == self.n_lines else engine.rows[lines]), span, tile
 
     def windows(
         self, columns: np.ndarray, gaps: np.ndarray, starts: np.ndarray, stops: np.ndarray
@@ -103,72 +101,48 @@ class Solver:
         """
         before, left = np.unique(starts, return_inverse=True)
         after, right = np.unique(len(columns) - stops, return_inverse=True)
-        states = self._each(
-            lambda _, engine: (
-                engine.states(columns, gaps, before),
-                engine.states(columns[::-1], gaps[::-1], after),
-            )
-        )
+        forward = [engine.states(columns, gaps, before) for engine in self._engines]
+        backward = [engine.states(columns[::-1], gaps[::-1], after) for engine in self._engines]
 
         def score(windows: np.ndarray, inside: np.ndarray, new_gaps: np.ndarray, strict: bool) -> Slopes:
             flanked = np.full((len(inside), inside.shape[1] + 2, *inside.shape[2:]), -1)
             flanked[:, 1:-1] = inside
-            edges = [Edges(forward, left[windows], backward, right[windows]) for forward, backward in states]
+            edges = (
+                Edges(one, left[windows], other, right[windows])
+                for one, other in zip(forward, backward, strict=True)
+            )
             return _added(
-                self._each(lambda i, engine: engine.window_slopes(flanked, new_gaps, edges[i], strict))
+                [engine.window_slopes(flanked, new_gaps, next(edges), strict) for engine in self._engines]
             )
 
         return score
 
     @cached_property
-    def _groups(self) -> list[tuple[np.ndarray, Engine]]:
-        groups: list[tuple[np.ndarray, Engine]] = []
+    def _engines(self) -> list[Engine]:
+        engines: list[Engine] = []
         for level in (USUAL, STURDY, MARKOV):
             if not (rows := np.flatnonzero(self.levels == level)).size:
                 continue
             data = self.data if len(rows) == self.n_lines else self.data._replace(codes=self.data.codes[rows])
             if level == MARKOV:
                 pool = self.pool if data is self.data else Pool(data, self.scheme.shares > 0)
-                groups.append((rows, MarkovEngine(markov_chain_of(self.model), pool, len(rows))))
-            elif (chain := self._chain(level)) is None:
-                self.levels[rows] = MARKOV
+                engines.append(MarkovEngine(markov_chain_of(self.model), pool, rows))
+            elif level == USUAL:
+                engines.append(ExactEngine(self._usual or chain_of(self.model), self.scheme, data, rows))
             else:
-                groups.append((rows, ExactEngine(chain, self.scheme, data)))
-        return groups
-
-    def _chain(self, level: int) -> Chain | None:
-        if level == USUAL:
-            return self._usual or chain_of(self.model)
-        with suppress(NumericalError):  # none is stable
-            return sturdy_chain_of(self.model)
-        return None
-
-    def _each(self, compute: Callable[[int, Engine], Result]) -> list[Result]:
-        results = []
-        for index, (rows, engine) in enumerate(self._groups):
-            with _renumbered(rows):
-                results.append(compute(index, engine))
-        return results
+                try:
+                    engines.append(ExactEngine(sturdy_chain_of(self.model), self.scheme, data, rows))
+                except NumericalError:  # no such chain is stable
+                    self.levels[rows] = MARKOV
+        return engines
 
     def _by_line(self, compute: Callable[[Engine], np.ndarray], axis: int) -> np.ndarray:
-        parts = self._each(lambda _, engine: compute(engine))
+        parts = list(map(compute, self._engines))
         if len(parts) == 1:
             return parts[0]
-        order = np.argsort(np.concatenate([rows for rows, _ in self._groups]))
+        order = np.argsort(np.concatenate([engine.rows for engine in self._engines]))
         return np.concatenate(parts, axis=axis).take(order, axis=axis)
 
 
-@contextmanager
-def _renumbered(rows: np.ndarray) -> Iterator[None]:
-    try:
-        yield
-    except NotPositiveError as failure:
-        raise NotPositiveError(rows[failure.rows]) from None
-
-
 def _added(parts: list[Slopes]) -> Slopes:
-    return (
-        parts[0]
-        if len(parts) == 1
-        else Slopes(*(np.sum(terms, axis=0) for terms in zip(*parts, strict=True)))
-    )
+    return Slopes(*(sum(terms[1:], terms[0]) for terms in zip(*parts, strict=True)))

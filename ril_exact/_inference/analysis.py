@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial, wraps
+from functools import wraps
 from inspect import signature
 from typing import Any, TypeVar, cast
 
@@ -56,7 +56,8 @@ def analysis(function: Analysis, *, fits_model: bool = False) -> Analysis:
     return cast(Analysis, run)
 
 
-model_fitting = partial(analysis, fits_model=True)
+def model_fitting(function: Analysis) -> Analysis:
+    return analysis(function, fits_model=True)
 
 
 def _standing(cross: Cross, model: Model) -> list[Finding]:

@@ -17,9 +17,8 @@ from .._observation.emissions import emission_table
 from .._observation.evidence import Evidence, HardCalls, evidence_of
 from .._support.cells import cells_at
 from .._support.messages import listed, tell
-from .._support.parallel import run_tasks
 from ..calls import LETTERS
-from ..cross import Cross, chromosome_columns, columns_of, positions_of
+from ..cross import Cross, columns_of
 from ..errors import InputError, NumericalError
 from ..model import Model, error_rate_of, scheme_of
 from ..soft_calls import Selector
@@ -152,26 +151,6 @@ def _once(select: Selector) -> Selector:
         return results[id(cells)][1]
 
     return remembered
-
-
-def each_chromosome(
-    function: Callable[[Chromosome], Result],
-    cross: Cross,
-    *,
-    jobs: int | None,
-    progress: bool,
-    label: str,
-    needs_map: bool = True,
-    weigh: Callable[[Chromosome], Chromosome] = lambda chromosome: chromosome,
-) -> Iterator[tuple[np.ndarray, Result]]:
-    """Each chromosome's columns in the cross, and the function's result for it."""
-    if needs_map:
-        for name in cross.chromosomes:
-            positions_of(cross, name)
-    columns = list(chromosome_columns(cross).values())
-    tasks = (weigh(Chromosome.of(cross, name)) for name in cross.chromosomes)
-    results = run_tasks(function, tasks, list(map(len, columns)), jobs=jobs, progress=progress, label=label)
-    return zip(columns, results, strict=True)
 
 
 def join_markers(parts: Iterator[tuple[np.ndarray, np.ndarray]], count: int, axis: int) -> np.ndarray:

@@ -89,9 +89,9 @@ def with_second_code(cross: Cross, scheme: Scheme) -> Cross:
     (first, second), third = A + scheme.extremes, A + scheme.third
     if is_soft(cross) or second in cross.calls or third not in cross.calls:
         return cross
+    own, other = LETTERS[first], LETTERS[third]
     tell(
-        "codes-read",
-        f"The calls are only {LETTERS[first]} and {LETTERS[third]}, so {LETTERS[third]} is read as {GENOTYPES[second - A]}.",
+        "codes-read", f"The calls are only {own} and {other}, so {other} is read as {GENOTYPES[second - A]}."
     )
     admits = ADMITS[:, [first - A, third - A]]
     return cross.replace(
@@ -105,7 +105,8 @@ def _check_strays(cross: Cross, scheme: Scheme) -> None:
     if not (strays := np.count_nonzero(cross.calls == A + scheme.third)):
         return
     fact = "heterozygotes" if A + scheme.third == H else "second homozygote"
-    message = f"{scheme.name.capitalize()} lines have no {fact}, so the likelihood leaves out {counted(int(strays), 'call')}."
+    message = f"{scheme.name.capitalize()} lines have no {fact}, so the likelihood leaves out "
+    message += f"{counted(int(strays), 'call')}."
     if (share := strays / np.count_nonzero(cross.calls)) > _STRAY:
         remedy = "if the lines were selfed, give design (--design ril)"
         tell("many-stray-calls", f"{message} They are {share:.0%} of all; {remedy}.")

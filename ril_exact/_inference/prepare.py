@@ -7,9 +7,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._observation.site_faults import is_mute
 from .._support.messages import counted, listed, tell, withheld
+from .._support.parallel import run_tasks
 from ..calls import SWAPPED
 from ..cross import (
     UNPLACED,
@@ -26,7 +28,7 @@ from ..learned import Learned
 from ..model import Model, checked_model
 from ..trust import Trust
 from .carried import tell_carried
-from .chromosome import Chromosome, Result, each_chromosome
+from .chromosome import Chromosome, Result
 from .designs import in_phase
 from .gaps import fit_chromosome
 from .generation import note_generation, settle
@@ -56,6 +58,8 @@ class Prepared:
     cross: Cross
     model: Model
     trust: Trust | None = None
+    jobs: int | None = None
+    progress: bool = False
     turned: Sequence[str] = ()
 
     @property
@@ -63,29 +67,24 @@ class Prepared:
         return None if self.trust is None else self.trust.learned
 
     def each_chromosome(
-        self,
-        function: Callable[[Chromosome], Result],
-        jobs: int | None,
-        progress: bool,
-        label: str,
-        needs_map: bool = True,
+        self, function: Callable[[Chromosome], Result], label: str
     ) -> Iterator[tuple[np.ndarray, Result]]:
-        """Each chromosome's columns, and the function's result for its evidence as weighed."""
-        return each_chromosome(
-            function,
-            self.cross,
-            jobs=jobs,
-            progress=progress,
-            label=label,
-            needs_map=needs_map,
-            weigh=self._weighed,
-        )
+        """Each chromosome's columns, and the function's result for it."""
+        columns, tasks = chromosome_columns(self.cross).values(), map(self.chromosome, self.cross.chromosomes)
+        return zip(columns, self.run(function, tasks, list(map(len, columns)), label), strict=True)
+
+    def run(
+        self, function: Callable[[Any], Result], tasks: Iterable[Any], sizes: Sequence[float], label: str
+    ) -> Iterator[Result]:
+        return run_tasks(function, tasks, sizes, jobs=self.jobs, progress=self.progress, label=label)
+
+    def labelled(self, table: pd.DataFrame) -> pd.DataFrame:
+        table.attrs["model"] = self.model
+        return table
 
     def chromosome(self, name: str, columns: np.ndarray | None = None) -> Chromosome:
         """With its evidence as weighed."""
-        return self._weighed(Chromosome.of(self.cross, name, columns))
-
-    def _weighed(self, chromosome: Chromosome) -> Chromosome:
+        chromosome = Chromosome.of(self.cross, name, columns)
         return chromosome if self.trust is None else weighed(self.trust, chromosome)
 
     def placed(self) -> "Prepared":
@@ -101,7 +100,7 @@ class Prepared:
             return self
         rows, is_heard = self.trust.sound_rows, self.trust.learned.sites.index.isin(markers)
         trust = heard_anew(self.trust.of_lines(rows), is_heard & is_mute(self.trust.weights))
-        return Prepared(take(self.cross, rows=rows), self.model, trust)
+        return replace(self, cross=take(self.cross, rows=rows), trust=trust)
 
     def as_coded(self, cross: Cross) -> Cross:
         """With the caller's own A and B."""
@@ -110,7 +109,7 @@ class Prepared:
         )
 
     def recode(self, values: np.ndarray) -> None:
-        """The same in place, for markers x draws x lines of calls or markers x genotypes x lines of probabilities."""
+        """The same in place, for calls, or for markers x genotypes x lines of probabilities."""
         if len(self.turned):
             at = self.cross.markers.index.isin(self.turned)
             values[at] = SWAPPED[values[at]] if values.dtype == np.uint8 else values[at, ::-1]
@@ -134,7 +133,7 @@ def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progres
         tell("map-estimated", f"Estimating cM in physical order on chromosome {listed(physical)}.")
     if cross.trust is not None:
         if need < Need.MAP or (not physical and is_judged(cross)):
-            return as_trusted(cross, given)
+            return as_trusted(cross, given, jobs, progress)
         return learned_from(cross, given, jobs, progress)
     if (physical and need >= Need.LEARNED_MAP) or (need is Need.TRUST and given.error_rate is None):
         return learned_from(cross, given, jobs, progress)
@@ -148,7 +147,7 @@ def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progres
         check_given(cross, model)
     elif need is Need.ORDER:
         check_phase(cross, model)
-    return Prepared(cross, model, turned=cross.markers.index[turned])
+    return Prepared(cross, model, None, jobs, progress, cross.markers.index[turned])
 
 
 def with_carried_error_rate(cross: Cross, model: Model) -> Model:
@@ -175,14 +174,14 @@ def is_judged(cross: Cross) -> bool:
     return not parts
 
 
-def as_trusted(cross: Cross, given: Model) -> Prepared:
+def as_trusted(cross: Cross, given: Model, jobs: int | None, progress: bool) -> Prepared:
     """With the trust that the cross carries, and the model that it was learned under."""
     assert cross.trust is not None
     if not len(cross.trust.learned.sites) or not len(cross.trust.learned.lines):  # nothing of it holds
-        return prepare(cross.replace(trust=None), given, Need.CALLS)
+        return prepare(cross.replace(trust=None), given, Need.CALLS, jobs, progress)
     tell_trust(cross, cross.trust.within(cross.lines, cross.markers), is_new=False)
     check_lengths(cross, is_screened=True)
-    return Prepared(cross, model_under(cross.trust, given), completed(cross.trust, cross))
+    return Prepared(cross, model_under(cross.trust, given), completed(cross.trust, cross), jobs, progress)
 
 
 def model_under(trust: Trust, given: Model) -> Model:
@@ -211,7 +210,7 @@ def learned_from(cross: Cross, given: Model, jobs: int | None, progress: bool) -
         )
     tell_trust(cross, trust, is_new=True)
     check_lengths(cross, is_screened=True)
-    return Prepared(cross.replace(trust=trust), model, trust)
+    return Prepared(cross.replace(trust=trust), model, trust, jobs, progress)
 
 
 def _without_unmapped(cross: Cross) -> Cross:
@@ -251,9 +250,7 @@ def _with_likeliest_map(
     part = cross if len(names) == len(cross.chromosomes) else cross.subset(chr=names)
     cm, wanted = cross.markers["cm"].to_numpy(copy=True), np.flatnonzero(cross.markers["chr"].isin(names))
     task = partial(fit_chromosome, model)
-    for columns, fit in each_chromosome(
-        task, part, jobs=jobs, progress=progress, label="Fitting", needs_map=False
-    ):
+    for columns, fit in Prepared(part, model, None, jobs, progress).each_chromosome(task, "Fitting"):
         cm[wanted[columns]] = fit.cm
     note_unlinked(part.replace(markers=part.markers.assign(cm=cm[wanted])))
     return cross.replace(markers=cross.markers.assign(cm=cm))

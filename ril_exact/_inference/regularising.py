@@ -111,7 +111,7 @@ def smoothed(
     jobs: int | None,
     smoothing: Smoothing | None = None,
 ) -> tuple[list[Chromosome], Smoothing]:
-    """From the likeliest maps of chromosomes whose every call is believed. Chooses a `smoothing` if need be."""
+    """From the likeliest maps, with every call believed. Chooses a `smoothing` if none is given."""
     pairs = list(zip(chromosomes, spacings, strict=True))
     if smoothing is None:
         sample = enough(pairs, lambda pair: pair[0].calls.size, lambda pair: len(pair[1]))

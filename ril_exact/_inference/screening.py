@@ -49,10 +49,8 @@ def suspect_markers(cross: Cross, scheme: Scheme) -> pd.Series:
     # A dominant call stands in for the one extreme genotype that it admits.
     first, _, second = _sides(counts, scheme)
     leaning = ADMITS[NOT_B:, scheme.extremes] & ~ADMITS[NOT_B:, scheme.extremes[::-1]]
-    (a, b), letters = (
-        np.array([first, second]) + (counts[:, NOT_B:] @ leaning).T,
-        np.take(LETTERS, A + scheme.extremes),
-    )
+    a, b = np.array([first, second]) + (counts[:, NOT_B:] @ leaning).T
+    letters = np.take(LETTERS, A + scheme.extremes)
     rare = np.minimum(a, b)
     for column in np.flatnonzero((rare < _RARE_ALLELE * (a + b)) & (bdtr(rare, a + b, 0.5) < 1e-6)):
         reasons.setdefault(column, f"very distorted: {a[column]} {letters[0]} to {b[column]} {letters[1]}")

@@ -61,8 +61,8 @@ class Track(NamedTuple):
     ) -> np.ndarray:
         """Steps of EM, each followed by sharing, along the Markov model's `gradient` or another.
 
-        EM is slow on wide gaps. They take longer strides, and a sparse map, on which steps are cheap, gets more
-        of them.
+        EM is slow on wide gaps. They take longer strides, and a sparse map, on which steps are cheap, gets
+        more of them.
         """
         gradient, exposure = gradient or partial(self.gradient, starts=[]), self.exposure
         steps *= _SPARSE_STEPS if gaps.sum() > SPARSE * len(gaps) else 1

@@ -80,10 +80,8 @@ def with_phase_turned(cross: Cross, turned: np.ndarray, scheme: Scheme) -> Cross
     recoded[A : B + 1] = A + scheme.other_phase
     recoded[np.flatnonzero(ADMITS[:, AB] & ~ADMITS[:, scheme.extremes[0]])] = A + scheme.extremes[0]
     if soft is not None:
-        recoded[A + scheme.third], soft = (
-            A + scheme.extremes[0],
-            soft.straight(),
-        )  # one read of a heterozygote
+        recoded[A + scheme.third] = A + scheme.extremes[0]
+        soft = soft.straight()
         soft = soft.with_cells_of(
             SoftCalls(soft.codes, soft.likelihoods[:, scheme.other_phase]), turned
         ).compact()

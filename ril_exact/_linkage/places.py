@@ -19,7 +19,7 @@ _LEAST = 1e-70  # so that a group's product cannot underflow
 
 
 class Measure(NamedTuple):
-    """`fits` takes some of the `markers`. It gives their fit at each landmark, and where that is out of phase."""
+    """`fits` gives some markers' fit at each landmark, and whether that is in the other phase."""
 
     markers: int
     landmarks: int
@@ -27,7 +27,7 @@ class Measure(NamedTuple):
 
 
 class Places(NamedTuple):
-    """For each marker: its best `landmark`, whether it is `turned` there, its `fit`, and perhaps all `fits`."""
+    """Each marker's best `landmark`, whether it is `turned` there, its `fit`, and perhaps all `fits`."""
 
     landmark: np.ndarray
     turned: np.ndarray
@@ -70,8 +70,8 @@ def by_likelihood(
 ) -> Measure:
     """A fit is the log-likelihood of a unit: a row of marker columns, padded with -1, that move together.
 
-    `genotypes` is a posterior `in_blocks` that has not seen their calls. `trials` narrows each unit's landmarks to
-    a run. Unless it `turns` them, the markers' phase is settled.
+    `genotypes` is a posterior `in_blocks` that has not seen their calls. `trials` narrows each unit's
+    landmarks to a run. Unless it `turns` them, the markers' phase is settled.
     """
     firsts = np.zeros(len(units), np.intp) if trials is None else trials[:, 0].copy()
     width = len(genotypes) if trials is None else trials.shape[1]

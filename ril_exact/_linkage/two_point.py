@@ -22,7 +22,7 @@ _TINY = np.float32(1e-6)
 
 
 class Doses(NamedTuple):
-    """Places x lines of the expected `spins` of the scheme, and of how much is `known`: 1 for a sure call, 0 for none."""
+    """Places x lines of expected `spins`, and of how much is `known`: 1 for a sure call, 0 for none."""
 
     spins: np.ndarray
     known: np.ndarray
@@ -102,7 +102,7 @@ def recombinant_shares(doses: Doses) -> np.ndarray:
 def link_logliks(
     chain: MarkovChain, first: np.ndarray, second: np.ndarray, morgans: np.ndarray
 ) -> np.ndarray:
-    """Pairs x trials x lines: the log-likelihood of two places at pairs x trials of distances, over no linkage.
+    """Pairs x trials x lines: the log-likelihood of two places at trial distances, over no linkage.
 
     `first` and `second` are pairs x genotypes x lines of probabilities, each given its own side alone.
     """

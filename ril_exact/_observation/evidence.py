@@ -100,10 +100,8 @@ class Likelihoods(Evidence):
 
     def call_counts(self, solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
         counts, table = np.zeros(ADMITS.shape), _scaled(self.soft.straight(), solver.model)
-        shares, seen = (
-            solver.code_counts(columns, gaps) / np.maximum(solver.data.table, 1e-300),
-            table.min(axis=1) < 1,
-        )
+        shares = solver.code_counts(columns, gaps) / np.maximum(solver.data.table, 1e-300)
+        seen = table.min(axis=1) < 1
         counts[[A, H, B]] = _shown(solver.model) * (table[seen].T @ shares[seen])
         return counts
 

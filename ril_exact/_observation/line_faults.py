@@ -61,24 +61,18 @@ LINE_FAULTS = (
 
 
 def fault_logliks(
-    signals: Signals,
-    weights: np.ndarray,
-    swapped: np.ndarray,
-    gaps: np.ndarray,
-    model: Model,
+    signals: Signals, weights: np.ndarray, swapped: np.ndarray, gaps: np.ndarray, model: Model
 ) -> np.ndarray:
     """Faults x lines, from sound sites. `weights` are sites x genotypes x rungs, for a sound line."""
     scheme, moves = scheme_of(model), markov_chain_of(model).matrices(gaps)[0]
-    # The second line of a mixture is taken as fixed, so a state is a genotype and which extreme that line has.
+    # The second line of a mixture is taken as fixed, so a state is a genotype and that line's.
     other = scheme.fixed.transitions(gaps)[0][:, scheme.extremes][..., scheme.extremes]
     both = np.einsum("gab,gcd->gacbd", moves, other).reshape(len(gaps), 6, 6)
     logliks, weights = [], weights.astype(float)
     for fault in LINE_FAULTS:
-        shown, start, steps = (
-            (1 - fault.noise) * weights + fault.noise * foreign(scheme),
-            scheme.shares,
-            moves,
-        )
+        shown = (1 - fault.noise) * weights + fault.noise * foreign(scheme)
+        start = scheme.shares
+        steps = moves
         if fault.mixture:
             rows = weights.reshape(-1, len(SHARES))
             mixed = np.hstack([rows @ _drawn_towards(share, fault.mixture) for share in scheme.extremes / 2])

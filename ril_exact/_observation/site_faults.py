@@ -9,8 +9,19 @@ import numpy as np
 
 from .._genetics.scheme import AB, Scheme
 from .._hmm.markov.passes import spans
-from .._hmm.simd import LANES, aligned, entry, exponent, load, mantissa, padded, splat, store, total
-from .._hmm.simd import product as lane_product
+from .._hmm.simd import (
+    LANES,
+    aligned,
+    entry,
+    exponent,
+    load,
+    mantissa,
+    padded,
+    product as lane_product,
+    splat,
+    store,
+    total,
+)
 from .._support.compile import Kernel
 from .signals import PURE, SHARES, Signals, rung
 
@@ -216,11 +227,9 @@ def _score(
                         genotypes[site, genotype, own] if is_typed else 1 / 3
                     )
             at, strays = block * height, splat(0.0)
-            on_aa, on_ab, on_bb = (
-                load(work, at + _RUNGS),
-                load(work, at + _RUNGS + 1),
-                load(work, at + _RUNGS + 2),
-            )
+            on_aa = load(work, at + _RUNGS)
+            on_ab = load(work, at + _RUNGS + 1)
+            on_bb = load(work, at + _RUNGS + 2)
             for step in range(_RUNGS):
                 shown = load(work, at + step)
                 strays += shown * entry(stray, step)

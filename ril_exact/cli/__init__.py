@@ -18,8 +18,8 @@ from .. import __version__
 from .._support.memory import is_out_of_memory
 from .._support.messages import collected, logger
 from ..errors import RilExactError
-from . import building, files, genotypes, maps, models, r, recombination, theory
-from .help import TaskGroup
+from . import building, files, genotypes, maps, models, r, recombination, theory  # noqa: F401  (the commands)
+from .help import COMMANDS, TaskGroup
 from .low_memory import fit_within_limit, jobs_within_limit, out_of_memory
 from .signals import signals_as_interrupts
 
@@ -57,11 +57,10 @@ def _as_one_run(callback: Callable[..., Any]) -> Callable[..., Any]:
     return run
 
 
-for _module in (building, files, genotypes, maps, models, r, recombination, theory):
-    for _command in _module.COMMANDS:
-        if _command.callback is not None and _module is not r:  # `r` hands the process over
-            _command.callback = _as_one_run(_command.callback)
-        _group.add_command(_command)
+for _command in COMMANDS:
+    if _command.callback is not None and _command is not r.r:  # `r` hands the process over
+        _command.callback = _as_one_run(_command.callback)
+    _group.add_command(_command)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -108,6 +108,3 @@ def _check_folder(folder: Path) -> None:
         raise InputError(f"Cannot write in {folder}: {nearest} is a file. Give a folder.")
     names = [*_ALL_FILES, *[RECORD] * may_record(folder)] if nearest == folder else [".new"]
     check_outputs([str(nearest / name) for name in names])
-
-
-COMMANDS = [order, build]

@@ -47,6 +47,3 @@ def info(cross: rx.Cross, as_json: bool) -> None:
 def convert(cross: rx.Cross, output: str, keep_alleles: bool) -> None:
     """Write a file again as R/qtl csv, R/qtl2 zip or VCF."""
     rx.write_cross(cross, output, keep_alleles=keep_alleles)
-
-
-COMMANDS = [info, convert]

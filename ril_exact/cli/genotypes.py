@@ -106,10 +106,8 @@ def _changes(cross: rx.Cross, result: rx.Imputation) -> str:
         changed += (before != after) & (before > 0)
     text = f"Filled {gaps - left:,} of {counted(gaps, 'gap')} and changed {counted(changed.sum(), 'call')}"
     if result.learned is not None:
-        sites, turned = (
-            result.learned.sites,
-            swapped_since_reading(cross) != swapped_since_reading(result.cross),
-        )
+        sites = result.learned.sites
+        turned = swapped_since_reading(cross) != swapped_since_reading(result.cross)
         wholesale = changed[turned | cross.markers.index.isin(sites.index[~sites["trusted"]])].sum()
         text += f" ({wholesale:,} at sites that were distrusted or had A and B exchanged)" * bool(wholesale)
     return text
@@ -157,6 +155,3 @@ def error_lods(cross: rx.Cross, model: rx.Model, run: dict[str, Any], cutoff: fl
 def numerical_error(cross: rx.Cross, model: rx.Model, run: dict[str, Any]) -> None:
     """Estimate the numerical error on these data."""
     print_table(rx.numerical_error(cross, model, **run).reset_index())
-
-
-COMMANDS = [loglik, impute, probs, error_lods, numerical_error]

@@ -23,6 +23,7 @@ _TASKS = {
     "Models": ("fit", "compare", "numerical-error"),
     "Files, simulation and R": ("convert", "simulate", "sd", "r"),
 }
+COMMANDS: list[click.Command] = []
 
 
 class _Option(click.Option):
@@ -61,7 +62,12 @@ def subcommand(
     name: str | None = None, *, example: str, **settings: Any
 ) -> Callable[[Callable[..., Any]], click.Command]:
     """`example` is what follows the command's name."""
-    return click.command(name, cls=_Command, example=example, **settings)
+
+    def register(function: Callable[..., Any]) -> click.Command:
+        COMMANDS.append(click.command(name, cls=_Command, example=example, **settings)(function))
+        return COMMANDS[-1]
+
+    return register
 
 
 def topic_option(

@@ -108,6 +108,3 @@ def place(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, ma
     placement = rx.place_markers(cross, model, markers=markers and names(markers), **run)
     rx.write_cross(placement.cross, output)
     print_table(placement.markers.reset_index())
-
-
-COMMANDS = [estimate_map, compare_orders, ripple, support, drop_one, try_positions, place]

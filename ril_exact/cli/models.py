@@ -80,6 +80,3 @@ def compare(
         print_table(
             pd.concat([result.models, result.baselines]).astype({"parameters": "Int64"}).reset_index()
         )
-
-
-COMMANDS = [fit, compare]

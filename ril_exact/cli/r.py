@@ -21,6 +21,3 @@ def r(script: str, arguments: tuple[str, ...]) -> int:
     if os.name == "posix":
         os.execv(sys.executable, program)
     return subprocess.run(program, check=False).returncode
-
-
-COMMANDS = [r]

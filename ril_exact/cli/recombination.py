@@ -71,6 +71,3 @@ def distortion(cross: rx.Cross, model: rx.Model, run: dict[str, Any], seed: int)
         "which chance reaches in 5% of genomes."
     )
     print_table(with_whole_base_pairs(table.reset_index()))
-
-
-COMMANDS = [bins, crossovers, distortion]

@@ -42,6 +42,3 @@ def simulate(model: rx.Model, output: str | None, truth: str | None, **options: 
     rx.write_cross(simulation.cross, output or "/dev/stdout")
     if truth is not None:
         rx.write_cross(simulation.truth, truth)
-
-
-COMMANDS = [sd, simulate]

@@ -29,10 +29,8 @@ def coincidence_table(chromosomes: list[Chromosome], models: dict[str, Model]) -
         doubles, expected = (np.sum([part[i] for part in parts], axis=0) for i in (0, 1))
         if expected.sum() < _LEAST_EXPECTED:
             continue
-        cm, ratio = (
-            float(np.mean(np.concatenate([part[2] for part in parts]))),
-            doubles.sum() / expected.sum(),
-        )
+        cm = float(np.mean(np.concatenate([part[2] for part in parts])))
+        ratio = doubles.sum() / expected.sum()
         # Triples overlap, so lines are the independent units.
         row = {"cm": cm, "observed": ratio, "se": np.linalg.norm(doubles - ratio * expected) / expected.sum()}
         rows.append(row | {name: _expected(model, cm) for name, model in models.items()})

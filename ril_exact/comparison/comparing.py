@@ -82,10 +82,8 @@ def compare_models(
         )
     fit, surface = fit_with_surface(cross, given, fixed, het_miscalls, jobs, progress)
     rng = np.random.default_rng(seed)
-    folds, masks = (
-        rng.permutation(len(cross.lines)) % FOLDS,
-        choose_masks(surface.best.chromosomes, mask, rng),
-    )
+    folds = rng.permutation(len(cross.lines)) % FOLDS
+    masks = choose_masks(surface.best.chromosomes, mask, rng)
     actual = np.concatenate(
         [part.calls[hidden] for part, hidden in zip(surface.best.chromosomes, masks, strict=True)]
     )
@@ -223,10 +221,8 @@ def _hmmlearn_difference(cross: Cross, model: Model) -> float:
         columns_of(cross, cross.chromosomes[0])[:_CHECKED_MARKERS],
     )
     # hmmlearn can be given hard calls only, and cannot tell an untyped marker from a blanked one.
-    sample, model = (
-        Cross(calls=sample.calls, markers=sample.markers),
-        model.replace(hets_blanked=False, missing_rate=None),
-    )
+    sample = Cross(calls=sample.calls, markers=sample.markers)
+    model = model.replace(hets_blanked=False, missing_rate=None)
     export = markov_hmm(sample, model)
     logliks = export.loglik(sample.calls) - loglik(sample, model).iloc[:, 0].to_numpy()
     probabilities = export.probabilities(sample.calls) - genotype_probabilities(sample, model).values

@@ -11,13 +11,13 @@ import pandas as pd
 from .._genetics.scheme import scheme_named
 from .._hmm.exact.cache import BUILDING_CHAIN
 from .._inference.analysis import model_fitting
-from .._inference.chromosome import Chromosome, each_chromosome
+from .._inference.chromosome import Chromosome
 from .._inference.designs import in_phase
 from .._inference.gaps import fit_chromosome, rescored
 from .._inference.generation import has_heterozygotes
 from .._inference.joint import refit_maps
 from .._inference.plausibility import check_fitted
-from .._inference.prepare import Need, prepare
+from .._inference.prepare import Need, Prepared, prepare
 from .._inference.remarks import tell_trust
 from .._inference.weighing import completed
 from .._support.checks import one_of
@@ -130,21 +130,16 @@ def fit_with_surface(
     ]
     estimate = map_estimate(cross, fits, best.model)
     check_fitted(phased.replace(markers=estimate.markers), best.model)
-    profile = pd.DataFrame(
-        [{**point._asdict(), "loglik": joint.loglik} for point, joint in sorted(surface.points.items())]
-    )
     for name, remark in parameters["remark"].items():
         if remark:
             tell("estimate-at-limit", f"{name}: {remark}.")
-    return ModelFit(estimate.cross, estimate.chromosomes, best.model, parameters, profile), surface
+    return ModelFit(estimate.cross, estimate.chromosomes, best.model, parameters, surface.profile), surface
 
 
 def first_maps(cross: Cross, model: Model, jobs: int | None) -> list[Chromosome]:
     """The chromosomes with distances from the quick Markov model, and their erratic lines marked."""
     task = partial(_with_fitted_map, as_markov(model))
-    parts = [
-        part for _, part in each_chromosome(task, cross, jobs=jobs, progress=False, label="", needs_map=False)
-    ]
+    parts = [part for _, part in Prepared(cross, model, jobs=jobs).each_chromosome(task, "")]
     erratic = np.array([part.erratic for part in parts]).sum(axis=0)
     if erratic.any() and not model.markov:
         tell(
@@ -189,9 +184,7 @@ def _parameters(
     tick: Callable[[], object],
 ) -> pd.DataFrame:
     best = point_of(surface.best.model)
-    table = pd.DataFrame(
-        [{**point._asdict(), "loglik": joint.loglik} for point, joint in surface.points.items()]
-    )
+    table = surface.profile
     at_best = table[table["generation"] == best.generation]
     intervals: dict[str, Interval] = {}
     if len(generations) == 1:

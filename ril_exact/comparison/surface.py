@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+import pandas as pd
+
 from .._hmm.exact.ranks import chain_of
 from .._inference.chromosome import Chromosome
 from .._inference.joint import fit_rates
@@ -66,6 +68,12 @@ class Surface:
                 self.points[point], self._logliks[point] = joint, joint.loglik
                 self.best = joint if joint.loglik > self.best.loglik else self.best
             self._tick()
+
+    @property
+    def profile(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            [{**point._asdict(), "loglik": joint.loglik} for point, joint in sorted(self.points.items())]
+        )
 
     def loglik(self, point: Point) -> float:
         return self._logliks[_canonical(point)]

@@ -137,10 +137,8 @@ def _read_whole(path: Any, options: ReadOptions) -> Cross:
     encoding = options.encoding
     name, named = "The DataFrame" if isinstance(given, pd.DataFrame) else given, NamedColumns(options.columns)
     options = replace(options, sheet=part or options.sheet)
-    map_given, phenotypes_given = (
-        _companion(name, options.map, "map"),
-        _companion(name, options.phenotypes, "phe"),
-    )
+    map_given = _companion(name, options.map, "map")
+    phenotypes_given = _companion(name, options.phenotypes, "phe")
     markers = None
     if map_given is not None:
         file, part = _located(map_given)

@@ -14,8 +14,7 @@ from ._record.beside import RECORD_HEADER, has_room_beside, record_bytes, write_
 from ._text.atomic import atomic_write, check_writable, together
 from ._text.paths import FilePath, as_path
 from .formats import qtl2_writer, rqtl_csv_writer
-from .formats.vcf import rewriter as vcf_rewriter
-from .formats.vcf import writer as vcf_writer
+from .formats.vcf import rewriter as vcf_rewriter, writer as vcf_writer
 
 if TYPE_CHECKING:
     from ..probabilities import Probabilities

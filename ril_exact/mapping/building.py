@@ -19,7 +19,7 @@ from ._build.agreement import agreement, tell_agreement
 from ._build.draft import MapDraft, causes, doubts
 from ._build.from_calls import FromCalls
 from ._build.from_genome import FromGenome
-from ._build.steps import Route, run_steps
+from ._build.steps import run_steps
 from ._group.conflicts import conflict_table
 from .distances import MapEstimate, chromosome_table
 
@@ -81,7 +81,7 @@ def build_map(
     draft = MapDraft(
         with_likeliest_calls(cross).replace(markers=added), given, screen, checked_seed(seed), jobs, progress
     )
-    route: Route = FromGenome(draft) if anchor else FromCalls(draft, lod, min_markers)
+    route = FromGenome(draft) if anchor else FromCalls(draft, lod, min_markers)
     run_steps(draft, route)
     markers = draft.cross.markers.copy()
     markers["swapped"] = _turned(draft.cross) ^ _turned(cross)[markers.index]
@@ -96,7 +96,7 @@ def build_map(
         note_generation(built, draft.model, draft.first_guess)
     ready = draft.prepared(built)
     with withheld("markov-stand-in"):
-        chromosomes = chromosome_table(ready, jobs, progress).join(agreement(markers))
+        chromosomes = chromosome_table(ready).join(agreement(markers))
     result = Build(
         ready.cross,
         chromosomes,

@@ -15,7 +15,7 @@ from .._inference.plausibility import check_fitted, note_lengths
 from .._inference.prepare import Need, prepare
 from .._linkage.places import by_likelihood, find_places, unlinked_logliks
 from .._linkage.two_point import LN10
-from .._support.parallel import checkpoint, run_tasks
+from .._support.parallel import checkpoint
 from ..cross import Cross, as_names, columns_of, locate
 from ..errors import InputError
 from ..model import Model
@@ -64,7 +64,7 @@ def try_positions(
     Columns: `chr`, `left`, `right`, `cm` (from the chromosome's first other marker), `lod` against
     the marker being unlinked, and the chromosome's `length_cm`.
     """
-    ready = prepare(cross, model, Need.ORDER).on_trial([str(marker)])
+    ready = prepare(cross, model, Need.ORDER, jobs, progress).on_trial([str(marker)])
     model = ready.model
     (column,) = locate(cross.markers.index, [marker], "marker")
     tasks = []
@@ -74,13 +74,10 @@ def try_positions(
     if not tasks:
         raise InputError(f"There is no other marker to try {marker} against. Choose another chromosome.")
     sizes = [len(task.markers) for task in tasks]
-    parts = run_tasks(
-        partial(_solved, _try_last, model), tasks, sizes, jobs=jobs, progress=progress, label="Trying"
-    )
+    parts = ready.run(partial(_solved, _try_last, model), tasks, sizes, "Trying")
     table = pd.concat(list(parts), ignore_index=True)
     note_lengths(table.groupby("chr", sort=False)["length_cm"].min().to_dict())
-    table.attrs["model"] = model
-    return table
+    return ready.labelled(table)
 
 
 _Question = Callable[[Solver, Chromosome], pd.DataFrame]
@@ -95,14 +92,13 @@ def _solved(question: _Question, model: Model, chromosome: Chromosome) -> pd.Dat
 def _by_marker(
     question: _Question, cross: Cross, model: Model | None, jobs: int | None, progress: bool, label: str
 ) -> pd.DataFrame:
-    ready = prepare(cross, model, Need.ORDER).on_trial()
+    ready = prepare(cross, model, Need.ORDER, jobs, progress).on_trial()
     cross, model = ready.cross, ready.model
     task = partial(_solved, question, model)
-    parts = ready.each_chromosome(task, jobs, progress, label, needs_map=False)
+    parts = ready.each_chromosome(task, label)
     table = pd.concat([part for _, part in parts]).loc[cross.markers.index]
     check_fitted(cross.replace(markers=cross.markers.assign(cm=table["cm"])), model)
-    table.attrs["model"] = model
-    return table
+    return ready.labelled(table)
 
 
 def _without_each(solver: Solver, columns: np.ndarray, fit: Fit) -> tuple[np.ndarray, list[np.ndarray]]:

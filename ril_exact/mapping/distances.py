@@ -82,9 +82,9 @@ def estimate_map(
         regularise = physical_only(cross) == cross.chromosomes
     if regularise and (checked_model(model).error_rate is None or cross.markers["cm"].isna().all()):
         return _learned_map(cross, checked_model(model), jobs, progress)
-    ready = prepare(cross, model, Need.ORDER)
+    ready = prepare(cross, model, Need.ORDER, jobs, progress)
     cross, model, task = ready.cross, ready.model, partial(fit_chromosome, ready.model)
-    fits = [fit for _, fit in ready.each_chromosome(task, jobs, progress, "Fitting", needs_map=False)]
+    fits = [fit for _, fit in ready.each_chromosome(task, "Fitting")]
     estimate = map_estimate(cross, _smoothed_fits(cross, fits, model, jobs) if regularise else fits, model)
     check_fitted(estimate.cross, model)
     return replace(estimate, cross=ready.as_coded(estimate.cross))
@@ -93,17 +93,19 @@ def estimate_map(
 def _learned_map(cross: Cross, given: Model, jobs: int | None, progress: bool) -> MapEstimate:
     if cross.trust is not None and is_judged(cross):
         trust = completed(cross.trust, cross)
-        ready = as_trusted(refitted(cross, model_under(trust, given), trust, jobs, progress), given)
+        ready = as_trusted(
+            refitted(cross, model_under(trust, given), trust, jobs, progress), given, jobs, progress
+        )
     else:
         ready = learned_from(cross.replace(markers=cross.markers.assign(cm=np.nan)), given, jobs, progress)
-    table = chromosome_table(ready, jobs, progress)
+    table = chromosome_table(ready)
     note_unlinked(ready.cross)
     return MapEstimate(ready.cross, table, ready.model, learned=ready.learned)
 
 
-def chromosome_table(ready: Prepared, jobs: int | None, progress: bool) -> pd.DataFrame:
+def chromosome_table(ready: Prepared) -> pd.DataFrame:
     """As in a `MapEstimate`, for the map that the cross has."""
-    fits = ready.each_chromosome(partial(_as_fit, ready.model), jobs, progress, "Likelihood")
+    fits = ready.each_chromosome(partial(_as_fit, ready.model), "Likelihood")
     return map_estimate(ready.cross, [fit for _, fit in fits], ready.model).chromosomes
 
 

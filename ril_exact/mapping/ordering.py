@@ -72,9 +72,9 @@ def order_markers(
     by those that the data cannot tell apart, and `status`: "placed", "unlinked" or "uninformative".
     A `bp` column orients each chromosome and orders each bin.
     """
-    ready = prepare(cross, model, Need.CALLS)
+    ready = prepare(cross, model, Need.CALLS, jobs, progress)
     cross = ready.cross
-    estimate = ordered(ready.on_trial(_worth_hearing(ready)), checked_seed(seed), jobs, progress)
+    estimate = ordered(ready.on_trial(_worth_hearing(ready)), checked_seed(seed))
     _note_doubts(estimate.cross, estimate.model)
     if cross.trust is None:
         return replace(estimate, cross=ready.as_coded(estimate.cross))
@@ -96,18 +96,20 @@ def _worth_hearing(ready: Prepared) -> pd.Index:
 
 
 @keeping_helpers()
-def ordered(
-    ready: Prepared, seed: int, jobs: int | None, progress: bool, refines: bool = False
-) -> MapEstimate:
+def ordered(ready: Prepared, seed: int, refines: bool = False) -> MapEstimate:
     """If it `refines`, the cross's own map is taken to be right in the large."""
     cross, model = ready.cross, ready.model
     tasks = [_task(ready, name, refines) for name in cross.chromosomes]
     run = partial(
-        run_tasks, sizes=[len(task.bp) for task in tasks], jobs=jobs, progress=progress, holds_gil=True
+        run_tasks,
+        sizes=[len(task.bp) for task in tasks],
+        jobs=ready.jobs,
+        progress=ready.progress,
+        holds_gil=True,
     )
     tasks = list(run(partial(_explore, model, seed), tasks, label="Searching"))
     if model.error_rate is None:
-        model = _with_error_rate(model, tasks, jobs)
+        model = _with_error_rate(model, tasks, ready.jobs)
     results: list[_Ordered] = list(run(partial(_finish, model, seed), tasks, label="Polishing"))
     cross = cross.subset(markers=np.concatenate([result.markers for result in results]))
     markers = cross.markers.assign(

@@ -15,7 +15,7 @@ from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
 from .._linkage.two_point import LN10
 from .._support.messages import listed
-from .._support.parallel import checkpoint, run_tasks
+from .._support.parallel import checkpoint
 from ..cross import Cross, columns_of
 from ..errors import InputError
 from ..model import Model, as_markov
@@ -37,7 +37,7 @@ def compare_orders(
     `lod` (positive favours that order), `length_cm`, `loglik`, and the same three under the Markov
     model, prefixed `markov_`.
     """
-    ready = prepare(cross, model, Need.ORDER)
+    ready = prepare(cross, model, Need.ORDER, jobs, progress)
     model, orders = ready.model, list(orders)
     if any(isinstance(order, str) or not np.iterable(order) for order in orders):
         raise InputError('orders must be a list of lists of marker names, such as [["m1", "m3", "m2"]].')
@@ -52,14 +52,13 @@ def compare_orders(
     table = pd.DataFrame({"order": [tuple(chromosome.markers[order]) for order in candidates]})
     models = [model, as_markov(model)]
     task = partial(_fit_orders, chromosome, candidates)
-    results = run_tasks(task, models, [5, 1], jobs=jobs, progress=progress, label="Comparing")
+    results = ready.run(task, models, [5, 1], "Comparing")
     for prefix, fits in zip(("", "markov_"), results, strict=True):
         table[f"{prefix}lod"] = [(fit.loglik - fits[0].loglik) / LN10 for fit in fits]
         table[f"{prefix}length_cm"] = [fit.length_cm for fit in fits]
         table[f"{prefix}loglik"] = [fit.loglik for fit in fits]
     note_lengths({chromosome.name: table["length_cm"].min()})
-    table.attrs["model"] = model
-    return table
+    return ready.labelled(table)
 
 
 def _leave(orders: list[np.ndarray], is_trusted: np.ndarray) -> np.ndarray:

@@ -17,7 +17,6 @@ from .._linkage.phase import with_phase_turned
 from .._linkage.places import by_likelihood, find_places, linkage_lods
 from .._linkage.two_point import LINKED_LOD
 from .._support.messages import counted, listed, tell
-from .._support.parallel import run_tasks
 from ..cross import UNPLACED, Cross, chromosome_columns, locate, positions_of, take
 from ..errors import InputError
 from ..findings import Finding
@@ -54,7 +53,7 @@ def place_markers(
 
     By default they are the markers with no position or on chromosome "un".
     """
-    ready = prepare(cross, model, Need.CALLS)
+    ready = prepare(cross, model, Need.CALLS, jobs, progress)
     cross, model = ready.cross, with_carried_error_rate(cross, ready.model)
     is_new = (cross.markers["cm"].isna() | (cross.markers["chr"] == UNPLACED)).to_numpy(copy=True)
     if markers is not None:
@@ -76,7 +75,7 @@ def place_markers(
     )
     sizes = list(map(len, chromosome_columns(framework).values()))
     task = partial(_best_places, model, len(new))
-    found = np.array(list(run_tasks(task, tasks, sizes, jobs=jobs, progress=progress, label="Placing")))
+    found = np.array(list(ready.run(task, tasks, sizes, "Placing")))
     lods, best = np.sort(found[:, 1], axis=0), found[:, 1].argmax(axis=0)
     linked = lods[-1] >= LINKED_LOD
     table = pd.DataFrame(

@@ -15,7 +15,7 @@ from .._inference.plausibility import note_lengths
 from .._inference.prepare import Need, prepare
 from .._linkage.two_point import LN10
 from .._support.checks import whole_number
-from .._support.parallel import checkpoint, run_tasks
+from .._support.parallel import checkpoint
 from ..cross import Cross
 from ..errors import InputError
 from ..model import Model
@@ -46,7 +46,7 @@ def ripple(
     `order` and `moved` (tuples of names), `lod` and `length_cm`. Distances are refitted around the
     moved markers, and for the leading orders along the whole chromosome.
     """
-    ready = prepare(cross, model, Need.ORDER).on_trial()
+    ready = prepare(cross, model, Need.ORDER, jobs, progress).on_trial()
     model, chromosome = ready.model, ready.chromosome(one_chromosome(cross, chr)).without_map()
     count = len(chromosome.markers)
     window = min(whole_number("window", window, 2, _WIDEST), count)
@@ -61,10 +61,9 @@ def ripple(
             f"About {orders:,} orders of {count} markers are too many to list. Give top, such as 100."
         )
     task = partial(_ripple, model, window, top)
-    (table,) = run_tasks(task, [chromosome], [1], jobs=jobs, progress=progress, label="Rippling")
+    (table,) = ready.run(task, [chromosome], [1], "Rippling")
     note_lengths({chromosome.name: table["length_cm"].iloc[0]})
-    table.attrs["model"] = model
-    return table
+    return ready.labelled(table)
 
 
 def _ripple(model: Model, window: int, top: int, chromosome: Chromosome) -> pd.DataFrame:

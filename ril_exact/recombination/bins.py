@@ -48,9 +48,7 @@ def bin_map(
     """
     ready = prepare(cross, model, Need.TRUST, jobs, progress).placed()
     cross, calls, tables = ready.cross, [], []
-    for columns, (starts, called) in ready.each_chromosome(
-        partial(_binned, ready.model), jobs, progress, "Bins"
-    ):
+    for columns, (starts, called) in ready.each_chromosome(partial(_binned, ready.model), "Bins"):
         calls.append(called)
         tables.append(_bounds(cross, columns, starts))
     bins = pd.concat(tables)

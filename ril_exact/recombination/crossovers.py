@@ -25,11 +25,9 @@ from .segments import Change, changes_in
 _STEP = 0.004  # Morgans; about one crossover in 200 is hidden by another in the same step
 _OUTLYING = 4.0  # standard deviations
 _MOST_STEPS = 250  # in one gap
-_DRAWS, _DRAWN_CELLS, _CELLS_AT_ONCE = (
-    (16, 100),
-    2e7,
-    5e7,
-)  # as many draws as fill this many cells, within limits
+_DRAWS = (16, 100)
+_DRAWN_CELLS = 2e7
+_CELLS_AT_ONCE = 5e7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,15 +72,13 @@ def find_crossovers(
     random draws of whole chromosomes, which `seed` makes repeatable.
     """
     seed = checked_seed(seed)
-    return crossovers_of(prepare(cross, model, Need.TRUST, jobs, progress).placed(), seed, jobs, progress)
+    return crossovers_of(prepare(cross, model, Need.TRUST, jobs, progress).placed(), seed)
 
 
-def crossovers_of(
-    ready: Prepared, seed: int, jobs: int | None, progress: bool, draws: int | None = None
-) -> Crossovers:
+def crossovers_of(ready: Prepared, seed: int, draws: int | None = None) -> Crossovers:
     cross, counts, tables = ready.cross, [], []
     for columns, (expected, changes) in ready.each_chromosome(
-        partial(_survey, ready.model, seed, draws), jobs, progress, "Crossovers"
+        partial(_survey, ready.model, seed, draws), "Crossovers"
     ):
         counts.append(expected)
         tables.append(_described(cross, columns, changes))

@@ -31,21 +31,21 @@ def segregation_distortion(
 ) -> pd.DataFrame:
     """Each marker's `chr`, `cm`, `bp`, shares `AA`, `AB` and `BB`, `lod`, and whether it is `distorted`.
 
-    The shares are mean posteriors, over the trusted lines. The LOD tests for the shares of the design. A distorted
+    The shares are mean posteriors, over the trusted lines. The LOD tests those of the design. A distorted
     marker passes `attrs["threshold"]`, which chance reaches anywhere in 5% of genomes; that comes from
     exchanging the parents in random lines, which `seed` makes repeatable.
     """
     seed = checked_seed(seed)
-    return distortion_of(prepare(cross, model, Need.TRUST, jobs, progress).placed(), seed, jobs, progress)
+    return distortion_of(prepare(cross, model, Need.TRUST, jobs, progress).placed(), seed)
 
 
-def distortion_of(ready: Prepared, seed: int, jobs: int | None, progress: bool) -> pd.DataFrame:
+def distortion_of(ready: Prepared, seed: int) -> pd.DataFrame:
     cross = ready.cross
     rows = np.arange(len(cross.lines)) if ready.trust is None else ready.trust.sound_rows
     signs = np.random.default_rng(seed).choice([-1.0, 1.0], (len(rows), _EXCHANGES))
     values, peaks = np.empty((len(cross.markers), 4)), np.zeros(_EXCHANGES)
     for columns, (own, by_chance) in ready.each_chromosome(
-        partial(_tested, ready.model, rows, signs), jobs, progress, "Distortion"
+        partial(_tested, ready.model, rows, signs), "Distortion"
     ):
         values[columns], peaks = own, np.maximum(peaks, by_chance)
     table = cross.markers[["chr", "cm"]].assign(bp=base_pairs(cross))
@@ -71,7 +71,7 @@ def _tested(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Markers x (three shares and a LOD), and the highest LOD under each column of `signs`."""
     genotypes = posterior(model, chromosome.of_lines(rows))
-    # A score test: it holds however little is known of each line, since the two extremes are then exchangeable.
+    # A score test: it holds however little is known of each line, since its spins then have either sign.
     spins = scheme_of(model).spins @ genotypes
     spins /= np.sqrt(2 * LN10 * (spins**2).sum(axis=1, keepdims=True) + 1e-9)
     distinct = np.unique(chromosome.cm // _STEP_CM, return_index=True)[1]

@@ -41,12 +41,12 @@ def _physical(cross: Cross) -> str | None:
     return embedded(figure)
 
 
-def genotype_pictures(ready: Prepared, imputed: Cross | None, jobs: int | None) -> dict[str, str]:
+def genotype_pictures(ready: Prepared, imputed: Cross | None) -> dict[str, str]:
     """The chromosome with most markers, in a few doubtful lines and an even sample of the rest."""
     name = ready.cross.markers["chr"].mode().iloc[0]
     before = ready.cross.subset(chr=name)
     if imputed is None:
-        values = probabilities_of(replace(ready, cross=before), 0, 0, jobs, False).values
+        values = probabilities_of(replace(ready, cross=before, progress=False), 0, 0).values
         after = before.replace(calls=A + values.argmax(axis=2))
     else:
         after = imputed.subset(markers=before.markers.index)

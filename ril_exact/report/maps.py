@@ -59,10 +59,10 @@ def write_map_report(
         whole = prepare(cross, model, Need.TRUST, jobs, progress)
         ready = whole.placed()
         after = None if build else result.cross
-        pictures = genotype_pictures(ready, after, jobs)
+        pictures = genotype_pictures(ready, after)
     with collected() as own, withheld("markov-stand-in"):
-        crossovers = crossovers_of(ready, 0, jobs, progress, _DRAWS)
-        distortion = distortion_of(ready, 0, jobs, progress)
+        crossovers = crossovers_of(ready, 0, _DRAWS)
+        distortion = distortion_of(ready, 0)
     mapped, doubted = _mapped(ready), _doubted(whole, build)
     totals, markers = crossovers.counts.sum(axis=1), mapped.markers
     findings = list(dict.fromkeys([*result.findings, *own]))

@@ -7,12 +7,21 @@ import numpy as np
 import pytest
 from oracles import master_equation
 from oracles.calls import emission_weights
+from pandas.testing import assert_frame_equal
 from scipy.optimize import brentq
 from sd.oracles import counted_stahl_gametes
-from support import assert_frequencies, cross_of, marker_table, sequenced_cross, with_base_pairs
+from support import (
+    assert_frequencies,
+    cross_of,
+    marker_table,
+    sequence_counts,
+    sequenced_cross,
+    with_base_pairs,
+)
 
 import ril_exact as rx
 from ril_exact import InputError, Model
+from ril_exact.comparison.hmm import has_hmmlearn
 
 CM = [0, 7, 19, 45, 52]
 DH, BC = (Model(design=design, error_rate=0.01) for design in ("dh", "bc"))
@@ -60,30 +69,133 @@ def test_simulated_gametes_have_their_frequencies():
     assert_frequencies(counts, gamete_table(4, 0.1))
 
 
-@pytest.mark.parametrize("turned", [[], [0, 1, 2, 3, 4], [1, 4]])
-def test_a_backcross_is_a_doubled_haploid_with_ab_for_bb(turned):
-    doubled = population(DH).cross
-    calls = TO_BACKCROSS[doubled.calls]
-    calls[:, turned] = TO_PARENT_B[calls[:, turned]]
-    cross = doubled.replace(calls=calls, design=None)
+def backcross_table(cm, recurrent):
+    """Each counted gamete joined to one of the recurrent parent, as a table of genotype sequences."""
+    table = np.zeros((3,) * len(cm))
+    for gamete, chance in zip(
+        product((0, 1), repeat=len(cm)), counted_stahl_gametes(np.array(cm), 4, 0.1), strict=True
+    ):
+        table[tuple(np.add(gamete, recurrent == "B"))] = chance
+    return table
 
-    def expected(calls):
-        calls = TO_BACKCROSS[calls]
+
+def backcross_weights(calls, recurrent):
+    """R/qtl's error model for two genotypes. The other homozygote says nothing."""
+    possible = [0, 1] if recurrent == "A" else [1, 2]
+    weights = np.where(calls[..., None] - 1 == np.arange(3), 0.99, 0.01)
+    return np.where(np.isin(calls - 1, possible)[..., None], weights, 1.0)
+
+
+def backcross(recurrent, **options):
+    cross = population(BC, **options).cross
+    return cross if recurrent == "A" else cross.replace(calls=TO_PARENT_B[cross.calls])
+
+
+@pytest.mark.parametrize("recurrent", "AB")
+def test_a_backcross_against_counted_gametes_at_markers_and_pseudomarkers(recurrent):
+    cross, grid = backcross(recurrent), [0, 7, 19, 30, 45, 52]
+    cross.calls[0, 0] = 3 if recurrent == "A" else 1
+    weights = backcross_weights(np.insert(cross.calls.astype(int), 3, 0, axis=1), recurrent)
+    table = backcross_table(grid, recurrent)
+    joint = master_equation.joint_posterior(weights, table)
+    marginals = master_equation.marginals(joint)
+    np.testing.assert_allclose(
+        rx.loglik(cross, BC).iloc[:, 0], master_equation.logliks(weights, table), atol=1e-9
+    )
+    found = rx.genotype_probabilities(cross, BC, step=30)
+    assert found.positions["cm"].tolist() == grid
+    np.testing.assert_allclose(found.values, marginals, atol=1e-9)
+
+    imputed = rx.impute(cross, BC, correct=True)
+    np.testing.assert_allclose(imputed.probability, np.delete(marginals, 3, axis=1).max(axis=2), atol=1e-9)
+    chosen = np.take_along_axis(np.delete(marginals, 3, axis=1), imputed.cross.calls[..., None] - 1, 2)
+    np.testing.assert_allclose(chosen[..., 0], imputed.probability, atol=1e-9)
+    assert (imputed.model, imputed.cross.design) == (BC, "bc")
+
+    at_markers, best = joint.sum(axis=4), rx.impute(cross, BC, method="sequence", correct=True).cross.calls
+    chances = [own[tuple(row - 1)] for own, row in zip(at_markers, best, strict=True)]
+    np.testing.assert_allclose(chances, at_markers.reshape(60, -1).max(axis=1))
+    drawn = rx.draw_genotypes(cross.subset(lines=["L2", "L3"]), BC, step=30, draws=3000, correct=True, seed=1)
+    assert_frequencies(sequence_counts(drawn.values[0].T), joint[1])
+
+
+@pytest.mark.parametrize("markov", [False, True])
+@pytest.mark.parametrize("recurrent", "AB")
+def test_a_backcross_that_names_alleles_keeps_its_codes(recurrent, markov):
+    """At two markers the recurrent parent has the other allele, as in a VCF whose parents are not named."""
+    cross, model, turned = backcross(recurrent), BC.replace(markov=markov), [1, 4]
+
+    def recoded(calls):
+        calls = calls.copy()
         calls[:, turned] = TO_PARENT_B[calls[:, turned]]
         return calls
 
-    np.testing.assert_array_equal(rx.loglik(cross, BC), rx.loglik(doubled, DH))
-    imputed = rx.impute(cross, BC, posterior=True)
-    np.testing.assert_array_equal(imputed.cross.calls, expected(rx.impute(doubled, DH).cross.calls))
-    assert (imputed.model, imputed.cross.design) == (BC, "bc")
-    np.testing.assert_array_equal(
-        imputed.posterior.values[..., 1], rx.genotype_probabilities(doubled, DH).values[..., 2]
+    coded = cross.replace(calls=recoded(cross.calls), design=None)
+    np.testing.assert_array_equal(rx.loglik(coded, model), rx.loglik(cross, model))
+    np.testing.assert_array_equal(rx.error_lods(coded, model), rx.error_lods(cross, model))
+    plain, own = (rx.impute(one, model, posterior=True) for one in (cross, coded))
+    np.testing.assert_array_equal(own.cross.calls, recoded(plain.cross.calls))
+    np.testing.assert_array_equal(own.observed.calls, coded.calls)
+    np.testing.assert_array_equal(own.posterior.values[:, turned], plain.posterior.values[:, turned, ::-1])
+    draws = [rx.draw_genotypes(one, model, seed=1).values for one in (cross, coded)]
+    np.testing.assert_array_equal(draws[1], recoded(draws[0]))
+    grids = [rx.genotype_probabilities(one, model, step=10) for one in (cross, coded)]
+    between = grids[0].positions["pseudomarker"].to_numpy()
+    np.testing.assert_array_equal(grids[1].values[:, between], grids[0].values[:, between])
+    for result in (
+        rx.estimate_map(coded, model),
+        rx.order_markers(coded, model),
+        rx.place_markers(coded, model, markers=["m2"]),
+        rx.fit_model(coded, model, fixed=["m", "p"]),
+    ):
+        assert_frame_equal(result.cross.genotypes, coded.genotypes, check_like=True)
+        assert np.ptp(result.cross.markers["cm"]) == pytest.approx(52, rel=0.3)
+    export = rx.markov_hmm(coded, model)
+    np.testing.assert_allclose(export.loglik(coded.calls), rx.loglik(coded, model.replace(m=0)).iloc[:, 0])
+    np.testing.assert_allclose(
+        export.probabilities(coded.calls),
+        rx.genotype_probabilities(coded, model.replace(m=0)).values,
+        atol=1e-9,
     )
-    is_sure = imputed.posterior.values.max(axis=2) > 0.9
-    assert (1 + imputed.posterior.values.argmax(axis=2) == imputed.cross.calls)[is_sure].mean() > 0.99
-    drawn = rx.draw_genotypes(cross, BC, seed=1).values
-    np.testing.assert_array_equal(drawn, expected(rx.draw_genotypes(doubled, DH, seed=1).values))
-    np.testing.assert_array_equal(rx.estimate_map(cross, BC).cross.calls, cross.calls)
+
+
+def test_a_backcross_in_a_and_b_has_b_read_as_the_heterozygote(notes):
+    cross = backcross("A")
+    written = cross.replace(calls=np.array([0, 1, 3])[cross.calls])
+    np.testing.assert_array_equal(rx.impute(written, BC).cross.calls, rx.impute(cross, BC).cross.calls)
+    assert notes("B is read as AB")
+
+
+@pytest.mark.parametrize("recurrent", "AB")
+def test_thin_reads_give_a_backcross_only_its_own_genotypes(recurrent):
+    truth = rx.simulate(BC, lines=100, markers=1000, seed=5).truth
+    truth = truth if recurrent == "A" else truth.replace(calls=TO_PARENT_B[truth.calls])
+    raw = sequenced_cross(truth, 0.1)
+    for cross, model in ((raw, BC), (with_base_pairs(raw), Model(design="bc"))):
+        imputed = rx.impute(cross, model).cross
+        assert set(np.unique(imputed.calls)) == set(np.unique(truth.calls))
+        assert (imputed.calls != truth.calls).mean() < 0.03
+    mapped = rx.estimate_map(with_base_pairs(raw)).cross
+    assert np.array_equal(mapped.reads, raw.reads) and np.array_equal(mapped.calls, raw.calls)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("depth", [None, 6])
+def test_a_backcross_of_unknown_phase_is_built_and_then_trusted(depth, tmp_path, notes):
+    """A third of the markers show AB where their neighbours show AA, and others name alleles."""
+    truth = rx.simulate(BC, lines=150, markers=40, seed=6).truth
+    rng = np.random.default_rng(0)
+    opposed, recoded = rng.random((2, 40)) < 0.3
+    calls = np.where(opposed, 3 - truth.calls, truth.calls)
+    cross = truth.replace(calls=np.where(recoded, TO_PARENT_B[calls], calls))
+    built = rx.build_map(cross if depth is None else sequenced_cross(cross, depth))
+    assert built.chromosomes["markers"].tolist() == [40]
+    assert built.chromosomes["length_cm"].sum() == pytest.approx(100, rel=0.2)
+    assert built.markers["swapped"][truth.markers.index].tolist() == (opposed | recoded).tolist()
+    rx.write_cross(built.cross, tmp_path / "built.csv")
+    imputed = rx.impute(rx.read_cross(tmp_path / "built.csv")).cross.subset(markers=truth.markers.index)
+    assert (imputed.calls != truth.subset(lines=imputed.lines).calls).mean() < 0.01
+    assert notes("As learned before") and not notes("dropped")
 
 
 def test_the_tables_of_a_backcross_name_its_genotypes(tmp_path):
@@ -127,9 +239,23 @@ def test_raw_reads_are_imputed(model):
 def test_interference_is_recovered_and_beats_the_markov_model():
     cross = rx.simulate(BC, lines=300, markers=16, chromosomes=2, length_cm=120, seed=4).cross
     comparison = rx.compare_models(cross)
-    assert comparison.fit.parameters.loc["m", "low"] <= 4 <= comparison.fit.parameters.loc["m", "high"]
+    # An interval that spans the whole search would hold the truth too.
+    assert (
+        2 <= comparison.fit.parameters.loc["m", "low"] <= 4 <= comparison.fit.parameters.loc["m", "high"] < 10
+    )
+    assert comparison.fit.chromosomes["length_cm"].sum() == pytest.approx(240, rel=0.08)
+    assert (
+        (comparison.coincidence["observed"] - comparison.coincidence["exact"])
+        .abs()
+        .le(3 * comparison.coincidence["se"])
+        .all()
+    )
+    assert len(comparison.coincidence) > 1
+    # A masked call is wrong half the time that its flanks, 16 cM apart, differ.
+    assert comparison.models.loc["exact", "masked_error"] == pytest.approx(0.08 + 0.01, abs=0.02)
     assert comparison.models.loc["exact", "heldout_gain"] > 10
-    assert comparison.hmmlearn_difference < 1e-8 or np.isnan(comparison.hmmlearn_difference)
+    assert np.isnan(comparison.hmmlearn_difference) != has_hmmlearn()
+    assert not comparison.hmmlearn_difference > 1e-8
     assert {model.design for model in comparison.fitted.values()} == {"bc"}
 
 

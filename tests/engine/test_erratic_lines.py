@@ -7,9 +7,8 @@ from support import F6, INBRED, INBRED_M0, for_models, logliks, population, posi
 
 from ril_exact import NumericalError, error_lods, estimate_map, impute, loglik
 from ril_exact._hmm import solver
-from ril_exact._hmm.engine import NotPositiveError
+from ril_exact._hmm.engine import Engine, NotPositiveError
 from ril_exact._hmm.exact.chain import Chain
-from ril_exact._hmm.solver import Solver
 
 ERRATIC = [3, 17, 18]
 
@@ -22,16 +21,15 @@ def with_erratic_lines(model):
 
 
 def fail_on_marked_lines(monkeypatch, fails):
-    """Make a pass fail, on chains that `fails` accepts, for lines that start with a dominant call."""
-    real = Solver._each
+    """Make `loglik` fail, on chains that `fails` accepts, for the erratic lines."""
+    real = Engine.loglik
 
-    def failing(self, compute):
-        for rows, engine in self._groups:
-            if (marked := rows[self.data.codes[rows, 0] == 4]).size and fails(engine.chain):
-                raise NotPositiveError(marked)
-        return real(self, compute)
+    def failing(self, columns, gaps):
+        if (marked := np.intersect1d(self.rows, ERRATIC)).size and fails(self.chain):
+            raise NotPositiveError(marked)
+        return real(self, columns, gaps)
 
-    monkeypatch.setattr(Solver, "_each", failing)
+    monkeypatch.setattr(Engine, "loglik", failing)
 
 
 @pytest.fixture

@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from support import INBRED_MARKOV as MODEL
-from support import with_map
+from support import INBRED_MARKOV as MODEL, with_map
 
 import ril_exact as rx
 

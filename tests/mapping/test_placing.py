@@ -16,6 +16,7 @@ from support import (
 from ril_exact import InputError, place_markers, simulate
 from ril_exact._inference.chromosome import Chromosome
 from ril_exact._linkage.places import by_likelihood, find_places
+from ril_exact.model import Model
 
 
 def two_chromosomes(model=INBRED):
@@ -91,3 +92,14 @@ def test_a_map_and_new_markers_are_both_needed():
             place_markers(given, INBRED, markers=markers)
     with pytest.raises(InputError, match="not sorted"):
         place_markers(with_map(cross, -positions(cross)), INBRED, markers=["m1"])
+
+
+@for_models(INBRED, F6, Model(design="bc", error_rate=0.01))
+def test_a_marker_in_the_other_phase_gets_the_same_place(model, notes):
+    cross, new = two_chromosomes(model), ["m3", "m10"]
+    calls = cross.calls.copy()
+    calls[:, 2] = np.array([0, 2, 1] if model.design else [0, 3, 2, 1])[calls[:, 2]]
+    plain, turned = (place_markers(one, model, markers=new) for one in (cross, cross.replace(calls=calls)))
+    assert_frame_equal(turned.markers, plain.markers.assign(swapped=[True, False]))
+    assert_frame_equal(turned.cross.genotypes, plain.cross.genotypes)
+    assert not plain.markers["swapped"].any() and notes("Exchanged A and B at 1 marker: m3")

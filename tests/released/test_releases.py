@@ -125,6 +125,13 @@ def test_a_record_opens_whole(path):
     assert now == old
 
 
+def test_a_backcross_that_was_judged_as_gametes_opens_whole_and_is_judged_anew(notes):
+    cross = rx.read_cross(HERE / "0.5.0" / "backcross.csv")
+    assert (cross.design, cross.model.design, len(cross.learned.sites)) == ("bc", "bc", 12)
+    assert np.array_equal(rx.impute(cross).cross.calls, rx.impute(cross.forget()).cross.calls)
+    assert notes("judged under another design")
+
+
 def test_a_cross_that_r_saved_without_a_record_opens_with_its_reads():
     saved, source = (rx.read_cross(HERE / "0.4.0" / name) for name in ("soft.rds", "soft.vcf"))
     assert np.array_equal(saved.calls, source.calls) and np.array_equal(saved.likelihoods, source.likelihoods)

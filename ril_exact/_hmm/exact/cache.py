@@ -51,7 +51,8 @@ def _fetch(recipe: Recipe) -> Chain:
 def _build(recipe: Recipe) -> Chain:
     from .reduction import build_chain, is_stable  # imports SciPy, which a warm start can spare
 
-    described = f"{scheme_named(None, recipe.generation).name} lines, m={recipe.m}, p={recipe.p:g}, rank {recipe.rank}"
+    lines = scheme_named(None, recipe.generation).name
+    described = f"{lines} lines, m={recipe.m}, p={recipe.p:g}, rank {recipe.rank}"
     note(f"Building the chain for {described}; it is kept for later runs.", BUILDING_CHAIN)
     with one_blas_thread():  # the same rounding whatever the number of cores
         for seed in range(_ATTEMPTS):

@@ -25,27 +25,23 @@ _MANY_GAPS, _SPARE_BITS = 500, 20
 class ExactEngine(Engine):
     """The two symmetric classes of its chain stand for the scheme's `extremes`."""
 
-    def __init__(self, chain: Chain, scheme: Scheme, data: Observations) -> None:
+    def __init__(self, chain: Chain, scheme: Scheme, data: Observations, rows: np.ndarray) -> None:
         genotypes = np.insert(scheme.extremes, 1, scheme.third)  # of the chain's classes
         table = data.table if scheme.third == AB else data.table.take(genotypes, axis=1)
-        self.chain, self._data, self._layout = (
-            chain,
-            Observations(data.codes, table).for_kernels(),
-            lay_out(*chain.shape),
-        )
+        self.chain = chain
+        self._data = Observations(data.codes, table).for_kernels()
+        self._layout = lay_out(*chain.shape)
         self._rows = self._layout.even_rows, self._layout.odd_rows
         even, odd = _for_kernels(chain.even, self._rows[0]), _for_kernels(chain.odd, self._rows[1])
         self._arrays = ChainArrays(even, odd, chain.signature, chain.start, genotypes)
         self._terms = [
-            padded(_for_kernels(terms, rows).reshape(len(terms), -1))
-            for (terms, _), rows in zip(chain.series, self._rows, strict=True)
+            padded(_for_kernels(terms, height).reshape(len(terms), -1))
+            for (terms, _), height in zip(chain.series, self._rows, strict=True)
         ]
-        self._site_cost, site_bytes = (
-            LANES * (even.size + odd.size + 100),
-            8 * (even.size + odd.size) + len(data.codes),
-        )
+        self._site_cost = LANES * (even.size + odd.size + 100)
+        site_bytes = 8 * (even.size + odd.size) + len(data.codes)
         longest = _SEGMENT_BYTES // (chain.size * LANES * 8)
-        super().__init__(len(data.codes), chain.start, longest, TILE_BYTES // 4 // site_bytes)
+        super().__init__(rows, chain.start, longest, TILE_BYTES // 4 // site_bytes)
 
     def _links(self, morgans: np.ndarray) -> Links:
         is_open = morgans > 0
@@ -73,15 +69,14 @@ class ExactEngine(Engine):
         windows, (size, width) = len(edges.left), edges.forward.shape[1:]
         length, blocks = (len(sites.bounds) - 1) // windows, width // LANES
         out = Swept(
-            *np.empty((2, windows, width)),
+            logliks=np.empty((windows, width)),
+            lowest=np.empty((windows, width)),
             exits=np.empty((max(len(stops), 1) * (windows == 1), size, width)),
             sums=np.empty((windows * blocks * (mode == SLOPES), length - 1, 2)),
             posterior=np.empty((length * (mode == POSTERIOR), 3, width)),
         )
-        stored, passes = (
-            length if mode != FORWARD or len(stops) else 1,
-            1 + (mode != FORWARD) + (mode == SLOPES),
-        )
+        stored = length if mode != FORWARD or len(stops) else 1
+        passes = 1 + (mode != FORWARD) + (mode == SLOPES)
         self._run(
             sweep,
             (sites, links, edges, (mode, first // LANES, stops), out),

@@ -52,11 +52,9 @@ def draw_sequences(
             lane_keys = keys[draw, lines]
             read_state(layout, edges.backward, draw, block, work, current)
             for site in range(count - 1, 0, -1):
-                stored, drawn, number = (
-                    layout.stored + site * stride,
-                    out[draw, site - 1, lines],
-                    numbers[site],
-                )
+                stored = layout.stored + site * stride
+                drawn = out[draw, site - 1, lines]
+                number = numbers[site]
                 set_genotypes(work, WEIGHTS, 1, joint(layout, chain, work, stored, current))
                 for lane in range(LANES):
                     up_to_aa = max(work[WEIGHTS, lane], 0.0)

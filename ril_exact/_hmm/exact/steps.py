@@ -55,8 +55,7 @@ def copy_rows(source: np.ndarray, start: int, target: np.ndarray, at: int, count
 
 @helper
 def clear_factors(layout: Layout, work: np.ndarray, at: int) -> None:
-    for genotype in range(3):
-        store(work, at + layout.size + genotype, splat(1.0))
+    set_genotypes(work, at + layout.size, 1, (splat(1.0), splat(1.0), splat(1.0)))
 
 
 @helper

@@ -15,10 +15,10 @@ _WINDOW_CELLS = 100_000
 
 
 class MarkovEngine(Engine):
-    def __init__(self, chain: MarkovChain, pool: Pool, n_lines: int) -> None:
+    def __init__(self, chain: MarkovChain, pool: Pool, rows: np.ndarray) -> None:
         shares = chain.scheme.shares
-        super().__init__(n_lines, shares, 2 * WHOLE_CELLS // pool.width, _WINDOW_CELLS // pool.width)
-        self.chain, self._pool, self._weights = chain, pool, padded(np.ones(n_lines))
+        super().__init__(rows, shares, 2 * WHOLE_CELLS // pool.width, _WINDOW_CELLS // pool.width)
+        self.chain, self._pool, self._weights = chain, pool, padded(np.ones(len(rows)))
         # The kernels' backward messages are states over this.
         self._prior = np.where(shares > 0, shares, 1)[:, None]
 
@@ -28,13 +28,11 @@ class MarkovEngine(Engine):
     def _sweep(
         self, mode: int, sites: SiteMarkers, links: Any, edges: Edges, first: int, stops: np.ndarray
     ) -> Swept:
-        """For FORWARD and BEST, `posterior` is in proportion to the states given each site and those before."""
+        """For FORWARD and BEST, `posterior` is in proportion to the states given the sites so far."""
         windows, lanes = len(edges.left), slice(first, first + edges.forward.shape[2])
         emissions, scales = self._pool(sites, windows, lanes)
-        ahead, behind = (
-            aligned((len(emissions) // windows, *emissions.shape[1:])),
-            aligned((1, *emissions.shape[1:])),
-        )
+        ahead = aligned((len(emissions) // windows, *emissions.shape[1:]))
+        behind = aligned((1, *emissions.shape[1:]))
         likelihoods, sums = np.empty((windows, 2, scales.shape[1])), np.empty((len(links[0]), 2))
         edges = Edges(
             edges.forward, edges.left, edges.backward[edges.right] / self._prior, np.arange(windows)
@@ -56,10 +54,8 @@ class MarkovEngine(Engine):
     def _drawn(
         self, sites: SiteMarkers, links: Any, edges: Edges, keys: np.ndarray, numbers: np.ndarray
     ) -> np.ndarray:
-        joint, behind = (
-            self._checked(FORWARD, sites, links, edges).posterior[1:],
-            edges.backward / self._prior,
-        )
+        joint = self._checked(FORWARD, sites, links, edges).posterior[1:]
+        behind = edges.backward / self._prior
         trace(
             joint,
             links[0],
@@ -77,4 +73,4 @@ class MarkovEngine(Engine):
         for block, out in enumerate(best):
             joint = self._checked(BEST, sites, links, Edges.of_one(start, start), block * LANES).posterior
             trace(joint, moves, np.ones_like(start), np.empty((0, 0), np.uint64), sites.bounds, out)
-        return np.hstack(best[:, 0])
+        return np.concatenate(best[:, 0], axis=1)

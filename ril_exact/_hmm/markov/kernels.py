@@ -28,8 +28,8 @@ from ..simd import (
     with_vector,
 )
 
-# A sweep leaves in `ahead` each state's probability given the sites before: so for FORWARD, for SLOPES, and for
-# MESSAGES, which keeps every site's `behind` too. Else it is that given all sites, all others, or the best path.
+# `ahead` gets each state's probability given the sites before, but for POSTERIOR given all, for OTHERS given
+# all the others, and for BEST that of the best path. Only MESSAGES keeps every site's `behind`.
 OTHERS, MESSAGES, BEST = range(POSTERIOR + 1, POSTERIOR + 4)
 
 
@@ -48,8 +48,8 @@ def sweep(
 ) -> None:
     """Over three genotypes, in windows of equal length that lie end to end.
 
-    Unless it is empty, `likelihoods` gets windows x (factor, power of 2) x lines. `sums` gets each gap's weighted
-    derivatives and their squares.
+    Unless it is empty, `likelihoods` gets windows x (factor, power of 2) x lines. `sums` gets each gap's
+    weighted derivatives and their squares.
     """
     count, rows = len(emissions) // len(edges.left), 3 * emissions.shape[2] // LANES
     for window in range(len(edges.left)):
@@ -160,14 +160,12 @@ def trace(
     numbers: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Calls from right to left, from `ahead` times the emissions: drawn by `keys`, or with none the best ones."""
+    """Calls from right to left, from `ahead` times the emissions: drawn by `keys`, or else the best."""
     for draw in range(len(out)):
         for site in range(len(joint) - 1, -1, -1):
             for line in range(joint.shape[2]):
-                aa, ab = (
-                    joint[site, 0, line] * behind[draw, 0, line],
-                    joint[site, 1, line] * behind[draw, 1, line],
-                )
+                aa = joint[site, 0, line] * behind[draw, 0, line]
+                ab = joint[site, 1, line] * behind[draw, 1, line]
                 bb = joint[site, 2, line] * behind[draw, 2, line]
                 chosen = 0 if aa >= max(ab, bb) else 1 if ab >= bb else 2
                 if len(keys):

@@ -186,12 +186,10 @@ def _judged(
     shared: SharedParameters, state: ChromosomeState, span: slice, signals: Signals, others: np.ndarray
 ) -> tuple[Verdicts, np.ndarray]:
     """For the sites in `span`. Also gives how many of them follow each explanation."""
-    known, alone, elsewhere, frequencies = (
-        shared.known,
-        state.alone[span],
-        state.elsewhere[span],
-        state.frequencies[span],
-    )
+    known = shared.known
+    alone = state.alone[span]
+    elsewhere = state.elsewhere[span]
+    frequencies = state.frequencies[span]
     logliks = site_logliks(signals, others, alone, known)
     logliks[:, -1] = np.logaddexp(alone, elsewhere)
     chances, _ = explained(logliks, state.counts + _POOLED_WEIGHT * shared.prior)

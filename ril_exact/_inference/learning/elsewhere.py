@@ -143,8 +143,6 @@ def sources_of(shared: SharedParameters, atlas: Landmarks, state: ChromosomeStat
     weights[doubted] = mean_weights(chances, shared.known, state.frequencies[doubted])
     homes = homes_of(shared, atlas, state)
     better = homes.loglik > here[homes.sites]
-    landmark[homes.sites[better]], weights[homes.sites[better]] = (
-        homes.landmark[better],
-        homes.weights[better],
-    )
+    landmark[homes.sites[better]] = homes.landmark[better]
+    weights[homes.sites[better]] = homes.weights[better]
     return Sources(landmark, weights[(state.verdicts.kind != SOUND) | (landmark >= 0)])

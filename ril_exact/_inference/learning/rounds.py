@@ -65,10 +65,7 @@ def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progr
                 break
             # First, or lines with many miscalled heterozygotes would pass for mixed.
             before, shared = shared, with_heterozygotes(shared, states, given, each)
-            if (shared.model, shared.stray_heterozygotes) != (
-                before.model,
-                before.stray_heterozygotes,
-            ):
+            if (shared.model, shared.stray_heterozygotes) != (before.model, before.stray_heterozygotes):
                 renew(partial(_judged_anew, shared))
             shared, line_gains = with_line_faults(shared, states, each)
             if (shared.faults != before.faults).any():

@@ -56,13 +56,7 @@ def _line_scores(shared: SharedParameters, state: ChromosomeState) -> np.ndarray
             shared.model
         )
     verdicts, gaps = state.verdicts, state.gaps_between(sites)
-    return fault_logliks(
-        signals,
-        verdicts.weights[sites],
-        verdicts.swapped[sites],
-        gaps,
-        shared.model,
-    )
+    return fault_logliks(signals, verdicts.weights[sites], verdicts.swapped[sites], gaps, shared.model)
 
 
 def _thinned(sites: np.ndarray, lines: int) -> np.ndarray:

@@ -66,10 +66,8 @@ def _out_of_phase(calls: np.ndarray, scheme: Scheme, segregates: np.ndarray) -> 
 
 def _first_gaps(calls: np.ndarray, scheme: Scheme, segregates: np.ndarray, spacing: np.ndarray) -> np.ndarray:
     """An even map, widened where markers are sparse: else their crossovers would pass for errors."""
-    gaps, sites = (
-        np.minimum(_MORGANS * spacing**0.5 / (spacing**0.5).sum(), _WIDEST),
-        np.flatnonzero(segregates),
-    )
+    gaps = np.minimum(_MORGANS * spacing**0.5 / (spacing**0.5).sum(), _WIDEST)
+    sites = np.flatnonzero(segregates)
     if len(sites) < 2:
         return gaps
     doses = Doses.of_calls(calls[:, sites], scheme)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,7 @@ from .rounds import run_rounds
 from .verdicts import last_word, line_table, site_table
 
 _OPENING = 0.05  # Morgans added to a map to start from, since a gap that is closed could not open
+_Maps = dict[str, tuple[np.ndarray, np.ndarray]]  # gaps and spacing, by chromosome
 _DECIMALS = 4  # of a cM, which a VCF's Float holds
 
 
@@ -101,41 +103,32 @@ def _gaps_in(cm: np.ndarray) -> np.ndarray:
 
 
 def _positions(
-    cross: Cross,
-    model: Model,
-    trust: Trust,
-    maps: dict[str, tuple[np.ndarray, np.ndarray]],
-    is_settled: bool,
-    jobs: int | None,
-    progress: bool,
+    cross: Cross, model: Model, trust: Trust, maps: _Maps, is_settled: bool, jobs: int | None, progress: bool
 ) -> np.ndarray:
-    """What the model makes of the gaps and spacing in `maps`, which learning may have settled.
-
-    Other chromosomes keep the cross's own cM.
-    """
-    cm, columns = cross.markers["cm"].to_numpy(copy=True), chromosome_columns(cross)
+    """What the model makes of `maps`, which learning may have settled. Other chromosomes keep their cM."""
+    cm, columns = cross.markers["cm"].to_numpy(copy=True), [chromosome_columns(cross)[name] for name in maps]
     tasks = ((weighed(trust, Chromosome.of(cross, name)), *own) for name, own in maps.items())
-    rows = np.flatnonzero(sound_lines(trust.faults))
-    task = partial(_fitted_cm, model, Smoothing(*trust.smoothing), rows, is_settled)
+    task = partial(_fitted_cm, model, Smoothing(*trust.smoothing), sound_lines(trust.faults), is_settled)
     if maps:
-        sizes = [len(columns[name]) for name in maps]
-        fitted = run_tasks(task, tasks, sizes, jobs=jobs, progress=progress, label="Fitting")
-        cm[np.concatenate([columns[name] for name in maps])] = np.concatenate(list(fitted))
+        fitted = run_tasks(
+            task, tasks, list(map(len, columns)), jobs=jobs, progress=progress, label="Fitting"
+        )
+        cm[np.concatenate(columns)] = np.concatenate(list(fitted))
     return cm
 
 
 def _fitted_cm(
-    model: Model,
-    smoothing: Smoothing,
-    rows: np.ndarray,
-    is_settled: bool,
-    task: tuple[Chromosome, np.ndarray, np.ndarray],
+    model: Model, smoothing: Smoothing, is_sound: np.ndarray, is_settled: bool, task: Any
 ) -> np.ndarray:
     chromosome, gaps, spacing = task
     if chromosome.unlinked:
         return np.zeros(len(chromosome.markers))
     gaps = regularised(
-        Track.of(chromosome, model, spacing, rows), model, gaps, smoothing, is_settled=is_settled
+        Track.of(chromosome, model, spacing, np.flatnonzero(is_sound)),
+        model,
+        gaps,
+        smoothing,
+        is_settled=is_settled,
     )
     # Nothing is known of the distance beyond the last site that counts.
     counted = np.flatnonzero(chromosome.columns >= 0)

@@ -101,11 +101,9 @@ def _calls(
     typed = np.array([bool(pair) for pair in alleles] + [True] * (256 - len(alleles)))
     distinct, which = np.unique(pairs, axis=0, return_inverse=True)
     for index, (first, second) in enumerate(distinct.tolist()):
-        markers, table, pair = (
-            which.ravel() == index,
-            np.zeros(256, np.uint8),
-            {symbols[first], symbols[second]},
-        )
+        markers = which.ravel() == index
+        table = np.zeros(256, np.uint8)
+        pair = {symbols[first], symbols[second]}
         table[: len(alleles)] = [
             B - own.count(symbols[first]) if own and set(own) <= pair else MISSING for own in alleles
         ]

@@ -161,10 +161,8 @@ class _Reader:
         self._archive = archive
 
     def record(self, document: dict[str, Any]) -> Record:
-        lines, markers = (
-            _names(document["lines"], "line"),
-            self._table("markers", document["markers"], _MARKERS),
-        )
+        lines = _names(document["lines"], "line")
+        markers = self._table("markers", document["markers"], _MARKERS)
         calls = reads = None
         if document["calls"]:
             calls = self._array("calls", (len(lines), len(markers)), "u", len(LETTERS))

@@ -74,10 +74,8 @@ def file_record_of(cross: Cross, *, has_reads: bool) -> Record:
 
 def is_of(record: Record, cross: Cross) -> bool:
     """Whether the cross is the recorded one, give or take some edits."""
-    rows, columns = (
-        record.lines.get_indexer(cross.lines),
-        record.markers.index.get_indexer(cross.markers.index),
-    )
+    rows = record.lines.get_indexer(cross.lines)
+    columns = record.markers.index.get_indexer(cross.markers.index)
     if record.calls is None or (rows < 0).all() or (columns < 0).all():
         return bool((columns >= 0).any())
     then = shared_cells(record.calls, rows[rows >= 0], columns[columns >= 0])

@@ -52,10 +52,8 @@ def lacks_header(table: Table) -> bool:
     if label_of(first[0]):
         return False
     first = first[3 if len(first) > 7 else 1 :]
-    codes, below = (
-        typed_codes(first),
-        {code for row in table.peek(10) for code in typed_codes(row.cells()[:2000])},
-    )
+    codes = typed_codes(first)
+    below = {code for row in table.peek(10) for code in typed_codes(row.cells()[:2000])}
     is_shared = all(code in below or is_usual(code) for code in codes)
     repeats = len(codes) > max(len(set(codes)), 2)
     return repeats and is_shared and bool(below & set(codes)) and looks_like_calls(codes, or_names=True)

@@ -84,10 +84,7 @@ def atomic_write(path: FilePath, mode: str = "w") -> Iterator[IO[Any]]:
             with target.open(mode, **options) as stream:
                 yield stream
         else:
-            with (
-                _replacing(target) as draft,
-                draft.open(mode.replace("w", "x"), **options) as stream,
-            ):
+            with _replacing(target) as draft, draft.open(mode.replace("w", "x"), **options) as stream:
                 yield stream
 
 

@@ -176,10 +176,8 @@ def _add_header(table: Table, options: ReadOptions, map: pd.DataFrame | None) ->
 def _gather_described(table: Table, options: ReadOptions, map: pd.DataFrame | None) -> int:
     """Move the columns that describe a line, its name and any phenotypes, to the front, and count them."""
     headings, columns = table.header.cells(), table.columns(30)
-    vocabulary, firsts = (
-        Vocabulary(columns[1:], options.genotypes or ()),
-        {folded(cell) for cell in columns[0]},
-    )
+    vocabulary = Vocabulary(columns[1:], options.genotypes or ())
+    firsts = {folded(cell) for cell in columns[0]}
     has_names = len(firsts) == len(columns[0]) and not firsts <= {*STANDARD_CODES, *MISSING_CODES}
 
     def is_marker(column: int, is_last: bool = False) -> bool:

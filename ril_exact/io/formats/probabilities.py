@@ -22,11 +22,9 @@ def read(table: Table, options: ReadOptions) -> Cross:
         labels[headings.index("position")] = "marker"
     if not {"line", "aa", "ab", "bb"} <= set(headings) or "marker" not in labels:
         raise table.error(table.header.number, "expected the columns line, marker, AA, AB and BB.")
-    line_at, marker_at, *value_at = (
-        headings.index("line"),
-        labels.index("marker"),
-        *map(headings.index, ("aa", "ab", "bb")),
-    )
+    line_at = headings.index("line")
+    marker_at = labels.index("marker")
+    value_at = [headings.index(name) for name in ("aa", "ab", "bb")]
     lines: dict[str, int] = {}
     markers: dict[str, int] = {}
     triples: dict[tuple[int, int], list[float]] = {}

@@ -105,7 +105,13 @@ class MapDraft:
         learned = self.trust.learned
         error_rate = learned.error_rate if self.model.error_rate is None else self.model.error_rate
         trust = self._placed(self.trust, cross)
-        return Prepared(cross.replace(trust=trust), self.model.replace(error_rate=error_rate), trust)
+        return Prepared(
+            cross.replace(trust=trust),
+            self.model.replace(error_rate=error_rate),
+            trust,
+            self.jobs,
+            self.progress,
+        )
 
     @staticmethod
     def _placed(trust: Trust, cross: Cross) -> Trust:
@@ -127,7 +133,9 @@ class MapDraft:
         trust = self._placed(self.trust.of_lines(rows), self.cross)
         weights = np.where(~is_faulty(sites)[:, None, None], trust.weights, plain_weights(self.model))
         model = self.model.replace(error_rate=trust.learned.error_rate)
-        return Prepared(take(self.cross, rows=rows), model, replace(trust, weights=weights))
+        return Prepared(
+            take(self.cross, rows=rows), model, replace(trust, weights=weights), self.jobs, self.progress
+        )
 
     def weighed_evidence(self) -> MarkerEvidence:
         ready = self.on_trial()

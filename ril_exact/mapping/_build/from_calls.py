@@ -19,7 +19,7 @@ _CRUMB = 0.01  # of a typical group; among dense markers, so few are reads of on
 
 
 class FromCalls:
-    """A `Route`. Groups of fewer than `min_markers` are set aside. Without a `lod`, the data set it."""
+    """Groups of fewer than `min_markers` are set aside. Without a `lod`, the data set it."""
 
     stretches = None
 
@@ -28,10 +28,8 @@ class FromCalls:
 
     def first_order(self) -> float:
         draft, cross = self._draft, self._draft.cross
-        evidence, distinct = (
-            MarkerEvidence.of(cross, draft.model),
-            np.unique(units_of(cross.calls), return_index=True)[1],
-        )
+        evidence = MarkerEvidence.of(cross, draft.model)
+        distinct = np.unique(units_of(cross.calls), return_index=True)[1]
         growth = Growth(evidence, cross, distinct, draft.model, self._given_lod, draft.seed)
         self.lod, self._cut_lod = growth.pair_lod, growth.cut_lod
         members = members_of(evidence, growth.groups(draft.jobs, draft.progress), self.lod)
@@ -84,7 +82,7 @@ class FromCalls:
 
 def _order(draft: MapDraft) -> None:
     with withheld("markov-stand-in", "fit-unsettled"):  # they are fitted again
-        found = ordered(draft.on_trial(), draft.seed, draft.jobs, draft.progress, refines=True)
+        found = ordered(draft.on_trial(), draft.seed, refines=True)
     draft.cross = draft.cross.subset(markers=found.markers.index).replace(markers=found.markers)
 
 
@@ -99,10 +97,8 @@ def _check(draft: MapDraft, lod: float) -> None:
         whole = LinkageGroup(columns, np.diff(morgans[columns]), np.zeros(len(columns), bool))
         group, strays = without_strays(evidence, whole)
         pieces, bridges = cut(evidence, group, lod)
-        reason[units[strays]], reason[units[bridges]] = (
-            "fits nowhere: it would only lengthen the map",
-            TWO_LOCI,
-        )
+        reason[units[strays]] = "fits nowhere: it would only lengthen the map"
+        reason[units[bridges]] = TWO_LOCI
         for piece in pieces:
             labels[units[piece.columns]], count = count, count + 1
     reasons = pd.Series(reason[units], cross.markers.index)

@@ -27,7 +27,7 @@ def names_chromosome(name: str) -> bool:
 
 
 class FromGenome:
-    """A `Route`."""
+    """`stretches` gets each kind of conflict with the file, its markers and its LOD."""
 
     lod = STRONG_LOD
 

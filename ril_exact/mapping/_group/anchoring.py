@@ -124,9 +124,7 @@ def _place_singly(
     moves = (gain >= np.where(named[at], STRONG_LOD, PLACING_LOD)) & (abs(homes.correlation) >= TIGHT)
     stays = has_own & ~moves & (there.lod >= PLACING_LOD) & (abs(there.correlation) >= TIGHT)
     result.chr[at[moves]], result.morgans[at[moves]] = names[homes.group[moves]], homes.morgans[moves]
-    result.chr[at[stays]], result.morgans[at[stays]] = (
-        result.chr[beside[stays]],
-        result.morgans[beside[stays]],
-    )
+    result.chr[at[stays]] = result.chr[beside[stays]]
+    result.morgans[at[stays]] = result.morgans[beside[stays]]
     result.turned[at] = np.where(moves, homes.correlation, there.correlation) < 0
     result.lod[at] = gain * moves

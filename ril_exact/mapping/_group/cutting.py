@@ -69,10 +69,8 @@ def _bridges(
     Along a chromosome correlations multiply. Through a probe that reads two loci they do not.
     """
     before, after = (wide[ends] for ends in np.triu_indices(len(wide), 1))
-    decay, scheme = (
-        -places_of(np.log(np.maximum(evidence.chain.correlation(group.gaps), 1e-12))),
-        evidence.chain.scheme,
-    )
+    decay = -places_of(np.log(np.maximum(evidence.chain.correlation(group.gaps), 1e-12)))
+    scheme = evidence.chain.scheme
     expected = np.exp(decay[before] - decay[after + 1])
     near = (expected > WEAKEST / 2) & (group.places[after] - group.places[before + 1] <= _LONGEST_BRIDGE)
     before, after, expected = before[near], after[near], expected[near]

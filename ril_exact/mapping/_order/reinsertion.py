@@ -16,7 +16,7 @@ _COARSE_GAP = 0.03  # a longer gap is tried at more places than its middle
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """Places in Morgans, units x `trials` of their numbers, the `logliks` there, and each unit's `best` place."""
+    """Places in Morgans, units x `trials` of their numbers, the `logliks` there, and the `best` places."""
 
     sites: np.ndarray
     trials: np.ndarray

@@ -1,4 +1,4 @@
-"""Reverse or move a stretch of markers. Moves are proposed quickly, by the links that each breaks and makes."""
+"""Reverse or move a stretch of markers. Moves are proposed by the links that each breaks and makes."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -30,8 +30,8 @@ class Move(NamedTuple):
 class Slots:
     """The places in a group where a stretch may be put, each with the genotypes as seen from either side.
 
-    A stretch starts and ends at `jumps`: the `cuts` widest gaps, if over `step` Morgans. With a `step`, there is
-    also a slot that often.
+    A stretch starts and ends at `jumps`: the `cuts` widest gaps, if over `step` Morgans. With a `step`,
+    there is also a slot that often.
     """
 
     def __init__(

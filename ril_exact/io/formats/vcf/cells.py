@@ -147,11 +147,9 @@ class Cells:
     def _add_soft_calls(self, genotypes: np.ndarray, fields: dict[str, _Field]) -> np.ndarray:
         """Gives the calls that rest on nothing."""
         codes, examples = distinct_rows([genotypes, *(field.rows for field in fields.values())])
-        gt, likelihoods, reads = (
-            genotypes.take(examples),
-            np.full((len(examples), 3), np.nan, np.float32),
-            None,
-        )
+        gt = genotypes.take(examples)
+        likelihoods = np.full((len(examples), 3), np.nan, np.float32)
+        reads = None
         for name, field in fields.items():
             rows = field.rows.take(examples)
             is_given = ~np.isnan(field.logs[rows, 0])

@@ -14,21 +14,17 @@ class Shown:
 
     def __init__(self, cross: Cross, probabilities: Any) -> None:
         names = cross.markers.index
-        self._calls, self._probabilities, self._at = (
-            cross.calls,
-            probabilities,
-            places_in(probabilities, cross),
-        )
+        self._calls = cross.calls
+        self._probabilities = probabilities
+        self._at = places_in(probabilities, cross)
         self._appearance = cross.origin.appearance
         self.has_chances, self.swapped = self._at is not None, swapped_since_reading(cross)
         self.is_known = ~names.isin(cross.origin.unreported) & (self._at is None or self._at >= 0)
         self.reasons = np.full(len(names), "", object)
         if self._appearance is not None:
             known = self._appearance.sites
-            self._sites, self._rows = (
-                known.index.get_indexer(names),
-                self._appearance.lines.get_indexer(cross.lines),
-            )
+            self._sites = known.index.get_indexer(names)
+            self._rows = self._appearance.lines.get_indexer(cross.lines)
             self.is_known &= self._sites >= 0  # one without a position was passed over
             self.reasons = known["reason"].to_numpy(object)[self._sites]
             self._sources = names.get_indexer(known["source"])[self._sites]

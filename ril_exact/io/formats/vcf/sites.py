@@ -73,11 +73,9 @@ class Sites:
         self._pairs: list[tuple[int, int]] = []
 
     def begin(self, header: str, samples: list[str]) -> None:
-        self._is_own, self._is_kept, self._has_bp = (
-            OWN_HEADER in header,
-            KEPT_HEADER in header,
-            RANKS_HEADER not in header,
-        )
+        self._is_own = OWN_HEADER in header
+        self._is_kept = KEPT_HEADER in header
+        self._has_bp = RANKS_HEADER not in header
         for key, version in ((OWN_HEADER, OWN_VERSION), (KEPT_HEADER, KEPT_VERSION)):
             if key in header and f"{key}{version}\n" not in header:
                 raise InputError(f"{self._source} was written by a later ril-exact. Upgrade to read it.")
@@ -120,10 +118,8 @@ class Sites:
         """Take the cells of the records so far, which must be done before their file is closed."""
         if not self._waiting or not self._lines:
             return
-        cells, names = (
-            Cells(self._dialect, self._waiting, self._pairs),
-            self.found.names[-len(self._waiting) :],
-        )
+        cells = Cells(self._dialect, self._waiting, self._pairs)
+        names = self.found.names[-len(self._waiting) :]
         self._waiting, self._pairs = [], []
         self.found.batches.append(cells)
         self.found.fields |= dict.fromkeys(cells.fields)

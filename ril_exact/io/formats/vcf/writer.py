@@ -31,10 +31,7 @@ def rows(cross: Cross, probabilities: Any, more_headers: list[str]) -> Iterator[
     if cross.phenotypes.shape[1]:
         tell("phenotypes-not-written", "VCF has no place for phenotypes, so they are not written.")
     if not has_bp and (bp >= 0).any():
-        tell(
-            "written-without-map",
-            "Some markers have no physical position, so POS counts the markers.",
-        )
+        tell("written-without-map", "Some markers have no physical position, so POS counts the markers.")
     chromosomes = {name: quote(name, safe="") for name in cross.chromosomes}
     keys = ["GT"] + ["GP"] * (probabilities is not None) + ["GL"] * is_soft(cross)
     header = [

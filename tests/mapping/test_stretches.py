@@ -1,0 +1,28 @@
+"""Stretches that were reversed or moved are proposed for the move that undoes it."""
+
+import numpy as np
+import pytest
+from support import F6_MARKOV, INBRED_MARKOV, for_models
+
+from ril_exact import Model, simulate
+from ril_exact._inference.chromosome import Chromosome
+from ril_exact.mapping._order.arrangement import Arrangement
+from ril_exact.mapping._order.moves import improve_segments
+
+TRUE = np.arange(40)
+WRONG = {
+    "reversed": np.r_[:10, 24:9:-1, 25:40],
+    "end reversed": np.r_[:25, 39:24:-1],
+    "moved": np.r_[:8, 16:30, 8:16, 30:40],
+    "moved and reversed": np.r_[:8, 16:40, 15:7:-1],
+}
+
+
+@for_models(INBRED_MARKOV, F6_MARKOV, Model(design="bc", error_rate=0.01, markov=True))
+@pytest.mark.parametrize("fault", WRONG)
+def test_long_segments_return_to_their_places(model, fault):
+    cross = simulate(model.replace(error_rate=0), lines=400, markers=40, length_cm=120, seed=1).cross
+    solver = Chromosome.of(cross, "1").solver(model)
+    start = Arrangement(TRUE, 0.03 * np.argsort(WRONG[fault])).refitted(solver, 0.01)
+    order = np.argsort(improve_segments(solver, start, 0.01).places).tolist()
+    assert order in (TRUE.tolist(), TRUE[::-1].tolist())
