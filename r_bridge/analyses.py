@@ -1,5 +1,6 @@
 """What each of the R package's functions asks for, in R/qtl's codes and array layouts."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,14 +25,11 @@ _LEAST_GAP_CM = 1e-6
 @for_r
 def genoprob(request: Request) -> Any:
     values = rx.genotype_probabilities(request.cross, request.model, **request.run).values
-    if request.coding == "bc":
-        values = values[:, :, :2]
-    elif request.coding == "riself":  # selfed on, a heterozygote would become either homozygote
-        values = (
-            values[:, :, ::2]
-            if scheme_of(request.model).has_two_genotypes
-            else values[:, :, ::2] + values[:, :, 1:2] / 2
-        )
+    if _lacks_heterozygotes(request):  # selfed on, one would become either homozygote
+        values = values[:, :, ::2] + values[:, :, 1:2] / 2
+    elif request.coding.has_two_genotypes:
+        first, second = request.coding.genotypes
+        values = values[:, :, first : second + 1 : second - first]
     parts = request.by_chromosome(values)
     if request.options.get("layout") == "qtl2":
         return {name: part.transpose(0, 2, 1) for name, part in parts.items()}
@@ -44,7 +42,7 @@ def draws(request: Request) -> Any:
         request.cross, request.model, correct=True, **request.options, **request.run
     ).values
     codes = _without_heterozygotes(request, drawn)
-    if request.coding == "riself":  # no draw is missing or heterozygous, so only BB's code differs
+    if H not in request.coding.rqtl_calls:  # no draw is missing or heterozygous, so only BB's code differs
         codes = codes - (codes == B).view(np.uint8)
     return {name: part.view(Raw) for name, part in request.by_chromosome(codes).items()}
 
@@ -71,9 +69,12 @@ def errorlod(request: Request) -> Any:
 
 @for_r
 def estimate_map(request: Request) -> Any:
-    estimate = rx.estimate_map(request.cross, request.model, **request.run)
+    return as_map(rx.estimate_map(request.cross, request.model, **request.run))
+
+
+def as_map(estimate: rx.MapEstimate, start_of: Callable[[str], float] = lambda _: 0.0) -> dict[str, Any]:
     return {
-        name: {"cm": untied(positions_of(estimate.cross, name)), "loglik": loglik}
+        name: {"cm": start_of(name) + untied(positions_of(estimate.cross, name)), "loglik": loglik}
         for name, loglik in estimate.chromosomes["loglik"].items()
     }
 
@@ -114,9 +115,14 @@ def _coded(request: Request, calls: np.ndarray) -> Any:
     return {name: to_codes(part, request.coding) for name, part in request.by_chromosome(calls).items()}
 
 
+def _lacks_heterozygotes(request: Request) -> bool:
+    """Whether the cross has no code for those that the model has."""
+    return request.coding.has_two_genotypes and not scheme_of(request.model).has_two_genotypes
+
+
 def _without_heterozygotes(request: Request, calls: np.ndarray) -> np.ndarray:
     """For two codes under a finite generation: fix each line's heterozygous stretches by a coin."""
-    if request.coding != "riself" or scheme_of(request.model).has_two_genotypes:
+    if not _lacks_heterozygotes(request):
         return calls
     rng = np.random.default_rng(request.options.get("seed", 0))
     fixed = calls.copy()

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ril_exact import Cross, InputError, Model
-from ril_exact._genetics.scheme import F2, INBRED, scheme_named
+from ril_exact._genetics.scheme import F2, INBRED, coding_of, scheme_named
 from ril_exact._inference.generation import heterozygosity, likely_generation
 from ril_exact._support.names import DESIGNS
 from ril_exact.calls import H
@@ -16,7 +16,7 @@ from ril_exact.cross import chromosome_columns, positions_of, with_origin
 from ril_exact.model import scheme_of
 
 from . import embedded
-from .codes import CODINGS, to_calls, to_codes
+from .codes import to_calls, to_codes
 from .columns import from_series, to_series
 from .evidence import carried_parts, with_carried
 from .request import plain, unique_names
@@ -51,7 +51,7 @@ def from_r(r_cross: Any) -> Cross:
     phenotypes = pd.DataFrame(dict(enumerate(map(to_series, parts["pheno"]))), index=range(count))
     cross = Cross(
         calls=np.hstack(
-            [to_calls(part["data"], CODINGS[kind], lines, part["markers"]) for part in geno.values()]
+            [to_calls(part["data"], coding_of(kind), lines, part["markers"]) for part in geno.values()]
         ),
         markers=markers,
         lines=pd.Index(lines),
@@ -75,14 +75,14 @@ def to_r(cross: Cross, *, generation: float | None = None) -> Any:
         raise InputError(f"to_r takes a Cross, not {type(cross).__name__}.")
     origin: _Origin | None = cross.origin.r_cross
     design = cross.design if generation is None else None
-    is_selfed = design in (None, "ril")
-    scheme = scheme_named(design, _generation(cross, origin, generation) if is_selfed else None)
-    kind, generation = "bcsft" if is_selfed and scheme == F2 else scheme.rqtl_type, scheme.generation
+    is_open = scheme_named(design) == INBRED  # the design names no generation
+    scheme = scheme_named(design, _generation(cross, origin, generation) if is_open else None)
+    kind, generation = "bcsft" if is_open and scheme == F2 else scheme.rqtl_type, scheme.generation
     same_scheme = origin is not None and (origin.type, origin.generation) == (kind, generation)
     geno = {
         name: {
             "unchanged": origin is not None and same_scheme and _same_chromosome(cross, origin.cross, name),
-            "data": to_codes(cross.calls[:, columns], CODINGS[kind]),
+            "data": to_codes(cross.calls[:, columns], coding_of(kind)),
             "map": positions_of(cross, name),
             "markers": cross.markers.index[columns].to_numpy(object),
         }
@@ -91,7 +91,7 @@ def to_r(cross: Cross, *, generation: float | None = None) -> Any:
     parts = {"type": kind, "generation": float(generation), "same_scheme": same_scheme, "geno": geno}
     if _carries_more(cross, origin):
         shown = to_calls(
-            to_codes(cross.calls, CODINGS[kind]), CODINGS[kind], cross.lines, cross.markers.index
+            to_codes(cross.calls, coding_of(kind)), coding_of(kind), cross.lines, cross.markers.index
         )
         parts["carried"] = carried_parts(cross, shown)
     frozen = embedded.to_words(bytearray(origin.frozen)) if origin else embedded.rinterface.NULL

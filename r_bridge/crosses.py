@@ -5,21 +5,22 @@ from typing import Any
 import numpy as np
 
 from ril_exact import Cross
+from ril_exact._genetics.scheme import Scheme, coding_of
 from ril_exact._support.messages import counted, listed, tell
 from ril_exact.calls import MISSING
 from ril_exact.cross import UNPLACED, base_pairs, chromosome_columns, take
 
 from .analyses import untied
-from .codes import CODINGS, to_calls, to_codes
+from .codes import to_calls, to_codes
 from .evidence import carried_parts
 from .wire import named
 
 _SPACING_CM = 5.0  # what read.cross() gives markers that have no position
 
 
-def parts_of(cross: Cross, kind: str, generation: float, coding: str | None = None) -> dict[str, Any]:
+def parts_of(cross: Cross, kind: str, generation: float, coding: Scheme | None = None) -> dict[str, Any]:
     """`kind` is R/qtl's type. The map is in cM or, if the cross has none, in base pairs."""
-    coding, is_physical = coding or CODINGS[kind], cross.markers["cm"].isna().all()
+    coding, is_physical = coding or coding_of(kind), cross.markers["cm"].isna().all()
     cross = _with_unplaced_last(cross, is_physical)
     positions = base_pairs(cross) if is_physical else cross.markers["cm"].to_numpy()
     codes, names, geno, spaced = to_codes(cross.calls, coding), cross.markers.index, {}, list[str]()

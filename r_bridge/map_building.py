@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 import ril_exact as rx
-from ril_exact.cross import chromosome_columns, columns_of, positions_of
+from ril_exact.cross import chromosome_columns, columns_of
 
-from .analyses import untied
+from .analyses import as_map, untied
 from .columns import as_vector
 from .request import Request, for_r
 
@@ -32,12 +32,8 @@ def order(request: Request) -> Any:
     cross = request.cross
     estimate = rx.order_markers(cross, request.model, **request.options, **request.run)
     return {
-        name: {
-            "order": _markers(cross, name).get_indexer(_markers(estimate.cross, name)) + 1,
-            "cm": request.start_of(name) + untied(positions_of(estimate.cross, name)),
-            "loglik": estimate.chromosomes.loc[name, "loglik"],
-        }
-        for name in cross.chromosomes
+        name: own | {"order": _markers(cross, name).get_indexer(_markers(estimate.cross, name)) + 1}
+        for name, own in as_map(estimate, request.start_of).items()
     }
 
 

@@ -4,10 +4,9 @@ from typing import Any
 
 import ril_exact as rx
 from ril_exact._support.messages import as_told
-from ril_exact.cross import positions_of
 from ril_exact.model import model_fields
 
-from .analyses import untied
+from .analyses import as_map
 from .columns import as_table
 from .request import Request, for_r
 
@@ -60,10 +59,7 @@ def _fit(request: Request, fit: rx.ModelFit) -> dict[str, Any]:
         "parameters": as_table(fit.parameters.astype(dict.fromkeys(("estimate", "low", "high"), float))),
         "profile": as_table(fit.profile.astype(float)),
         "loglik": fit.loglik,
-        "map": {
-            name: {"cm": request.start_of(name) + untied(positions_of(fit.cross, name)), "loglik": loglik}
-            for name, loglik in fit.chromosomes["loglik"].items()
-        },
+        "map": as_map(fit, request.start_of),
     }
 
 

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ril_exact import Cross, Model
+from ril_exact._genetics.scheme import F2, Scheme, coding_of, scheme_named
 from ril_exact._inference.carried import model_with
 from ril_exact._support.messages import tell
 from ril_exact.cross import chromosome_columns, columns_of
 from ril_exact.io._tables.positions import LONGEST_CM
 
-from .codes import CODINGS, to_calls
+from .codes import to_calls
 from .evidence import with_carried
 
 
@@ -38,11 +39,11 @@ class Request:
         return str(plain(self.fields["cross"]["type"]))
 
     @property
-    def coding(self) -> str:
+    def coding(self) -> Scheme:
         """Of two genotypes, the second is whichever the model has."""
-        if CODINGS[self.type] == "bcsft":
-            return "bcsft"
-        return "bc" if self._plain("model").get("design") == "bc" else "riself"
+        design = self._plain("model").get("design")
+        stated = scheme_named(design if isinstance(design, str) else None).fixed
+        return stated if coding_of(self.type).has_two_genotypes else F2
 
     @cached_property
     def model(self) -> Model:

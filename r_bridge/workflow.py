@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import ril_exact as rx
-from ril_exact._genetics.scheme import DESIGN_OF_TYPE
+from ril_exact._genetics.scheme import DESIGN_OF_TYPE, INBRED, scheme_named
 from ril_exact._inference.analysis import analysis
 from ril_exact._inference.carried import holding_trust
 from ril_exact._inference.designs import in_phase, with_second_code
@@ -42,8 +42,8 @@ def read_cross(request: Request) -> Any:
     elif generation is None and cross.model and cross.model.generation and scheme_of(cross.model).is_selfed:
         generation = cross.model.generation
     elif generation is None:
-        design, is_estimated = design or cross.design, cross.design in (None, "ril")
-        generation = likely_generation(heterozygosity(cross)) if design in (None, "ril") else None
+        design, is_estimated = design or cross.design, scheme_named(cross.design) == INBRED
+        generation = likely_generation(heterozygosity(cross)) if scheme_named(design) == INBRED else None
     model = rx.Model(generation, design=design)
     scheme = scheme_of(model)
     if is_estimated:
@@ -141,7 +141,7 @@ def place(request: Request) -> Any:
 def crossovers(request: Request) -> Any:
     result = rx.find_crossovers(_mapped(request), request.model, **request.options, **request.run)
     table, unit = result.breakpoints, "bp" if request.is_physical else "cm"
-    codes = {"AA": 1, "AB": 2, "BB": 3 if request.coding == "bcsft" else 2}
+    codes = {"AA": 1, "AB": 2, "BB": len(request.coding.genotypes)}
     breakpoints = {
         "row": request.cross.lines.get_indexer(table["line"]) + 1,
         "location": table[unit].to_numpy(float),

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ..calls import A
+from ..calls import LETTERS, MISSING, A
 from .two_locus import after_one_meiosis, after_selfing
 
 AA, AB, BB = range(3)
@@ -48,6 +48,13 @@ class Scheme:
     def qtl2_type(self) -> str:
         """R/qtl2 has none for the generations between an F2 and inbred lines."""
         return "riself" if self.rqtl_type == "bcsft" else self.rqtl_type
+
+    @cached_property
+    def rqtl_calls(self) -> np.ndarray:
+        """The call that each code means in R/qtl and R/qtl2, with 0 for NA."""
+        return np.array(
+            [MISSING, *A + self.genotypes] if self.has_two_genotypes else range(len(LETTERS)), np.uint8
+        )
 
     @cached_property
     def shares(self) -> np.ndarray:
@@ -149,6 +156,11 @@ def scheme_named(design: str | None, generation: float | None = None, recurrent:
     if design in ("dh", "bc"):
         return Scheme(recurrent=recurrent if design == "bc" else None)
     return Scheme(1 if design == "f2" else (generation or math.inf) - 1)
+
+
+def coding_of(rqtl_type: str) -> Scheme:
+    """The scheme whose codes that type of cross has."""
+    return F2 if rqtl_type == "bcsft" else scheme_named(DESIGN_OF_TYPE[rqtl_type])
 
 
 INBRED, F2 = scheme_named("ril"), scheme_named("f2")

@@ -1,16 +1,15 @@
 """Complete a model from the data that it is to be used on."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from .._genetics.scheme import AB, INBRED
 from .._support.messages import counted, tell
 from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
-from ..cross import Cross, check_cross, is_soft, soft_calls_of
+from ..cross import Cross, is_soft, soft_calls_of
 from ..errors import InputError
-from ..model import Model, checked_model, scheme_of
+from ..model import Model, scheme_of
 from ..soft_calls import SoftCalls
 
 # Later generations differ from this one by less than any real error rate.
@@ -63,10 +62,8 @@ def likely_generation(heterozygous: float) -> float:
     return int(np.clip(round(1 - math.log2(heterozygous)), 2, _LATEST_GUESS)) if heterozygous else math.inf
 
 
-def settle(cross: Any, model: Any) -> Model:
-    """The model, with a generation. Checks the two arguments that every analysis takes."""
-    check_cross(cross)
-    model = checked_model(model)
+def settle(cross: Cross, model: Model) -> Model:
+    """The model, with a generation."""
     if model.hets_blanked:
         return _with_missing_rate(cross, model)
     if model.generation is None:

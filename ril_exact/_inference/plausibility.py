@@ -134,11 +134,12 @@ def _sampled(cross: Cross) -> list[np.ndarray]:
     return runs
 
 
-def note_unlinked(cross: Cross) -> None:
+def note_unlinked(cross: Cross, chromosomes: list[str] | None = None) -> None:
     names = cross.markers.index
     breaks = [
         f"{names[columns[i]]} and {names[columns[i + 1]]} (chromosome {name})"
         for name, columns in chromosome_columns(cross).items()
+        if chromosomes is None or name in chromosomes
         for i in np.flatnonzero(np.diff(positions_of(cross, name)) > UNLINKED_CM)
     ]
     if breaks:

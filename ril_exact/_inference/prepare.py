@@ -17,7 +17,6 @@ from ..cross import (
     UNPLACED,
     Cross,
     base_pairs,
-    check_cross,
     chromosome_columns,
     file_base_pairs,
     positions_of,
@@ -35,7 +34,7 @@ from .generation import note_generation, settle
 from .learning.trust import learn
 from .plausibility import check_given, check_lengths, check_phase, note_unlinked
 from .remarks import tell_trust
-from .weighing import completed, fill_unplaced, heard_anew, unjudged, weighed
+from .weighing import completed, heard_anew, unjudged, weighed
 
 
 class Need(IntEnum):
@@ -104,9 +103,7 @@ class Prepared:
 
     def as_coded(self, cross: Cross) -> Cross:
         """With the caller's own A and B."""
-        return (
-            with_parents_swapped(cross, cross.markers.index.isin(self.turned)) if len(self.turned) else cross
-        )
+        return with_parents_swapped(cross, cross.markers.index.isin(self.turned))
 
     def recode(self, values: np.ndarray) -> None:
         """The same in place, for calls, or for markers x genotypes x lines of probabilities."""
@@ -115,39 +112,50 @@ class Prepared:
             values[at] = SWAPPED[values[at]] if values.dtype == np.uint8 else values[at, ::-1]
 
     def fill_unplaced(self, *arrays: np.ndarray) -> None:
-        """Each array has markers along its first axis."""
+        """Along each one's first axis, give each unplaced site the values of the marker that it links to."""
         if self.trust is not None:
+            homes = self.trust.learned.sites["links_to"][self.trust.is_unplaced]
+            at = np.array([self.cross.markers.index.get_indexer(names) for names in (homes.index, homes)])
+            sites, sources = at[:, (at >= 0).all(axis=0)]
             for values in arrays:
-                fill_unplaced(self.trust, values, self.cross.markers.index)
+                values[sites] = values[sources]
 
 
-def prepare(cross: Any, model: Any, need: Need, jobs: int | None = None, progress: bool = False) -> Prepared:
+def prepare(
+    cross: Cross, model: Any, need: Need, jobs: int | None = None, progress: bool = False
+) -> Prepared:
     """Also warns of data or a map from which no right result can come."""
-    check_cross(cross)
     cross = _without_unmapped(cross) if need >= Need.MAP else cross
-    given, physical = checked_model(model), physical_only(cross) if need >= Need.MAP else []
+    given = Prepared(cross, checked_model(model), None, jobs, progress)
+    physical = physical_only(cross) if need >= Need.MAP else []
     for name in cross.chromosomes if need >= Need.MAP else ():
         if name not in physical:
             positions_of(cross, name)
     if physical:
         tell("map-estimated", f"Estimating cM in physical order on chromosome {listed(physical)}.")
     if cross.trust is not None:
-        if need < Need.MAP or (not physical and is_judged(cross)):
-            return as_trusted(cross, given, jobs, progress)
-        return learned_from(cross, given, jobs, progress)
-    if (physical and need >= Need.LEARNED_MAP) or (need is Need.TRUST and given.error_rate is None):
-        return learned_from(cross, given, jobs, progress)
-    model = settle(cross, given)
-    cross, turned = in_phase(cross, model)
-    if need >= Need.ORDER:
-        model = with_carried_error_rate(cross, model)
+        return (
+            as_trusted(given)
+            if need < Need.MAP or (not physical and is_judged(cross))
+            else learned_from(given)
+        )
+    if (physical and need >= Need.LEARNED_MAP) or (need is Need.TRUST and given.model.error_rate is None):
+        return learned_from(given)
+    return _believed(given, need, physical)
+
+
+def _believed(given: Prepared, need: Need, physical: list[str]) -> Prepared:
+    model = settle(given.cross, given.model)
+    cross, turned = in_phase(given.cross, model)
+    model = with_carried_error_rate(cross, model) if need >= Need.ORDER else model
+    ready = replace(given, cross=cross, model=model, turned=cross.markers.index[turned])
     if physical:
-        cross = _with_likeliest_map(cross, model, physical, jobs, progress)
+        ready = replace(ready, cross=_with_likeliest_map(ready, physical))
     if need >= Need.MAP:
-        check_given(cross, model)
+        check_given(ready.cross, model)
     elif need is Need.ORDER:
         check_phase(cross, model)
-    return Prepared(cross, model, None, jobs, progress, cross.markers.index[turned])
+    return ready
 
 
 def with_carried_error_rate(cross: Cross, model: Model) -> Model:
@@ -174,14 +182,15 @@ def is_judged(cross: Cross) -> bool:
     return not parts
 
 
-def as_trusted(cross: Cross, given: Model, jobs: int | None, progress: bool) -> Prepared:
+def as_trusted(given: Prepared) -> Prepared:
     """With the trust that the cross carries, and the model that it was learned under."""
-    assert cross.trust is not None
-    if not len(cross.trust.learned.sites) or not len(cross.trust.learned.lines):  # nothing of it holds
-        return prepare(cross.replace(trust=None), given, Need.CALLS, jobs, progress)
-    tell_trust(cross, cross.trust.within(cross.lines, cross.markers), is_new=False)
+    cross, trust = given.cross, given.cross.trust
+    assert trust is not None
+    if not len(trust.learned.sites) or not len(trust.learned.lines):  # nothing of it holds
+        return _believed(replace(given, cross=cross.replace(trust=None)), Need.CALLS, [])
+    tell_trust(cross, trust.within(cross.lines, cross.markers), is_new=False)
     check_lengths(cross, is_screened=True)
-    return Prepared(cross, model_under(cross.trust, given), completed(cross.trust, cross), jobs, progress)
+    return replace(given, model=model_under(trust, given.model), trust=completed(trust, cross))
 
 
 def model_under(trust: Trust, given: Model) -> Model:
@@ -194,13 +203,14 @@ def model_under(trust: Trust, given: Model) -> Model:
     )
 
 
-def learned_from(cross: Cross, given: Model, jobs: int | None, progress: bool) -> Prepared:
+def learned_from(ready: Prepared) -> Prepared:
     """With cM, in the markers' order, for each chromosome that lacks any."""
+    cross, given = ready.cross, ready.model
     if cross.model is not None and cross.trust is not None and given.error_rate == cross.model.error_rate:
         given = given.replace(error_rate=cross.trust.model.error_rate or None)  # the rest was learned
     with withheld("generation-estimated"):
         start = settle(cross, given)
-    cross, model, trust = learn(cross, given, start, jobs, progress)
+    cross, model, trust = learn(cross, given, start, ready.jobs, ready.progress)
     if given.generation is None:
         note_generation(cross, model, start)
     if model.het_miscall_rate != given.het_miscall_rate:
@@ -210,7 +220,7 @@ def learned_from(cross: Cross, given: Model, jobs: int | None, progress: bool) -
         )
     tell_trust(cross, trust, is_new=True)
     check_lengths(cross, is_screened=True)
-    return Prepared(cross.replace(trust=trust), model, trust, jobs, progress)
+    return replace(ready, cross=cross.replace(trust=trust), model=model, trust=trust)
 
 
 def _without_unmapped(cross: Cross) -> Cross:
@@ -244,13 +254,14 @@ def physical_only(cross: Cross) -> list[str]:
     ]
 
 
-def _with_likeliest_map(
-    cross: Cross, model: Model, names: list[str], jobs: int | None, progress: bool
-) -> Cross:
-    part = cross if len(names) == len(cross.chromosomes) else cross.subset(chr=names)
-    cm, wanted = cross.markers["cm"].to_numpy(copy=True), np.flatnonzero(cross.markers["chr"].isin(names))
-    task = partial(fit_chromosome, model)
-    for columns, fit in Prepared(part, model, None, jobs, progress).each_chromosome(task, "Fitting"):
-        cm[wanted[columns]] = fit.cm
-    note_unlinked(part.replace(markers=part.markers.assign(cm=cm[wanted])))
-    return cross.replace(markers=cross.markers.assign(cm=cm))
+def _with_likeliest_map(ready: Prepared, names: list[str]) -> Cross:
+    cross, cm = ready.cross, ready.cross.markers["cm"].to_numpy(copy=True)
+    columns = [chromosome_columns(cross)[name] for name in names]
+    task, sizes = partial(fit_chromosome, ready.model), list(map(len, columns))
+    for own, fit in zip(
+        columns, ready.run(task, map(ready.chromosome, names), sizes, "Fitting"), strict=True
+    ):
+        cm[own] = fit.cm
+    cross = cross.replace(markers=cross.markers.assign(cm=cm))
+    note_unlinked(cross, names)
+    return cross

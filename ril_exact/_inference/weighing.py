@@ -30,14 +30,6 @@ def weighed(trust: Trust, chromosome: Chromosome) -> Chromosome:
     )
 
 
-def fill_unplaced(trust: Trust, values: np.ndarray, names: pd.Index) -> None:
-    """Along the first axis, give each unplaced site the values of the marker that it links to."""
-    homes = trust.learned.sites["links_to"][trust.is_unplaced]
-    sites, sources = names.get_indexer(homes.index), names.get_indexer(homes)
-    is_here = (sites >= 0) & (sources >= 0)
-    values[sites[is_here]] = values[sources[is_here]]
-
-
 def unjudged(trust: Trust, cross: Cross) -> tuple[pd.Index, pd.Index]:
     """The lines, and the markers with any call, that the trust knows nothing of."""
     is_new = ~cross.markers.index.isin(trust.learned.sites.index)

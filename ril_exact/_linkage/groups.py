@@ -35,13 +35,6 @@ class LinkageGroup(NamedTuple):
         return LinkageGroup(self.columns[sites], abs(np.diff(self.places[sites])), self.turned[sites])
 
 
-class Groups(NamedTuple):
-    """Each marker's set, and whether it is out of phase with the first marker of that set."""
-
-    labels: np.ndarray
-    swapped: np.ndarray
-
-
 def default_lod(markers: int) -> float:
     """A LOD that chance is unlikely to give any pair, even if all pairs were independent."""
     return lod_for(markers * (markers - 1) / 2, _FALSE_LINK_RISK)
@@ -51,8 +44,8 @@ def lod_for(tests: float, risk: float) -> float:
     return max(3.0, NormalDist().inv_cdf(risk / max(tests, 1) / 2) ** 2 / (2 * LN10))
 
 
-def linkage_groups(doses: Doses, lod: float, correlation: float) -> Groups:
-    """Join markers whose link reaches both limits, in either phase."""
+def linkage_groups(doses: Doses, lod: float, correlation: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each marker's set, by links that reach both limits, and whether it is opposed to the set's first."""
     count = len(doses.spins)
     forest = _strongest_forest(doses, lod, correlation).tocoo()
     first, second = forest.row, forest.col
@@ -62,7 +55,7 @@ def linkage_groups(doses: Doses, lod: float, correlation: float) -> Groups:
     rows, columns = np.append(first, first + count), np.append(second + crossed, second + count - crossed)
     doubled = sparse.coo_array((np.ones(len(rows)), (rows, columns)), shape=(2 * count, 2 * count))
     phases = connected_components(doubled, directed=False)[1][:count]
-    return Groups(labels, phases != phases[np.unique(labels, return_index=True)[1]][labels])
+    return labels, phases != phases[np.unique(labels, return_index=True)[1]][labels]
 
 
 def _strongest_forest(doses: Doses, lod: float, correlation: float) -> sparse.csr_array:

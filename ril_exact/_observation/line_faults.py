@@ -33,17 +33,9 @@ class LineFault(NamedTuple):
 
     @property
     def reason(self) -> str:
-        if self.noise == 1:
-            return "blank"
-        return (
-            "outcross"
-            if self.outcross
-            else "mixed"
-            if self.mixture >= 0.1
-            else "noisy"
-            if self.noise >= 0.1
-            else ""
-        )
+        if self.noise == 1 or self.outcross:
+            return "outcross" if self.outcross else "blank"
+        return "mixed" if self.mixture >= 0.1 else "noisy" if self.noise >= 0.1 else ""
 
 
 def foreign(scheme: Scheme) -> np.ndarray:

@@ -23,7 +23,7 @@ from .._inference.weighing import completed
 from .._support.checks import one_of
 from .._support.messages import listed, note, tell, withheld
 from .._support.parallel import counter
-from ..cross import Cross, as_names, check_cross, soft_calls_of, take
+from ..cross import Cross, as_names, soft_calls_of, take
 from ..errors import InputError
 from ..learned import is_faulty
 from ..mapping.distances import MapEstimate, map_estimate
@@ -100,7 +100,6 @@ def fit_with_surface(
     jobs: int | None,
     progress: bool,
 ) -> tuple[ModelFit, Surface]:
-    check_cross(cross)
     given = checked_model(model)
     held = {one_of("fixed", name, ("m", "p")) for name in as_names(fixed)}
     if given.markov or ("m" in held and not given.m):

@@ -70,8 +70,9 @@ def estimate_map(
         line crossed. True gives one that predicts new lines, and learns what to trust as `impute` does.
         The default is True for a cross that has only base pairs, or that carries trust.
     """
+    given = Prepared(cross, checked_model(model), None, jobs, progress)
     if cross.trust is not None and (regularise or regularise is None):
-        return _learned_map(cross, checked_model(model), jobs, progress)
+        return _learned_map(given)
     if cross.trust is not None and cross.trust.learned.has_doubts:
         tell(
             "trust-not-used",
@@ -80,24 +81,29 @@ def estimate_map(
     cross = cross.replace(trust=None)
     if regularise is None:
         regularise = physical_only(cross) == cross.chromosomes
-    if regularise and (checked_model(model).error_rate is None or cross.markers["cm"].isna().all()):
-        return _learned_map(cross, checked_model(model), jobs, progress)
+    if regularise and (given.model.error_rate is None or cross.markers["cm"].isna().all()):
+        return _learned_map(given)
     ready = prepare(cross, model, Need.ORDER, jobs, progress)
     cross, model, task = ready.cross, ready.model, partial(fit_chromosome, ready.model)
     fits = [fit for _, fit in ready.each_chromosome(task, "Fitting")]
-    estimate = map_estimate(cross, _smoothed_fits(cross, fits, model, jobs) if regularise else fits, model)
+    if regularise:
+        parts = [
+            replace(ready.chromosome(name), cm=fit.cm)
+            for name, fit in zip(cross.chromosomes, fits, strict=True)
+        ]
+        fits = [_as_fit(model, part) for part in smoothed(parts, physical_spacings(cross), model, jobs)[0]]
+    estimate = map_estimate(cross, fits, model)
     check_fitted(estimate.cross, model)
     return replace(estimate, cross=ready.as_coded(estimate.cross))
 
 
-def _learned_map(cross: Cross, given: Model, jobs: int | None, progress: bool) -> MapEstimate:
-    if cross.trust is not None and is_judged(cross):
+def _learned_map(given: Prepared) -> MapEstimate:
+    if (cross := given.cross).trust is not None and is_judged(cross):
         trust = completed(cross.trust, cross)
-        ready = as_trusted(
-            refitted(cross, model_under(trust, given), trust, jobs, progress), given, jobs, progress
-        )
+        cross = refitted(cross, model_under(trust, given.model), trust, given.jobs, given.progress)
+        ready = as_trusted(replace(given, cross=cross))
     else:
-        ready = learned_from(cross.replace(markers=cross.markers.assign(cm=np.nan)), given, jobs, progress)
+        ready = learned_from(replace(given, cross=cross.replace(markers=cross.markers.assign(cm=np.nan))))
     table = chromosome_table(ready)
     note_unlinked(ready.cross)
     return MapEstimate(ready.cross, table, ready.model, learned=ready.learned)
@@ -107,12 +113,6 @@ def chromosome_table(ready: Prepared) -> pd.DataFrame:
     """As in a `MapEstimate`, for the map that the cross has."""
     fits = ready.each_chromosome(partial(_as_fit, ready.model), "Likelihood")
     return map_estimate(ready.cross, [fit for _, fit in fits], ready.model).chromosomes
-
-
-def _smoothed_fits(cross: Cross, fits: list[Fit], model: Model, jobs: int | None) -> list[Fit]:
-    pairs, spacings = zip(cross.chromosomes, fits, strict=True), physical_spacings(cross)
-    parts = [replace(Chromosome.of(cross, name), cm=fit.cm) for name, fit in pairs]
-    return [_as_fit(model, part) for part in smoothed(parts, spacings, model, jobs)[0]]
 
 
 def _as_fit(model: Model, chromosome: Chromosome) -> Fit:

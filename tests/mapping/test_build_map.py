@@ -130,11 +130,9 @@ def test_groups_are_those_of_all_pairwise_tests(truth, pairs_at_once, monkeypatc
         links[i, j] = chi2_contingency(table, False, "log-likelihood")[0] / (2 * np.log(10)) >= 4
     spins = np.choose(np.where(flipped, EXCHANGED[calls], calls).T, [0, 1, 0, -1]).astype(np.float32)
     monkeypatch.setattr(grouping, "_PAIRS_AT_ONCE", pairs_at_once // 10)
-    groups = grouping.linkage_groups(Doses(spins, (calls.T > 0).astype(np.float32)), 4, 0)
-    assert_array_equal(groups.labels, connected_components(links, directed=False)[1])
-    assert_array_equal(
-        groups.swapped, flipped ^ flipped[np.unique(groups.labels, return_index=True)[1]][groups.labels]
-    )
+    labels, swapped = grouping.linkage_groups(Doses(spins, (calls.T > 0).astype(np.float32)), 4, 0)
+    assert_array_equal(labels, connected_components(links, directed=False)[1])
+    assert_array_equal(swapped, flipped ^ flipped[np.unique(labels, return_index=True)[1]][labels])
 
 
 def test_without_screening_everything_stays(truth):

@@ -6,7 +6,7 @@ A long chromosome is passed in segments that fit the processor's cache, at the p
 
 from collections.abc import Iterator
 from math import log
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from .chain import MarkovChain
 from .kernels import MESSAGES, OTHERS, forward, sweep
 
 WHOLE_CELLS, _SEGMENT_CELLS = 200_000, 60_000
+Messages = tuple[np.ndarray, np.ndarray]
 
 
 class Emissions(Protocol):
@@ -26,14 +27,6 @@ class Emissions(Protocol):
     def shape(self) -> tuple[int, ...]: ...
 
     def __getitem__(self, sites: slice | np.ndarray, /) -> np.ndarray: ...
-
-
-class Messages(NamedTuple):
-    """At some sites: `ahead` is each state's probability given the sites before, and `behind` is in
-    proportion to the probability of the sites after."""
-
-    ahead: np.ndarray
-    behind: np.ndarray
 
 
 def normalised(values: np.ndarray) -> np.ndarray:
@@ -72,15 +65,16 @@ class Passes:
 
     def others(self) -> Iterator[tuple[slice, np.ndarray]]:
         """Each state's probability given every other site, for each segment from the last."""
-        return ((span, seen.ahead) for span, seen in self._right_to_left(OTHERS))
+        return ((span, ahead) for span, (ahead, _) in self._right_to_left(OTHERS))
 
     def messages(self, sites: np.ndarray) -> Messages:
-        out = Messages(*np.empty((2, len(sites), 3, self._lines)))
+        """Each genotype's probability given the sites before, and in proportion that of the sites after."""
+        out = np.empty((2, len(sites), 3, self._lines))
         for span, seen in self._right_to_left(MESSAGES) if len(sites) else ():
             inside = np.flatnonzero((sites >= span.start) & (sites < span.stop))
             for whole, part in zip(out, seen, strict=True):
                 whole[inside] = part[sites[inside] - span.start]
-        return out
+        return out[0], out[1]
 
     def sides(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The genotypes there, given the site itself and those to its left, or those to its right."""
@@ -112,7 +106,7 @@ class Passes:
             behind[0] = kept[0]
             if wanted == SLOPES and span is not parts[-1]:
                 starts[index + 1] = ahead[-1:].copy()
-            yield span, Messages(ahead[: span.stop - span.start], kept)
+            yield span, (ahead[: span.stop - span.start], kept)
 
 
 def line_logliks(emissions: np.ndarray, start: np.ndarray, moves: np.ndarray) -> np.ndarray:

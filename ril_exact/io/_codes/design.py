@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..._genetics.scheme import F2, scheme_named
 from ..._inference.segregation import check_skew
 from ..._support.cells import sample_of
 from ..._support.messages import tell
@@ -17,7 +18,8 @@ def with_design(cross: Cross, source: object) -> Cross:
     sample = sample_of(cross.calls)
     a, h, b, not_b, not_a = ((sample == call).sum(axis=1) for call in (A, H, B, NOT_B, NOT_A))
     is_hard, heterozygous = not is_soft(cross), h.sum() / max((a + h + b).sum(), 1)
-    if cross.design != "bc" and is_hard and _lacks_a_homozygote(a, h, b):
+    declared = scheme_named(cross.design)
+    if not declared.favours_a_parent and is_hard and _lacks_a_homozygote(a, h, b):
         inbred = (
             " If the lines are inbred and H is the second parent, as R/qtl writes them, give genotypes "
             "(--genotypes A,H)."
@@ -27,19 +29,14 @@ def with_design(cross: Cross, source: object) -> Cross:
             f"{source} has heterozygotes and only one homozygote, so it is taken as a backcross.{inbred}",
         )
         return cross.replace(design="bc")
-    if (
-        cross.design == "f2"
-        and is_hard
-        and heterozygous < _FEW_FOR_AN_F2
-        and np.median(a + h + b) >= _FEWEST_LINES
-    ):
+    if declared == F2 and is_hard and heterozygous < _FEW_FOR_AN_F2 and np.median(a + h + b) >= _FEWEST_LINES:
         tell(
             "declared-design-doubted",
             f"{source} declares an F2, but {heterozygous:.0%} of its calls are heterozygous, so the "
             "generation is taken from that.",
         )
         cross = cross.replace(design="ril")
-    if cross.design != "bc":
+    if not declared.favours_a_parent:
         check_skew(cross, source)
     for letter, dominant, excluded in (("C", not_a, b), ("D", not_b, a)):
         beside = dominant[(a > dominant) & (b > dominant) & (excluded > 0)].sum()

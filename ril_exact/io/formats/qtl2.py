@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._genetics.scheme import DESIGN_OF_TYPE
+from ..._genetics.scheme import DESIGN_OF_TYPE, coding_of
 from ..._support.messages import listed, tell
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
 from ...cross import Cross
@@ -36,7 +36,6 @@ from .matrix import read_line_rows, read_marker_rows
 from .words import not_modelled
 
 _TYPES = [kind for kind in DESIGN_OF_TYPE if kind != "bcsft"]
-_HOMOZYGOUS = ("riself", "dh", "haploid")
 _CALLS = {"1": A, "2": H, "3": B, "4": NOT_B, "5": NOT_A}
 _UNUSED_KEYS = ("founder_geno", "phenocovar", "sex", "cross_info")
 
@@ -94,7 +93,7 @@ class _Bundle:
         if not parts:
             raise InputError(f"{self._path} names no genotype file. Add one, as geno: geno.csv.")
         cross = _joined(parts)
-        if self._control["crosstype"] in _HOMOZYGOUS and options.genotypes is None:
+        if H not in coding_of(self._control["crosstype"]).rqtl_calls and options.genotypes is None:
             cross = _without_false_heterozygotes(cross, self._path)
         if unused := [key for key in _UNUSED_KEYS if self._control.get(key)]:
             tell("part-not-read", f"{self._path}: {listed(unused)} is not used.")
@@ -105,7 +104,9 @@ class _Bundle:
             cross = with_map(cross, known[0], f"the map of {self._path}")
         for table in self._tables("pheno", "covar"):
             cross = with_phenotypes(cross, self._blanked(table))
-        if self._control["crosstype"] in ("f2", "bc") and set(self._names("x_chr")) & set(cross.chromosomes):
+        if H in coding_of(self._control["crosstype"]).rqtl_calls and set(self._names("x_chr")) & set(
+            cross.chromosomes
+        ):
             raise InputError(
                 f"{self._path} has a sex chromosome, which is not modelled. Take it out of the map and the "
                 "genotypes or, if it is an autosome, remove x_chr."
@@ -178,7 +179,7 @@ class _Bundle:
                 f"In {self._path}, genotypes must give each code one of the numbers {listed(calls)}."
             )
         numbers = {tidied(code): folded(str(value)) for code, value in given.items()}
-        if self._control["crosstype"] in _HOMOZYGOUS and "3" not in numbers.values():
+        if H not in coding_of(self._control["crosstype"]).rqtl_calls and "3" not in numbers.values():
             calls = {**calls, "2": B}
         codes = {code: calls[number] for code, number in numbers.items()}
         # A riself bundle can only list its heterozygotes as missing.

@@ -5,17 +5,15 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from typing import IO
 
-from ..._genetics.scheme import scheme_named
-from ..._support.messages import tell
-from ...calls import B, H
+from ..._genetics.scheme import coding_of, scheme_named
+from ..._support.messages import listed, tell
+from ...calls import LETTERS, count_calls
 from ...cross import Cross
 from .._codes.codes import spell_calls
 from .._record.beside import MEMBER
 from .._tables.physical import written_base_pairs
 from .._tables.spelling import respell, spelling_of
 from .._text.table import join_cells
-
-_CODES = {"riself": "AB", "dh": "AB", "bc": "AH", "f2": "AHBDC"}
 
 
 def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
@@ -43,31 +41,29 @@ def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
             cells = [respell(values, spelling.phenotypes.get(name, {})) for name, values in part.items()]
             tables[key] = _rows(["id", *map(str, part.columns)], zip(cross.lines, *cells, strict=True))
     kind = scheme_named(cross.design, cross.model and cross.model.generation).qtl2_type
-    if kind == "bc" and any(B in row for row in cross.calls):
+    coded, counts = coding_of(kind).rqtl_calls, count_calls(cross.calls).sum(axis=0)
+    codes = [LETTERS[call] for call in coded[1:]]
+    if lost := [
+        letter for letter, count in zip(LETTERS[1:], counts[1:], strict=True) if count and letter not in codes
+    ]:
         tell(
             "calls-without-code",
-            "R/qtl2's backcross has only AA and AB, and will read BB as missing. The calls are in the "
-            "bundle.",
-        )
-    if kind in ("riself", "dh") and (cross.calls.max() > B or any(H in row for row in cross.calls)):
-        tell(
-            "calls-without-code",
-            "R/qtl2 has no type for F_t lines: it will read the heterozygous calls as missing. "
-            "They are in the bundle.",
+            f"R/qtl2's nearest type, {kind}, has only {' and '.join(codes)}, so it will read the "
+            f"{'heterozygous ' * (lost == ['H'])}calls {listed(lost)} as missing. They are in the bundle.",
         )
     # R/qtl2 applies na.strings to every table, where a line, a chromosome or a treatment may be called C.
     texts = (cross.lines, markers.index, markers["chr"], *(values for _, values in cross.phenotypes.items()))
     letters = [
         letter
         for letter in "HBCD"
-        if letter not in _CODES[kind] and not any(values.isin([letter]).any() for values in texts)
+        if letter not in codes and not any(values.isin([letter]).any() for values in texts)
     ]
     control = {
         "description": "Written by ril-exact",
         "crosstype": kind,
         **{key: f"{key}.csv" for key in tables},
         "alleles": ["A", "B"],
-        "genotypes": {letter: number for number, letter in enumerate(_CODES[kind], 1)},
+        "genotypes": {letter: number for number, letter in enumerate(codes, 1)},
         "na.strings": ["-", "NA", *letters],
     }
     files = {"cross.json": iter([json.dumps(control, indent=2).encode() + b"\n"])} | {

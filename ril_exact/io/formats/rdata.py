@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._genetics.scheme import DESIGN_OF_TYPE, F2, scheme_named
+from ..._genetics.scheme import DESIGN_OF_TYPE, coding_of
 from ..._support.messages import listed, tell
-from ...calls import MISSING, NOT_A, NOT_B, A, B
+from ...calls import MISSING, A, B
 from ...cross import Cross
 from ...errors import InputError
 from .._options import ReadOptions
@@ -128,8 +128,7 @@ def _type(kind: str, source: object) -> tuple[str, list[int]]:
     """Its design, and the call of each of its numbers."""
     if kind not in DESIGN_OF_TYPE:
         raise not_modelled(source, f"the type {kind}", DESIGN_OF_TYPE)
-    scheme = F2 if kind == "bcsft" else scheme_named(DESIGN_OF_TYPE[kind])
-    return DESIGN_OF_TYPE[kind], [MISSING, *A + scheme.genotypes, *[NOT_B, NOT_A] * (scheme == F2)]
+    return DESIGN_OF_TYPE[kind], coding_of(kind).rqtl_calls.tolist()
 
 
 def _sex_chromosome(source: object, name: str) -> InputError:

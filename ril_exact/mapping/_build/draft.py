@@ -8,7 +8,7 @@ import pandas as pd
 from ..._genetics.scheme import Scheme
 from ..._inference.generation import settle
 from ..._inference.learning.trust import learn
-from ..._inference.prepare import Prepared
+from ..._inference.prepare import Prepared, model_under
 from ..._linkage.phase import with_phase_turned
 from ..._observation.line_faults import discounted
 from ..._support.messages import counted, listed, tell, withheld
@@ -101,25 +101,12 @@ class MapDraft:
             self.trust = self.trust.of_lines(np.flatnonzero(~unreadable))
 
     def prepared(self, cross: Cross) -> Prepared:
-        """The finished cross, with what was learned of the markers and lines in it."""
-        learned = self.trust.learned
-        error_rate = learned.error_rate if self.model.error_rate is None else self.model.error_rate
-        trust = self._placed(self.trust, cross)
+        """The cross, each of whose markers has been given its place, with what was learned of them."""
+        trust, markers = self.trust.within(cross.lines, cross.markers), cross.markers
+        trust = trust.with_columns(links_to="", swapped=markers["swapped"])
+        trust = replace(trust, fitted=markers["cm"].to_numpy(), is_unplaced=np.zeros(len(markers), bool))
         return Prepared(
-            cross.replace(trust=trust),
-            self.model.replace(error_rate=error_rate),
-            trust,
-            self.jobs,
-            self.progress,
-        )
-
-    @staticmethod
-    def _placed(trust: Trust, cross: Cross) -> Trust:
-        """For the cross's markers, each of which has been given its place."""
-        trust = trust.within(trust.learned.lines.index, cross.markers)
-        trust = trust.with_columns(links_to="", swapped=cross.markers["swapped"])
-        return replace(
-            trust, fitted=cross.markers["cm"].to_numpy(), is_unplaced=np.zeros(len(cross.markers), bool)
+            cross.replace(trust=trust), model_under(trust, self.model), trust, self.jobs, self.progress
         )
 
     @property
@@ -129,12 +116,14 @@ class MapDraft:
 
     def on_trial(self) -> Prepared:
         """The sound lines, with each trusted site's own error rate and bias, and the others heard anew."""
-        rows, sites = self.trust.sound_rows, self.sites
-        trust = self._placed(self.trust.of_lines(rows), self.cross)
-        weights = np.where(~is_faulty(sites)[:, None, None], trust.weights, plain_weights(self.model))
-        model = self.model.replace(error_rate=trust.learned.error_rate)
-        return Prepared(
-            take(self.cross, rows=rows), model, replace(trust, weights=weights), self.jobs, self.progress
+        ready = self.prepared(take(self.cross, rows=self.trust.sound_rows))
+        assert ready.trust is not None
+        weights = np.where(
+            is_faulty(self.sites)[:, None, None], plain_weights(self.model), ready.trust.weights
+        )
+        model = self.model.replace(error_rate=self.trust.learned.error_rate)
+        return replace(
+            ready, cross=ready.cross.forget(), model=model, trust=replace(ready.trust, weights=weights)
         )
 
     def weighed_evidence(self) -> MarkerEvidence:

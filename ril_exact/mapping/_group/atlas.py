@@ -7,7 +7,7 @@ import numpy as np
 from ..._linkage.groups import LinkageGroup
 from ..._linkage.places import by_correlation, find_places
 from ..._linkage.two_point import Doses, side_by_side
-from .evidence import Landmarks, MarkerEvidence
+from .evidence import MarkerEvidence
 
 
 class Homes(NamedTuple):
@@ -24,11 +24,12 @@ class Atlas:
     """With landmarks about `step` Morgans apart."""
 
     def __init__(self, evidence: MarkerEvidence, groups: list[LinkageGroup], step: float = 0.02) -> None:
-        self.parts: list[Landmarks] = [evidence.landmarks(group, step) for group in groups]
-        counts = [len(part.morgans) for part in self.parts]
+        self.morgans_of, self.doses_of = zip(
+            *(evidence.landmarks(group, step) for group in groups), strict=True
+        )
+        counts = list(map(len, self.morgans_of))
         self.group = np.repeat(np.arange(len(groups)), counts)
-        self.morgans = np.concatenate([part.morgans for part in self.parts])
-        self.doses = Doses.joined(part.doses for part in self.parts)
+        self.morgans, self.doses = np.concatenate(self.morgans_of), Doses.joined(self.doses_of)
         self.lasts = np.cumsum(counts) - 1
         self.firsts = self.lasts - counts + 1
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,13 +22,6 @@ from ...model import Model, scheme_of
 
 _SMOOTHING, _STEPS = Smoothing(strength=0.1, power=0), 6
 _ERROR_RATE = 0.01
-
-
-class Landmarks(NamedTuple):
-    """Places along a group, from end to end, and the genotypes there."""
-
-    morgans: np.ndarray
-    doses: Doses
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,19 +76,19 @@ class MarkerEvidence:
         gaps = track.fitted(group.gaps + TOUCHING, _SMOOTHING, _STEPS)
         return group._replace(gaps=gaps), float(track.passes(gaps).logliks() @ track.weights)
 
-    def landmarks(self, group: LinkageGroup, step: float) -> Landmarks:
+    def landmarks(self, group: LinkageGroup, step: float) -> tuple[np.ndarray, Doses]:
+        """Places in Morgans from end to end of the group, and the genotypes there."""
         places, (left, right) = group.places, self.sides(group)
         morgans = np.linspace(0, places[-1], 1 + int(np.ceil(places[-1] / step)))
         if len(places) == 1:
-            return Landmarks(morgans, self.doses_of(left))
+            return morgans, self.doses_of(left)
         before = np.clip(np.searchsorted(places, morgans) - 1, 0, len(places) - 2)
-        ahead = self._carried(left[before], morgans - places[before])
-        behind = self._carried(right[before + 1], places[before + 1] - morgans)
+        ahead, behind = (
+            self.chain.matrices(abs(morgans - places[at]) + TOUCHING)[0].transpose(0, 2, 1) @ side[at]
+            for side, at in ((left, before), (right, before + 1))
+        )
         prior = np.maximum(self.chain.scheme.shares, 1e-300)[:, None]
-        return Landmarks(morgans, self.doses_of(normalised(ahead * behind / prior)))
-
-    def _carried(self, genotypes: np.ndarray, morgans: np.ndarray) -> np.ndarray:
-        return self.chain.matrices(abs(morgans) + TOUCHING)[0].transpose(0, 2, 1) @ genotypes
+        return morgans, self.doses_of(normalised(ahead * behind / prior))
 
     def _emissions(self, columns: np.ndarray, turned: np.ndarray) -> np.ndarray:
         weights = self.weights[columns].astype(float)

@@ -39,7 +39,7 @@ def joins(
     found = []
     for first in range(len(groups) - 1):
         start = atlas.lasts[first] + 1
-        links = every_pair(atlas.parts[first].doses, atlas.doses.at(slice(start, None)))
+        links = every_pair(atlas.doses_of[first], atlas.doses.at(slice(start, None)))
         scores = links.lod * (abs(links.correlation) >= WEAKEST)
         peaks = np.maximum.reduceat(scores.max(axis=0), atlas.firsts[first + 1 :] - start)
         needed = np.where(
@@ -62,7 +62,7 @@ def _mostly_turned(group: LinkageGroup) -> bool:
 
 def _tips(atlas: Atlas, index: int, group: LinkageGroup) -> tuple[np.ndarray, np.ndarray]:
     """The landmarks that count as each end."""
-    morgans, places = atlas.parts[index].morgans, group.places
+    morgans, places = atlas.morgans_of[index], group.places
     depth = min(_TIP, len(places) // 10)
     return (
         np.flatnonzero(morgans <= places[depth] + _TIP_MORGANS),

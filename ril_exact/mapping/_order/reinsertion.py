@@ -47,21 +47,15 @@ def trial_sites(bins: np.ndarray) -> np.ndarray:
     return np.unique(np.concatenate([bins, bins[:-1] + gaps / 2, inner.ravel(), ends]))
 
 
-def nearby_trials(sites: np.ndarray, places: np.ndarray, width: int = _NEARBY) -> np.ndarray:
-    """For each place, the numbers of that many sites around it."""
-    width = min(width, len(sites))
-    return np.clip(np.searchsorted(sites, places) - width // 2, 0, len(sites) - width)[:, None] + np.arange(
-        width
-    )
-
-
 def scan(solver: Solver, arrangement: Arrangement, units: np.ndarray, *, nearby: bool = False) -> Scan:
     """Score `units` at every trial site, or just those `nearby`, given the other units on the map."""
     sites = trial_sites(arrangement.bins)
     posterior = solver.posterior(
         arrangement.moved(units, np.nan).columns_at(sites), np.diff(sites), in_blocks=True
     )
-    trials = nearby_trials(sites, arrangement.places[units], _NEARBY if nearby else len(sites))
+    width = min(_NEARBY, len(sites)) if nearby else len(sites)
+    trials = np.clip(np.searchsorted(sites, arrangement.places[units]) - width // 2, 0, len(sites) - width)
+    trials = trials[:, None] + np.arange(width)
     found = find_places(by_likelihood(solver, arrangement.members(units), posterior, trials), keeps_all=True)
     return Scan(sites, trials, found.fits, sites[trials[:, 0] + found.landmark])
 
