@@ -88,19 +88,18 @@ class Pool:
 
 
 @helper
-def _weights(data: Any, marker: int, block: int, work: np.ndarray) -> tuple[Any, Any, Any]:
-    """Lanes past the last line count as untyped. The first three rows of `work` are overwritten."""
-    if len(data.looked_up):
-        step = data.looked_up.shape[2] // LANES
-        return genotypes_at(data.looked_up, 3 * step * marker + block, step)
-    count = min(LANES, data.lines - block * LANES)
+def look_up(data: Any, marker: int, block: int, work: np.ndarray) -> None:
+    """Put a marker's probabilities in the first three rows. Lanes past the last line count as untyped."""
+    count, table = min(LANES, data.lines - block * LANES), data.table
     for genotype in range(3 if count < LANES else 0):
         store(work, genotype, splat(1.0))
     for lane in range(count):
         row = 3 * code_at(data, block * LANES + lane, marker)
-        for genotype in range(3):
-            work[genotype, lane] = entry(data.table, row + genotype)
-    return genotypes_at(work, 0, 1)
+        work[0, lane], work[1, lane], work[2, lane] = (
+            entry(table, row),
+            entry(table, row + 1),
+            entry(table, row + 2),
+        )
 
 
 @helper
@@ -111,10 +110,16 @@ def pooled(data: Any, sites: Any, site: int, block: int, work: np.ndarray) -> tu
     the rest speak for it.
     """
     start, count = sites.bounds[site], sites.bounds[site + 1] - sites.bounds[site]
+    step = data.looked_up.shape[2] // LANES
     aa = ab = bb = splat(1.0)
     of_aa = of_ab = of_bb = top = splat(0.0)
     for member in range(count):
-        aa, ab, bb = times((aa, ab, bb), _weights(data, sites.markers[start + member], block, work))
+        if step:
+            own = genotypes_at(data.looked_up, 3 * step * sites.markers[start + member] + block, step)
+        else:
+            look_up(data, sites.markers[start + member], block, work)
+            own = genotypes_at(work, 0, 1)
+        aa, ab, bb = times((aa, ab, bb), own)
         if member % _GROUP == _GROUP - 1:
             of_aa, of_ab, of_bb = of_aa + exponent(aa), of_ab + exponent(ab), of_bb + exponent(bb)
             aa, ab, bb = mantissa(aa), mantissa(ab), mantissa(bb)

@@ -114,15 +114,18 @@ def discounted(signals: Signals, faults: np.ndarray, scheme: Scheme) -> Signals:
     """With each line's fault, by its number in LINE_FAULTS, allowed for."""
     if not faults.any():
         return signals
-    present, tables = np.unique(np.append(0, faults)), []
-    for fault in (LINE_FAULTS[number] for number in present):
-        table = signals.table.copy()
-        for own, other in permutations(scheme.extremes / 2):
-            table[:, rung(own)] = table[:, [rung(own), rung(own + fault.mixture * (other - own))]].mean(
-                axis=1
-            )
-        tables.append((1 - fault.noise) * table + fault.noise * (table @ foreign(scheme))[:, None])
+    present = np.unique(np.append(0, faults))
+    tables = signals.table @ np.array([_blurring(number, scheme) for number in present])
     kind = np.promote_types(np.min_scalar_type(len(present) * len(signals.table)), signals.codes.dtype)
     codes = signals.codes + (np.searchsorted(present, faults) * len(signals.table)).astype(kind)
     codes *= signals.codes > 0
-    return signals.recoded(codes, np.vstack(tables))
+    return signals.recoded(codes, tables.reshape(-1, len(SHARES)))
+
+
+@cache
+def _blurring(number: int, scheme: Scheme) -> np.ndarray:
+    """Rungs x rungs: each column has what a sample with that fault shows in the place of that rung."""
+    fault, shown = LINE_FAULTS[number], np.eye(len(SHARES))
+    for own, other in permutations(scheme.extremes / 2):
+        shown[:, rung(own)] = shown[:, [rung(own), rung(own + fault.mixture * (other - own))]].mean(axis=1)
+    return (1 - fault.noise) * shown + fault.noise * (shown @ foreign(scheme))[:, None]

@@ -102,7 +102,8 @@ def test_segments_and_tiles_match_the_whole(model, segment_bytes, tile_bytes, mo
     assert len(list(solver.posterior_tiles(*sites))) == 1
     monkeypatch.setattr(engine, "_SEGMENT_BYTES", segment_bytes)
     monkeypatch.setattr("ril_exact._hmm.engine.TILE_BYTES", tile_bytes)
-    monkeypatch.setattr("ril_exact._hmm.markov.engine.WHOLE_CELLS", segment_bytes // 10)
+    monkeypatch.setattr("ril_exact._hmm.markov.engine._SEGMENT_CELLS", segment_bytes // 10)
+    monkeypatch.setattr("ril_exact._hmm.markov.engine._CELLS_AT_ONCE", segment_bytes // 100)
     monkeypatch.setattr("ril_exact._hmm.observations.KEPT_CELLS", tile_bytes)
     solver = chromosome.solver(model)
     assert len(list(solver.posterior_tiles(*sites))) > 1

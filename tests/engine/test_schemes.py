@@ -82,7 +82,8 @@ class Lopsided:
 
 @pytest.mark.parametrize("cells", [16, 10**6])
 def test_the_markov_pass_assumes_no_symmetry(cells, monkeypatch):
-    monkeypatch.setattr("ril_exact._hmm.markov.engine.WHOLE_CELLS", cells)
+    for name in ("_SEGMENT_CELLS", "_CELLS_AT_ONCE"):
+        monkeypatch.setattr(f"ril_exact._hmm.markov.engine.{name}", cells)
     scheme, rng, gaps = Lopsided(), np.random.default_rng(0), np.array([0.02, 0.3, 0, 0.1])
     weights, columns = rng.random((20, 5, 3)) ** 3, np.arange(5)
     data = Observations(np.arange(100, dtype=np.uint32).reshape(20, 5), weights.reshape(-1, 3))

@@ -11,7 +11,7 @@ import numpy as np
 from ..._support.compile import Kernel
 from ...calls import A
 from ..engine import uniform
-from ..observations import Codes
+from ..observations import Codes, pooled
 from ..simd import LANES, set_genotypes, splat, store
 from .kernels import ChainArrays
 from .steps import (
@@ -22,7 +22,6 @@ from .steps import (
     clear_factors,
     copy_rows,
     cross_interval,
-    fetch_weights,
     joint,
     observe,
     predicted,
@@ -100,7 +99,7 @@ def search_sequences(
         for site in range(count):
             if site:
                 cross_interval(layout, links, site - 1, 2, work, current, current, current)
-            fetch_weights(data, sites, site, (offset + line) // LANES, work)
+            set_genotypes(work, WEIGHTS, 1, pooled(data, sites, site, (offset + line) // LANES, work))
             own = (offset + line) % LANES
             weights = work[WEIGHTS, own], work[WEIGHTS + 1, own], work[WEIGHTS + 2, own]
             set_genotypes(work, WEIGHTS, 1, predicted(layout, chain, work, current))

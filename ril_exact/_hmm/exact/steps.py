@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._support.compile import helper
-from ..observations import pooled
+from ..observations import look_up, pooled
 from ..simd import LANES, entry, genotypes_at, least, load, prefetch, set_genotypes, splat, store
 
 ROW_GROUP = 4  # matrices are padded to a multiple of this many rows
@@ -194,11 +194,15 @@ def predicted(layout: Layout, chain: Any, work: np.ndarray, at: int) -> tuple[An
 
 @helper
 def fetch_weights(data: Any, sites: Any, site: int, block: int, work: np.ndarray) -> bool:
-    """Put a site's weights in `work`, and say whether it has any."""
-    aa, ab, bb, power = pooled(data, sites, site, block, work)
-    set_genotypes(work, WEIGHTS, 1, (aa, ab, bb))
-    store(work, LOGLIK, load(work, LOGLIK) + power * log(2.0))
-    return sites.bounds[site + 1] > sites.bounds[site]
+    """Say whether a site has any weights, and if so put them in `work`."""
+    count = sites.bounds[site + 1] - sites.bounds[site]
+    if count == 1:
+        look_up(data, sites.markers[sites.bounds[site]], block, work)
+    elif count:
+        aa, ab, bb, power = pooled(data, sites, site, block, work)
+        set_genotypes(work, WEIGHTS, 1, (aa, ab, bb))
+        store(work, LOGLIK, load(work, LOGLIK) + power * log(2.0))
+    return count > 0
 
 
 @helper

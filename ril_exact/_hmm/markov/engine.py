@@ -4,23 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from ..engine import FORWARD, Edges, Engine, Swept
+from ..._support.parallel import share
+from ..engine import FORWARD, POSTERIOR, Edges, Engine, Swept
 from ..observations import Pool, SiteMarkers
 from ..simd import LANES, aligned, padded
 from .chain import MarkovChain
 from .kernels import BEST, sweep, trace
-from .passes import WHOLE_CELLS, logs_of, normalised
+from .passes import logs_of, normalised
 
-_WINDOW_CELLS = 100_000
+_SEGMENT_CELLS, _CELLS_AT_ONCE = 4_000_000, 60_000
+_CELL_COST = 40  # multiplications
 
 
 class MarkovEngine(Engine):
     def __init__(self, chain: MarkovChain, pool: Pool, rows: np.ndarray) -> None:
         shares = chain.scheme.shares
-        super().__init__(rows, shares, 2 * WHOLE_CELLS // pool.width, _WINDOW_CELLS // pool.width)
+        super().__init__(rows, shares, _SEGMENT_CELLS // pool.width, _CELLS_AT_ONCE // pool.width)
         self.chain, self._pool, self._weights = chain, pool, padded(np.ones(len(rows)))
         # The kernels' backward messages are states over this.
-        self._prior = np.where(shares > 0, shares, 1)[:, None]
+        self._shares, self._prior = shares[:, None], np.where(shares > 0, shares, 1)[:, None]
 
     def _links(self, morgans: np.ndarray) -> Any:
         return self.chain.matrices(morgans)
@@ -28,33 +30,51 @@ class MarkovEngine(Engine):
     def _sweep(
         self, mode: int, sites: SiteMarkers, links: Any, edges: Edges, first: int, stops: np.ndarray
     ) -> Swept:
-        """For FORWARD and BEST, `posterior` is in proportion to the states given the sites so far."""
-        windows, lanes = len(edges.left), slice(first, first + edges.forward.shape[2])
-        emissions, scales = self._pool(sites, windows, lanes)
-        ahead = aligned((len(emissions) // windows, *emissions.shape[1:]))
-        behind = aligned((1, *emissions.shape[1:]))
-        likelihoods, sums = np.empty((windows, 2, scales.shape[1])), np.empty((len(links[0]), 2))
-        edges = Edges(
-            edges.forward, edges.left, edges.backward[edges.right] / self._prior, np.arange(windows)
+        """A few blocks of lines at a time, so that each pass stays in the processor's cache."""
+        windows, count, width = len(edges.left), len(sites.bounds) - 1, edges.forward.shape[2]
+        size = LANES * max(1, _CELLS_AT_ONCE // (LANES * count))
+        forward, backward = edges.forward[edges.left], edges.backward[edges.right] / self._prior
+        logliks, exits = np.empty((windows, width)), np.empty((max(len(stops), 1), 3, width))
+        sums, posterior = (
+            np.empty((-(-width // size), len(links[0]), 2)),
+            aligned((count * (mode == POSTERIOR), 3, width)),
         )
-        sweep(mode, emissions, *links, self._weights[lanes], edges, ahead, behind, likelihoods, sums)
-        exits = behind * self.chain.scheme.shares[:, None]
-        if mode in (FORWARD, BEST):
-            ahead *= emissions
-            exits = ahead[stops if len(stops) else [-1]]
+
+        def work(start: int, stop: int) -> None:
+            for batch in range(start, stop):
+                own, lines = (
+                    np.s_[..., batch * size : (batch + 1) * size],
+                    slice(first + batch * size, first + min((batch + 1) * size, width)),
+                )
+                emissions, scales = self._pool(sites, windows, lines)
+                ahead, behind = np.split(aligned((count // windows + 1, *emissions.shape[1:])), [-1])
+                sides = Edges(forward[own].copy(), order := np.arange(windows), backward[own].copy(), order)
+                likelihoods = np.empty((windows, 2, scales.shape[1]))
+                sweep(
+                    mode,
+                    emissions,
+                    *links,
+                    self._weights[lines],
+                    sides,
+                    ahead,
+                    behind,
+                    likelihoods,
+                    sums[batch],
+                )
+                at = stops if len(stops) else [-1]
+                exits[own] = ahead[at] * emissions[at] if mode in (FORWARD, BEST) else behind * self._shares
+                logliks[own], posterior[own] = logs_of(likelihoods) + scales, ahead[: len(posterior)]
+
+        share(work, len(sums), _CELL_COST * count * width)
         with np.errstate(invalid="ignore"):  # in a line that has failed
             return Swept(
-                logs_of(likelihoods) + scales,
-                0 * scales,
-                normalised(exits),
-                sums.reshape(windows, -1, 2),
-                ahead,
+                logliks, 0 * logliks, normalised(exits), sums.sum(axis=0).reshape(windows, -1, 2), posterior
             )
 
     def _drawn(
         self, sites: SiteMarkers, links: Any, edges: Edges, keys: np.ndarray, numbers: np.ndarray
     ) -> np.ndarray:
-        joint = self._checked(FORWARD, sites, links, edges).posterior[1:]
+        joint = self._checked(FORWARD, sites, links, edges, stops=np.arange(1, len(sites.bounds) - 1)).exits
         behind = edges.backward / self._prior
         trace(
             joint,
@@ -64,13 +84,15 @@ class MarkovEngine(Engine):
             numbers[1:],
             drawn := np.empty((len(keys), *joint.shape[::2]), np.uint8),
         )
-        edges.backward[:] = behind * self.chain.scheme.shares[:, None]
+        edges.backward[:] = behind * self._shares
         return drawn
 
     def _best(self, sites: SiteMarkers, links: Any) -> np.ndarray:
         start, moves = self._stationary[..., :LANES].copy(), np.concatenate([np.ones((1, 3, 3)), links[0]])
         best = np.empty((self._pool.width // LANES, 1, len(moves), LANES), np.uint8)
         for block, out in enumerate(best):
-            joint = self._checked(BEST, sites, links, Edges.of_one(start, start), block * LANES).posterior
+            joint = self._checked(
+                BEST, sites, links, Edges.of_one(start, start), block * LANES, np.arange(len(moves))
+            ).exits
             trace(joint, moves, np.ones_like(start), np.empty((0, 0), np.uint64), sites.bounds, out)
         return np.concatenate(best[:, 0], axis=1)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._support.compile import Kernel, helper
-from ...calls import A
+from ...calls import A, H
 from ..engine import FORWARD, POSTERIOR, SLOPES, Edges, uniform
 from ..simd import (
     LANES,
@@ -161,16 +161,26 @@ def trace(
     out: np.ndarray,
 ) -> None:
     """Calls from right to left, from `ahead` times the emissions: drawn by `keys`, or else the best."""
+    one = joint.shape[2] // LANES
     for draw in range(len(out)):
+        own = behind[draw]
         for site in range(len(joint) - 1, -1, -1):
-            for line in range(joint.shape[2]):
-                aa = joint[site, 0, line] * behind[draw, 0, line]
-                ab = joint[site, 1, line] * behind[draw, 1, line]
-                bb = joint[site, 2, line] * behind[draw, 2, line]
-                chosen = 0 if aa >= max(ab, bb) else 1 if ab >= bb else 2
-                if len(keys):
-                    point = uniform(keys[draw, line], numbers[site]) * (aa + ab + bb)
-                    chosen = 0 + (point >= aa) + (point >= aa + ab)
-                out[draw, site, line] = (A + chosen) * (aa + ab + bb > 0)
-                for genotype in range(3):
-                    behind[draw, genotype, line] = moves[site, genotype, chosen]
+            for row in range(3 * one):
+                store(own, row, load(own, row) * load(joint[site], row))
+            if len(keys):
+                _drawn(own[0], own[1], own[2], keys[draw], numbers[site], out[draw, site])
+            for line in range(0 if len(keys) else own.shape[1]):
+                aa, ab, bb = own[0, line], own[1, line], own[2, line]
+                out[draw, site, line] = A + (0 if aa >= max(ab, bb) else 1 if ab >= bb else 2)
+            for genotype in range(3):
+                to, calls, after = moves[site, genotype], out[draw, site], own[genotype]
+                to_aa, to_ab, to_bb = to[0], to[1], to[2]
+                for line in range(len(calls)):
+                    after[line] = to_aa if calls[line] == A else to_ab if calls[line] == H else to_bb
+
+
+@helper
+def _drawn(aa: Any, ab: Any, bb: Any, keys: np.ndarray, number: int, out: np.ndarray) -> None:
+    for line in range(len(out)):
+        point = uniform(keys[line], number) * (aa[line] + ab[line] + bb[line])
+        out[line] = A + (point >= aa[line]) + (point >= aa[line] + ab[line])
