@@ -108,8 +108,10 @@ def link_logliks(
     """
     shares = chain.scheme.shares
     ratios = (chain.matrices(morgans.ravel())[0] / np.where(shares > 0, shares, 1)).astype(first.dtype)
-    pairs = (first[:, :, None] * second[:, None]).reshape(len(first), 9, first.shape[2])
-    return np.log(np.maximum(ratios.reshape(*morgans.shape, 9) @ pairs, _TINY))
+    carried = (ratios.reshape(len(first), 3 * morgans.shape[1], 3) @ second).reshape(
+        *morgans.shape, *first.shape[1:]
+    )
+    return np.log(np.maximum(np.einsum("ptgl,pgl->ptl", carried, first), _TINY))
 
 
 def gap_for(recombinant: np.ndarray) -> np.ndarray:

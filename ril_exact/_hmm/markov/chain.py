@@ -1,5 +1,6 @@
 """The adjacent-pair model: a scheme's two-locus probabilities, multiplied along the chromosome."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +29,12 @@ class MarkovChain(NamedTuple):
 
     def morgans_at(self, correlation: np.ndarray | float) -> np.ndarray:
         """The inverse, up to 2 Morgans."""
-        decay = -np.log(np.maximum(self.correlation(_GRID), 1e-12))
-        return np.interp(-np.log(np.maximum(correlation, 1e-12)), decay, _GRID)
+        return np.interp(-np.log(np.maximum(correlation, 1e-12)), _decay(self), _GRID)
+
+
+@cache
+def _decay(chain: MarkovChain) -> np.ndarray:
+    return -np.log(np.maximum(chain.correlation(_GRID), 1e-12))
 
 
 def markov_chain_of(model: Model) -> MarkovChain:

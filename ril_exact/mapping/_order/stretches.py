@@ -11,7 +11,7 @@ from ..._linkage.groups import TOUCHING, LinkageGroup
 from ..._linkage.two_point import Doses, correlations, link_logliks
 
 _UNLINKED, _CLOSEST, _NEW_CHROMOSOME = 0.2, 0.995, 0.55  # correlations
-_TRIALS = 6
+_TRIALS, _LINKS_AT_ONCE = 6, 300
 _SHORTEST = 1e-4  # Morgans
 _LEFT, _RIGHT = 0, 1
 
@@ -117,7 +117,7 @@ def _links(own: Slots, other: Slots) -> np.ndarray:
     correlation = correlations(own.doses.at(ends), other.doses)
     morgans, worth = own.chain.morgans_at(np.minimum(correlation, _CLOSEST)), np.zeros(correlation.shape)
     rows, columns = np.nonzero(correlation > _UNLINKED)
-    for part in np.array_split(np.arange(len(rows)), 1 + len(rows) // 2000):
+    for part in np.array_split(np.arange(len(rows)), 1 + len(rows) // _LINKS_AT_ONCE):
         at = rows[part], columns[part]
         worth[at] = _worth(own.chain, own.genotypes[ends[at[0]]], other.genotypes[at[1]], morgans[at])
     return np.reshape([np.maximum(worth, 0), morgans], (2, len(own.jumps), 2, -1, 2))
