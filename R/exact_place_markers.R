@@ -7,7 +7,8 @@
 #' @inheritParams rilexact-arguments
 #' @return
 #' The cross with the markers in their places. Its \code{$exact$placed} has each one's \code{chr}, \code{cm},
-#' \code{lod} against being unlinked, \code{lod_elsewhere} for the best other chromosome, and \code{status}.
+#' \code{lod} against being unlinked, \code{lod_elsewhere} for the best other chromosome, \code{status}, and
+#' whether it was \code{swapped}: it linked in the other phase, and has its genotypes exchanged.
 #' @examples
 #' if (ril_exact_available()) {
 #'   library(qtl)

@@ -1,4 +1,4 @@
-# What a cross carries in `$known`: the `record` that the Python side reads (ril_exact/io/record), whether
+# What a cross carries in `$known`: the `record` that the Python side reads (ril_exact/io/_record), whether
 # that `has_trust`, and its `error_rate`. It goes by the names of lines and markers, so R/qtl may subset
 # the cross freely.
 

@@ -44,7 +44,8 @@ the error probability included; see \link{rilexact-package}.}
 }
 \value{
 The cross with the markers in their places. Its \code{$exact$placed} has each one's \code{chr}, \code{cm},
-\code{lod} against being unlinked, \code{lod_elsewhere} for the best other chromosome, and \code{status}.
+\code{lod} against being unlinked, \code{lod_elsewhere} for the best other chromosome, \code{status}, and
+whether it was \code{swapped}: it linked in the other phase, and has its genotypes exchanged.
 }
 \description{
 Puts each marker at its likeliest position, to 0.25 cM, on the map of all the others, which must be in cM.
