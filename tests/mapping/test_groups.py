@@ -11,6 +11,7 @@ from ril_exact._linkage.groups import LinkageGroup
 from ril_exact._linkage.two_point import Doses, every_pair
 from ril_exact.mapping._group.cutting import cut, without_strays
 from ril_exact.mapping._group.evidence import MarkerEvidence
+from ril_exact.mapping._group.growing import Growth
 
 pytestmark = pytest.mark.slow
 
@@ -133,3 +134,12 @@ def test_a_group_is_cut_between_chromosomes_and_loses_a_stray_end():
         evidence, evidence.refitted(group_of([*range(9), *range(10, 20), 9], 0.03))[0]
     )
     assert (strays.tolist(), len(group.columns)) == ([9], 19)
+
+
+def test_an_end_that_was_folded_to_hold_a_stray_is_put_straight():
+    cross = simulate(INBRED, lines=200, markers=40, length_cm=78, seed=9).cross
+    evidence = MarkerEvidence.of(cross, INBRED)
+    folded = [30, *range(11, -1, -1), *range(12, 30), *range(31, 40)]
+    growth = Growth(evidence, cross, np.arange(40), INBRED, None, 0)
+    (group,) = growth._checked(evidence.refitted(group_of(folded, 0.02))[0])
+    assert group.columns.tolist() == [*range(30), *range(31, 40)]

@@ -20,6 +20,7 @@ from .atlas import Atlas
 from .cutting import WEAKEST, cut, without_strays
 from .evidence import MarkerEvidence
 from .joining import TIGHT, Join, compatible, joins
+from .rearranging import Rearrangement
 
 _MOST_SEEDS = 6000  # markers whose pairs are all tested in one round
 _MOST_LONE = 1000
@@ -102,6 +103,8 @@ class Growth:
 
     def _checked(self, group: LinkageGroup) -> list[LinkageGroup]:
         group, strays = without_strays(self._evidence, group)
+        if len(strays):
+            group = Rearrangement(self._evidence, [group]).unfolded()
         pieces, bridges = cut(self._evidence, group, self.cut_lod)
         self.bridges = np.append(self.bridges, bridges)
         self._candidates = self._candidates[~np.isin(self._candidates, np.append(strays, bridges))]

@@ -39,6 +39,12 @@ class Rearrangement:
                     break
         return [self._simplified(slots.group) for slots in self._slots.values()]
 
+    def unfolded(self) -> LinkageGroup:
+        """The only group. An order may have been folded to bring strays to its ends, which are now gone."""
+        while self._improve(0, 0):
+            pass
+        return self._slots[0].group
+
     def _slots_of(self, group: LinkageGroup) -> Slots:
         evidence = self._evidence
         return Slots(evidence.chain, evidence.track(group).emissions, evidence.n_lines, group, _CUTS, _STEP)
