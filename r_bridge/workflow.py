@@ -61,23 +61,22 @@ def read_cross(request: Request) -> Any:
 
 @for_r
 def impute_cross(request: Request) -> Any:
-    options = request.options
-    html = options.pop("html", None)
-    result = rx.impute(_mapped(request), request.model, probability=False, **options, **request.run)
-    if html is not None:
-        rx.write_map_report(as_told(result), html, **request.run)
-    return _rebuilt(request, result)
+    return _rebuilt(request, _reported(request, rx.impute, probability=False))
 
 
 @for_r
 def build(request: Request) -> Any:
-    options = request.options
-    html = options.pop("html", None)
-    result = rx.build_map(_mapped(request), request.model, **options, **request.run)
-    if html is not None:
-        rx.write_map_report(as_told(result), html, **request.run)
+    result = _reported(request, rx.build_map)
     tables = {name: getattr(result, name) for name in ("chromosomes", "markers", "set_aside", "conflicts")}
     return _rebuilt(request, result, **tables)
+
+
+def _reported(request: Request, analyse: Any, **more: Any) -> Any:
+    html = (options := request.options).pop("html", None)
+    result = analyse(_mapped(request), request.model, **more, **options, **request.run)
+    if html is not None:
+        rx.write_map_report(as_told(result), html, **request.run)
+    return result
 
 
 @dataclass(frozen=True)

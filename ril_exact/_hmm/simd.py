@@ -77,9 +77,9 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     return _shuffled(builder, first, [0] * LANES)
 
 
-def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _row_address(context: Any, builder: Any, signature: Any, arguments: Any, inbounds: bool = True) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]], inbounds=True)
+    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]], inbounds=inbounds)
 
 
 def _holds_rows(array: Any) -> bool:
@@ -113,10 +113,7 @@ def prefetch(_: Any, array: Any, row: Any) -> Any:
         byte = ir.IntType(8).as_pointer()
         kind = ir.FunctionType(ir.VoidType(), [byte, _INDEX, _INDEX, _INDEX])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        start = builder.bitcast(
-            builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]]), byte
-        )
+        start = builder.bitcast(_row_address(context, builder, signature, arguments, inbounds=False), byte)
         for offset in range(0, 8 * LANES, 64):
             builder.call(function, [builder.gep(start, [_INDEX(offset)]), _INDEX(0), _INDEX(3), _INDEX(1)])
         return context.get_dummy_value()

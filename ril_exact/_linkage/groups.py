@@ -27,10 +27,6 @@ class LinkageGroup(NamedTuple):
     def places(self) -> np.ndarray:
         return places_of(self.gaps)
 
-    @property
-    def key(self) -> bytes:
-        return np.sort(self.columns).tobytes()
-
     def at(self, sites: np.ndarray | slice) -> "LinkageGroup":
         return LinkageGroup(self.columns[sites], abs(np.diff(self.places[sites])), self.turned[sites])
 

@@ -11,8 +11,7 @@ from .._inference.joint import Joint
 from .._linkage.two_point import LN10
 from .._support.parallel import run_each
 from ..calls import LETTERS
-from ..mapping._order.moves import applied
-from ..mapping._order.windows import FLANK, Windows, around
+from ..mapping._order.windows import FLANK, Windows
 from ..model import Model
 from ..probabilities import posterior
 
@@ -61,7 +60,6 @@ def _swap_lods(chromosome: Chromosome, solver: Solver) -> np.ndarray:
     firsts = np.arange(len(chromosome.markers) - 1)
     if not firsts.size:
         return np.empty(0)
-    starts, width = around(firsts, 2, FLANK, len(chromosome.markers))
-    windows = Windows(solver, *chromosome.sites, starts, width)
-    swapped = windows.rearranged(firsts, applied(_SWAP, firsts, starts, width), 0.01)
+    windows = Windows(solver, *chromosome.sites, firsts, 2, FLANK)
+    swapped = windows.rearranged(*windows.permuted(firsts, _SWAP), 0.01)
     return (swapped.loglik - windows.current().loglik) / LN10

@@ -19,7 +19,7 @@ from .._support.parallel import checkpoint
 from ..cross import Cross, as_names, columns_of, locate
 from ..errors import InputError
 from ..model import Model
-from ._order.windows import FLANK, OPEN_GAP, TOLERANCE, Windows, around
+from ._order.windows import FLANK, OPEN_GAP, TOLERANCE, Windows
 
 _RIVALS = 4  # other places that are refitted for a marker's support
 _END_GAP = 0.05  # Morgans
@@ -104,14 +104,12 @@ def _by_marker(
 def _without_each(solver: Solver, columns: np.ndarray, fit: Fit) -> tuple[np.ndarray, list[np.ndarray]]:
     """For each marker left out: the change in log-likelihood, and the other markers' gaps."""
     every = np.arange(len(columns))
-    starts, width = around(every, 1, 2 * FLANK, len(columns))
-    windows = Windows(solver, columns, fit.gaps, starts, width)
-    sites = starts[:, None] + np.arange(width)
+    windows = Windows(solver, columns, fit.gaps, every, 1, 2 * FLANK)
+    sites, padded = windows.sites, np.pad(fit.gaps, 1)
     optimum = windows.rearranged(every, sites[sites != every[:, None]].reshape(len(every), -1), TOLERANCE)
-    padded = np.pad(fit.gaps, 1)
     gaps = [
-        np.concatenate([padded[:start], inside, padded[start + width + 1 :]])[1:-1]
-        for start, inside in zip(starts, optimum.gaps, strict=True)
+        np.concatenate([padded[:start], inside, padded[start + windows.width + 1 :]])[1:-1]
+        for start, inside in zip(windows.starts, optimum.gaps, strict=True)
     ]
     return optimum.loglik - windows.current().loglik, gaps
 
@@ -131,19 +129,15 @@ def _inserted(
     solver: Solver, columns: np.ndarray, gaps: np.ndarray, column: int, slots: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A marker put before each of the sites `slots`: changes in log-likelihood, its places, and lengths."""
-    starts, width = around(slots, 0, FLANK + 1, len(columns))
-    windows = Windows(solver, columns, gaps, starts, width)
-    current = windows.current()
-    every, at = np.arange(len(slots)), slots - starts
-    inside = np.array(
-        [np.insert(columns[start : start + width], i, column) for start, i in zip(starts, at, strict=True)]
-    )
+    windows = Windows(solver, columns, gaps, slots, 0, FLANK + 1)
+    current, every, at = windows.current(), np.arange(len(slots)), slots - windows.starts
+    inside = np.array([np.insert(row, i, column) for row, i in zip(columns[windows.sites], at, strict=True)])
     start_gaps = np.array([np.insert(row, i, row[i]) for row, i in zip(current.gaps, at, strict=True)])
     for side in (at, at + 1):
         start_gaps[every, side] = start_gaps[every, side] / 2 + _END_GAP / 2
     optimum = windows.refit(every, inside, np.maximum(start_gaps, OPEN_GAP), TOLERANCE)
     reached = optimum.gaps.cumsum(axis=1)[every, at]
-    places = np.where(slots == 0, -optimum.gaps[:, 1], windows.places(starts - 1) + reached)
+    places = np.where(slots == 0, -optimum.gaps[:, 1], windows.places(windows.starts - 1) + reached)
     return (
         optimum.loglik - current.loglik,
         places,

@@ -19,8 +19,8 @@ from .._support.parallel import checkpoint
 from ..cross import Cross
 from ..errors import InputError
 from ..model import Model
-from ._order.moves import applied, irreducible_permutations
-from ._order.windows import FLANK, TOLERANCE, Windows, around
+from ._order.moves import irreducible_permutations
+from ._order.windows import FLANK, TOLERANCE, Windows
 from .orders import one_chromosome
 
 _WIDEST = 8
@@ -87,19 +87,18 @@ def _ranked(
     rows, local_gaps = [], {}
     for span in range(2, window + 1):
         patterns, firsts = irreducible_permutations(span), np.arange(count - span + 1)
-        starts, width = around(firsts, span, FLANK, count)
-        windows = Windows(solver, columns, initial.gaps, starts, width)
+        windows = Windows(solver, columns, initial.gaps, firsts, span, FLANK)
         current = windows.current()
         for part in np.array_split(firsts, min(len(firsts), 1 + len(firsts) * len(patterns) // _BATCH)):
-            which = np.repeat(part, len(patterns))
-            optimum = windows.rearranged(which, applied(patterns, part, starts[part], width), TOLERANCE)
+            which, sites = windows.permuted(part, patterns)
+            optimum = windows.rearranged(which, sites, TOLERANCE)
             gains = optimum.loglik - current.loglik[which]
             lengths = initial.gaps.sum() + optimum.gaps.sum(axis=1) - current.gaps[which].sum(axis=1)
             for i, first in enumerate(which.tolist()):
                 pattern = patterns[i % len(patterns)]
                 if not _repeats_a_reversal(first, pattern, count, window):
                     rows.append((gains[i], lengths[i], first, pattern))
-                    local_gaps[first, pattern.tobytes()] = starts[first], optimum.gaps[i]
+                    local_gaps[first, pattern.tobytes()] = windows.starts[first], optimum.gaps[i]
             checkpoint(
                 factorial(span - 1) / factorial(window) + 0.7 * (span == window) * part[-1] / len(firsts)
             )

@@ -43,10 +43,6 @@ class Proposal(NamedTuple):
     turned: np.ndarray
     replaces: tuple[int, ...] = ()
 
-    @property
-    def key(self) -> bytes:
-        return np.sort(self.columns).tobytes()
-
 
 class Growth:
     """`candidates` are the columns that may carry a group. Without a `lod`, each test sets its own."""
@@ -76,7 +72,7 @@ class Growth:
             for _ in range(_ROUNDS):
                 if not (proposals := self._proposals(groups)):
                     break
-                self._tried |= {proposal.key for proposal in proposals}
+                self._tried |= set(map(_key, proposals))
                 replaced = {index for proposal in proposals for index in proposal.replaces}
                 groups = [group for index, group in enumerate(groups) if index not in replaced]
                 tasks = ((take(self._cross, columns=proposal.columns), proposal) for proposal in proposals)
@@ -108,7 +104,7 @@ class Growth:
         pieces, bridges = cut(self._evidence, group, self.cut_lod)
         self.bridges = np.append(self.bridges, bridges)
         self._candidates = self._candidates[~np.isin(self._candidates, np.append(strays, bridges))]
-        self._returns.update(piece.key for piece in pieces)
+        self._returns.update(map(_key, pieces))
         return [piece for piece in pieces if len(piece.columns) > 1]
 
     def _end_lods(self, groups: list[LinkageGroup], ends: int) -> np.ndarray:
@@ -145,7 +141,7 @@ class Growth:
         )
 
     def _untried(self, proposals: Iterable[Proposal]) -> list[Proposal]:
-        return [proposal for proposal in proposals if proposal.key not in self._tried]
+        return [proposal for proposal in proposals if _key(proposal) not in self._tried]
 
     def _seeds(self, columns: np.ndarray) -> list[Proposal]:
         if len(columns) < 2:
@@ -165,7 +161,7 @@ class Growth:
         if len(everything) > 1:
             atlas, lods = Atlas(self._evidence, everything), self._end_lods(everything, 2 * len(groups))
             found = joins(atlas, everything, lods, max(lods.max(), self.pair_lod), _is_phased(groups))
-        refused = {index for index, group in enumerate(everything) if self._returns[group.key] > 1}
+        refused = {index for index, group in enumerate(everything) if self._returns[_key(group)] > 1}
         parts = grown + [Proposal(single.columns, single.turned) for single in singles]
 
         short = {index for index, group in enumerate(groups) if group.gaps.sum() < _SHORT}
@@ -199,6 +195,10 @@ class Growth:
         lengths = np.array([group.gaps.sum() for group in groups])[homes.group]
         inside = linked & (np.minimum(homes.morgans, lengths - homes.morgans) > 0.15)
         return proposals, free[~tight], free[~tight & ~inside]
+
+
+def _key(markers: Proposal | LinkageGroup) -> bytes:
+    return np.sort(markers.columns).tobytes()
 
 
 def _thinned(morgans: np.ndarray, merit: np.ndarray) -> np.ndarray:

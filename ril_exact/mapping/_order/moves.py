@@ -11,7 +11,7 @@ from ..._hmm.solver import Solver
 from ..._linkage.groups import LinkageGroup
 from .arrangement import Arrangement
 from .stretches import Slots, proposals, with_move
-from .windows import Windows, around
+from .windows import Windows
 
 _CUTS = 16
 _LEAST_PROMISE = -10.0  # nats; refitting the distances may make up for that much
@@ -27,14 +27,6 @@ def shifts_and_reversal(span: int) -> np.ndarray:
     return np.unique([forward[::-1], np.roll(forward, 1), np.roll(forward, -1)], axis=0)
 
 
-def applied(patterns: np.ndarray, firsts: np.ndarray, starts: np.ndarray, width: int) -> np.ndarray:
-    """(firsts x patterns) x width: the sites of each window, with a pattern applied from its first site."""
-    sites = np.repeat((starts[:, None] + np.arange(width))[:, None], len(patterns), axis=1)
-    slots = (firsts - starts)[:, None, None] + np.arange(patterns.shape[1])
-    np.put_along_axis(sites, slots, firsts[:, None, None] + patterns, axis=2)
-    return sites.reshape(-1, width)
-
-
 def improve_locally(
     solver: Solver, arrangement: Arrangement, patterns: np.ndarray, tolerance: float
 ) -> Arrangement:
@@ -43,10 +35,8 @@ def improve_locally(
     if span > count:
         return arrangement
     firsts = np.arange(count - span + 1)
-    starts, width = around(firsts, span, 1, count)
-    windows = Windows(solver, arrangement.columns, arrangement.gaps, starts, width)
-    which, sites = np.repeat(firsts, len(patterns)), applied(patterns, firsts, starts, width)
-    current = windows.current().loglik
+    windows = Windows(solver, arrangement.columns, arrangement.gaps, firsts, span, flank=1)
+    (which, sites), current = windows.permuted(firsts, patterns), windows.current().loglik
     # Most candidates are hopeless after a few passes.
     hopeful = windows.rearranged(which, sites, 0.1, passes=2).loglik - current[which] > -3
     if not hopeful.any():
@@ -57,7 +47,7 @@ def improve_locally(
     order, gaps = np.arange(count), np.pad(arrangement.gaps, 1)
     free = np.ones(count + 1, bool)
     for best in np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 3 * tolerance)]:
-        start = starts[which[best]]
+        start, width = windows.starts[which[best]], windows.width
         if free[start : start + width + 1].all():
             free[start : start + width + 1] = False
             order[start : start + width], gaps[start : start + width + 1] = sites[best], optimum.gaps[best]

@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from ..._hmm.solver import Solver
+from ..._inference.smoothing import WIDEST_GAP, step_factors
 from ..._linkage.places import by_likelihood, find_places
 from .arrangement import Arrangement
 
 _BEYOND_ENDS = np.array([0.003, 0.01, 0.03, 0.1, 0.3, 1.0])  # Morgans
+_NARROWEST = 1e-5  # Morgans
 _NEARBY = 120  # trial sites
 _COARSE_GAP = 0.03  # a longer gap is tried at more places than its middle
 
@@ -58,6 +60,21 @@ def scan(solver: Solver, arrangement: Arrangement, units: np.ndarray, *, nearby:
     trials = trials[:, None] + np.arange(width)
     found = find_places(by_likelihood(solver, arrangement.members(units), posterior, trials), keeps_all=True)
     return Scan(sites, trials, found.fits, sites[trials[:, 0] + found.landmark])
+
+
+def walked(
+    solver: Solver, start: Arrangement, units: np.ndarray, rng: np.random.Generator
+) -> tuple[Arrangement, np.ndarray]:
+    """A step of a random walk: places drawn for these units, given the others. Also their expected ranks."""
+    found, ordered = scan(solver, start, units, nearby=True), np.sort(start.places)
+    ranks = (np.searchsorted(ordered, found.sites) + np.searchsorted(ordered, found.sites, "right")) / 2
+    moved = start.moved(units, found.drawn(rng))
+    # One step of EM. Units between which next to nothing is left become a bin.
+    exposure = solver.n_lines * solver.scheme.crossovers_per_morgan
+    gaps = moved.gaps * step_factors(solver.slopes(moved.columns, moved.gaps).gradient, exposure)
+    gaps = np.minimum(gaps, WIDEST_GAP) * (gaps > _NARROWEST)
+    expected = (found.probabilities * ranks[found.trials]).sum(axis=1)
+    return moved.reordered(np.arange(len(moved.bins)), gaps), expected
 
 
 def random_folds(count: int, folds: int, rng: np.random.Generator) -> list[np.ndarray]:

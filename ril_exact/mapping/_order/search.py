@@ -12,9 +12,8 @@ from ...model import Model, as_markov
 from .arrangement import Arrangement
 from .moves import better, improve_segments
 from .polishing import polish
-from .reinsertion import random_folds, scan
+from .reinsertion import random_folds, scan, walked
 from .seriation import short_path, spectral_order
-from .walk import walked
 
 _FRAMEWORK = 600  # units in a two-point start, which bounds its matrices
 _START_ERROR_RATE, _LEAST_ERROR_RATE = 0.01, 1e-4

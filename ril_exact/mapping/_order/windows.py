@@ -12,14 +12,15 @@ OPEN_GAP = 1e-3  # Morgans; from a tie, a search takes many passes to find a cro
 
 
 class Windows:
-    """Stretches of `width` sites that start at `starts`, in a map that is otherwise held fixed."""
+    """Stretches of `span` sites from `firsts`, and `flank` more on each side. The rest of the map is held."""
 
     def __init__(
-        self, solver: Solver, columns: np.ndarray, gaps: np.ndarray, starts: np.ndarray, width: int
+        self, solver: Solver, columns: np.ndarray, gaps: np.ndarray, firsts: np.ndarray, span: int, flank: int
     ) -> None:
-        self.starts, self.width = starts, width
+        self._firsts, self.width = firsts, (width := min(span + 2 * flank, len(columns)))
+        self.starts = starts = np.clip(firsts - flank, 0, len(columns) - width)
         self._score = solver.windows(columns, gaps, starts, starts + width)
-        self._sites = starts[:, None] + np.arange(width)
+        self.sites = starts[:, None] + np.arange(width)
         self._columns, self._count = columns, len(columns)
         # A place before the first site and one after the last give every window two flanks.
         self._places = np.concatenate([[0.0], np.cumsum([0.0, *gaps]), [gaps.sum()]])
@@ -27,10 +28,8 @@ class Windows:
     def current(self) -> Optimum:
         """Each window's gaps and score as the map stands."""
         every = np.arange(len(self.starts))
-        gaps = self.gaps_for(every, self._places[self._sites + 1])
-        return Optimum(
-            gaps, self._score(every, self._columns[self._sites], gaps, True).loglik, converged=True
-        )
+        gaps = self.gaps_for(every, self.places(self.sites))
+        return Optimum(gaps, self._score(every, self._columns[self.sites], gaps, True).loglik, converged=True)
 
     def gaps_for(self, windows: np.ndarray, places: np.ndarray) -> np.ndarray:
         """The gaps between flanks and contents, were the contents to keep these places in any order."""
@@ -60,6 +59,16 @@ class Windows:
         optimum = maximise(evaluate, start, tolerance, passes)
         return optimum._replace(gaps=self._without_outer_gaps(windows, optimum.gaps))
 
+    def permuted(self, windows: np.ndarray, patterns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each of those windows once for each pattern, and its sites with the span in that order."""
+        sites, firsts = (
+            self.sites[windows, None].repeat(len(patterns), axis=1),
+            self._firsts[windows, None, None],
+        )
+        slots = firsts - sites[:, :1, :1] + np.arange(patterns.shape[1])
+        np.put_along_axis(sites, slots, firsts + patterns, axis=2)
+        return windows.repeat(len(patterns)), sites.reshape(-1, self.width)
+
     def rearranged(
         self, windows: np.ndarray, sites: np.ndarray, tolerance: float, passes: int = MOST_PASSES
     ) -> Optimum:
@@ -71,9 +80,3 @@ class Windows:
         gaps[self.starts[windows] == 0, 0] = 0.0
         gaps[self.starts[windows] + self.width == self._count, -1] = 0.0
         return gaps
-
-
-def around(first: np.ndarray, span: int, flank: int, count: int) -> tuple[np.ndarray, int]:
-    """Starts and width of windows that hold `span` sites from `first`, and `flank` more on each side."""
-    width = min(span + 2 * flank, count)
-    return np.clip(first - flank, 0, count - width), width
