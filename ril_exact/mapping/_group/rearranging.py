@@ -1,6 +1,6 @@
 """Reverse or move stretches of a given order, where the calls leave no doubt."""
 
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from .evidence import MarkerEvidence
 
 STRONG_LOD = 6.0
 
-_SWEEPS = 3
+_SWEEPS, _TRIALS = 3, 6
 _CUTS, _STEP = 60, 0.01  # gaps, and Morgans
 _SHARES = (0.2, 0.5, 1.0)  # of a group, that may move to another
 
@@ -52,7 +52,7 @@ class Rearrangement:
     def _improve(self, index: int, share: float) -> bool:
         checkpoint()
         before: dict[int, float] = {}
-        for move in proposals(self._slots, index, STRONG_LOD * LN10 / 2, share):
+        for move in islice(proposals(self._slots, index, STRONG_LOD * LN10 / 2, share), _TRIALS):
             old = {own: self._slots[own].group for own in (index, move.host)}
             for own in old.keys() - before.keys():
                 before[own] = self._evidence.refitted(old[own])[1]

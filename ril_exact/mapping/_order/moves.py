@@ -1,7 +1,6 @@
 """Rearrange stretches of a map, keeping what raises the likelihood."""
 
-from collections.abc import Iterator
-from itertools import permutations
+from itertools import islice, permutations
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from .arrangement import Arrangement
 from .stretches import Slots, proposals, with_move
 from .windows import Windows
 
-_CUTS = 16
+_CUTS, _SCORED, _TRIALS = 16, 24, 4
 _LEAST_PROMISE = -10.0  # nats; refitting the distances may make up for that much
 
 
@@ -75,9 +74,14 @@ def better(old: Arrangement, new: Arrangement) -> Arrangement:
     return new if new.loglik > old.loglik else old
 
 
-def _segment_candidates(solver: Solver, arrangement: Arrangement) -> Iterator[Arrangement]:
+def _segment_candidates(solver: Solver, arrangement: Arrangement) -> list[Arrangement]:
+    """A short move promises too much, since its new flanks have seen the stretch. So each is scored."""
     count, emissions = len(arrangement.bins), solver.pool(SiteMarkers.of(arrangement.columns))[0]
     group = LinkageGroup(np.arange(count), arrangement.gaps, np.zeros(count, bool))
     slots = Slots(markov_chain_of(solver.model), emissions, solver.n_lines, group, _CUTS, 0)
-    for move in proposals({0: slots}, 0, _LEAST_PROMISE):
-        yield arrangement.reordered(*with_move({0: group}, 0, move)[0][:2])
+    moves = islice(proposals({0: slots}, 0, _LEAST_PROMISE), _SCORED)
+    moved = {new.columns.tobytes(): new for new in (with_move({0: group}, 0, move)[0] for move in moves)}
+    ranked = sorted(
+        moved.values(), key=lambda new: -solver.loglik(arrangement.columns[new.columns], new.gaps).sum()
+    )
+    return [arrangement.reordered(new.columns, new.gaps) for new in ranked[:_TRIALS]]

@@ -11,7 +11,7 @@ from ..._linkage.groups import TOUCHING, LinkageGroup
 from ..._linkage.two_point import Doses, correlations, link_logliks
 
 _UNLINKED, _CLOSEST, _NEW_CHROMOSOME = 0.2, 0.995, 0.55  # correlations
-_TRIALS, _LINKS_AT_ONCE = 6, 300
+_LINKS_AT_ONCE = 300
 _SHORTEST = 1e-4  # Morgans
 _LEFT, _RIGHT = 0, 1
 
@@ -63,7 +63,7 @@ class Slots:
 
 
 def proposals(groups: dict[int, Slots], index: int, least: float, share: float = 0) -> Iterator[Move]:
-    """The best few for stretches of one group, that promise at least `least` nats.
+    """For stretches of one group, those that promise at least `least` nats, best first.
 
     A stretch lies between two jumps. It can leave its group if it has at most that `share` of the markers.
     """
@@ -101,7 +101,7 @@ def proposals(groups: dict[int, Slots], index: int, least: float, share: float =
         options.append((closing + gains.max(axis=1), near[gains.argmax(axis=1)], side == _RIGHT))
 
     gains = np.array([option[0] for option in options])
-    for rank in np.argsort(-gains, axis=None, kind="stable")[: min(_TRIALS, (gains >= least).sum())].tolist():
+    for rank in np.argsort(-gains, axis=None, kind="stable")[: (gains >= least).sum()].tolist():
         kind, at = divmod(rank, len(firsts))
         target, reverse = options[kind][1][at], options[kind][2]
         head = morgans[firsts[at], _RIGHT, target if kind else stops[at]]
