@@ -1,6 +1,7 @@
 """Stretches that were reversed or moved are proposed for the move that undoes it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import F6_MARKOV, INBRED_MARKOV, for_models
 
@@ -26,3 +27,16 @@ def test_long_segments_return_to_their_places(model, fault):
     start = Arrangement(TRUE, 0.03 * np.argsort(WRONG[fault])).refitted(solver, 0.01)
     order = np.argsort(improve_segments(solver, start, 0.01).places).tolist()
     assert order in (TRUE.tolist(), TRUE[::-1].tolist())
+
+
+def test_a_loosely_linked_piece_changes_ends_though_many_short_moves_promise_more():
+    cm = np.r_[np.arange(13) * 0.5, 36, 38, 40]
+    markers = pd.DataFrame({"chr": "1", "cm": cm}, [f"m{number}" for number in range(16)])
+    for seed in range(8):
+        cross = simulate(INBRED_MARKOV, lines=90, markers=markers, missing=0.1, seed=seed).cross
+        solver = Chromosome.of(cross, "1").solver(INBRED_MARKOV)
+        right, wrong = (
+            Arrangement(np.arange(16), places / 100).refitted(solver, 0.01)
+            for places in (cm, np.where(cm > 20, 6 - cm, cm))
+        )
+        assert improve_segments(solver, wrong, 0.01).loglik > right.loglik - 0.5

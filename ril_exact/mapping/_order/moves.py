@@ -12,7 +12,7 @@ from .arrangement import Arrangement
 from .stretches import Slots, proposals, with_move
 from .windows import Windows
 
-_CUTS, _SCORED, _TRIALS = 16, 24, 4
+_CUTS, _SHORT, _SCORED, _TRIALS = 16, 3, 12, 4  # gaps, bins, moves of each kind, and moves refitted
 _LEAST_PROMISE = -10.0  # nats; refitting the distances may make up for that much
 
 
@@ -75,13 +75,12 @@ def better(old: Arrangement, new: Arrangement) -> Arrangement:
 
 
 def _segment_candidates(solver: Solver, arrangement: Arrangement) -> list[Arrangement]:
-    """A short move promises too much, since its new flanks have seen the stretch. So each is scored."""
+    """A short move promises too much, since its new flanks have seen the stretch. Far ones get a turn too."""
     count, emissions = len(arrangement.bins), solver.pool(SiteMarkers.of(arrangement.columns))[0]
     group = LinkageGroup(np.arange(count), arrangement.gaps, np.zeros(count, bool))
     slots = Slots(markov_chain_of(solver.model), emissions, solver.n_lines, group, _CUTS, 0)
-    moves = islice(proposals({0: slots}, 0, _LEAST_PROMISE), _SCORED)
-    moved = {new.columns.tobytes(): new for new in (with_move({0: group}, 0, move)[0] for move in moves)}
-    ranked = sorted(
-        moved.values(), key=lambda new: -solver.loglik(arrangement.columns[new.columns], new.gaps).sum()
-    )
-    return [arrangement.reordered(new.columns, new.gaps) for new in ranked[:_TRIALS]]
+    rest = proposals({0: slots}, 0, _LEAST_PROMISE)
+    far = (move for move in rest if np.ptp([move.start, move.stop, move.slot]) > _SHORT)
+    moved = [with_move({0: group}, 0, move)[0] for move in (*islice(rest, _SCORED), *islice(far, _SCORED))]
+    found = {new.columns.tobytes(): arrangement.reordered(new.columns, new.gaps) for new in moved}.values()
+    return sorted(found, key=lambda new: -solver.loglik(new.columns, new.gaps).sum())[:_TRIALS]
