@@ -6,12 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ..._hmm.solver import Solver
-from ..._inference.smoothing import WIDEST_GAP, step_factors
 from ..._linkage.places import by_likelihood, find_places
 from .arrangement import Arrangement
 
 _BEYOND_ENDS = np.array([0.003, 0.01, 0.03, 0.1, 0.3, 1.0])  # Morgans
-_NARROWEST = 1e-5  # Morgans
 _NEARBY = 120  # trial sites
 _COARSE_GAP = 0.03  # a longer gap is tried at more places than its middle
 
@@ -68,13 +66,7 @@ def walked(
     """A step of a random walk: places drawn for these units, given the others. Also their expected ranks."""
     found, ordered = scan(solver, start, units, nearby=True), np.sort(start.places)
     ranks = (np.searchsorted(ordered, found.sites) + np.searchsorted(ordered, found.sites, "right")) / 2
-    moved = start.moved(units, found.drawn(rng))
-    # One step of EM. Units between which next to nothing is left become a bin.
-    exposure = solver.n_lines * solver.scheme.crossovers_per_morgan
-    gaps = moved.gaps * step_factors(solver.slopes(moved.columns, moved.gaps).gradient, exposure)
-    gaps = np.minimum(gaps, WIDEST_GAP) * (gaps > _NARROWEST)
-    expected = (found.probabilities * ranks[found.trials]).sum(axis=1)
-    return moved.reordered(np.arange(len(moved.bins)), gaps), expected
+    return start.moved(units, found.drawn(rng)), (found.probabilities * ranks[found.trials]).sum(axis=1)
 
 
 def random_folds(count: int, folds: int, rng: np.random.Generator) -> list[np.ndarray]:

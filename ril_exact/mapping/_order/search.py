@@ -120,8 +120,9 @@ class Search:
                     self._solver, arrangement.columns, arrangement.gaps
                 )
                 self._use_error_rate(error_rate_from(counts, self._model))
-            for units in random_folds(self._count, _FOLDS, self._rng):
+            for fold, units in enumerate(random_folds(self._count, _FOLDS, self._rng)):
                 arrangement, expected = walked(self._solver, arrangement, units, self._rng)
+                arrangement = arrangement.stepped(self._solver) if fold % 2 else arrangement
                 ranks[units] += expected * (round >= rounds // 4)
             checkpoint(0.3 + 0.5 * round / rounds)
         places = np.empty(self._count)
