@@ -10,6 +10,7 @@ import ril_exact as rx
 from ril_exact._hmm.exact.cache import reduced_chain
 from ril_exact._hmm.exact.ranks import chain_of
 from ril_exact._inference.chromosome import Chromosome
+from ril_exact.model import scheme_of
 
 REFERENCE_RANK = 72
 MODELS = [(math.inf, 0, 0), (8, 0, 0), (math.inf, 4, 0.1), (6, 4, 0.1), (4, 4, 0.1), (3, 4, 0.1), (2, 4, 0.1)]
@@ -21,7 +22,7 @@ for generation, m, p in MODELS:
     model = rx.Model(generation, m, p, error_rate=0.002)
     cross = rx.simulate(model, lines=500, markers=120, length_cm=120, missing=0.1, seed=1).cross
     chromosome = Chromosome.of(cross, "1")
-    reference = chromosome.solver(model, reduced_chain(generation, m, p, 1, REFERENCE_RANK))
+    reference = chromosome.solver(model, reduced_chain(scheme_of(model).steps, m, p, 1, REFERENCE_RANK))
     right = reference.loglik(*chromosome.sites)
     row = {"generation": f"{generation:g}", "m": m, "p": p}
     for name, used in (("standard", model), ("high", model.replace(accuracy="high"))):

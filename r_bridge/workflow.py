@@ -10,9 +10,10 @@ import ril_exact as rx
 from ril_exact._genetics.scheme import DESIGN_OF_TYPE, INBRED, scheme_named
 from ril_exact._inference.analysis import analysis
 from ril_exact._inference.carried import holding_trust
-from ril_exact._inference.designs import in_phase, with_second_code
+from ril_exact._inference.designs import with_second_code
 from ril_exact._inference.generation import heterozygosity, likely_generation
 from ril_exact._inference.prepare import Need, prepare
+from ril_exact._inference.recurrent import in_phase
 from ril_exact._inference.weighing import unjudged
 from ril_exact._support.messages import as_told, tell, while_reading, withheld
 from ril_exact.cross import UNPLACED, take

@@ -41,6 +41,7 @@ from .plots.maps import (
     plot_recombination as plot_recombination,
 )
 from .plots.population import plot_crossovers as plot_crossovers, plot_distortion as plot_distortion
+from .plots.segments import plot_donor_segments as plot_donor_segments
 from .probabilities import (
     Probabilities as Probabilities,
     error_lods as error_lods,
@@ -50,6 +51,10 @@ from .provenance import Step as Step
 from .recombination.bins import BinMap as BinMap, bin_map as bin_map
 from .recombination.crossovers import Crossovers as Crossovers, find_crossovers as find_crossovers
 from .recombination.distortion import segregation_distortion as segregation_distortion
+from .recombination.donor_segments import (
+    DonorSegments as DonorSegments,
+    find_donor_segments as find_donor_segments,
+)
 from .report import write_map_report as write_map_report, write_report as write_report
 from .simulation import Simulation as Simulation, simulate as simulate
 from .summary import summarise as summarise

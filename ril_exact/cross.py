@@ -12,9 +12,8 @@ import pandas as pd
 
 from ._cross_checks import checked_calls, checked_likelihoods, checked_markers, checked_names, checked_reads
 from ._support.cells import cells_at
-from ._support.checks import number, one_of
+from ._support.checks import number
 from ._support.messages import listed
-from ._support.names import DESIGNS
 from .calls import LETTERS, MISSING, SWAPPED, from_likelihoods
 from .errors import InputError
 from .findings import Finding
@@ -77,9 +76,9 @@ class Cross:
         allele bias, paralogues and mixed samples be told from heterozygotes.
     read_error_rate
         The probability that one of those reads shows the other allele.
-    design
-        What the file declared, as in `Model`, or None. Analyses use "dh" and "bc" unless the model has a
-        design or a generation.
+    design, generation
+        What the file declared, as in `Model`, or None. Analyses use them unless the model has either. The
+        generation is only that of design "ril", since any other names its own.
     metadata
         The caller's own, and the "format" of the file. No analysis or writer looks at it.
     trust
@@ -103,6 +102,7 @@ class Cross:
     read_error_rate: float = 0.005
     metadata: Mapping[str, Any] = field(default_factory=dict)
     design: str | None = None
+    generation: float | None = None
     trust: Trust | None = None
     model: Model | None = None
     provenance: tuple[Step, ...] = ()
@@ -124,8 +124,10 @@ class Cross:
             object.__setattr__(self, "likelihoods", checked_likelihoods(self.likelihoods, calls.shape))
             object.__setattr__(self, "reads", checked_reads(self.reads, self.likelihoods))
         number("read_error_rate", self.read_error_rate, 1e-9, 0.4)
-        if self.design is not None:
-            one_of("design", self.design, DESIGNS)
+        if (self.design, self.generation) != (None, None):
+            declared = Model(self.generation, design=self.design or "ril")
+            object.__setattr__(self, "design", declared.design)
+            object.__setattr__(self, "generation", declared.generation if declared.design == "ril" else None)
         for name, kind in (("trust", Trust), ("model", Model)):
             if not isinstance(given := getattr(self, name), kind | None):
                 raise InputError(f"{name} must be None or that of another cross, not {type(given).__name__}.")
@@ -177,8 +179,9 @@ class Cross:
         """
         if "markers" in changes:
             changes["markers"] = _with_bp_chr(changes["markers"], self.markers)
-        if "design" in changes and self.model is not None and changes["design"] != self.design:
-            changes.setdefault("model", Model(m=self.model.m, p=self.model.p))
+        if changes.get("design", self.design) != self.design:
+            changes.setdefault("generation", None)
+            changes.setdefault("model", self.model and Model(m=self.model.m, p=self.model.p))
         if "calls" in changes:
             changes.setdefault("likelihoods", None)
         if "likelihoods" in changes:

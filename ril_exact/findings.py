@@ -8,27 +8,28 @@ _CODES = {
     "warning": """
         alleles-not-parents assembly-conflict chromosomes-fused heterozygote-code many-faulty-markers
         many-stray-calls map-too-long maybe-cut order-doubtful other-files out-of-phase parents-doubtful
-        phase-unsure record-stale skewed-alleles taken-as-backcross too-few-heterozygotes too-many-switches
-        unit-doubtful
+        phase-unsure record-stale recurrent-doubted skewed-alleles taken-as-backcross too-few-heterozygotes
+        too-many-switches unit-doubtful
         """,
     "notice": """
-        alleles-exchanged calls-without-code chromosome-in-parts declared-design-doubted distorted
-        dominant-markers doubtful-lines doubtful-markers encoding-assumed estimate-at-limit fit-unsettled
-        foreign-alleles guessed-chromosome heterozygotes-left-out lines-set-aside long-chromosome
-        many-crossovers map-of-imputed markers-moved markov-stand-in no-phenotypes no-position not-in-map
-        order-arbitrary parents-found phenotype-as-text positions-made-up reads-dropped record-missing
-        record-not-written short-group stray-calls trust-dropped trust-not-used unlinked-markers
-        vcf-field-faulty weak-linkage wide-gaps written-without-map
+        alleles-exchanged calls-without-code chromosome-in-parts declared-design-doubted design-doubted
+        design-inferred distorted dominant-markers doubtful-lines doubtful-markers encoding-assumed
+        estimate-at-limit fit-unsettled foreign-alleles guessed-chromosome heterozygotes-left-out
+        lines-set-aside long-chromosome many-crossovers map-of-imputed markers-moved markov-stand-in
+        nearest-type no-phenotypes no-position not-in-map order-arbitrary parents-found phenotype-as-text
+        positions-made-up reads-dropped record-missing record-not-written selected-lines short-group
+        stray-calls trust-dropped trust-not-used unlinked-markers vcf-field-faulty weak-linkage wide-gaps
+        written-without-map
         """,
     "info": """
         agrees-with-file alleles-not-written alleles-read bins-made bp-interpolated calls-without-reads
-        cells-skipped codes-read companion-read controls-left-out design-assumed error-rate-assumed
-        error-rate-estimated generation-estimated heterozygotes-miscalled hmmlearn-absent layout-assumed
-        learned likelihoods-not-written map-built map-estimated map-kept markers-placed markers-set-aside
-        markers-sorted masked-calls-used model-carried names-made-up names-matched not-segregating
-        only-in-companion option-unused order-from-calls oriented-by-neighbours parents-read part-not-read
-        phenotypes-not-written record-read repeats-merged sites-left-out trust-relearned unit-assumed
-        unplaced-sites
+        cells-skipped codes-read companion-read controls-left-out design-assumed design-read donor-segments
+        error-rate-assumed error-rate-estimated generation-estimated heterozygotes-miscalled hmmlearn-absent
+        layout-assumed learned likelihoods-not-written map-built map-estimated map-kept markers-placed
+        markers-set-aside markers-sorted masked-calls-used model-carried names-made-up names-matched
+        not-segregating only-in-companion option-unused order-from-calls oriented-by-neighbours parents-read
+        part-not-read phenotypes-not-written record-read repeats-merged sites-left-out trust-relearned
+        unit-assumed unplaced-sites
         """,
 }
 SEVERITY_OF = {code: severity for severity, codes in _CODES.items() for code in codes.split()}

@@ -7,14 +7,15 @@ from copy import copy
 from dataclasses import KW_ONLY, asdict, dataclass, replace
 from typing import Any, ClassVar
 
-from ._genetics.scheme import Scheme, scheme_named
+from ._genetics.notation import MAX_GENERATION, steps_of
+from ._genetics.scheme import F2, Scheme, scheme_named
 from ._support.checks import number, one_of, stahl_parameters, whole_number
 from ._support.names import ACCURACIES, DESIGNS, MAP_FUNCTIONS
 from .errors import InputError
 
 DEFAULT_ERROR_RATE = 1e-4
-MAX_GENERATION = 30
-OPTIONAL_FIELDS = {"design": None, "map_function": "haldane"}  # with what their absence from JSON means
+# With what their absence from JSON means.
+OPTIONAL_FIELDS = {"design": None, "map_function": "haldane", "recurrent": None}
 _LEAST_ERROR_RATE = 1e-50  # R/qtl's floor; far smaller ones would underflow
 
 
@@ -45,12 +46,15 @@ class Model:
     missing_rate
         With `hets_blanked`, the probability that any other call is missing. None takes it from the data.
     design
-        "ril" for selfed lines, "f2", "dh" for doubled haploids, or "bc" for a backcross. None takes the
-        cross's own unless a generation is given, and otherwise selfing. "f2" sets the generation to 2.
-        "dh" and "bc" have one meiosis and two genotypes, and set it to `math.inf`.
+        The crossing scheme as breeders write it, such as "F5", "BC1F5", "BC2S3", "BC2F1", "BC2DH" or "IM4F8";
+        or "ril" for selfed lines, "f2", "dh" or "bc". It sets the generation, to `math.inf` if it does not
+        end in selfing, but "ril" and "BC1RIL" leave that open. None means selfing if a generation is given,
+        and otherwise takes the scheme that the file declares or the calls show.
     map_function
         With `markov`, what turns each gap into a recombination fraction, as in R/qtl: "haldane", "kosambi",
         "c-f" or "morgan".
+    recurrent
+        The parent that the lines were backcrossed to: "A", "B" or its name. None takes it from the data.
     """
 
     generation: float | None = None
@@ -66,13 +70,17 @@ class Model:
     missing_rate: float | None = None
     design: str | None = None
     map_function: str = "haldane"
-    # Not a field: each analysis reads it from the calls, and no user states, compares or saves it.
+    recurrent: str | None = None
+    # That of design "bc" where it was read from the calls. Such a model, once saved, serves either parent.
     _recurrent: ClassVar[str] = "A"
 
     def __post_init__(self) -> None:
         m, p = stahl_parameters(self.m, self.p)
+        design, generation = _spelled_out(self.design, _checked_generation(self.generation))
         checked = {
-            "generation": _generation_in(self.design, _checked_generation(self.generation)),
+            "design": design,
+            "generation": generation,
+            "recurrent": _checked_recurrent(self.recurrent, design, generation),
             "map_function": one_of("map_function", self.map_function, MAP_FUNCTIONS),
             "m": m,
             "p": p,
@@ -94,23 +102,37 @@ class Model:
             raise InputError(
                 "m and p imply the exact model's map function; leave out map_function, or set markov."
             )
-        if not (scheme := scheme_named(self.design)).is_selfed and (
-            self.sex_ratio != 1 or self.het_miscall_rate or self.hets_blanked
-        ):
+        scheme = scheme_named(design)
+        if not scheme.has_generation and (self.sex_ratio != 1 or self.het_miscall_rate or self.hets_blanked):
             raise InputError(
                 "sex_ratio, het_miscall_rate and hets_blanked are for selfed lines; leave them out for "
                 f"{scheme.name} lines."
             )
+        if not scheme.is_selfed and self.sex_ratio != 1:
+            raise InputError(f"sex_ratio is for lines made by selfing alone; leave it out for {scheme.name}.")
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
     def replace(self, **changes: Any) -> Model:
-        """A model with the given parameters in place of this one's."""
-        return with_recurrent(replace(self, **changes), self._recurrent)
+        """A model with the given parameters in place of this one's.
+
+        A new generation alone changes that in a design such as "BC1F5". Such a design alone brings its own.
+        """
+        scheme = scheme_of(self)
+        if "design" in changes:
+            new = scheme_named(_spelled_out(changes["design"], None)[0])
+            is_own = _is_written_out(self.design) or _is_written_out(changes["design"])
+            changes = {"generation": None if is_own else self.generation, **changes}
+            changes.setdefault("recurrent", self.recurrent if new.favours_a_parent else None)
+        elif "generation" in changes and scheme.has_generation and not scheme.is_selfed:
+            changes["design"] = scheme.fixed.design
+        object.__setattr__(model := replace(self, **changes), "_recurrent", self._recurrent)
+        return model
 
 
 def with_recurrent(model: Model, parent: str) -> Model:
-    object.__setattr__(model := copy(model), "_recurrent", parent)
+    is_shown = model.recurrent or (model.design != "bc" and scheme_of(model).favours_a_parent)
+    object.__setattr__(model := copy(model), "recurrent" if is_shown else "_recurrent", parent)
     return model
 
 
@@ -120,7 +142,14 @@ def is_stated(model: Model) -> bool:
 
 
 def scheme_of(model: Model) -> Scheme:
-    return scheme_named(model.design, model.generation, model._recurrent)  # noqa: SLF001
+    """A recurrent parent that is still known only by name stands as A."""
+    parent = model.recurrent or model._recurrent  # noqa: SLF001
+    return scheme_named(model.design, model.generation, "B" if parent == "B" else "A")
+
+
+def needs_scheme_notation(model: Model) -> bool:
+    """Whether a file that holds it needs a version that has more than the four plain designs."""
+    return _is_written_out(model.design) or model.recurrent is not None
 
 
 def checked_model(model: Any) -> Model:
@@ -151,15 +180,35 @@ def error_rate_of(model: Model) -> float:
     return DEFAULT_ERROR_RATE if model.error_rate is None else model.error_rate
 
 
-def _generation_in(design: Any, generation: float | None) -> float | None:
-    if design is None or one_of("design", design, DESIGNS) == "ril":
-        return generation
-    own = scheme_named(design).generation
-    if generation not in (None, own):
+def _is_written_out(design: Any) -> bool:
+    return design not in (None, *DESIGNS)
+
+
+def _spelled_out(design: Any, generation: float | None) -> tuple[str | None, float | None]:
+    """The one spelling of a design, and its generation."""
+    if design is None:
+        return None, generation
+    is_open = steps_of(design).selfings == math.inf
+    scheme = scheme_named(design, generation)
+    if not is_open and generation not in (None, scheme.generation):
         raise InputError(
             f'Design "{design}" has no generation {generation:g}. Leave one out, or give design "ril".'
         )
-    return own
+    is_f2 = not is_open and scheme == F2
+    return "f2" if is_f2 else scheme.design, generation if is_open else scheme.generation
+
+
+def _checked_recurrent(given: Any, design: str | None, generation: float | None) -> str | None:
+    if given is None:
+        return None
+    if not isinstance(given, str) or not given.strip():
+        raise InputError(f'recurrent must be "A", "B" or the name of a parent, not {given!r}.')
+    if (design or generation) and not (scheme := scheme_named(design, generation)).favours_a_parent:
+        raise InputError(
+            f"{scheme.name[0].upper()}{scheme.name[1:]} lines have no recurrent parent. Leave out recurrent "
+            "(--recurrent), or give a design with backcrosses, such as BC1F5."
+        )
+    return given.upper() if given in ("a", "b") else given.strip()
 
 
 def _checked_flag(name: str, given: Any) -> bool:

@@ -4,12 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ._observation.weighed import Appearance
     from .io._tables.spelling import Spelling
     from .io.formats.vcf.origin import VcfOrigin
+
+
+class Segregation(NamedTuple):
+    """Among these `lines` and so many `markers`: the donor's share, and that of the markers which segregate.
+
+    Unless the calls clearly show backcrosses, the two are a half and 1.
+    """
+
+    lines: pd.Index
+    markers: int
+    donor_share: float
+    segregating: float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -19,7 +33,7 @@ class Origin:
     Attributes
     ----------
     parents
-        The samples that were taken as parents A and B.
+        The samples that were taken as parents A and B, or as A alone.
     not_segregating
         The markers that were left out since those parents are alike there.
     swapped
@@ -28,6 +42,8 @@ class Origin:
         After imputation, how the genotype that a site shows follows from the parents of origin.
     unreported
         The markers whose calls are not their own alleles, so that a VCF keeps its own.
+    segregation
+        That of the whole file.
     """
 
     spelling: Spelling | None = None
@@ -38,6 +54,7 @@ class Origin:
     swapped: Sequence[str] = ()
     appearance: Appearance | None = None
     unreported: Sequence[str] = ()
+    segregation: Segregation | None = None
 
     def __repr__(self) -> str:
         return "<Origin>"

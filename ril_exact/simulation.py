@@ -37,8 +37,8 @@ def simulate(
 ) -> Simulation:
     """Make lines from an F1, meiosis by meiosis, and genotype them at the model's error rate.
 
-    A model with no generation or design gives fully inbred lines, and a backcross is to parent A. A Markov
-    model gives that approximation's own lines, which no meiosis would.
+    A model with no generation or design gives fully inbred lines, and backcrosses are to parent A unless it
+    has "B". A Markov model gives that approximation's own lines, which no meiosis would.
 
     Parameters
     ----------
@@ -49,7 +49,7 @@ def simulate(
         Probability that a call is missing. The model's `missing_rate` is not used.
     """
     model = checked_model(model)
-    model = with_recurrent(model.replace(generation=scheme_of(model).generation), "A")
+    model = _for_simulation(model)
     lines = whole_number("lines", lines, 1)
     missing = number("missing", missing, 0, 1)
     seed = checked_seed(seed)
@@ -65,6 +65,14 @@ def simulate(
     observed = _observe(truth.calls, model, missing, np.random.default_rng(seed))
     truth = truth.replace(design=model.design)
     return Simulation(truth.replace(calls=observed), truth, model)
+
+
+def _for_simulation(model: Model) -> Model:
+    if model.recurrent not in (None, "A", "B") or (model.recurrent and not model.design):
+        raise InputError(
+            'To simulate backcrosses, give design (--design BC1F5), and "A" or "B" as recurrent.'
+        )
+    return with_recurrent(model.replace(generation=scheme_of(model).generation), model.recurrent or "A")
 
 
 def _even_map(markers: int, chromosomes: int, length_cm: float) -> pd.DataFrame:

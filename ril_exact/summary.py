@@ -4,9 +4,9 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from ._genetics.scheme import DESIGN_OF_TYPE, scheme_named
+from ._genetics.scheme import F2
 from ._inference.designs import as_analysed
-from ._inference.generation import heterozygosity, likely_generation
+from ._inference.generation import likely_scheme
 from ._inference.screening import suspect_lines, suspect_markers
 from .calls import MISSING, H, count_calls
 from .cross import Cross, check_cross, is_soft
@@ -22,8 +22,7 @@ def summarise(cross: Cross) -> dict[str, Any]:
     check_cross(cross)
     counts = count_calls(cross.calls).sum(axis=0)
     screened, scheme = as_analysed(cross)
-    if scheme.is_selfed:
-        scheme = scheme_named(None, likely_generation(heterozygosity(cross)))
+    scheme = likely_scheme(cross, scheme)
     return {
         "format": cross.metadata.get(FORMAT_KEY),
         "lines": len(cross.lines),
@@ -37,9 +36,10 @@ def summarise(cross: Cross) -> dict[str, Any]:
         "missing": float(counts[MISSING] / cross.calls.size),
         "heterozygous": float(counts[H] / cross.calls.size),
         "generation": "inf" if scheme.generation == math.inf else scheme.generation,
-        "design": DESIGN_OF_TYPE[scheme.rqtl_type],
+        "design": "f2" if scheme == F2 else scheme.design,
         "suspicious_lines": suspect_lines(screened, scheme).to_dict(),
         "suspicious_markers": suspect_markers(screened, scheme).to_dict(),
+        "recurrent": scheme.recurrent,
         "findings": [finding.to_dict() for finding in cross.findings],
         "provenance": [asdict(step) for step in cross.provenance],
     }

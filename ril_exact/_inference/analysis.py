@@ -15,8 +15,7 @@ from ..findings import Finding
 from ..model import Model, is_stated, scheme_of
 from ..provenance import Step, step_of
 from .carried import taken_up
-from .designs import under_scheme, with_declared_design
-from .segregation import check_skew
+from .designs import check_skew, under_scheme, with_design
 
 Analysis = TypeVar("Analysis", bound=Callable[..., Any])
 
@@ -45,7 +44,7 @@ def analysis(function: Analysis, *, fits_model: bool = False) -> Analysis:
             result.attrs["findings"] = findings
             return result
         step = step_of(function.__name__, arguments, seed=arguments["seed"] if is_random else None)
-        is_guess = model.generation is None and not fits_model
+        is_guess = settled.generation is None and not fits_model
         crosses = {
             name: _handed_on(own_cross, cross, result.model, step, is_guess)
             for name, own_cross in vars(result).items()
@@ -62,7 +61,7 @@ def model_fitting(function: Analysis) -> Analysis:
 
 def _standing(cross: Cross, model: Model) -> list[Finding]:
     """The findings of the reading that the model has not overruled. Any that it lacks are told."""
-    is_skewed = scheme_of(with_declared_design(cross, model)).favours_a_parent
+    is_skewed = scheme_of(with_design(cross, model)).favours_a_parent
     overruled = {"taken-as-backcross": is_stated(model), "skewed-alleles": is_skewed}
     standing = [finding for finding in cross.findings if not overruled.get(finding.code)]
     if not is_skewed and all(finding.code != "skewed-alleles" for finding in standing):
@@ -73,8 +72,10 @@ def _standing(cross: Cross, model: Model) -> list[Finding]:
 def _handed_on(cross: Cross, source: Cross, model: Model, step: Step, is_guess: bool) -> Cross:
     """With the analysis's `model`, unless the analysis has given the cross one of its own."""
     if cross.model is not None and cross.model is not source.model:
-        model = cross.model.replace(design=model.design)
+        model = cross.model.replace(
+            design=model.design, generation=model.generation, recurrent=model.recurrent
+        )
     # Learning may do better than a generation from the heterozygosity alone.
-    if is_guess and cross.trust is None and scheme_of(model).is_selfed:
+    if is_guess and cross.trust is None and scheme_of(model).has_generation:
         model = model.replace(generation=None)
     return stamped(cross.replace(model=model, provenance=(*source.provenance, step)))

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .._genetics.scheme import INBRED, scheme_named
+from .._genetics.scheme import scheme_named
 from .._support.messages import counted, listed, tell
 from ..cross import Cross, audit_of, check_cross
 from ..model import Model, checked_model, scheme_of
 from ..trust import Trust
-from .designs import with_declared_design
+from .designs import with_design
 from .weighing import at_error_rate
 
 _MEIOSIS, _GENOTYPING = ("m", "p", "sex_ratio"), ("het_miscall_rate", "hets_blanked")
@@ -21,7 +21,9 @@ def model_with(cross: Cross, options: Mapping[str, Any]) -> Model:
         return given
     names = [*_MEIOSIS, *_GENOTYPING]
     if given.generation and scheme_of(given).has_two_genotypes:
-        names = ["m", "p"] + ["sex_ratio"] * scheme_of(given).is_selfed
+        names = list(_MEIOSIS)
+    if given.recurrent or not scheme_of(given).is_selfed:
+        names.remove("sex_ratio")
     if options.get("markov"):
         names = [name for name in names if name not in _MEIOSIS]
     usual = Model()
@@ -35,15 +37,25 @@ def taken_up(cross: Any, given: Any, *, fits_model: bool = False) -> tuple[Cross
     """The cross with the trust that still holds, and the model with what the cross knows of its lines."""
     check_cross(cross)
     model, carried = model_with(cross, {}) if given is None else checked_model(given), cross.model
-    if carried is not None and model.generation is None and carried.generation is not None:
-        is_refitted = fits_model and scheme_named(carried.design) == INBRED  # its design names no generation
-        if (model.design is None or scheme_of(carried).is_selfed) and not is_refitted:
-            model = model.replace(design=model.design or carried.design, generation=carried.generation)
-            tell_carried(f"{scheme_of(model).name} lines")
+    if carried is not None and model.generation is None:
+        model = _with_carried_scheme(model, carried, fits_model)
     trust = holding_trust(cross)
     if trust is not None:
         trust = _under(model, trust, cross)
     return cross.replace(trust=trust), model
+
+
+def _with_carried_scheme(model: Model, carried: Model, fits_model: bool) -> Model:
+    """A fit leaves open any generation that the design does not settle by itself."""
+    scheme = scheme_of(carried)
+    is_other = model.design is not None and scheme.fixed.steps != scheme_of(model).steps
+    if is_other or (model.recurrent and not scheme.favours_a_parent):
+        return model
+    if carried.generation is None or (fits_model and scheme.has_generation and carried.design != "f2"):
+        return model if scheme.is_selfed else model.replace(design=scheme.fixed.design)
+    model = model.replace(design=model.design or carried.design, generation=carried.generation)
+    tell_carried(f"{scheme_of(model).name} lines")
+    return model
 
 
 def holding_trust(cross: Cross) -> Trust | None:
@@ -68,9 +80,7 @@ def holding_trust(cross: Cross) -> Trust | None:
 
 def _under(model: Model, trust: Trust, cross: Cross) -> Trust | None:
     """As far as the model leaves room for it."""
-    now, then = (
-        scheme_named(own.design, own.generation) for own in (with_declared_design(cross, model), trust.model)
-    )
+    now, then = (scheme_named(own.design, own.generation) for own in (with_design(cross, model), trust.model))
     if (
         now.fixed != then.fixed
         or (model.generation is not None and now.has_two_genotypes != then.has_two_genotypes)

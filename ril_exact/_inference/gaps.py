@@ -158,7 +158,7 @@ def two_point_gaps(calls: np.ndarray, columns: np.ndarray, scheme: Scheme) -> np
     """Rough gaps from the share of lines whose calls differ between neighbours."""
     parts = np.array_split(calls, 1 + calls.size // _CELLS_AT_ONCE)
     count, typed = np.sum(
-        [recombinants(Doses.of_calls(part.take(columns, axis=1), scheme), 1) for part in parts],
+        [recombinants(Doses.of_calls(part.take(columns, axis=1), scheme), scheme, 1) for part in parts],
         axis=0,
         dtype=float,
     )

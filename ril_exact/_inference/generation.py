@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from .._genetics.scheme import AB, INBRED
+from .._genetics.scheme import AB, INBRED, Scheme
 from .._support.messages import counted, tell
 from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
 from ..cross import Cross, is_soft, soft_calls_of
 from ..errors import InputError
 from ..model import Model, scheme_of
 from ..soft_calls import SoftCalls
+from .segregation import segregation_of
 
 # Later generations differ from this one by less than any real error rate.
 _LATEST_GUESS = 12
@@ -57,9 +58,21 @@ def _soft_heterozygosity(soft: SoftCalls) -> float:
     return float(shares[np.argmax(logliks)]) if max(logliks) > _CLEAR_GAIN else 0.0
 
 
-def likely_generation(heterozygous: float) -> float:
-    """The generation whose heterozygosity, 2**(1 - t), is nearest in ratio."""
-    return int(np.clip(round(1 - math.log2(heterozygous)), 2, _LATEST_GUESS)) if heterozygous else math.inf
+def likely_generation(heterozygous: float, scheme: Scheme = INBRED) -> float:
+    """The generation whose heterozygosity, which each selfing halves, is nearest in ratio."""
+    if not heterozygous:
+        return math.inf
+    selfings = math.log2(scheme.at_generation(2).shares[AB] / heterozygous)
+    return int(np.clip(2 + round(selfings), 2, _LATEST_GUESS))
+
+
+def likely_scheme(cross: Cross, scheme: Scheme, heterozygous: float | None = None) -> Scheme:
+    """One that is selfed without end, at the generation that the heterozygosity suggests."""
+    if scheme.steps.selfings < math.inf:
+        return scheme
+    share = heterozygosity(cross) if heterozygous is None else heterozygous
+    share /= segregation_of(cross).segregating if scheme.favours_a_parent else 1
+    return scheme.at_generation(likely_generation(share, scheme))
 
 
 def settle(cross: Cross, model: Model) -> Model:
@@ -68,9 +81,13 @@ def settle(cross: Cross, model: Model) -> Model:
         return _with_missing_rate(cross, model)
     if model.generation is None:
         share = heterozygosity(cross)
-        model = model.replace(generation=likely_generation(share))
+        model = model.replace(generation=likely_scheme(cross, scheme_of(model), share).generation)
         _note_generation(model, _seen(share))
-    elif scheme_of(model) == INBRED and not is_soft(cross) and (dropped := _heterozygous_calls(cross)):
+    elif (
+        scheme_of(model).steps.selfings == math.inf
+        and not is_soft(cross)
+        and (dropped := _heterozygous_calls(cross))
+    ):
         tell(
             "heterozygotes-left-out",
             f"Fully inbred lines have no heterozygotes, so the likelihood leaves out "
@@ -93,7 +110,10 @@ def note_generation(cross: Cross, model: Model, first_guess: Model) -> None:
 
 
 def _note_generation(model: Model, reason: str) -> None:
-    tell("generation-estimated", f"Generation taken as {scheme_of(model).name}: {reason}.")
+    tell(
+        "generation-estimated",
+        f"Generation taken as {scheme_of(model).name}: {reason}. To overrule it, give design (--design).",
+    )
 
 
 def _seen(share: float) -> str:

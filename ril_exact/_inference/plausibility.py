@@ -1,6 +1,6 @@
 """Notes on results that cannot be right, with the likely cause and the remedy."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -83,7 +83,11 @@ def about_parents(cross: Cross) -> str:
     """The first remedy for a wrong phase."""
     if cross.origin.parents is None:
         return "Name the parents (parents, --parents P1,P2)"
-    return f"Check that {' and '.join(cross.origin.parents)} are the parents"
+    return f"Check that {as_parents(cross.origin.parents)}"
+
+
+def as_parents(names: Sequence[str]) -> str:
+    return f"{names[0]} is a parent" if len(names) == 1 else f"{' and '.join(names)} are the parents"
 
 
 def check_switches(cross: Cross, model: Model, remedy: str | None = None) -> None:

@@ -28,12 +28,13 @@ from ..model import Model, checked_model
 from ..trust import Trust
 from .carried import tell_carried
 from .chromosome import Chromosome, Result
-from .designs import in_phase
 from .gaps import fit_chromosome
 from .generation import note_generation, settle
 from .learning.trust import learn
 from .plausibility import check_given, check_lengths, check_phase, note_unlinked
+from .recurrent import in_phase
 from .remarks import tell_trust
+from .selection import tell_selected
 from .weighing import completed, heard_anew, unjudged, weighed
 
 
@@ -133,6 +134,8 @@ def prepare(
             positions_of(cross, name)
     if physical:
         tell("map-estimated", f"Estimating cM in physical order on chromosome {listed(physical)}.")
+    if need >= Need.MAP:
+        tell_selected(cross, keeps_map=not physical)
     if cross.trust is not None:
         return (
             as_trusted(given)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtr
+from scipy.special import bdtr, betainc
 
 from .._genetics.scheme import AB, Scheme
 from ..calls import ADMITS, LETTERS, MISSING, NOT_B, A, B, count_calls
@@ -15,14 +15,15 @@ _PARENT_SHARE = 0.97  # of homozygous calls from one parent
 _PARENT_HETEROZYGOSITY = 0.2  # an F2 line's few homozygous stretches may all come from one parent
 _FEW_CALLS, _FEW_READS = 0.4, 0.05  # of the median
 _PARENT_STRETCHES = 0.6  # of a pair's, since a parent has no crossovers
-_RARE_ALLELE = 0.1
+_RARE_ALLELE = 0.2  # of its expected share
+_MARGIN = 3  # on a chance that comes from the tail of a beta distribution
 _WHOLLY = ("parent A", "the F1", "parent B")
 
 
 def suspect_lines(cross: Cross, scheme: Scheme) -> pd.Series:
     """The reason for each line that looks like a parent, a duplicate, an outcross or a failed sample."""
     counts = count_calls(cross.calls)
-    found = resemblance(cross.calls)
+    found = resemblance(cross.calls, scheme)
     stretches = -np.log2(max(found.chance, 1e-300)) * _PARENT_STRETCHES / CROSSOVERS_TOO
     reasons = _heterozygous_reasons(counts, scheme, stretches) | _parent_reasons(counts, scheme, found.chance)
     reasons |= _untyped_reasons(counts, len(cross.markers), is_soft(cross))
@@ -34,7 +35,8 @@ def suspect_lines(cross: Cross, scheme: Scheme) -> pd.Series:
 def suspect_parents(cross: Cross, scheme: Scheme) -> pd.Series:
     """The reason for each line that looks like a parent."""
     return _labelled(
-        _parent_reasons(count_calls(cross.calls), scheme, resemblance(cross.calls).chance), cross.lines
+        _parent_reasons(count_calls(cross.calls), scheme, resemblance(cross.calls, scheme).chance),
+        cross.lines,
     )
 
 
@@ -51,15 +53,16 @@ def suspect_markers(cross: Cross, scheme: Scheme) -> pd.Series:
     leaning = ADMITS[NOT_B:, scheme.extremes] & ~ADMITS[NOT_B:, scheme.extremes[::-1]]
     a, b = np.array([first, second]) + (counts[:, NOT_B:] @ leaning).T
     letters = np.take(LETTERS, A + scheme.extremes)
-    rare = np.minimum(a, b)
-    for column in np.flatnonzero((rare < _RARE_ALLELE * (a + b)) & (bdtr(rare, a + b, 0.5) < 1e-6)):
+    rare, expected = np.minimum(a, b), scheme.rarer_share
+    is_rare = (rare < _RARE_ALLELE * expected * (a + b)) & (bdtr(rare, a + b, expected) < 1e-6)
+    for column in np.flatnonzero(is_rare):
         reasons.setdefault(column, f"very distorted: {a[column]} {letters[0]} to {b[column]} {letters[1]}")
     return _labelled(reasons, cross.markers.index)
 
 
 def _sides(counts: np.ndarray, scheme: Scheme) -> np.ndarray:
     """The calls of the one extreme genotype, those between, and those of the other."""
-    return (scheme.spins == [[1], [0], [-1]]) @ counts[:, A : B + 1].T
+    return (scheme.sides == [[1], [0], [-1]]) @ counts[:, A : B + 1].T
 
 
 def _parent_reasons(counts: np.ndarray, scheme: Scheme, chance: float) -> dict[Any, str]:
@@ -72,10 +75,29 @@ def _parent_reasons(counts: np.ndarray, scheme: Scheme, chance: float) -> dict[A
             reasons[row] = f"looks like {_WHOLLY[genotype]}: {share[row]:.1%} of {kind} calls"
     others = np.delete((first - second) / np.maximum(homozygous, 1), list(reasons))
     others = others[np.delete(homozygous, list(reasons)) >= FEWEST_MARKERS]
+    if scheme.is_uneven:
+        return _beyond_the_others(reasons, first > second, (1 - others) / 2)
     # The spread of the other lines' shares tells the number of stretches too, and is not narrowed by noise.
     by_spread = 0.5 ** (CROSSOVERS_TOO / max(others.var(), 1e-3)) if len(others) >= ENOUGH else 0
     expected = 2 * len(counts) * max(chance**_PARENT_STRETCHES, by_spread)
     return reasons if beyond_chance(len(reasons), expected) else {}
+
+
+def _beyond_the_others(
+    reasons: dict[Any, str], is_recurrent: np.ndarray, shares: np.ndarray
+) -> dict[Any, str]:
+    """From the other lines' `shares` of the donor. After a few backcrosses, many have next to none."""
+    if len(shares) < ENOUGH:
+        return {}
+    everyone = np.append(shares, [0.0 for row in reasons if is_recurrent[row]])
+    mean = everyone.mean()
+    size = max(mean * (1 - mean) / max(everyone.var(), 1e-6) - 1, 0.1)
+    below = betainc(mean * size, (1 - mean) * size, [1 - _PARENT_SHARE, _PARENT_SHARE])
+    kept: dict[Any, str] = {}
+    for side, chance in ((True, below[0]), (False, 1 - below[1])):
+        own = {row: reason for row, reason in reasons.items() if is_recurrent[row] == side}
+        kept |= own if beyond_chance(len(own), _MARGIN * len(everyone) * chance) else {}
+    return kept
 
 
 def _untyped_reasons(counts: np.ndarray, possible: int, has_reads: bool) -> dict[Any, str]:

@@ -1,35 +1,124 @@
-"""Whether the two parents' alleles are as even as selfing leaves them."""
+"""How rare the rarer allele is at a typical marker, which tells how often the lines were backcrossed.
+
+Each backcross halves the donor's share at every marker. Distortion moves some markers and leaves the rest
+near a half. Neither the phase nor the order of the markers is needed.
+"""
+
+import math
+from functools import partial
 
 import numpy as np
 
-from .._support.cells import sample_of
-from .._support.messages import tell
-from ..calls import A, B
-from ..cross import Cross
+from .._support.cells import cells_at
+from ..calls import MISSING, NOT_B, A, B, H, count_calls, from_likelihoods
+from ..cross import Cross, soft_calls_of, with_origin
+from ..origin import Segregation
 
-_FEWEST_LINES, _FEWEST_MARKERS = 30, 5
-_SEGREGATING, _SKEWED = 0.95, 0.68  # the commoner homozygote's share
-
-
-def skew_of(cross: Cross) -> float | None:
-    """The commoner homozygote's share at the median marker that segregates, if it is far from a half."""
-    sample = sample_of(cross.calls)
-    a, b = ((sample == call).sum(axis=1) for call in (A, B))
-    typed = a + b
-    shares = np.maximum(a, b) / np.maximum(typed, 1)
-    is_used = (typed >= _FEWEST_LINES) & (shares < _SEGREGATING)
-    if is_used.sum() < _FEWEST_MARKERS:
-        return None
-    share = float(np.median(shares[is_used]))
-    return share if share > max(_SKEWED, 0.5 + 1.5 / np.sqrt(np.median(typed[is_used]))) else None
+_MOST_LINES, _MOST_MARKERS = 300, 1500
+_FEWEST_LINES, _FEWEST_MARKERS, _FEWEST_CALLS = 5, 5, 3
+_SHARES = 1 / (1 + np.exp(np.linspace(7.5, 0, 51)))  # of the rarer allele, from 0.0006 to a half
+_ROUNDS = 60
+_BY_ERROR, _SKEWED, _NEAR_HALF = 0.011, 0.32, 0.42  # shares of the rarer allele
+# Of the markers that segregate, so many may be near a half after one backcross, and after several.
+_STILL_EVEN = 0.17, 0.06
+_CLEAR_GAIN, _BEYOND_CHANCE, _MOST_CHROMOSOMES = 8.0, 3.0, 4  # nats, standard errors
+_SAME_LINES = 0.8
 
 
-def check_skew(cross: Cross, source: object) -> None:
-    if (share := skew_of(cross)) is not None:
-        tell(
-            "skewed-alleles",
-            f"In {source}, one parent gives {share:.0%} of the homozygous calls at a typical "
-            "marker, where selfing gives half. For a first backcross, give design (--design bc). Lines "
-            "selfed after a backcross are not modelled, and their distances will be wrong. Otherwise, "
-            "segregation is strongly distorted or the calls are dominant.",
-        )
+def segregation_of(cross: Cross) -> Segregation:
+    """That of the whole file for a part of it, since one chromosome alone may be distorted throughout."""
+    whole = cross.origin.segregation
+    if whole is not None and len(cross.markers) < whole.markers:
+        shared = cross.lines.isin(whole.lines).sum()
+        if shared >= _SAME_LINES * max(len(whole.lines), len(cross.lines)):
+            return whole
+    return Segregation(cross.lines, len(cross.markers), *_measured(cross))
+
+
+def with_segregation(cross: Cross) -> Cross:
+    return with_origin(cross, segregation=segregation_of(cross))
+
+
+def backcrosses_in(found: Segregation) -> int:
+    """The number whose donor's share is nearest in ratio."""
+    return round(-math.log2(found.donor_share)) - 1
+
+
+def _measured(cross: Cross) -> tuple[float, float]:
+    """The donor's share, and that of the markers which segregate."""
+    columns = np.arange(len(cross.markers))[:: -(-len(cross.markers) // _MOST_MARKERS)]
+    calls = _sampled_calls(cross, columns)
+    rarer, typed = _allele_counts(calls)
+    if len(calls) < _FEWEST_LINES or len(typed) < _FEWEST_MARKERS or _is_plainly_even(rarer, typed):
+        return 0.5, 1.0
+    likelihoods, counts = _likelihoods(*_allele_counts(_without_strangers(calls)))
+    if counts.sum() < _FEWEST_MARKERS:
+        return 0.5, 1.0
+    weights, loglik = _fitted(likelihoods, counts)
+    weights = weights * (_SHARES > _BY_ERROR)
+    segregating = float(weights.sum())
+    below = (np.cumsum(weights) - weights / 2) / max(segregating, 1e-9)
+    share = float(np.interp(0.5, below, _SHARES))
+    # A few markers are even for other reasons, such as a second copy. Errors must not drown a real half.
+    allowed = _STILL_EVEN[0] * segregating
+    allowed = allowed if share > _SKEWED / 2 else min(allowed, _STILL_EVEN[1])
+    chromosomes = np.clip(
+        (cross.markers["chr"].iloc[columns].value_counts() >= 3).sum(), 1, _MOST_CHROMOSOMES
+    )
+    is_skewed = (
+        share < _SKEWED
+        and weights[_SHARES > _NEAR_HALF].sum() < allowed
+        and (1 - 2 * share) * math.sqrt(len(calls) * chromosomes) > _BEYOND_CHANCE
+        and loglik
+        > _fitted(likelihoods[:, (_SHARES <= _BY_ERROR) | (_SHARES > _NEAR_HALF)], counts)[1] + _CLEAR_GAIN
+    )
+    return (share, segregating) if is_skewed else (0.5, 1.0)
+
+
+def _sampled_calls(cross: Cross, columns: np.ndarray) -> np.ndarray:
+    """Without the markers that have dominant calls."""
+    rows = np.arange(len(cross.lines))[:: -(-len(cross.lines) // _MOST_LINES)]
+    select = partial(cells_at, rows=rows, columns=columns)
+    calls = select(cross.calls)
+    if (soft := soft_calls_of(cross)) is not None:  # GT may be masked
+        soft = soft.selected(select).compact().straight()
+        calls = np.where(calls == MISSING, from_likelihoods(soft.likelihoods)[soft.codes], calls)
+    return calls * (calls.max(axis=0) < NOT_B)
+
+
+def _allele_counts(calls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each marker with enough calls: the lines' worth of its rarer allele, and the lines typed."""
+    counts = count_calls(calls, by="marker")
+    typed = counts[:, A : B + 1].sum(axis=1)
+    rarer = counts[:, [A, B]].min(axis=1) + counts[:, H] / 2
+    return rarer[typed >= _FEWEST_CALLS], typed[typed >= _FEWEST_CALLS]
+
+
+def _is_plainly_even(rarer: np.ndarray, typed: np.ndarray) -> bool:
+    return bool(np.mean(rarer > _NEAR_HALF * typed) > 2 * _STILL_EVEN[0])
+
+
+def _without_strangers(calls: np.ndarray) -> np.ndarray:
+    """A few samples of other parentage have the rare allele at many markers that do not segregate."""
+    counts = count_calls(calls, by="marker")
+    commoner = np.where(counts[:, B] > counts[:, A], B, A)
+    rates = ((calls != MISSING) & (calls != commoner)).sum(axis=1) / np.maximum(
+        np.count_nonzero(calls, axis=1), 1
+    )
+    return calls[rates <= 3 * np.quantile(rates, 0.75) + 0.02]
+
+
+def _likelihoods(rarer: np.ndarray, typed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of each distinct pair of counts at each share, whichever allele has it. Also how often each occurs."""
+    pairs, counts = np.unique(np.column_stack([rarer, typed - rarer]), axis=0, return_counts=True)
+    logs = np.log([_SHARES, 1 - _SHARES])
+    logliks = np.logaddexp(pairs @ logs, pairs @ logs[::-1])
+    return np.exp(logliks - logliks.max(axis=1, keepdims=True)) + 1e-12, counts
+
+
+def _fitted(likelihoods: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, float]:
+    """How common each share is among the markers, by EM, and the log-likelihood. Few calls do not bias it."""
+    weights = np.full(likelihoods.shape[1], 1 / likelihoods.shape[1])
+    for _ in range(_ROUNDS):
+        weights = weights * ((counts / (likelihoods @ weights)) @ likelihoods) / counts.sum()
+    return weights, float(counts @ np.log(likelihoods @ weights))

@@ -30,10 +30,25 @@ class Doses(NamedTuple):
     @classmethod
     def of(cls, genotypes: np.ndarray, scheme: Scheme) -> Doses:
         """From probabilities with the three genotypes along the second axis."""
+        if scheme.is_uneven:
+            return cls._of_uneven(genotypes, scheme)
         first, second = (genotypes[:, genotype] for genotype in scheme.extremes)
         spins = first - second
         doubt = (first + second - spins**2) / scheme.shares[scheme.extremes].sum()
         return cls(spins.astype(np.float32), np.clip(1 - doubt, spins**2, 1).astype(np.float32))
+
+    @classmethod
+    def _of_uneven(cls, genotypes: np.ndarray, scheme: Scheme) -> Doses:
+        """What is not known of a line would give the scheme's mean spin, which is taken out."""
+        mean, by_genotype = scheme.mean_spin, np.moveaxis(genotypes, 1, -1)
+        spins, squares = (
+            by_genotype @ scheme.spins.astype(float),
+            by_genotype @ abs(scheme.spins.astype(float)),
+        )
+        doubt = (squares - spins**2) / scheme.spin_variance
+        sureness = (spins - mean) / np.where(spins > mean, 1 - mean, 1 + mean)
+        known = np.clip(1 - doubt, np.minimum(sureness**2, 1), 1)
+        return cls((spins - (1 - known) * mean).astype(np.float32), known.astype(np.float32))
 
     @classmethod
     def of_spins(cls, spins: np.ndarray) -> Doses:
@@ -84,18 +99,24 @@ def _row_by_row(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return np.einsum("ij,ij->i", left, right)
 
 
-def recombinants(doses: Doses, offset: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-    """Of calls: the lines that differ, and those typed. For every pair, or those that are `offset` apart."""
+def recombinants(doses: Doses, scheme: Scheme, offset: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """Of calls: the lines that differ, and those typed. For every pair, or those that are `offset` apart.
+
+    Few lines differ where a donor is rare. They are scaled so that half do at unlinked markers.
+    """
     agreement, typed = (
         _over_every_pair(part, part) if offset is None else _row_by_row(part[offset:], part[:-offset])
         for part in doses
     )
-    return (typed - agreement) / 2, typed
+    unlinked = 1 - (scheme.mean_spin / float(scheme.shares @ abs(scheme.spins))) ** 2
+    return np.minimum((typed - agreement) / (2 * unlinked), typed), typed
 
 
-def recombinant_shares(doses: Doses) -> np.ndarray:
+def recombinant_shares(doses: Doses, scheme: Scheme) -> np.ndarray:
     """For every pair, drawn towards a half where few lines are typed."""
-    differing, typed = recombinants(doses)
+    differing, typed = recombinants(doses, scheme)
+    if scheme.is_uneven:  # or two markers with few of the donor's calls would seem close
+        differing = typed * (1 - correlations(doses, doses)) / 2
     return (differing + 0.5) / (typed + 1)
 
 

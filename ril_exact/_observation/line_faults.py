@@ -72,7 +72,7 @@ def fault_logliks(
             shown = np.where(swapped[:, None, None, None], mixed[:, :, ::-1], mixed).reshape(
                 len(weights), 6, -1
             )
-            start, steps = np.repeat(start / 2, 2), both
+            start, steps = np.kron(start, scheme.fixed.shares[scheme.extremes]), both
         elif fault.outcross:
             start, steps = F2.shares, F2.transitions(gaps)[0]
         logliks.append(line_logliks(signals.emissions(shown), start, np.ascontiguousarray(steps)))

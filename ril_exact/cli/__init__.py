@@ -31,7 +31,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 )
 @click.version_option(__version__, prog_name="ril-exact")
 def _group() -> None:
-    """Exact multi-locus likelihoods for recombinant inbred lines made by selfing.
+    """Exact multi-locus likelihoods for recombinant inbred and backcross-derived lines.
 
     Tables go to standard output as CSV; messages go to standard error. `ril-exact COMMAND --help` has each
     command's options and an example.

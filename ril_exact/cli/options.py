@@ -13,11 +13,11 @@ import click
 
 import ril_exact
 
+from .._genetics.notation import steps_of
 from .._support.messages import while_reading
 from .._support.names import (
     ACCURACIES,
     COLUMN_ROLES,
-    DESIGNS,
     FORMATS,
     MAP_FUNCTIONS,
     MARKER_AXES,
@@ -48,6 +48,14 @@ def _generation(context: click.Context, parameter: click.Parameter, text: str | 
     except ValueError:
         raise click.BadParameter(f"{text!r} is no generation. Use 6 for F6, or inf.") from None
     return int(value) if value.is_integer() else value
+
+
+def _design(context: click.Context, parameter: click.Parameter, text: str | None) -> str | None:
+    try:
+        steps_of("ril" if text is None else text)
+    except InputError as error:
+        raise click.BadParameter(str(error)) from None
+    return text
 
 
 def names(text: str) -> list[str]:
@@ -123,7 +131,11 @@ def model_options(command: Command) -> Command:
         }
         saved = ril_exact.Model() if model is None else ril_exact.read_model(model)
         # A design and a generation go together, so either overrides both.
-        reset = {"design": None, "generation": None} if given.keys() & {"design", "generation"} else {}
+        reset = (
+            dict.fromkeys(("design", "generation", "recurrent"))
+            if given.keys() & {"design", "generation"}
+            else {}
+        )
         command(model=saved.replace(**{**reset, **given}), **options)
 
     return stacked(
@@ -138,8 +150,16 @@ def model_options(command: Command) -> Command:
         topic_option(
             MODEL,
             "--design",
-            type=click.Choice(DESIGNS, case_sensitive=False),
-            help="Selfed, F2, doubled haploid or backcross.  [default: the file's, else ril]",
+            metavar="SCHEME",
+            callback=_design,
+            help="Such as F5, BC1F5, BC2S3, BC2F1, BC2DH, F3DH or IM4F8; or ril, f2, dh or bc.  "
+            "[default: the file's, else from the data]",
+        ),
+        topic_option(
+            MODEL,
+            "--recurrent",
+            metavar="A|B|NAME",
+            help="The parent that was backcrossed to.  [default: from the data]",
         ),
         topic_option(
             MODEL,
@@ -215,7 +235,11 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
         "callback": _name_list,
         "help": "Further codes for a missing call.",
     },
-    "parents": {"metavar": "P1,P2", "callback": _name_list, "help": "The samples that are parents A and B."},
+    "parents": {
+        "metavar": "P1[,P2]",
+        "callback": _name_list,
+        "help": "The samples that are parents A and B, or the recurrent one alone.",
+    },
     "markers_in": {"type": click.Choice(MARKER_AXES), "help": "Which way round a plain matrix is."},
     "positions": {"type": click.Choice(POSITION_UNITS, case_sensitive=False), "help": "The positions' unit."},
     "columns": {

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
@@ -9,6 +11,7 @@ import click
 import ril_exact as rx
 
 from .._support.messages import counted, note
+from ..errors import InputError
 from .help import subcommand
 from .options import analysis, chromosomes_option, cross_output, estimates_error_rate, output_option
 from .output import print_table, with_whole_base_pairs
@@ -55,6 +58,44 @@ def crossovers(
     table["breakpoints"] = result.breakpoints["line"].value_counts().reindex(table.index, fill_value=0)
     table["trusted"] = True if result.learned is None else result.learned.lines["trusted"]
     print_table(table.reset_index())
+    report(result.learned)
+
+
+@estimates_error_rate
+@subcommand(example="cssl.csv --parents Paragon --shares lines.csv --plot genotypes.png")
+@output_option("-o", "--output", help="Write the segments here.  [default: standard output]")
+@output_option("--shares", help="Also write each line's share of the donor.")
+@output_option("--coverage", help="Also write how much of each chromosome the lines cover.")
+@output_option("--plot", help="Also draw graphical genotypes: .png, .svg or .pdf.")
+@analysis
+@chromosomes_option
+@learned_reports
+def segments(
+    cross: rx.Cross,
+    model: rx.Model,
+    run: dict[str, Any],
+    output: str | None,
+    shares: str | None,
+    coverage: str | None,
+    plot: str | None,
+    report: Report,
+) -> None:
+    """Each line's donor segments, as in substitution lines."""
+    kind = Path(plot or "").suffix.lower().removeprefix(".")
+    if plot is not None and kind not in ("png", "svg", "pdf"):
+        raise InputError(f"Cannot draw {plot}. End the name in .png, .svg or .pdf.")
+    result = rx.find_donor_segments(cross, model, **run)
+    for path, table in ((shares, result.lines), (coverage, result.chromosomes)):
+        if path is not None:
+            print_table(table.reset_index(), path)
+    if plot is not None:
+        from ..io._text.atomic import atomic_write
+        from ..plots.figures import as_bytes, drawn
+        from ..plots.segments import size_for
+
+        with atomic_write(plot, "wb") as stream:
+            stream.write(as_bytes(drawn(partial(rx.plot_donor_segments, result), *size_for(result)), kind))
+    print_table(with_whole_base_pairs(result.segments), output)
     report(result.learned)
 
 

@@ -194,7 +194,9 @@ def _baseline_scores(
 ) -> dict[str, MaskedScore]:
     scores = {}
     if has_heterozygotes(cross) and not scheme_of(markov.model).has_two_genotypes:
+        fixed = scheme_of(markov.model).fixed
         model = Model(np.inf, error_rate=max(error_rate_of(markov.model), 1e-4), markov=True)
+        model = model if fixed.is_selfed else model.replace(design=fixed.design, recurrent=fixed.recurrent)
         two_state = fit_rates(markov.chromosomes, model, ["error_rate"], TOLERANCE, predictor.jobs)
         scores["two_state"] = score_masked(
             expected_calls(two_state, masks, ["error_rate"], predictor), actual

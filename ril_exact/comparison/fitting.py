@@ -12,12 +12,12 @@ from .._genetics.scheme import scheme_named
 from .._hmm.exact.cache import BUILDING_CHAIN
 from .._inference.analysis import model_fitting
 from .._inference.chromosome import Chromosome
-from .._inference.designs import in_phase
 from .._inference.gaps import fit_chromosome, rescored
 from .._inference.generation import has_heterozygotes
 from .._inference.joint import refit_maps
 from .._inference.plausibility import check_fitted
 from .._inference.prepare import Need, Prepared, prepare
+from .._inference.recurrent import in_phase
 from .._inference.remarks import tell_trust
 from .._inference.weighing import completed
 from .._support.checks import one_of

@@ -105,9 +105,10 @@ def grid_hmm(model: Model, *, step: float = 1) -> HmmExport:
     Without interference it has 2**t - 1 states. With it only the earliest generations are small enough.
     """
     model, step = checked_model(model), number("step", step, 0)
-    if scheme_of(model).has_two_genotypes or model.markov:
+    if scheme_of(model).has_two_genotypes or not scheme_of(model).is_selfed or model.markov:
         raise InputError(
-            "Only the exact model of a finite generation has an unreduced chain. Try Model(6, m=0)."
+            "Only the exact model of selfing to a finite generation has an unreduced chain. "
+            "Try Model(6, m=0)."
         )
     if (states := count_states(model)) > MOST_STATES:
         raise InputError(

@@ -41,7 +41,7 @@ class ReadOptions:
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), choices)
         self._set_names("genotypes", (2, 3), "the codes for AA, AB and BB, or for AA and BB")
-        self._set_names("parents", (2,), "the samples that are parents A and B")
+        self._set_names("parents", (1, 2), "the samples that are parents A and B, or A alone")
         self._set_names("missing_codes", range(200), "codes")
         if self.columns is not None:
             if not isinstance(self.columns, Mapping):

@@ -5,19 +5,20 @@ from dataclasses import fields
 
 from .._support.messages import listed
 from ..errors import InputError
-from ..model import OPTIONAL_FIELDS, Model, checked_model, model_fields
+from ..model import OPTIONAL_FIELDS, Model, checked_model, model_fields, needs_scheme_notation
 from ._text.atomic import atomic_write
 from ._text.paths import FilePath, as_path
 
-_FORMAT, _VERSIONS = "ril-exact model", (1, 2)
+_FORMAT, _VERSIONS = "ril-exact model", (1, 2, 3)
 _LARGEST = 1 << 20  # bytes
 
 
 def write_model(model: Model, path: FilePath) -> None:
     """Save a model as JSON, for `read_model` and `--model`."""
-    given = model_fields(checked_model(model))
+    given = model_fields(model := checked_model(model))
     # The lowest version that holds it, which earlier releases may read too.
-    document = {"format": _FORMAT, "version": 2 if given.keys() & OPTIONAL_FIELDS else 1, **given}
+    version = 3 if needs_scheme_notation(model) else 2 if given.keys() & OPTIONAL_FIELDS else 1
+    document = {"format": _FORMAT, "version": version, **given}
     with atomic_write(path) as stream:
         stream.write(json.dumps(document, indent=2) + "\n")
 
@@ -36,7 +37,7 @@ def read_model(path: FilePath) -> Model:
         raise InputError(f"{path} is not a model. {remedy}")
     if (version := document.pop("version")) not in _VERSIONS:
         raise InputError(
-            f"{path} has format version {version!r}, and this release reads 1 and 2. Upgrade ril-exact."
+            f"{path} has format version {version!r}, and this release reads 1 to 3. Upgrade ril-exact."
         )
     known = [field.name for field in fields(Model)]
     if unknown := [name for name in document if name not in known]:

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._inference.segregation import with_segregation
 from .._support.memory import release_freed_memory
 from .._support.messages import collected, listed, tell
 from ..cross import Cross, reordered
 from ..provenance import Step, step_of
-from ._codes.design import with_design
+from ._codes.design import with_checked_design
 from ._codes.parentage import check_parentage
 from ._codes.parents import by_parents
 from ._options import ReadOptions
@@ -106,7 +107,8 @@ def read_cross(
     missing_codes
         Further codes for a missing call.
     parents
-        The two samples whose alleles are A and B. They are not kept among the lines.
+        The two samples whose alleles are A and B, or A alone, as with the recurrent parent of introgression
+        lines. They are not kept among the lines.
     markers_in
         "rows" or "columns", for a plain matrix.
     positions
@@ -165,8 +167,9 @@ def _read_whole(path: Any, options: ReadOptions) -> Cross:
         ) as source:
             cross = with_phenotypes(cross, named.apply(source.table()))
     named.check_found()
+    cross = with_segregation(cross)
     check_parentage(cross, name, cross.origin.parents)
-    cross = with_design(cross, name)
+    cross = with_checked_design(cross, name)
     step = _step(options, [path, map_given, phenotypes_given])
     return cross.replace(metadata={FORMAT_KEY: kind}, provenance=(*cross.provenance, step))
 

@@ -10,6 +10,7 @@ from .._inference.gaps import MERGED
 from .._inference.generation import note_generation
 from .._inference.plausibility import check_lengths, note_unlinked
 from .._inference.remarks import tell_doubtful_lines, tell_faulty_markers, tell_phase, tell_spacing
+from .._inference.selection import tell_selected
 from .._support.checks import checked_seed, number, whole_number
 from .._support.messages import counted, listed, tell, withheld
 from ..calls import MISSING
@@ -73,6 +74,7 @@ def build_map(
     screen
         Set aside parents, duplicates, unreadable lines, and markers that fit nowhere.
     """
+    tell_selected(cross, keeps_map=False)
     cross = cross.forget()  # every site is judged anew, in the place that it gets
     min_markers, given = whole_number("min_markers", min_markers, 1), checked_model(model)
     lod = None if lod is None else number("lod", lod, 0.1)

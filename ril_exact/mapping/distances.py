@@ -22,6 +22,7 @@ from .._inference.prepare import (
     prepare,
 )
 from .._inference.regularising import smoothed
+from .._inference.selection import is_selected, tell_selected
 from .._inference.smoothing import physical_spacings
 from .._inference.weighing import completed
 from .._support.messages import tell
@@ -68,9 +69,16 @@ def estimate_map(
     regularise
         False gives the maximum-likelihood map, which believes every site and closes every gap that no
         line crossed. True gives one that predicts new lines, and learns what to trust as `impute` does.
-        The default is True for a cross that has only base pairs, or that carries trust.
+        The default is True for a cross that has only base pairs, or that carries trust. Substitution and
+        introgression lines keep the map that they have, unless this is given.
     """
     given = Prepared(cross, checked_model(model), None, jobs, progress)
+    if regularise is None and is_selected(cross) and cross.markers["cm"].notna().any():
+        ready = prepare(cross, model, Need.TRUST, jobs, progress)
+        return MapEstimate(
+            ready.as_coded(ready.cross), chromosome_table(ready), ready.model, learned=ready.learned
+        )
+    tell_selected(cross, keeps_map=False)
     if cross.trust is not None and (regularise or regularise is None):
         return _learned_map(given)
     if cross.trust is not None and cross.trust.learned.has_doubts:

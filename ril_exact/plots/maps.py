@@ -64,7 +64,11 @@ def plot_recombination(cross: Cross, *, ax: Axes | None = None) -> Axes:
     parts = [columns[::stride] for columns in chromosome_columns(cross).values()]
     shown, scheme = as_analysed(take(cross, columns=np.concatenate(parts)))
     image = ax.imshow(
-        recombinant_shares(Doses.of_calls(shown.calls, scheme)), vmin=0, vmax=1, cmap="RdBu", origin="lower"
+        recombinant_shares(Doses.of_calls(shown.calls, scheme), scheme),
+        vmin=0,
+        vmax=1,
+        cmap="RdBu",
+        origin="lower",
     )
     ax.figure.colorbar(image, ax=ax, label="Share of recombinant lines", shrink=0.8)
     bounds = np.cumsum([0, *map(len, parts)]) - 0.5

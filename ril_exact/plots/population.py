@@ -35,11 +35,14 @@ def plot_distortion(distortion: pd.DataFrame, *, ax: Axes | None = None) -> Axes
         raise InputError("plot_distortion takes the table that segregation_distortion gives.")
     ax = axes_or_new(ax)
     table = distortion.assign(x=end_to_end(ax, distortion))
+    scheme = scheme_of(distortion.attrs.get("model") or Model())
     for genotype, colour in (("AA", BLUE), ("BB", ORANGE), ("AB", GREEN)):
+        if not table[genotype].any():
+            continue
         for index, (_, rows) in enumerate(table.groupby("chr", sort=False)):
             ax.plot(rows["x"], rows[genotype], color=colour, linewidth=1, label=None if index else genotype)
-    expected = scheme_of(distortion.attrs.get("model") or Model()).shares[::2].max()
-    ax.axhline(expected, color=GREY, linestyle="--", linewidth=0.8)
+    for expected in np.unique(scheme.shares[scheme.extremes]):
+        ax.axhline(expected, color=GREY, linestyle="--", linewidth=0.8)
     if len(marked := table["x"][table["distorted"]]):
         ax.plot(marked, np.full(len(marked), 0.98), "s", color=INK, markersize=3, label="Distorted")
     ax.set(ylabel="Share of lines", ylim=(0, 1))

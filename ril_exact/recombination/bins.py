@@ -59,6 +59,7 @@ def bin_map(
         lines=cross.lines,
         phenotypes=cross.phenotypes,
         design=cross.design,
+        generation=cross.generation,
         model=without_genotyping(ready.model).replace(error_rate=None),
     )
     return BinMap(binned, bins, ready.model, ready.learned)

@@ -5,9 +5,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from .._genetics.scheme import Scheme
 from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
 from .._inference.prepare import Need, Prepared, prepare
+from .._inference.selection import is_selected
 from .._linkage.two_point import LN10
 from .._support.checks import checked_seed
 from .._support.messages import listed, tell
@@ -33,7 +35,7 @@ def segregation_distortion(
 
     The shares are mean posteriors, over the trusted lines. The LOD tests those of the design. A distorted
     marker passes `attrs["threshold"]`, which chance reaches anywhere in 5% of genomes; that comes from
-    exchanging the parents in random lines, which `seed` makes repeatable.
+    turning random lines' departures round, which `seed` makes repeatable.
     """
     seed = checked_seed(seed)
     return distortion_of(prepare(cross, model, Need.TRUST, jobs, progress).placed(), seed)
@@ -54,7 +56,7 @@ def distortion_of(ready: Prepared, seed: int) -> pd.DataFrame:
     table["distorted"] = table["lod"] > threshold
     table.attrs.update(model=ready.model, threshold=threshold)
     tops = table[table["distorted"]].sort_values("lod", ascending=False).drop_duplicates("chr")
-    if len(tops):
+    if len(tops) and not is_selected(cross):
         places = (
             f"{row.chr} at {row.cm:.0f} cM ({(1 + row.AA - row.BB) / 2:.0%} A)" for row in tops.itertuples()
         )
@@ -72,8 +74,21 @@ def _tested(
     """Markers x (three shares and a LOD), and the highest LOD under each column of `signs`."""
     genotypes = posterior(model, chromosome.of_lines(rows))
     # A score test: it holds however little is known of each line, since its spins then have either sign.
-    spins = scheme_of(model).spins @ genotypes
+    scheme = scheme_of(model)
+    spins = scheme.sides @ genotypes - scheme.sides @ scheme.shares
     spins /= np.sqrt(2 * LN10 * (spins**2).sum(axis=1, keepdims=True) + 1e-9)
     distinct = np.unique(chromosome.cm // _STEP_CM, return_index=True)[1]
     peaks = ((spins[distinct] @ signs) ** 2).max(axis=0)
-    return np.column_stack([genotypes.mean(axis=2), spins.sum(axis=1) ** 2]), peaks
+    lods = _donor_lods(genotypes, scheme) if scheme.is_uneven else spins.sum(axis=1) ** 2
+    return np.column_stack([genotypes.mean(axis=2), lods]), peaks
+
+
+def _donor_lods(genotypes: np.ndarray, scheme: Scheme) -> np.ndarray:
+    """A binomial test on as many lines as the evidence is worth. A rare donor's count is not normal."""
+    doses = (1 - scheme.sides) / 2
+    expected, found = doses @ scheme.shares, doses @ genotypes
+    variance = doses**2 @ scheme.shares - expected**2
+    known = np.maximum((1 - (doses**2 @ genotypes - found**2) / variance).sum(axis=1), 1)
+    share = np.clip(expected + (found - expected).sum(axis=1) / known, 1e-9, 1 - 1e-9)
+    each = share * np.log10(share / expected) + (1 - share) * np.log10((1 - share) / (1 - expected))
+    return known * each * expected * (1 - expected) / variance

@@ -21,6 +21,26 @@ class Change(NamedTuple):
     probability: float
 
 
+class Stretch(NamedTuple):
+    """Of one genotype, with ends as in a `Change`, and the highest probability that it reaches."""
+
+    genotype: int
+    start: float
+    end: float
+    probability: float
+
+
+def clear_stretches(genotypes: np.ndarray) -> list[Stretch]:
+    """From one line's posterior as sites x 3. Empty if no genotype is clear anywhere."""
+    first, changes = changes_in(genotypes)
+    ends = pairwise([0.0, *(change.middle for change in changes), len(genotypes) - 1.0])
+    found = [
+        Stretch(own, start, end, float(genotypes[int(start) : int(end) + 2, own].max()))
+        for own, (start, end) in zip([first, *(change.after for change in changes)], ends, strict=True)
+    ]
+    return [stretch for stretch in found if stretch.probability >= _CLEAR]
+
+
 def changes_in(genotypes: np.ndarray) -> tuple[int, list[Change]]:
     """The first genotype and the changes, from one line's posterior as sites x 3."""
     best, chance = genotypes.argmax(axis=1), genotypes.max(axis=1)

@@ -1,8 +1,6 @@
 """What every page is made with: templates, and pictures that live inside it."""
 
 import base64
-import io
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +10,7 @@ from matplotlib.figure import Figure
 from .. import __version__
 from ..io._text.atomic import atomic_write
 from ..io._text.paths import FilePath
+from ..plots.figures import as_bytes, drawn
 
 
 def write_page(template: str, path: FilePath, **values: Any) -> None:
@@ -24,14 +23,8 @@ def write_page(template: str, path: FilePath, **values: Any) -> None:
 
 
 def picture(plot: Callable[..., Any], height: float = 3.8, width: float = 6.2) -> str:
-    figure = Figure(figsize=(width, height), layout="constrained")
-    plot(ax=figure.subplots())
-    return embedded(figure)
+    return embedded(drawn(plot, width, height))
 
 
 def embedded(figure: Figure) -> str:
-    stream = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-        figure.savefig(stream, format="png", dpi=150)
-    return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
+    return "data:image/png;base64," + base64.b64encode(as_bytes(figure, "png")).decode()

@@ -4,20 +4,22 @@ import hashlib
 import os
 import threading
 from contextlib import suppress
+from dataclasses import asdict
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 from platformdirs import user_cache_path
 
-from ..._genetics.scheme import scheme_named
+from ..._genetics.notation import Steps
+from ..._genetics.scheme import Scheme
 from ..._support.messages import note
 from ..._support.parallel import one_blas_thread
 from ...errors import NumericalError
 from .chain import Chain, Recipe
 
 # Raise this when the file's layout changes, or when the builder gives other numbers.
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 _ATTEMPTS = 6
 BUILDING_CHAIN = "building-chain"
 _locks: dict[Recipe, threading.Lock] = {}
@@ -27,12 +29,12 @@ def cache_folder() -> Path:
     return Path(os.environ.get("RIL_EXACT_CACHE") or user_cache_path("ril-exact", appauthor=False))
 
 
-def reduced_chain(
-    generation: float, m: int, p: float, sex_ratio: float, rank: int, sturdy: bool = False
-) -> Chain:
+def reduced_chain(steps: Steps, m: int, p: float, sex_ratio: float, rank: int, sturdy: bool = False) -> Chain:
     if m == 0 or p == 1:  # both mean no interference
         m, p = 0, 0.0
-    recipe = Recipe(float(generation), m, p, max(sex_ratio, 1 / sex_ratio), rank, sturdy)
+    recipe = Recipe(
+        steps._replace(selfings=float(steps.selfings)), m, p, max(sex_ratio, 1 / sex_ratio), rank, sturdy
+    )
     with _locks.setdefault(recipe, threading.Lock()):
         return _fetch(recipe)
 
@@ -49,9 +51,10 @@ def _fetch(recipe: Recipe) -> Chain:
 
 
 def _build(recipe: Recipe) -> Chain:
-    from .reduction import build_chain, is_stable  # imports SciPy, which a warm start can spare
+    from .reduction import is_stable  # imports SciPy, which a warm start can spare
+    from .substitution import build_chain
 
-    lines = scheme_named(None, recipe.generation).name
+    lines = Scheme(recipe.steps).name
     described = f"{lines} lines, m={recipe.m}, p={recipe.p:g}, rank {recipe.rank}"
     note(f"Building the chain for {described}; it is kept for later runs.", BUILDING_CHAIN)
     with one_blas_thread():  # the same rounding whatever the number of cores
@@ -67,7 +70,10 @@ def _read(path: Path, key: str) -> Chain | None:
     with suppress(Exception), path.open("rb") as stream, np.load(stream, allow_pickle=False) as saved:
         if saved["version"] == _FORMAT_VERSION and saved["key"] == key:
             rank, heterozygosity = int(saved["rank"]), float(saved["heterozygosity"])
-            return Chain(saved["even"], saved["odd"], saved["signature"], rank, heterozygosity)
+            unpaired, skew = tuple(saved["unpaired"].tolist()), float(saved["skew"])
+            return Chain(
+                saved["even"], saved["odd"], saved["signature"], rank, heterozygosity, unpaired, skew
+            )
     return None
 
 
@@ -77,16 +83,7 @@ def _write(path: Path, key: str, chain: Chain) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("wb") as stream:
-                np.savez(
-                    stream,
-                    version=_FORMAT_VERSION,
-                    key=key,
-                    even=chain.even,
-                    odd=chain.odd,
-                    signature=chain.signature,
-                    rank=chain.rank,
-                    heterozygosity=chain.heterozygosity,
-                )
+                np.savez(stream, version=_FORMAT_VERSION, key=key, **asdict(chain))
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

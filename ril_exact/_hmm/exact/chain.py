@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._genetics.meiosis import stahl_generator
+from ..._genetics.notation import Steps
 
 _SERIES_TERMS = 18  # 1/19! is below rounding, for a step of norm at most 1
 
@@ -15,7 +16,7 @@ _SERIES_TERMS = 18  # 1/19! is below rounding, for a step of norm at most 1
 class Recipe(NamedTuple):
     """All that a reduced chain depends on. A `sturdy` one is fitted to erratic lines, not ordinary ones."""
 
-    generation: float
+    steps: Steps
     m: int
     p: float
     sex_ratio: float
@@ -34,6 +35,9 @@ class Chain:
     States are signed combinations of true states. A genotype's probability is the first entry of
     its block times the square root of its prior. A backward vector is `signature` times the
     forward vector of the reversed chromosome, so one set of matrices serves both directions.
+
+    After a backcross the parents cannot be exchanged. The `rank` is then 0, AA and BB have `unpaired` states,
+    `even` is the whole generator, and AA is commoner than BB by `skew`.
     """
 
     even: np.ndarray
@@ -41,29 +45,31 @@ class Chain:
     signature: np.ndarray
     rank: int
     heterozygosity: float
+    unpaired: tuple[int, int] = (0, 0)
+    skew: float = 0.0
 
     @property
     def size(self) -> int:
         return len(self.signature)
 
     @cached_property
-    def shape(self) -> tuple[int, int, int]:
-        """States for one homozygote, then even and odd heterozygous states."""
-        return self.rank, len(self.even) - self.rank, len(self.odd) - self.rank
+    def firsts(self) -> tuple[int, int, int]:
+        """The states at which AA, BB and AB start."""
+        return 0, self.rank + self.unpaired[0], 2 * self.rank + sum(self.unpaired)
 
     @cached_property
     def start(self) -> np.ndarray:
         """The stationary state, which is also the backward vector past the last marker."""
-        state = np.zeros(self.size)
-        state[[0, self.rank]] = np.sqrt((1 - self.heterozygosity) / 2)
+        state, (aa, bb, ab) = np.zeros(self.size), self.firsts
+        state[[aa, bb]] = np.sqrt((1 - self.heterozygosity + np.array([self.skew, -self.skew])) / 2)
         if self.heterozygosity:
-            state[2 * self.rank] = np.sqrt(self.heterozygosity)
+            state[ab] = np.sqrt(self.heterozygosity)
         return state
 
     @cached_property
     def genotype_of_state(self) -> np.ndarray:
         """0 for AA, 1 for AB, 2 for BB."""
-        return np.repeat([0, 2, 1], [self.rank, self.rank, self.size - 2 * self.rank])
+        return np.repeat([0, 2, 1], np.diff([*self.firsts, self.size]))
 
     @cached_property
     def generator(self) -> np.ndarray:
@@ -100,6 +106,6 @@ def gamete_chain(m: int, p: float) -> Chain:
 
 
 def _taylor_terms(generator: np.ndarray) -> tuple[np.ndarray, float]:
-    norm = max(float(np.linalg.norm(generator, 2)), 1.0)
+    norm = max(float(np.linalg.norm(generator, 2)), 1.0) if generator.size else 1.0
     terms = [np.linalg.matrix_power(generator / norm, n) / factorial(n) for n in range(1, _SERIES_TERMS + 1)]
     return np.array(terms), norm

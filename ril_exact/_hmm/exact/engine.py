@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._genetics.scheme import AB, Scheme
+from ..._genetics.scheme import AA, AB, BB, Scheme
 from ..._support.compile import Kernel
 from ..._support.distinct import distinct_rows
 from ..._support.parallel import checkpoint, share
@@ -14,7 +14,7 @@ from ..simd import LANES, padded, scratch
 from .chain import Chain
 from .kernels import ChainArrays, Links, fill_transitions, sweep
 from .path_kernels import draw_sequences, search_sequences
-from .steps import lay_out
+from .steps import ROW_GROUP, lay_out
 
 _SEGMENT_BYTES = 32 << 20
 # A dense map in rounded cM has few distinct gaps, whose matrices then stay in the processor's cache.
@@ -23,19 +23,19 @@ _MANY_GAPS, _SPARE_BITS = 500, 20
 
 
 class ExactEngine(Engine):
-    """The two symmetric classes of its chain stand for the scheme's `extremes`."""
+    """The classes AA and BB of its chain stand for the scheme's `extremes`."""
 
     def __init__(self, chain: Chain, scheme: Scheme, data: Observations, rows: np.ndarray) -> None:
         genotypes = np.insert(scheme.extremes, 1, scheme.third)  # of the chain's classes
-        table = data.table if scheme.third == AB else data.table.take(genotypes, axis=1)
+        table = data.table if list(genotypes) == [AA, AB, BB] else data.table.take(genotypes, axis=1)
         self.chain = chain
         self._data = Observations(data.codes, table).for_kernels()
-        self._layout = lay_out(*chain.shape)
+        self._layout = lay_out(chain)
         self._rows = self._layout.even_rows, self._layout.odd_rows
-        even, odd = _for_kernels(chain.even, self._rows[0]), _for_kernels(chain.odd, self._rows[1])
+        even, odd = _for_kernels(chain.even), _for_kernels(chain.odd)
         self._arrays = ChainArrays(even, odd, chain.signature, chain.start, genotypes)
         self._terms = [
-            padded(_for_kernels(terms, height).reshape(len(terms), -1))
+            padded(_for_kernels(terms).reshape(len(terms), terms.shape[1] * height))
             for (terms, _), height in zip(chain.series, self._rows, strict=True)
         ]
         self._site_cost = LANES * (even.size + odd.size + 100)
@@ -60,7 +60,8 @@ class ExactEngine(Engine):
         def work(first: int, last: int) -> None:
             fill_transitions(terms, norm, morgans, out, scratch(2 * terms.shape[1] // LANES), first, last)
 
-        share(work, len(morgans), 100 * out.size)
+        if out.size:
+            share(work, len(morgans), 100 * out.size)
         return out
 
     def _sweep(
@@ -129,5 +130,5 @@ class ExactEngine(Engine):
         share(work, items, items * steps * self._site_cost)
 
 
-def _for_kernels(matrices: np.ndarray, rows: int) -> np.ndarray:
-    return padded(matrices.swapaxes(-1, -2), rows)
+def _for_kernels(matrices: np.ndarray) -> np.ndarray:
+    return padded(matrices.swapaxes(-1, -2), ROW_GROUP)

@@ -82,10 +82,10 @@ def search_sequences(
 
     The lanes are divided among the genotypes, so the best way into each is never lost.
     """
-    size, current, rank = layout.size, layout.current, layout.rank
+    size, current, first_bb, first_ab = layout.size, layout.current, layout.first_bb, layout.first_ab
     (sites, links, offset, out), count = job, job[3].shape[1]
-    stride = 1 if layout.het_even else 2
-    quota = LANES // (3 if layout.het_even else 2)
+    stride = 1 if first_ab < size else 2
+    quota = LANES // (3 if first_ab < size else 2)
     previous = layout.stored
     score, switched = previous + size, previous + size + 1
     new_score, new_switched, parents = score + 2, score + 3, score + 4
@@ -111,8 +111,8 @@ def search_sequences(
             for genotype in range(0, 3, stride):
                 weight = rescale * weights[genotype] / max(weights)
                 group = genotype // stride
-                begin = 0 if genotype == 0 else rank if genotype == 2 else 2 * rank
-                end = size if genotype == 1 else begin + rank
+                begin = 0 if genotype == 0 else first_bb if genotype == 2 else first_ab
+                end = first_bb if genotype == 0 else first_ab if genotype == 2 else size
                 for lane in range(LANES):
                     work[SPARE, lane] = work[score, lane] * work[WEIGHTS + genotype, lane] * weight
                     work[LOGLIK, lane] = work[switched, lane] if lane // quota == group else site

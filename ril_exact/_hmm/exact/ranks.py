@@ -24,17 +24,20 @@ def sturdy_chain_of(model: Model) -> Chain:
 
 
 def _chain(model: Model, rank: int, sturdy: bool = False) -> Chain:
-    if not (scheme := scheme_of(model)).is_selfed:
+    if (steps := scheme_of(model).steps).backcrosses + steps.doubled == sum(steps) == 1:  # one meiosis
         return gamete_chain(model.m, model.p)
-    return reduced_chain(scheme.generation, model.m, model.p, model.sex_ratio, rank, sturdy)
+    return reduced_chain(steps, model.m, model.p, model.sex_ratio, rank, sturdy)
 
 
 def _rank(model: Model) -> int:
-    generation, high = scheme_of(model).generation, model.accuracy == "high"
+    scheme, high = scheme_of(model), model.accuracy == "high"
+    # Intermating leaves a line as little memory as further selfing would.
+    generation = scheme.generation + scheme.steps.intermatings if scheme.has_generation else 8
     if model.m == 0 or model.p == 1:
         return (32 if high else 8) if generation == math.inf else (40 if high else 12)
     if high:
         return 32 if generation == math.inf else 48
     # The fewer the meioses and the stronger the interference, the longer a line's memory.
     rank = 12 if generation >= 8 else 16 if generation >= 5 else 20 if generation == 4 else 28
+    rank += 2 * (scheme.is_uneven and scheme.has_generation and generation >= 5)
     return rank + (0 if model.m <= 5 else 4 if model.m <= 8 else 8)

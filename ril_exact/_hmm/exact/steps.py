@@ -16,6 +16,7 @@ import numpy as np
 from ..._support.compile import helper
 from ..observations import look_up, pooled
 from ..simd import LANES, entry, genotypes_at, least, load, prefetch, set_genotypes, splat, store
+from .chain import Chain
 
 ROW_GROUP = 4  # matrices are padded to a multiple of this many rows
 _HALF_ROOT = sqrt(0.5)
@@ -27,9 +28,11 @@ WEIGHTS, LOGLIK, SPARE, _FIXED_ROWS = 0, 3, 4, 5
 class Layout(NamedTuple):
     """A chain's sizes, and the rows of `work` at which each temporary starts."""
 
-    rank: int
-    het_even: int
-    het_odd: int
+    rank: int  # the states of AA that have a partner in BB
+    lone_even: int  # the states that have none, by parity
+    lone_odd: int
+    first_bb: int
+    first_ab: int
     size: int
     even_rows: int
     odd_rows: int
@@ -40,11 +43,21 @@ class Layout(NamedTuple):
     stored: int
 
 
-def lay_out(rank: int, het_even: int, het_odd: int) -> Layout:
-    size = 2 * rank + het_even + het_odd
-    even_rows, odd_rows = (-(-(rank + het) // ROW_GROUP) * ROW_GROUP for het in (het_even, het_odd))
+def lay_out(chain: Chain) -> Layout:
+    rank, size, counts = chain.rank, chain.size, (len(chain.even), len(chain.odd))
+    even_rows, odd_rows = (-(-count // ROW_GROUP) * ROW_GROUP for count in counts)
     starts = np.cumsum([_FIXED_ROWS, even_rows, odd_rows, size + 3]).tolist()
-    return Layout(rank, het_even, het_odd, size, even_rows, odd_rows, size + 3, *starts)
+    _, bb, ab = chain.firsts
+    return Layout(
+        rank, counts[0] - rank, counts[1] - rank, bb, ab, size, even_rows, odd_rows, size + 3, *starts
+    )
+
+
+@helper
+def _factor_of(layout: Layout, work: np.ndarray, at: int, entry_number: int) -> Any:
+    """The pending factor of that entry of a state."""
+    genotype = 1 if entry_number >= layout.first_ab else 0 if entry_number < layout.first_bb else 2
+    return load(work, at + layout.size + genotype)
 
 
 @helper
@@ -70,8 +83,7 @@ def write_state(
     layout: Layout, work: np.ndarray, at: int, states: np.ndarray, index: int, block: int
 ) -> None:
     for i in range(layout.size):
-        genotype = 0 if i < layout.rank else 2 if i < 2 * layout.rank else 1
-        store(states[index, i], block, load(work, at + i) * load(work, at + layout.size + genotype))
+        store(states[index, i], block, load(work, at + i) * _factor_of(layout, work, at, i))
 
 
 @helper
@@ -83,10 +95,12 @@ def _split_by_parity(layout: Layout, work: np.ndarray, at: int) -> None:
         aa, bb = load(work, at + i) * on_aa, load(work, at + rank + i) * on_bb
         store(work, layout.even + i, aa + bb)
         store(work, layout.odd + i, aa - bb)
-    for i in range(layout.het_even):
-        store(work, layout.even + rank + i, load(work, at + 2 * rank + i) * on_ab)
-    for i in range(layout.het_odd):
-        store(work, layout.odd + rank + i, load(work, at + 2 * rank + layout.het_even + i) * on_ab)
+    for i in range(2 * rank, layout.first_ab):
+        store(work, layout.even - rank + i, load(work, at + i) * _factor_of(layout, work, at, i))
+    for i in range(layout.first_ab, 2 * rank + layout.lone_even):
+        store(work, layout.even - rank + i, load(work, at + i) * on_ab)
+    for i in range(layout.lone_odd):
+        store(work, layout.odd + rank + i, load(work, at + 2 * rank + layout.lone_even + i) * on_ab)
 
 
 @helper
@@ -134,10 +148,10 @@ def cross_interval(
                     work, to + rank + i, load(work, at + rank + i) * on_bb + (by_even - by_odd) * _HALF_ROOT
                 )
                 continue
-            if i < rank + layout.het_even:
+            if i < rank + layout.lone_even:
                 store(work, to + rank + i, load(work, layout.even + i) + by_even)
-            if i < rank + layout.het_odd:
-                store(work, to + rank + layout.het_even + i, load(work, layout.odd + i) + by_odd)
+            if i < rank + layout.lone_odd:
+                store(work, to + rank + layout.lone_even + i, load(work, layout.odd + i) + by_odd)
     clear_factors(layout, work, to)
 
 
@@ -158,10 +172,11 @@ def slope_between(layout: Layout, chain: Any, work: np.ndarray, forward: int, ba
                 even += (aa + bb) * (entry(signs, i) * _HALF_ROOT) * by_even
                 odd += (aa - bb) * (entry(signs, i) * _HALF_ROOT) * by_odd
                 continue
-            if i < rank + layout.het_even:
-                even += load(work, forward + rank + i) * on_ab * entry(signs, rank + i) * by_even
-            if i < rank + layout.het_odd:
-                i += rank + layout.het_even
+            if i < rank + layout.lone_even:
+                factor = _factor_of(layout, work, forward, rank + i)
+                even += load(work, forward + rank + i) * factor * entry(signs, rank + i) * by_even
+            if i < rank + layout.lone_odd:
+                i += rank + layout.lone_even
                 odd += load(work, forward + i) * on_ab * entry(signs, i) * by_odd
     return even + odd
 
@@ -171,10 +186,14 @@ def joint(layout: Layout, chain: Any, work: np.ndarray, forward: int, backward: 
     """Forward x backward within AA, AB and BB."""
     rank, signs = layout.rank, chain.signature
     aa = ab = bb = splat(0.0)
+    for i in range(rank, layout.first_bb):
+        aa += load(work, forward + i) * entry(signs, i) * load(work, backward + i)
+    for i in range(layout.first_bb + rank, layout.first_ab):
+        bb += load(work, forward + i) * entry(signs, i) * load(work, backward + i)
     for i in range(rank):
         aa += load(work, forward + i) * entry(signs, i) * load(work, backward + i)
         bb += load(work, forward + rank + i) * entry(signs, i) * load(work, backward + rank + i)
-    for i in range(2 * rank, layout.size):
+    for i in range(layout.first_ab, layout.size):
         ab += load(work, forward + i) * entry(signs, i) * load(work, backward + i)
     left, right = genotypes_at(work, forward + layout.size, 1), genotypes_at(work, backward + layout.size, 1)
     return aa * (left[0] * right[0]), ab * (left[1] * right[1]), bb * (left[2] * right[2])
@@ -185,10 +204,10 @@ def predicted(layout: Layout, chain: Any, work: np.ndarray, at: int) -> tuple[An
     """A state's probabilities of AA, AB and BB."""
     on_aa, on_ab, on_bb = genotypes_at(work, at + layout.size, 1)
     aa = load(work, at) * entry(chain.start, 0) * on_aa
-    bb = load(work, at + layout.rank) * entry(chain.start, 0) * on_bb
+    bb = load(work, at + layout.first_bb) * entry(chain.start, layout.first_bb) * on_bb
     ab = splat(0.0)
-    if layout.het_even:
-        ab = load(work, at + 2 * layout.rank) * entry(chain.start, 2 * layout.rank) * on_ab
+    if layout.first_ab < layout.size:
+        ab = load(work, at + layout.first_ab) * entry(chain.start, layout.first_ab) * on_ab
     return aa, ab, bb
 
 

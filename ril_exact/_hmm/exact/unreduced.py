@@ -7,19 +7,19 @@ from ...model import Model, scheme_of
 
 
 def count_states(model: Model) -> int:
-    meioses = int(scheme_of(model).selfings)
+    meioses = int(scheme_of(model).steps.selfings)
     return 2 ** (meioses + 1) - 1 if _is_simple(model) else (2 * model.m + 2) ** (2 * meioses)
 
 
 def unreduced_chain(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Stationary probabilities, rates per Morgan from row to column, and each state's genotype."""
     if _is_simple(model):
-        return _without_interference(int(scheme_of(model).selfings))
+        return _without_interference(int(scheme_of(model).steps.selfings))
     female, male = (stahl_generator(model.m, model.p) * scale for scale in map_scales(model.sex_ratio))
     pair, strand = _kronecker_sum(female, male), np.repeat([1, -1], model.m + 1)
     u, v = np.repeat(strand, len(strand))[:, None], np.tile(strand, len(strand))[:, None]
     generator, spins = np.zeros((1, 1)), np.zeros(1, int)
-    for _ in range(int(scheme_of(model).selfings)):
+    for _ in range(int(scheme_of(model).steps.selfings)):
         generator, spins = _kronecker_sum(pair, generator), np.where(u == v, u, u * spins).ravel()
     return np.full(len(spins), 1 / len(spins)), generator, 1 - spins
 

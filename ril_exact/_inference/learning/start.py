@@ -74,7 +74,7 @@ def _first_gaps(calls: np.ndarray, scheme: Scheme, segregates: np.ndarray, spaci
     # The closest pair of sites that spans a gap, so that no single junk site can widen it.
     seen = np.full(len(sites) - 1, np.inf)
     for offset in range(1, min(_REACH + 1, len(sites))):
-        differing, typed = recombinants(doses, offset)
+        differing, typed = recombinants(doses, scheme, offset)
         distances = gap_for(np.minimum(differing, typed - differing) / (typed + 1))
         for shift in range(offset):
             spanned = seen[shift : shift + len(distances)]

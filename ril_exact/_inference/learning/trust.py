@@ -18,7 +18,7 @@ from ...learned import Learned
 from ...model import DEFAULT_ERROR_RATE, Model
 from ...trust import Trust
 from ..chromosome import Chromosome
-from ..designs import in_phase
+from ..recurrent import in_phase
 from ..regularising import regularised
 from ..smoothing import Smoothing, physical_spacings
 from ..track import Track

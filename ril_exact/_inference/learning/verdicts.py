@@ -107,7 +107,9 @@ def line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
     # The screen of `info` and `build` knows such a line as a duplicate, whatever else is wrong with it.
     is_doubted = ~np.isin(reasons, ("", "blank"))
     if has_twin(cross.calls, np.flatnonzero(is_doubted)):
-        twins = duplicates(cross.calls, resemblance(cross.calls), np.flatnonzero(is_blank))
+        twins = duplicates(
+            cross.calls, resemblance(cross.calls, outcome.shared.scheme), np.flatnonzero(is_blank)
+        )
         reasons = np.where(is_doubted & np.isin(np.arange(len(reasons)), list(twins)), "duplicate", reasons)
     table = {
         "trusted": reasons == "",

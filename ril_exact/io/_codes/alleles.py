@@ -54,10 +54,10 @@ def from_alleles(
     )
     calls, foreign = _calls(numbers, alleles, [*symbols, "!", "!"], pairs)
     if options.parents is not None:
-        tell(
-            "alleles-read",
-            f"{cells.source}: alleles read with {options.parents[0]} as AA and {options.parents[1]} as BB.",
+        roles = (
+            f"{name} as {genotype}" for name, genotype in zip(options.parents, ("AA", "BB"), strict=False)
         )
+        tell("alleles-read", f"{cells.source}: alleles read with {' and '.join(roles)}.")
     elif is_by_parent:
         tell("alleles-read", f"{cells.source}: alleles read with {symbols[0]} as A and {symbols[1]} as B.")
     elif phase_of(calls)[1]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._genetics.scheme import INBRED
+from ..._inference.plausibility import as_parents
 from ..._linkage.two_point import neighbour_links
 from ..._support.cells import sample_of
 from ..._support.messages import tell
@@ -33,11 +34,17 @@ def check_parentage(cross: Cross, source: object, parents: Sequence[str] | None)
             tell(
                 "parents-doubtful",
                 f"In {source}, linked markers often disagree on which allele is {parents[0]}'s. "
-                f"Check that {' and '.join(parents)} are the parents of these lines.",
+                f"Check that {as_parents(parents)} of these lines.",
             )
         return
     found = likely_parents(cross.calls, cross.lines)
-    if is_unphased:
+    if is_unphased and cross.origin.segregation and cross.origin.segregation.donor_share < 0.5:
+        tell(
+            "alleles-read",
+            f"In {source}, the codes stand for alleles. Each marker's commoner one is taken for the "
+            f"recurrent parent's. {name_them(found)}",
+        )
+    elif is_unphased:
         tell(
             "alleles-not-parents",
             f"In {source}, A is often not the same parent at linked markers, so the codes stand for "

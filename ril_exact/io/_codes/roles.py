@@ -9,7 +9,7 @@ from ..._genetics.scheme import scheme_named
 from ..._support.cells import sample_of
 from .pairs import Pairs, linked_pairs
 
-_GENERATIONS = (2, 3, 4, 5, 6, 8)
+_DESIGNS = ("F2", "F3", "F4", "F5", "F6", "F8", "BC1F2", "BC1F5", "BC2F2", "BC2F4", "BC4F3")
 _MORGANS = np.array([0.002, 0.01, 0.03, 0.06, 0.12, 0.2, 0.35])
 _SEEN_AS = np.array([[0.99, 0.005, 0.005], [0.02, 0.96, 0.02], [0.005, 0.005, 0.99]])
 _INDEPENDENT_PAIRS = 20  # more pairs repeat the same lines' crossovers
@@ -27,7 +27,7 @@ class Linkage:
         self._pairs = linked_pairs(self._sample, codes)
 
     def homozygotes(self) -> tuple[int, int] | None:
-        """The two under which selfed lines explain the pairs best, if that is clear."""
+        """The two under which some design explains the pairs best, if that is clear."""
         if not len(self._pairs.links):
             return None
         counts = _counts(self._pairs, self._codes)
@@ -95,8 +95,9 @@ def _fit(counts: np.ndarray, first: int, second: int) -> tuple[float, float]:
 
 
 def _tables(shown: np.ndarray) -> Iterator[np.ndarray]:
-    """For each generation: distances and phases x codes x codes of probabilities."""
-    for generation in _GENERATIONS:
-        scheme = scheme_named(None, generation)
+    """For each design: distances and phases x codes x codes of probabilities."""
+    for design in _DESIGNS:
+        scheme = scheme_named(design)
         tables = scheme.shares[:, None] * scheme.transitions(_MORGANS)[0]
-        yield shown.T @ np.concatenate([tables, tables[..., ::-1]]) @ shown
+        tables = np.concatenate([tables, tables[..., ::-1]])
+        yield shown.T @ (np.concatenate([tables, tables[:, ::-1]]) if scheme.is_uneven else tables) @ shown

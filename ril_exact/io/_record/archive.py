@@ -20,7 +20,7 @@ from ...errors import InputError
 from ...findings import Finding
 from ...learned import Learned, is_faulty
 from ...marks import Marks, marking_of
-from ...model import Model, model_fields, scheme_of
+from ...model import Model, model_fields, needs_scheme_notation, scheme_of
 from ...provenance import Step
 from ...soft_calls import SoftCalls
 from ...trust import Trust
@@ -28,7 +28,7 @@ from .._text.limits import check_archive
 from .contents import Record
 from .reads import Reads
 
-_FORMAT, _VERSION, _DOCUMENT = "ril-exact record", 1, "record.json"
+_FORMAT, _VERSIONS, _DOCUMENT = "ril-exact record", (1, 2), "record.json"
 _SITES = {"chr": str, "cm": float, "trusted": bool, "reason": str, "swapped": bool}
 _SITES |= {"error_rate": float, "balance": float, "lod": float, "links_to": str}
 _LINES = {"trusted": bool, "reason": str, "typed": float, "mixture": float, "noise": float, "lod": float}
@@ -45,10 +45,15 @@ def to_bytes(record: Record) -> bytes:
         writer = _Writer(archive)
         document = {
             "format": _FORMAT,
-            "version": _VERSION,
+            "version": _version_for(record),
             "provenance": [asdict(step) for step in record.provenance],
             "model": record.model and model_fields(record.model),
             "design": record.design,
+            **(
+                {"generation": model_fields(Model(record.generation))["generation"]}
+                if record.generation
+                else {}
+            ),
             "parents": record.parents,
             "findings": [finding.to_dict() for finding in record.findings],
             "lines": record.lines.tolist(),
@@ -63,6 +68,13 @@ def to_bytes(record: Record) -> bytes:
     return stream.getvalue()
 
 
+def _version_for(record: Record) -> int:
+    """The lowest that holds it, which earlier releases may read too."""
+    models = Model(design=record.design), record.model, record.trust and record.trust.model
+    has_scheme = any(needs_scheme_notation(model) for model in models if model)
+    return 2 if has_scheme or record.generation or len(record.parents or ()) == 1 else 1
+
+
 def from_stream(stream: IO[bytes], source: object, remedy: str) -> Record:
     """`remedy` says how to go on without it."""
     try:
@@ -71,7 +83,7 @@ def from_stream(stream: IO[bytes], source: object, remedy: str) -> Record:
             document = json.loads(archive.read(_DOCUMENT))
             if document["format"] != _FORMAT:
                 raise ValueError
-            if (version := document["version"]) == _VERSION:
+            if (version := document["version"]) in _VERSIONS:
                 return _Reader(archive).record(document)
     except (
         zipfile.BadZipFile,
@@ -85,7 +97,7 @@ def from_stream(stream: IO[bytes], source: object, remedy: str) -> Record:
     ):
         raise InputError(f"{source} is damaged, or is no record of ril-exact. {remedy}") from None
     raise InputError(
-        f"{source} has format version {version!r}, and this release reads {_VERSION}. Upgrade ril-exact."
+        f"{source} has format version {version!r}, and this release reads 1 and 2. Upgrade ril-exact."
     )
 
 
@@ -182,6 +194,7 @@ class _Reader:
             trust=document["trust"] and self._trust(document["trust"]),
             model=document["model"] and Model(**document["model"]),
             design=Model(design=document["design"]).design,
+            generation=Model(document.get("generation")).generation,
             parents=document["parents"] and tuple(map(str, document["parents"])),
             provenance=tuple(map(_step, document["provenance"])),
             findings=tuple(

@@ -24,11 +24,13 @@ RECORD_HEADER = f"##ril-exactRecord=What was learned of these calls is in a file
 
 def record_bytes(cross: Cross, kind: str, *, keep_alleles: bool) -> bytes | None:
     """None if no analysis has left anything on the cross, and the format holds all the rest."""
-    has_bp, needs_design = ~np.isnan(file_base_pairs(cross)), not scheme_named(cross.design).is_selfed
+    has_bp, declared = ~np.isnan(file_base_pairs(cross)), scheme_named(cross.design)
+    has_one_parent = len(cross.origin.parents or ()) == 1
+    needs_design = not declared.is_selfed or cross.generation is not None or has_one_parent
     is_lost = {
         "csv": needs_design or (has_bp.any() and cross.markers["cm"].notna().any()),
         "vcf": needs_design or (has_bp.any() and not has_bp.all()),
-        "qtl2": False,
+        "qtl2": needs_design and cross.design not in ("dh", "bc"),
     }[kind] or has_foreign_bp(cross).any()
     if not is_lost and cross.trust is None and cross.model is None:
         return None

@@ -32,6 +32,7 @@ class Record:
     trust: Trust | None = None
     model: Model | None = None
     design: str | None = None
+    generation: float | None = None
     parents: tuple[str, ...] | None = None
     provenance: tuple[Step, ...] = ()
     findings: tuple[Finding, ...] = ()
@@ -68,6 +69,7 @@ def file_record_of(cross: Cross, *, has_reads: bool) -> Record:
         calls=cross.calls,
         reads=reads,
         design=cross.design,
+        generation=cross.generation,
         findings=(),
     )
 
@@ -96,6 +98,7 @@ def with_record(cross: Cross, record: Record) -> Cross:
         trust=record.trust,
         model=record.model,
         design=record.design or cross.design,
+        generation=record.generation if record.design else cross.generation,
         provenance=record.provenance,
         findings=record.findings,
         origin=replace(cross.origin, parents=parents),

@@ -31,6 +31,8 @@ def read_map(source: Source) -> pd.DataFrame:
 def table_map(table: Table) -> pd.DataFrame:
     """By its headings, or else as marker, chromosome and position."""
     headings = table.header.cells()
+    if (turned := _two_rows(table)) is not None:
+        return table_map(turned)
     labels = [label_of(heading) for heading in headings]
     if len(headings) in (4, 6) and are_numbers(headings[2:4]) and not any(labels[2:4]):
         return plink_map(table)
@@ -55,6 +57,16 @@ def table_map(table: Table) -> pd.DataFrame:
             "them with columns (--columns marker=NAME,chr=NAME,cm=NAME).",
         )
     return _collected(table, labels)
+
+
+def _two_rows(table: Table) -> Table | None:
+    """From a row of chromosomes and one of positions, for markers that have no names."""
+    chromosomes, rows = table.header.cells(), table.peek(2)
+    if len(rows) != 1 or 2 * len(set(chromosomes)) > len(chromosomes) or not are_numbers(rows[0].cells()):
+        return None
+    places = enumerate(zip(chromosomes, rows[0].cells(), strict=True), 1)
+    markers = [(rows[0].number, [f"m{number}", *place]) for number, place in places]
+    return table_of(table.path, [(table.header.number, ["marker", "chr", "position"]), *markers])
 
 
 def plink_map(table: Table) -> pd.DataFrame:

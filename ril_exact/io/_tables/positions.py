@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..._inference.segregation import skew_of
+from ..._inference.segregation import backcrosses_in, segregation_of
 from ..._support.messages import listed, tell
 from ...cross import Cross, chromosome_columns, reordered
 from .markers import GENETIC, PHYSICAL, PLAIN
@@ -75,7 +75,7 @@ def _detected(cross: Cross, values: pd.Series, source: object, *, is_physical: b
     rate = cm_per_unit(cross, values.to_numpy(float))
     if rate is None or _TOO_LONG < rate < _TOO_SHORT:
         return "cm"
-    if rate <= _TOO_LONG and skew_of(cross):  # such lines are alike at any distance
+    if rate <= _TOO_LONG and backcrosses_in(segregation_of(cross)):  # such lines are alike at any distance
         return "cm"
     if rate > _FAR_TOO_SHORT and not is_stated:
         return taken("mb", f"to each unit of which the calls give {rate:.1f} cM")

@@ -31,7 +31,12 @@ _CODES = {
     **dict.fromkeys(["BH", "HB", "BX", "XB", "B*", "*B", "B_", "_B"], NOT_A),
     **dict.fromkeys(["-1", "X", "XX", "**"], MISSING),
 }
-_DESIGNS = {1: "bc", 2: "bc", 3: "dh", 4: "ril", 7: "f2", 8: "ril"}
+# Its population types from 1. Those with a backcross come in pairs, one for each recurrent parent.
+_TYPES = (
+    "bc bc dh ril BC1RIL BC1RIL f2 F3 BC2F1 BC2F1 BC2RIL BC2RIL "
+    "BC1F2 BC1F2 BC2F2 BC2F2 BC1DH BC1DH BC2DH BC2DH"
+)
+_DESIGNS = dict(enumerate(_TYPES.split(), 1))
 _INTERVALS, _MORGANS, _NO_VALUE = 1, 2, "-100"
 _Rows = list[tuple[int, list[str]]]
 

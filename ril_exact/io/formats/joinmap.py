@@ -11,10 +11,9 @@ from .._options import ReadOptions
 from .._tables.assembly import assemble
 from .._text.limits import check_size
 from .._text.sources import Source
-from .words import calls_of, check_declared, not_modelled
+from .words import calls_of, check_declared, checked_design, design_of_population, not_modelled
 
-# DH and HAP do not say which parent gave a, which `build` and `impute` find out.
-_DESIGNS = {"RI": "ril", "F2": "f2", "BC1": "bc", "DH1": "dh", "DH": "dh", "HAP1": "dh", "HAP": "dh"}
+_POPULATIONS = ("RIx", "F2", "BC1", "BCpxFy", "IMxFy", "DH1", "DH", "HAP1", "HAP")
 _SETTING = re.compile(r"\b(name|popt|nloc|nind)\s*=\s*(\S*)", re.IGNORECASE)
 _CLASSIFICATION = re.compile(r"\([abcdh,]+\)|\{[-01]+\}", re.IGNORECASE)
 
@@ -27,9 +26,9 @@ def read(source: Source, options: ReadOptions) -> Cross:
         raise InputError(
             f"{source.name} must give the numbers of loci and individuals, as nloc = 100 and nind = 200."
         )
-    design = _DESIGNS.get(re.sub(r"(?<=^RI)\d+", "", settings.get("popt", "RI").upper()))
+    design = design_of_population(settings["popt"]) if "popt" in settings else "ril"
     if design is None:
-        raise not_modelled(source.name, f"popt = {settings['popt']}", ["RIx", *list(_DESIGNS)[1:]])
+        raise not_modelled(source.name, f"popt = {settings['popt']}", _POPULATIONS)
     n_lines, n_markers = int(settings["nind"]), int(settings["nloc"])
     check_size(source.name, n_lines, n_markers)
     rows, cells, markers = _rows(source), Cells(source.name, by_marker=True), []
@@ -53,7 +52,7 @@ def read(source: Source, options: ReadOptions) -> Cross:
         markers,
         options,
         declared=STANDARD_CODES,
-        design=design,
+        design=checked_design(source.name, design),
     )
 
 

@@ -1,8 +1,10 @@
 """A plain matrix either way round, perhaps with columns of map: R/qtl's tidy format, and array exports."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from ..._support.messages import counted, listed, tell
@@ -22,6 +24,7 @@ from .._text.table import Row, Table, row_of
 _TOTAL = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 _LINE_NAME = re.compile(r"(ril|dh|ind|line|sample|plant|f\d+)[-_ .]?\d+", re.IGNORECASE)
 _MARKER_NAME = re.compile(r"(m|snp|marker|rs|bin|(s|chr)?\d+_)[-_ .]?\d+", re.IGNORECASE)
+_FEWEST_FOR_RUNS, _IN_RUNS, _APART = 20, 0.4, 0.1  # rows or columns, and correlations of neighbours
 _END = 200  # columns at either end, among which phenotypes are looked for
 
 
@@ -146,12 +149,13 @@ def _add_header(table: Table, options: ReadOptions, map: pd.DataFrame | None) ->
     start, count = max(start, len(set(columns[0])) == len(columns[0])), len(columns)
     is_mapped = map is not None and loosely(columns[0]).isin(loosely(map.index)).any()
     are_lines = start == 1 and not is_mapped and all(_LINE_NAME.match(name) for name in columns[0])
-    if not start and options.markers_in is None:
+    axis = options.markers_in or (None if start else _axis_of_runs(table))
+    if not start and axis is None:
         raise InputError(
             f"{table.path} names neither its rows nor its columns. Say which are the markers with markers_in "
             "(--markers-in rows or columns)."
         )
-    if (options.markers_in or ("columns" if are_lines else "rows")) == "rows":
+    if (axis or ("columns" if are_lines else "rows")) == "rows":
         tell(
             "layout-assumed",
             f"{table.path} has no header, so each row is read as a marker, and the lines are numbered from "
@@ -171,6 +175,18 @@ def _add_header(table: Table, options: ReadOptions, map: pd.DataFrame | None) ->
     )
     table.set_headings(["id"] * start + names)
     return "columns"
+
+
+def _axis_of_runs(table: Table) -> str | None:
+    """Markers in order agree with their neighbours, and lines do not. None unless that is clear."""
+    cells = np.array([row.cells()[:_END] for row in table.peek(_END)])
+    if min(cells.shape) < _FEWEST_FOR_RUNS:
+        return None
+    is_usual = cells == Counter(cells.ravel().tolist()).most_common(1)[0][0]
+    left = is_usual - is_usual.mean(axis=0) - is_usual.mean(axis=1, keepdims=True) + is_usual.mean()
+    down, across = ((own[1:] * own[:-1]).mean() / (left.var() + 1e-9) for own in (left, left.T))
+    is_clear = max(down, across) > _IN_RUNS and min(down, across) < _APART
+    return ("rows" if down > across else "columns") if is_clear else None
 
 
 def _gather_described(table: Table, options: ReadOptions, map: pd.DataFrame | None) -> int:

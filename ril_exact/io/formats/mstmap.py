@@ -10,7 +10,7 @@ from .._options import ReadOptions
 from .._text.sources import Source
 from .._text.table import Table
 from .matrix import read_marker_rows
-from .words import check_declared
+from .words import check_declared, checked_design, design_of_population
 
 _CODES = {**STANDARD_CODES, "X": H}
 
@@ -29,8 +29,10 @@ def read(source: Source, options: ReadOptions) -> Cross:
         ("number_of_individual", "number_of_loci"), ("lines", "markers"), cross.calls.shape, strict=True
     ):
         check_declared(source.name, noun, int(settings.get(key, count)), count)
-    is_dh = any(re.match(r"\s*population_type[\s,;]+DH\b", text, re.IGNORECASE) for _, text in source.head)
-    return cross.replace(design="dh") if is_dh else cross
+    header = "\n".join(text for _, text in source.head)
+    declared = re.search(r"^\s*population_type[\s,;]+(\w+)", header, re.IGNORECASE | re.MULTILINE)
+    design = declared and design_of_population(declared[1])
+    return cross.replace(design=checked_design(source.name, design)) if design else cross
 
 
 def read_table(table: Table, options: ReadOptions) -> Cross:

@@ -5,10 +5,15 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from typing import IO
 
-from ..._genetics.scheme import coding_of, scheme_named
-from ..._support.messages import listed, tell
-from ...calls import LETTERS, count_calls
+import numpy as np
+
+from ..._genetics.scheme import coding_of
+from ..._inference.designs import under_scheme
+from ..._inference.generation import likely_scheme
+from ..._support.messages import listed, tell, withheld
+from ...calls import LETTERS, SWAPPED, count_calls
 from ...cross import Cross
+from ...model import Model, is_stated, scheme_of
 from .._codes.codes import spell_calls
 from .._record.beside import MEMBER
 from .._tables.physical import written_base_pairs
@@ -40,8 +45,8 @@ def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
         if part.shape[1]:
             cells = [respell(values, spelling.phenotypes.get(name, {})) for name, values in part.items()]
             tables[key] = _rows(["id", *map(str, part.columns)], zip(cross.lines, *cells, strict=True))
-    kind = scheme_named(cross.design, cross.model and cross.model.generation).qtl2_type
-    coded, counts = coding_of(kind).rqtl_calls, count_calls(cross.calls).sum(axis=0)
+    kind, coded, parents = _type_of(cross)
+    counts = count_calls(cross.calls).sum(axis=0)
     codes = [LETTERS[call] for call in coded[1:]]
     if lost := [
         letter for letter, count in zip(LETTERS[1:], counts[1:], strict=True) if count and letter not in codes
@@ -55,14 +60,14 @@ def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
     texts = (cross.lines, markers.index, markers["chr"], *(values for _, values in cross.phenotypes.items()))
     letters = [
         letter
-        for letter in "HBCD"
+        for letter in "AHBCD"
         if letter not in codes and not any(values.isin([letter]).any() for values in texts)
     ]
     control = {
         "description": "Written by ril-exact",
         "crosstype": kind,
         **{key: f"{key}.csv" for key in tables},
-        "alleles": ["A", "B"],
+        "alleles": parents,
         "genotypes": {letter: number for number, letter in enumerate(codes, 1)},
         "na.strings": ["-", "NA", *letters],
     }
@@ -75,6 +80,25 @@ def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
         for name, rows in files.items():
             with archive.open(name, "w", force_zip64=name == "geno.csv" and cross.calls.size > 1e9) as member:
                 member.writelines(rows)
+
+
+def _type_of(cross: Cross) -> tuple[str, np.ndarray, list[str]]:
+    """R/qtl2's nearest, the call that each of its codes means, and the alleles in its order."""
+    carried = cross.model or Model()
+    with withheld():
+        model = under_scheme(cross, carried if is_stated(carried) else Model())[1]
+    scheme = scheme_of(model)
+    scheme = scheme if scheme.is_selfed or model.generation else likely_scheme(cross, scheme)
+    kind = scheme.qtl2_type
+    if not scheme.is_selfed and scheme.design not in ("dh", "bc"):
+        tell(
+            "nearest-type",
+            f"R/qtl2 has no type for {scheme.name} lines, so the bundle has {kind}, with the same genotypes. "
+            f'For probabilities, use exact_calc_genoprob(cross, design = "{scheme.design}"), not its own.',
+        )
+    if kind == "bc" and scheme.recurrent == "B":
+        return kind, SWAPPED[coding_of(kind).rqtl_calls], ["B", "A"]
+    return kind, coding_of(kind).rqtl_calls, ["A", "B"]
 
 
 def _rows(header: Iterable[str], rows: Iterable[Iterable[str]]) -> Iterator[bytes]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._genetics.scheme import DESIGN_OF_TYPE, coding_of
+from ..._genetics.scheme import DESIGN_OF_TYPE, coding_of, design_of_bcsft
 from ..._support.messages import listed, tell
 from ...calls import MISSING, A, B
 from ...cross import Cross
@@ -18,7 +18,7 @@ from .._record.reads import reads_from_r, with_reads
 from .._tables.positions import as_base_pairs
 from .._text.sources import cell_text, chosen
 from .r_objects import RValue, saved_objects
-from .words import not_modelled
+from .words import checked_design, not_modelled
 
 _LINE_HEADINGS = ("id", "ID", "Id", "iD", "Genotype")  # the last is ASMap's
 _PARTS = (
@@ -33,7 +33,7 @@ _PARTS = (
     "is_x_chr",
     "is_female",
     "cross_info",
-    *("bp", "evidence", "exact", "known"),  # our own
+    *("bp", "evidence", "exact", "known", "design"),  # our own
 )
 
 
@@ -64,6 +64,8 @@ def read(path: Path, options: ReadOptions) -> Cross:
 
 def _with_our_parts(cross: Cross, saved: RValue, source: object, hard_calls: bool) -> Cross:
     """Those that the R package keeps in a cross."""
+    if (design := saved["design"].values) is not None:
+        cross = cross.replace(design=checked_design(source, design[0]))
     if saved["bp"].values is not None:
         bp = pd.Series(saved["bp"].numbers(), saved["bp"].attribute("names"))
         cross = cross.replace(markers=cross.markers.assign(bp=bp[~bp.index.duplicated()]))
@@ -77,9 +79,9 @@ def _with_our_parts(cross: Cross, saved: RValue, source: object, hard_calls: boo
 
 def _from_qtl(saved: RValue, source: object) -> Cross:
     kind, geno = saved.attribute("class")[0], saved["geno"].items()
-    if kind == "bcsft" and any(saved.attribute("scheme")[:1]):
-        kind = "bcsft with backcrosses"
     design, table = _type(kind, source)
+    if kind == "bcsft" and len(generations := saved.attribute("scheme")) == 2:
+        design = checked_design(source, design_of_bcsft(*map(int, generations)))
     phenotypes = _frame(saved["pheno"])
     blocks, maps = [], []
     for name, chromosome in geno.items():

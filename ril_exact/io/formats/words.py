@@ -1,7 +1,9 @@
 """Checks of what a file declares about itself, and calls that run on as words."""
 
+import re
 from collections.abc import Iterable
 
+from ..._genetics.notation import MAX_GENERATION, steps_of
 from ..._support.messages import listed
 from ...errors import InputError
 
@@ -12,6 +14,28 @@ def check_declared(source: object, noun: str, declared: int, found: int) -> None
             f"{source} declares {declared:,} {noun} but has {found:,}. Correct the count, "
             "or the file if it was cut short."
         )
+
+
+def design_of_population(code: str) -> str | None:
+    """For JoinMap's popt and MSTmap's population_type. F counts selfings there, and IM the F1 and F2 too."""
+    code = code.upper()
+    if found := re.fullmatch(r"RIL?(\d{0,2})", code):
+        return f"F{found[1]}" if found[1] and 2 <= int(found[1]) <= MAX_GENERATION else "ril"
+    if found := re.fullmatch(r"BC[AB]?(\d{1,2})F(\d{1,2})", code):
+        return f"BC{found[1]}S{found[2]}"
+    if (found := re.fullmatch(r"IM(\d{1,2})F(\d{1,2})", code)) and int(found[1]) >= 2:
+        intermatings, selfings = int(found[1]) - 2, int(found[2])
+        return f"IM{intermatings}S{selfings}" if intermatings else f"F{selfings + 2}"
+    # DH and HAP do not say which parent gave a, which `build` and `impute` find out.
+    return {"F2": "f2", "BC1": "bc", "DH1": "dh", "DH": "dh", "HAP1": "dh", "HAP": "dh"}.get(code)
+
+
+def checked_design(source: object, design: str) -> str:
+    try:
+        steps_of(design)
+    except InputError as error:
+        raise InputError(f"{source} declares a scheme that is not modelled. {error}") from None
+    return design
 
 
 def not_modelled(source: object, kind: str, known: Iterable[str]) -> InputError:

@@ -1,6 +1,6 @@
 """The one list of the steps of `build_map`."""
 
-from ..._inference.designs import in_phase
+from ..._inference.recurrent import in_phase
 from ..._inference.screening import suspect_lines, suspect_markers
 from ..._support.parallel import keeping_helpers
 from .draft import MapDraft, doubts

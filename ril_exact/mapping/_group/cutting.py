@@ -75,7 +75,8 @@ def _bridges(
     near = (expected > WEAKEST / 2) & (group.places[after] - group.places[before + 1] <= _LONGEST_BRIDGE)
     before, after, expected = before[near], after[near], expected[near]
     flanks = left.at(before), right.at(after + 1)
-    agreement = flanks[0].spins * flanks[1].spins / scheme.shares[scheme.extremes].sum()
+    one, other = (flank.spins - scheme.mean_spin * flank.known for flank in flanks)
+    agreement = one * other / scheme.spin_variance
     support = np.log(np.maximum(1 + expected[:, None] * agreement, 0.01)).sum(axis=1)
     found = (support < -_AGAINST) & (side_by_side(*flanks).correlation < expected / 3)
     runs = np.column_stack([before + 1, after])[found]

@@ -15,7 +15,7 @@ PLACING_LOD = 4.0  # chance gives it somewhere in a genome to under 1% of unlink
 FINE_STEP = 0.005  # Morgans
 _FIT = 0.5  # the correlation left by errors in a quarter of the calls
 _SECOND_LOCUS = 0.35  # correlation
-_FEW, _LOPSIDED = 10, 0.7  # markers, and 85% of homozygotes from one parent
+_FEW, _LOPSIDED = 10, 0.3  # markers, and the rarer homozygote's share over the scheme's
 _SATELLITE = 0.25  # of a group's markers
 
 
@@ -73,7 +73,8 @@ def _without_satellites(
         if (hosts := np.flatnonzero(_SATELLITE * sizes[atlas.group] > size)).size:
             homes = atlas.homes(doses := evidence.doses.at(group.columns), hosts)
             is_linked = np.mean((homes.lod >= lod) & (abs(homes.correlation) >= _SECOND_LOCUS)) > 0.5
-            if is_linked or (size <= _FEW and abs(doses.spins.sum()) > _LOPSIDED * abs(doses.spins).sum()):
+            rarer = (1 - abs(doses.spins.sum()) / (abs(doses.spins).sum() + 1e-9)) / 2
+            if is_linked or (size <= _FEW and rarer < _LOPSIDED * evidence.chain.scheme.rarer_share):
                 satellites.append(group.columns)
                 continue
         kept.append(group)

@@ -82,7 +82,7 @@ class Search:
         linked = (lods > LINKED_LOD).sum(axis=1) > 1
         if 2 * linked.sum() > len(linked) > 3:  # an unlinked marker would capture the slowest mode
             framework, lods = framework[linked], lods[np.ix_(linked, linked)]
-        recombinant = recombinant_shares(doses.at(framework))
+        recombinant = recombinant_shares(doses.at(framework), self._solver.scheme)
         return [
             self._filled(framework[order], gap_for(recombinant[order[:-1], order[1:]]))
             for order in (short_path(recombinant), spectral_order(lods))

@@ -1,0 +1,89 @@
+"""Which parent the lines were backcrossed to, and at which markers the calls name it the other way."""
+
+import numpy as np
+
+from .._genetics.scheme import AB, Scheme
+from .._linkage.phase import sites_to_swap
+from .._linkage.two_point import neighbour_links
+from .._support.messages import listed, tell
+from ..calls import A, B, count_calls
+from ..cross import Cross, chromosome_columns, is_soft, with_likeliest_calls, with_parents_swapped
+from ..errors import InputError
+from ..model import Model, scheme_of
+
+# Log odds that a homozygous call is the recurrent parent's. A read or two may be a heterozygote's.
+_ODDS_OF_A_CALL, _ODDS_OF_A_READ = 4.6, 1.1
+_RAREST_CODING = 1e-4
+_CLEAR, _NEARLY_ALL = 6.0, 0.9  # log odds, and a share of the markers that reach them
+
+
+def recurrent_parent(cross: Cross, model: Model) -> str:
+    """A or B: as the model names it, or else the one whose homozygote is the commoner at most markers."""
+    name, parents = model.recurrent, cross.origin.parents or ()
+    if name is None:
+        odds = _odds_of_b(cross, scheme_of(model))
+        return "B" if (np.sign(odds).sum(), odds.sum()) > (0, 0) else "A"
+    if name in ("A", "B") or name in parents:
+        return name if name in ("A", "B") else "AB"[parents.index(name)]
+    remedy = (
+        f"Name the parents too, with parents (--parents {name})."
+        if name in cross.lines
+        else f"Give {listed([*parents, 'A', 'B'])} as recurrent (--recurrent)."
+    )
+    raise InputError(f"The recurrent parent {name!r} is not one of the parents of this cross. {remedy}")
+
+
+def parent_in_words(cross: Cross, parent: str | None) -> str:
+    names = dict(zip("AB", cross.origin.parents or (), strict=False))
+    return f"{names[parent]} (parent {parent})" if parent in names else f"parent {parent}"
+
+
+def check_recurrent(cross: Cross, scheme: Scheme) -> None:
+    if _is_contradicted(_odds_of_donor(cross, scheme)):
+        other = "A" if scheme.recurrent == "B" else "B"
+        tell(
+            "recurrent-doubted",
+            f"The recurrent parent is given as {parent_in_words(cross, scheme.recurrent)}, but nearly every "
+            f"marker has more of {other}. Leave out recurrent (--recurrent), or give {other}.",
+        )
+
+
+def in_phase(cross: Cross, model: Model) -> tuple[Cross, np.ndarray]:
+    """With A and B exchanged where the commoner homozygote is the donor's, and whether that is so.
+
+    Such a file names alleles and not parents. The fewer of its markers are so, the more proof each needs.
+    """
+    scheme, turned = scheme_of(model), np.zeros(len(cross.markers), bool)
+    if not scheme.favours_a_parent:
+        return cross, turned
+    odds, prior = _odds_of_donor(cross, scheme), 0.0
+    if _is_contradicted(odds) or not (AB in scheme.extremes or (odds > _CLEAR).any()):
+        return cross, turned
+    for _ in range(20):  # EM
+        share = np.clip(np.mean(1 + np.tanh((odds + prior) / 2)) / 2, _RAREST_CODING, 1 - _RAREST_CODING)
+        prior = np.log(share / (1 - share))
+    turned = odds > -2 * prior
+    for columns in chromosome_columns(cross).values():
+        # Distortion can make the donor's the commoner over a stretch, which then agrees with its neighbours.
+        if AB not in scheme.extremes and turned[columns].any():
+            links = neighbour_links(cross.calls[:, columns], scheme.fixed)
+            turned[columns] = sites_to_swap(links, -2 * prior - odds[columns])
+    return with_parents_swapped(cross, turned), turned
+
+
+def _is_contradicted(odds: np.ndarray) -> bool:
+    return bool((odds > _CLEAR).sum() > _NEARLY_ALL * (abs(odds) > _CLEAR).sum())
+
+
+def _odds_of_donor(cross: Cross, scheme: Scheme) -> np.ndarray:
+    return _odds_of_b(cross, scheme) * (1 if scheme.recurrent == "A" else -1)
+
+
+def _odds_of_b(cross: Cross, scheme: Scheme) -> np.ndarray:
+    """For each marker, the log odds that its B is the recurrent parent's allele."""
+    counts = count_calls(with_likeliest_calls(cross).calls, by="marker")
+    excess = counts[:, B] - counts[:, A]
+    if AB in scheme.extremes:
+        return excess * (_ODDS_OF_A_READ if is_soft(cross) else _ODDS_OF_A_CALL)
+    # Both homozygotes occur, so no more is claimed than the evidence against their being even.
+    return excess * abs(excess) / (2 * np.maximum(counts[:, A] + counts[:, B], 1))
