@@ -15,15 +15,11 @@ if TYPE_CHECKING:
 
 
 class Segregation(NamedTuple):
-    """Among these `lines` and so many `markers`: the donor's share, and that of the markers which segregate.
-
-    Unless the calls clearly show backcrosses, the two are a half and 1.
-    """
+    """Among these `lines` and so many `markers`: the donor's share, or a half unless backcrosses show."""
 
     lines: pd.Index
     markers: int
     donor_share: float
-    segregating: float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -10,7 +10,7 @@ from ..calls import ADMITS, GENOTYPES, LETTERS, MISSING, A, H
 from ..cross import Cross, is_soft
 from ..model import Model, is_stated, scheme_of, with_recurrent
 from ..origin import Segregation
-from .generation import heterozygosity, likely_scheme
+from .generation import heterozygosity, likely_scheme, unfixed_share
 from .recurrent import check_recurrent, in_phase, parent_in_words, recurrent_parent
 from .segregation import backcrosses_in, segregation_of
 from .selection import is_selected
@@ -37,7 +37,7 @@ def with_design(cross: Cross, model: Model) -> Model:
 
 def _backcross_design(cross: Cross, found: Segregation) -> str:
     """Doubling cannot be told from selfing, nor intermating from a long map."""
-    is_unselfed = heterozygosity(cross) > _UNSELFED * 2 * min(found.donor_share, 0.25) * found.segregating
+    is_unselfed = unfixed_share(cross) > _UNSELFED
     return f"BC{max(backcrosses_in(found), 1)}{'F1' if is_unselfed else 'RIL'}"
 
 

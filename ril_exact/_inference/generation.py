@@ -7,11 +7,11 @@ import numpy as np
 from .._genetics.scheme import AB, INBRED, Scheme
 from .._support.messages import counted, tell
 from ..calls import MISSING, NOT_A, NOT_B, A, B, H, count_calls
-from ..cross import Cross, is_soft, soft_calls_of
+from ..cross import Cross, is_soft, soft_calls_of, take
 from ..errors import InputError
 from ..model import Model, scheme_of
 from ..soft_calls import SoftCalls
-from .segregation import segregation_of
+from .segregation import segregation_of, typical_markers
 
 # Later generations differ from this one by less than any real error rate.
 _LATEST_GUESS = 12
@@ -71,8 +71,15 @@ def likely_scheme(cross: Cross, scheme: Scheme, heterozygous: float | None = Non
     if scheme.steps.selfings < math.inf:
         return scheme
     share = heterozygosity(cross) if heterozygous is None else heterozygous
-    share /= segregation_of(cross).segregating if scheme.favours_a_parent else 1
+    if share and scheme.favours_a_parent:
+        share = 2 * scheme.donor_share * unfixed_share(cross) or share
     return scheme.at_generation(likely_generation(share, scheme))
+
+
+def unfixed_share(cross: Cross) -> float:
+    """The share of the donor's alleles that are in heterozygotes. Each selfing halves it."""
+    columns, donor_share = typical_markers(cross, segregation_of(cross).donor_share)
+    return heterozygosity(take(cross, columns=columns)) / (2 * donor_share) if columns.size else 0.0
 
 
 def settle(cross: Cross, model: Model) -> Model:

@@ -6,6 +6,7 @@ import pandas as pd
 from .._support.messages import counted, listed, tell
 from ..cross import Cross
 from ..learned import is_faulty
+from ..model import Model, scheme_of
 from ..trust import Trust
 from .plausibility import LONGEST_CM, UNLINKED_CM, about_parents
 
@@ -36,7 +37,7 @@ def tell_trust(cross: Cross, trust: Trust, *, is_new: bool) -> None:
         )
     tell_doubtful_lines(trust)
     tell_faulty_markers(faulty, int(sites["trusted"].sum()), "kept but not used for the map")
-    tell_phase(cross, sites, is_new=is_new)
+    tell_phase(cross, sites, trust.model, is_new=is_new)
     tell_spacing(sites[sites["trusted"] & ~trust.is_unplaced])
 
 
@@ -61,12 +62,13 @@ def tell_faulty_markers(causes: pd.Series, trusted: int, fate: str) -> None:
         tell("doubtful-markers", text, markers=causes.index)
 
 
-def tell_phase(cross: Cross, markers: pd.DataFrame, *, is_new: bool = True) -> None:
+def tell_phase(cross: Cross, markers: pd.DataFrame, model: Model, *, is_new: bool = True) -> None:
     """From the markers' `chr` and whether each was `swapped`."""
     names, shares = markers.index[markers["swapped"]], markers.groupby("chr", sort=False)["swapped"].mean()
     if is_new:
         tell_exchanged(names)
-    if len(unsure := shares.index[shares > _EVEN_PHASE]):
+    # After a backcross, the commoner allele tells the parent.
+    if len(unsure := shares.index[shares > _EVEN_PHASE]) and not scheme_of(model).favours_a_parent:
         tell(
             "phase-unsure",
             f"On {listed(unsure)}, A and B were exchanged at so many markers that A may be either parent, "

@@ -17,8 +17,9 @@ from ..origin import Segregation
 _MOST_LINES, _MOST_MARKERS = 300, 1500
 _FEWEST_LINES, _FEWEST_MARKERS, _FEWEST_CALLS = 5, 5, 3
 _SHARES = 1 / (1 + np.exp(np.linspace(7.5, 0, 51)))  # of the rarer allele, from 0.0006 to a half
-_ROUNDS = 60
+_ROUNDS, _SPREAD = 60, 0.3  # of EM, and of the log odds among the markers of backcrossed lines
 _BY_ERROR, _SKEWED, _NEAR_HALF = 0.011, 0.32, 0.42  # shares of the rarer allele
+_IF_SELFED = (_SHARES <= _BY_ERROR) | (_SHARES > _NEAR_HALF)
 # Of the markers that segregate, so many may be near a half after one backcross, and after several.
 _STILL_EVEN = 0.17, 0.06
 _CLEAR_GAIN, _BEYOND_CHANCE, _MOST_CHROMOSOMES = 8.0, 3.0, 4  # nats, standard errors
@@ -32,7 +33,7 @@ def segregation_of(cross: Cross) -> Segregation:
         shared = cross.lines.isin(whole.lines).sum()
         if shared >= _SAME_LINES * max(len(whole.lines), len(cross.lines)):
             return whole
-    return Segregation(cross.lines, len(cross.markers), *_measured(cross))
+    return Segregation(cross.lines, len(cross.markers), _donor_share(cross))
 
 
 def with_segregation(cross: Cross) -> Cross:
@@ -44,35 +45,58 @@ def backcrosses_in(found: Segregation) -> int:
     return round(-math.log2(found.donor_share)) - 1
 
 
-def _measured(cross: Cross) -> tuple[float, float]:
-    """The donor's share, and that of the markers which segregate."""
-    columns = np.arange(len(cross.markers))[:: -(-len(cross.markers) // _MOST_MARKERS)]
+def typical_markers(cross: Cross, donor_share: float) -> tuple[np.ndarray, float]:
+    """Some columns that segregate about so, and the share that they show. Faulty sites seldom do."""
+    columns = _sampled_columns(cross)
+    rarer, typed = _allele_counts(_sampled_calls(cross, columns), 0)
+    is_typical = (rarer > donor_share / 3 * typed) & (rarer < min(2.5 * donor_share, _NEAR_HALF) * typed)
+    return columns[is_typical], float(rarer[is_typical].sum() / max(typed[is_typical].sum(), 1))
+
+
+def _donor_share(cross: Cross) -> float:
+    columns = _sampled_columns(cross)
     calls = _sampled_calls(cross, columns)
     rarer, typed = _allele_counts(calls)
     if len(calls) < _FEWEST_LINES or len(typed) < _FEWEST_MARKERS or _is_plainly_even(rarer, typed):
-        return 0.5, 1.0
+        return 0.5
     likelihoods, counts = _likelihoods(*_allele_counts(_without_strangers(calls)))
     if counts.sum() < _FEWEST_MARKERS:
-        return 0.5, 1.0
+        return 0.5
     weights, loglik = _fitted(likelihoods, counts)
-    weights = weights * (_SHARES > _BY_ERROR)
-    segregating = float(weights.sum())
-    below = (np.cumsum(weights) - weights / 2) / max(segregating, 1e-9)
-    share = float(np.interp(0.5, below, _SHARES))
+    weights *= _SHARES > _BY_ERROR
+    share = float(np.interp(weights.sum() / 2, np.cumsum(weights) - weights / 2, _SHARES))
     # A few markers are even for other reasons, such as a second copy. Errors must not drown a real half.
-    allowed = _STILL_EVEN[0] * segregating
+    allowed = _STILL_EVEN[0] * weights.sum()
     allowed = allowed if share > _SKEWED / 2 else min(allowed, _STILL_EVEN[1])
-    chromosomes = np.clip(
-        (cross.markers["chr"].iloc[columns].value_counts() >= 3).sum(), 1, _MOST_CHROMOSOMES
-    )
+    sizes = cross.markers["chr"].iloc[columns].value_counts()
+    independent = len(calls) * np.clip((sizes >= 3).sum(), 1, _MOST_CHROMOSOMES)
     is_skewed = (
         share < _SKEWED
         and weights[_SHARES > _NEAR_HALF].sum() < allowed
-        and (1 - 2 * share) * math.sqrt(len(calls) * chromosomes) > _BEYOND_CHANCE
-        and loglik
-        > _fitted(likelihoods[:, (_SHARES <= _BY_ERROR) | (_SHARES > _NEAR_HALF)], counts)[1] + _CLEAR_GAIN
+        and (1 - 2 * share) * math.sqrt(independent) > _BEYOND_CHANCE
+        and loglik - _fitted(likelihoods[:, _IF_SELFED], counts)[1] > _CLEAR_GAIN
     )
-    return (share, segregating) if is_skewed else (0.5, 1.0)
+    # On a short map, an ordinary line with much of the donor passes for a stranger.
+    return _centre(*_likelihoods(rarer, typed), share) if is_skewed else 0.5
+
+
+def _centre(likelihoods: np.ndarray, counts: np.ndarray, median: float) -> float:
+    """Of the bell of shares that fits best, beside markers that do not segregate and faulty ones.
+
+    The `median` is too low where many of the first kind are thinly read.
+    """
+    logits, faulty = np.log(_SHARES / (1 - _SHARES)), likelihoods @ _SHARES / _SHARES.sum()
+    fixed = likelihoods[:, _SHARES <= _BY_ERROR][:, ::-4]
+
+    def fit(centre: float) -> float:
+        bell = np.exp(-(((logits - math.log(centre / (1 - centre))) / _SPREAD) ** 2) / 2)
+        return _fitted(np.column_stack([likelihoods @ bell / bell.sum(), faulty, fixed]), counts)[1]
+
+    return max(np.minimum(median * 2.0 ** np.arange(-0.25, 2, 0.125), _SKEWED).tolist(), key=fit)
+
+
+def _sampled_columns(cross: Cross) -> np.ndarray:
+    return np.arange(len(cross.markers))[:: -(-len(cross.markers) // _MOST_MARKERS)]
 
 
 def _sampled_calls(cross: Cross, columns: np.ndarray) -> np.ndarray:
@@ -86,12 +110,12 @@ def _sampled_calls(cross: Cross, columns: np.ndarray) -> np.ndarray:
     return calls * (calls.max(axis=0) < NOT_B)
 
 
-def _allele_counts(calls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _allele_counts(calls: np.ndarray, fewest: int = _FEWEST_CALLS) -> tuple[np.ndarray, np.ndarray]:
     """For each marker with enough calls: the lines' worth of its rarer allele, and the lines typed."""
     counts = count_calls(calls, by="marker")
     typed = counts[:, A : B + 1].sum(axis=1)
     rarer = counts[:, [A, B]].min(axis=1) + counts[:, H] / 2
-    return rarer[typed >= _FEWEST_CALLS], typed[typed >= _FEWEST_CALLS]
+    return rarer[typed >= fewest], typed[typed >= fewest]
 
 
 def _is_plainly_even(rarer: np.ndarray, typed: np.ndarray) -> bool:

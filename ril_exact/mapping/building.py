@@ -135,7 +135,7 @@ def _describe(result: Build) -> None:
     kept = doubts(trust.learned.sites)
     for reasons, fate in ((aside, "set aside"), (kept, "kept but not used for the map")):
         tell_faulty_markers(causes(reasons), len(markers) - len(kept), fate)
-    tell_phase(result.cross, markers)
+    tell_phase(result.cross, markers, result.model)
     tell("map-built", f"{groups}, {counted(len(markers), 'marker')}, {lengths.sum():,.0f} cM.")
     tell_agreement(markers, result.conflicts)
     if len(short := lengths.index[lengths < min(_FRAGMENT_CM, lengths.median() / 2)]):

@@ -27,12 +27,12 @@ class DonorSegments:
     Attributes
     ----------
     segments
-        One row for each stretch of one genotype: `line`, `chr`, `genotype`, `start_cm` and `end_cm` (the median
-        places of its crossovers), the same for `bp`, its `first` and `last` marker, the number of `markers`, and
-        the highest `probability` of that genotype in it.
+        One row for each stretch of one genotype: `line`, `chr`, `genotype`, `start_cm` and `end_cm` (the
+        median places of its crossovers), the same for `bp`, its `first` and `last` marker, the number of
+        `markers`, and the highest `probability` of that genotype in it.
     lines
-        Each line's number of `segments`, their `homozygous_cm` and `heterozygous_cm`, and its `donor_share` of
-        the map, in which a heterozygous stretch counts for half.
+        Each line's number of `segments`, their `homozygous_cm` and `heterozygous_cm`, and its `donor_share`
+        of the map, in which a heterozygous stretch counts for half.
     chromosomes
         Each one's `start_cm` and `end_cm`, the `covered_cm` at which any line has the donor's allele, the
         `homozygous_cm` at which any has two, and the share `covered`. Doubtful lines count too.
@@ -48,7 +48,7 @@ class DonorSegments:
     findings: tuple[Finding, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
-        return f"<DonorSegments: {len(self.segments):,} in {len(self.lines):,} lines, covering {self.covered:.0%}>"
+        return f"<DonorSegments: {len(self.segments):,} segments, covering {self.covered:.0%}>"
 
     @property
     def covered(self) -> float:

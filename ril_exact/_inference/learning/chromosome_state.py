@@ -22,6 +22,7 @@ from ..._observation.site_faults import (
     UNLINKED,
     Explanations,
     explanations,
+    is_mute,
     own_frequencies,
     site_logliks,
 )
@@ -37,6 +38,7 @@ _STEPS = 3
 _SOUND_IF_HARD, _SOUND_IF_SOFT, _SWAP_ODDS = 0.1, 0.4, 100
 _FEWEST_LINES = 8  # that can speak against a site
 _LEAST_LOG = -600.0  # smaller numbers underflow in products, which is slow
+_SOME_CARRIERS, _BOTH_ALLELES = 6, 3.0  # lines expected, and nats over a site that does not segregate
 _FEW_SITES, _FEW_MORGANS = 0.001, 0.03
 
 
@@ -48,6 +50,7 @@ class SharedParameters(NamedTuple):
     prior: np.ndarray
     smoothing: Smoothing
     stray_heterozygotes: float
+    keeps_map: bool = False  # the lines were selected for their crossovers, so a given map stands
 
     @property
     def scheme(self) -> Scheme:
@@ -56,6 +59,16 @@ class SharedParameters(NamedTuple):
     @property
     def known(self) -> Explanations:
         return explanations(self.scheme, self.stray_heterozygotes)
+
+    @property
+    def needs_both_alleles(self) -> bool:
+        """Whether a site must show the donor's allele to be heard.
+
+        Where the parents are alike, sites vouch for each other that no line has the donor's stretch. That is
+        believed only if the lines are so few, or so selected, that it may be true.
+        """
+        carriers = len(self.faults) * (1 - self.scheme.shares.max())
+        return self.scheme.is_uneven and carriers >= _SOME_CARRIERS and not self.keeps_map
 
     @property
     def sound_lines(self) -> np.ndarray:
@@ -102,7 +115,9 @@ class ChromosomeState:
 
     @cached_property
     def in_chain(self) -> np.ndarray:
-        return (self.verdicts.kind <= NOISY) & self.signals.codes.any(axis=1)
+        return (
+            (self.verdicts.kind <= NOISY) & self.signals.codes.any(axis=1) & ~is_mute(self.verdicts.weights)
+        )
 
     @property
     def sound_sites(self) -> np.ndarray:
@@ -161,6 +176,8 @@ def improved(
     shared: SharedParameters, state: ChromosomeState, refits: bool, seeks_blocks: bool
 ) -> ChromosomeState:
     track, gaps, in_block = state.track(shared), state.gaps, state.in_block
+    if shared.keeps_map and state.has_map:  # a segment that one line has would pass for a misplaced block
+        refits = seeks_blocks = False
     if refits:
         gaps = track.fitted(gaps, shared.smoothing, _STEPS)
     if seeks_blocks:
@@ -214,7 +231,13 @@ def _judged(
     swapped = turned > _SWAP_ODDS * (linked @ ~known.swapped)
     linked[:, -1] = np.maximum(1 - summed, 0)
     weights = mean_weights(linked, known, frequencies)
-    weights[kind > NOISY] = frequencies[kind > NOISY, None]
+    is_silent = kind > NOISY
+    if shared.needs_both_alleles:
+        linked_best, fixed_best = (
+            logliks[:, of].max(axis=1) for of in (known.kind <= NOISY, known.kind == FALSE)
+        )
+        is_silent |= linked_best < fixed_best + _BOTH_ALLELES
+    weights[is_silent] = frequencies[is_silent, None]
     gain = logliks[:, known.kind == SOUND].max(axis=1) - alone
     return Verdicts(
         kind.astype(np.int8), swapped, error_rate / summed, balance / summed, weights, gain

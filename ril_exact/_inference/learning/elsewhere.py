@@ -9,7 +9,7 @@ from ..._hmm.markov.passes import normalised
 from ..._linkage.places import by_correlation, find_places
 from ..._linkage.two_point import Doses
 from ..._observation.signals import PURE
-from ..._observation.site_faults import SOUND, site_logliks
+from ..._observation.site_faults import FALSE, SOUND, site_logliks
 from .chromosome_state import ChromosomeState, SharedParameters, explained, mean_weights
 
 _STEP = 0.01  # Morgans between landmarks
@@ -139,6 +139,8 @@ def sources_of(shared: SharedParameters, atlas: Landmarks, state: ChromosomeStat
     here = np.full(len(state.alone), np.inf)
     # The site is known to be faulty, so each kind of fault is as likely as a sound site.
     chances, here[doubted] = explained(logliks, shared.known.kinds_alike(shared.prior))
+    is_fixed = state.verdicts.kind[doubted] == FALSE  # no fault, and as common as the parents are alike
+    chances[is_fixed] = explained(logliks[is_fixed], shared.prior)[0]
     landmark, weights = np.full(len(here), -1), state.verdicts.weights.copy()
     weights[doubted] = mean_weights(chances, shared.known, state.frequencies[doubted])
     homes = homes_of(shared, atlas, state)

@@ -11,6 +11,7 @@ from ..._support.parallel import counter, one_blas_thread, run_tasks
 from ...cross import Cross, base_pairs, chromosome_columns
 from ...model import Model, scheme_of
 from ..chromosome import Chromosome
+from ..selection import is_selected
 from ..smoothing import Smoothing
 from .chromosome_state import ChromosomeState, SharedParameters, improved, settled, updated
 from .elsewhere import Landmarks, Sources, joined, landmarks_of, sources_of, with_homes
@@ -36,7 +37,9 @@ def run_rounds(cross: Cross, given: Model, start: Model, jobs: int | None, progr
     rows, bp = np.arange(count) * lines // count, base_pairs(cross)
     model = start.replace(error_rate=start.error_rate or 0)
     prior = explanations(scheme_of(model)).prior
-    shared = SharedParameters(model, np.zeros(lines, int), prior, Smoothing(), STRAY_HETEROZYGOTES)
+    shared = SharedParameters(
+        model, np.zeros(lines, int), prior, Smoothing(), STRAY_HETEROZYGOTES, is_selected(cross)
+    )
 
     with counter(progress, "Learning", "steps") as tick, one_blas_thread():
 
