@@ -40,6 +40,12 @@ was_given <- function(name, frame) !eval(call("missing", as.name(name)), frame)
 
 is_text <- function(x) is.character(x) && length(x) == 1 && !is.na(x) && nzchar(x)
 
+checked_text <- function(x, name) {
+  if (is.null(x)) return(NULL)
+  if (!is_text(x)) fail(name, " must be one string, or NULL.")
+  enc2utf8(x)
+}
+
 # Checked before the work, so that a mistyped folder does not cost a long fit.
 output_path <- function(path, name) {
   if (is.null(path)) return(NULL)

@@ -14,7 +14,7 @@ new_cross <- function(parts) {
 # `cross` with the markers, lines and tables of an analysis.
 rebuilt_cross <- function(cross, parts) {
   rebuilt <- with_genotypes(with_lines(without_results(cross), parts$rows), parts)
-  if (parts$is_estimated) rebuilt <- with_type(rebuilt, parts, FALSE)
+  rebuilt <- with_scheme_used(rebuilt, parts)
   rebuilt$exact <- c(lapply(parts$tables, as_table), list(model = parts$model))
   like_input(with_findings(rebuilt))
 }
@@ -30,11 +30,20 @@ with_genotypes <- function(cross, parts) {
 
 # `is_guess` leaves the generation for an analysis to learn.
 with_type <- function(cross, parts, is_guess) {
+  cross[["design"]] <- parts[["design"]]
   structure(
     cross,
-    class = c(parts$type, "cross"), scheme = if (parts$type == "bcsft") c(0, parts$generation),
-    guessed.generation = if (is_guess) TRUE
+    class = c(parts$type, "cross"), scheme = parts[["scheme"]], guessed.generation = if (is_guess) TRUE
   )
+}
+
+# The type changes only to that of a generation that was learned, or of a scheme that needs it.
+with_scheme_used <- function(cross, parts) {
+  if (parts$is_estimated) return(with_type(cross, parts, FALSE))
+  if (!identical(parts[["design"]], own_design(cross)) && !is.null(parts[["design"]])) {
+    cross[["design"]] <- parts[["design"]]
+  }
+  cross
 }
 
 # ASMap keeps each set of pulled markers as `data`, with a row for each line.

@@ -5,7 +5,7 @@ with_autosomes <- function(cross) {
   for (i in seq_along(cross$geno)) {
     name <- names(cross$geno)[i]
     if (inherits(cross$geno[[i]], "X")) {
-      if (inherits(cross, c("bc", "f2"))) refuse_sex_chromosome(cross, i)
+      if (coding_type(cross) %in% c("bc", "f2")) refuse_sex_chromosome(cross, i)
       if (inherits(cross, "bcsft")) cross$geno[[i]]$data <- autosomal_codes(cross, i)
       class(cross$geno[[i]]) <- "A"
       message("Taking chromosome ", name, " as an autosome.")

@@ -14,7 +14,7 @@ from_cross2 <- function(cross, map = NULL) {
   structure(
     list(
       geno = geno, pheno = data.frame(id = lines), bp = bp,
-      evidence = cross[["evidence"]], known = cross[["known"]]
+      evidence = cross[["evidence"]], known = cross[["known"]], design = cross[["design"]]
     ),
     class = c(type, "cross"), alleles = cross$alleles, cross2 = cross
   )
@@ -82,6 +82,12 @@ like_input <- function(cross) {
   maps <- lapply(cross$geno, function(chromosome) plain_vector(chromosome$map))
   if (!is_physical(maps)) cross2$gmap <- as_cross2_map(maps)
   cross2$pmap <- reordered_pmap(cross2$pmap, maps)
+  cross2$crosstype <- if (coding_type(cross) == "bcsft") "f2" else coding_type(cross)
+  cross2$design <- own_design(cross)
+  if (inherits(cross, "bcsft") && is.null(cross2$design)) cross2$design <- paste0("F", attr(cross, "scheme")[[2]])
+  if (cross2$crosstype == "f2" && identical(ncol(cross2$cross_info), 0L)) {
+    cross2$cross_info <- matrix(0L, length(lines), 1, dimnames = list(lines, NULL))
+  }
   cross2$is_x_chr <- no_sex_chromosomes(maps)
   for (name in intersect(c("pheno", "covar", "cross_info"), names(cross2))) {
     is_dropped <- rownames(cross2[[name]]) %in% setdiff(rownames(attr(cross, "cross2")$geno[[1]]), lines)

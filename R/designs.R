@@ -5,12 +5,36 @@ cross_types <- c("riself", "bcsft", "f2", "dh", "bc")
 # The model with a design or a generation, from the type unless it has one.
 with_design <- function(model, cross) {
   type <- cross_type(cross)
-  if (!is.null(model[["generation"]]) || !is.null(model[["design"]])) return(model)
+  if (is_stated(model)) return(model)
+  if (!is.null(own_design(cross))) return(replace(model, "design", own_design(cross)))
+  # Python counts the backcrosses.
+  if (!is.null(model[["recurrent"]]) && type != "bc") return(model)
   if (type %in% c("bc", "f2")) note_assumption(cross)
   if (type %in% c("bc", "dh")) return(c(model[names(model) != "design"], list(design = type)))
   if (type == "f2") warn_unless_f2(cross)
   model[["generation"]] <- switch(type, bcsft = attr(cross, "scheme")[[2]], f2 = 2, Inf)
   model
+}
+
+# The same, but with the number of any selfings left for Python to find.
+with_open_design <- function(model, cross) {
+  design <- own_design(cross)
+  if (is_stated(model) || is.null(design) || grepl("^F[0-9]+$", design)) return(model)
+  replace(model, "design", if (grepl("(F1|DH)$", design)) design else sub("F[0-9]+$", "RIL", design))
+}
+
+is_stated <- function(model) !is.null(model[["generation"]]) || !is.null(model[["design"]])
+
+# One that the type alone does not tell, or NULL. After a backcross, F.gen counts the selfings.
+own_design <- function(cross) {
+  if (!is.null(cross[["design"]])) return(checked_text(cross[["design"]], "The cross's $design"))
+  scheme <- attr(cross, "scheme")
+  if (inherits(cross, "bcsft") && scheme[[1]] > 0) sprintf("BC%gF%g", scheme[[1]], scheme[[2]] + 1)
+}
+
+# The type whose codes the cross has. Backcrosses alone leave a bcsft cross two.
+coding_type <- function(cross) {
+  if (inherits(cross, "bcsft") && attr(cross, "scheme")[[2]] == 0) "bc" else cross_type(cross)
 }
 
 # read.cross() takes any file of two genotypes for a backcross, and any of three for an F2.
@@ -21,7 +45,7 @@ note_assumption <- function(cross) {
   message(switch(cross_type(cross),
     bc = paste(
       "Taking this bc cross as one meiosis: a backcross or doubled haploids. If the lines are RILs, give",
-      "generation = Inf, or read them with crosstype = \"riself\"."
+      "generation = Inf, or read them with crosstype = \"riself\". For any other scheme, give design."
     ),
     f2 = "Taking this f2 cross as an F2. If the lines were selfed further, give generation, as 6 for an F6."
   ))
@@ -53,11 +77,10 @@ check_scheme <- function(scheme) {
   if (!is.numeric(scheme) || length(scheme) != 2 || anyNA(scheme)) {
     fail("This bcsft cross does not give its generation. Set attr(cross, \"scheme\") <- c(0, t) for F_t.")
   }
-  if (scheme[1] != 0 || scheme[2] < 2) {
+  if (any(scheme < 0 | scheme %% 1 != 0) || (scheme[1] == 0 && scheme[2] < 2)) {
     fail(
-      "rilexact takes a bcsft cross by selfing only (BC.gen = 0, F.gen of 2 or more), and this one has ",
-      "BC.gen = ", scheme[1], ", F.gen = ", scheme[2], ". Read a first backcross as type bc. For lines ",
-      "derived from a backcross, use R/qtl's own functions."
+      "This bcsft cross has BC.gen = ", scheme[1], " and F.gen = ", scheme[2], ", which is no population that ",
+      "segregates. Set attr(cross, \"scheme\") to c(0, t) for F_t, or c(s, t) for s backcrosses and t selfings."
     )
   }
 }

@@ -25,7 +25,8 @@ exact_argmax_geno.default <- function(cross, step = 0, off.end = 0, error.prob =
                                       map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                       stepwidth = c("fixed", "variable", "max"),
                                       m = 4, p = 0.1, generation = NULL, accuracy = "standard",
-                                      markov = FALSE, model = NULL, ...) {
+                                      markov = FALSE, model = NULL,
+                                      design = NULL, recurrent = NULL, ...) {
   check_no_dots(...)
   cross <- checked_cross(cross)
   stepwidth <- match.arg(stepwidth)
@@ -43,7 +44,8 @@ exact_argmax_geno.cross2 <- function(cross, map = NULL, error_prob = 1e-4,
                                      map_function = c("haldane", "kosambi", "c-f", "morgan"),
                                      lowmem = FALSE, quiet = TRUE, cores = 1,
                                      m = 4, p = 0.1, generation = NULL, accuracy = "standard",
-                                     markov = FALSE, model = NULL, ...) {
+                                     markov = FALSE, model = NULL,
+                                     design = NULL, recurrent = NULL, ...) {
   check_no_dots(...)
   cross <- checked_cross(from_cross2(cross, map))
   model <- model_for_genotypes(cross, environment())

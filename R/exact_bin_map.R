@@ -16,7 +16,7 @@
 #' @export
 exact_bin_map <- function(cross, error.prob = NULL,
                           m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                          model = NULL) {
+                          model = NULL, design = NULL, recurrent = NULL) {
   cross <- checked_cross(cross)
   model <- model_to_learn(cross, environment())
   rebuilt_cross(cross, ask("bins", cross_request(cross), model))

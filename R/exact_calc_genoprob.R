@@ -15,7 +15,8 @@
 #' attributes.
 #'
 #' For R/qtl2, a list of class \code{calc_genoprob} with an array for each chromosome: lines by genotypes
-#' by positions.
+#' by positions. With a \code{design} that has heterozygotes it has all three genotypes, as for an F2,
+#' whatever the cross's type.
 #' @examples
 #' if (ril_exact_available()) {
 #'   library(qtl)
@@ -32,13 +33,14 @@ exact_calc_genoprob.default <- function(cross, step = 0, off.end = 0, error.prob
                                         map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                         stepwidth = c("fixed", "variable", "max"),
                                         m = 4, p = 0.1, generation = NULL, accuracy = "standard",
-                                        markov = FALSE, model = NULL, ...) {
+                                        markov = FALSE, model = NULL,
+                                        design = NULL, recurrent = NULL, ...) {
   check_no_dots(...)
   cross <- checked_cross(cross)
   stepwidth <- match.arg(stepwidth)
   map.function <- match.arg(map.function)
   model <- model_for_genotypes(cross, environment())
-  genotypes <- genotype_names(cross_type(cross), attr(cross, "alleles"))
+  genotypes <- genotype_names(coding_type(cross), attr(cross, "alleles"))
   store_on_grid(
     cross, "prob", "genoprob", model, list(layout = "qtl"), list(genotypes),
     step, off.end, map.function, stepwidth
@@ -51,12 +53,16 @@ exact_calc_genoprob.cross2 <- function(cross, map = NULL, error_prob = 1e-4,
                                        map_function = c("haldane", "kosambi", "c-f", "morgan"),
                                        lowmem = FALSE, quiet = TRUE, cores = 1,
                                        m = 4, p = 0.1, generation = NULL, accuracy = "standard",
-                                       markov = FALSE, model = NULL, ...) {
+                                       markov = FALSE, model = NULL,
+                                       design = NULL, recurrent = NULL, ...) {
   check_no_dots(...)
   cross <- checked_cross(from_cross2(cross, map))
   model <- model_for_genotypes(cross, environment())
-  genotypes <- genotype_names(cross_type(cross), attr(cross, "alleles"))
-  layers <- function(lines, positions) list(lines, genotypes, positions)
-  values <- on_cross2_map(cross, "genoprob", model, list(layout = "qtl2"), "calc_genoprob", layers)
-  structure(values, alleleprobs = FALSE)
+  is_written_out <- !is.null(model[["design"]]) && !model[["design"]] %in% c("ril", "f2", "dh", "bc")
+  options <- list(layout = "qtl2", keeps_heterozygotes = is_written_out)
+  layers <- function(lines, positions) list(lines, NULL, positions)
+  values <- on_cross2_map(cross, "genoprob", model, options, "calc_genoprob", layers)
+  type <- if (ncol(values[[1]]) == 3) "f2" else cross_type(cross)
+  for (i in seq_along(values)) colnames(values[[i]]) <- genotype_names(type, attr(cross, "alleles"))
+  structure(values, crosstype = type, alleleprobs = FALSE)
 }

@@ -34,9 +34,10 @@
 #' @export
 exact_compare_hmm <- function(cross, chr, error.prob = NULL, m = NULL, p = NULL, generation = NULL,
                               accuracy = "standard", het.miscalls = FALSE, hets.blanked = FALSE,
-                              file = NULL, mask = 0.1, baum.welch = FALSE, html = NULL) {
+                              file = NULL, mask = 0.1, baum.welch = FALSE, html = NULL,
+                              design = NULL, recurrent = NULL) {
   cross <- checked_cross(cross, chr)
-  model <- model_to_fit(cross, error.prob, m, p, generation, accuracy, FALSE, hets.blanked)
+  model <- model_to_fit(cross, environment(), FALSE)
   check_flag(het.miscalls, "het.miscalls")
   check_flag(baum.welch, "baum.welch")
   check_number(mask, "mask")

@@ -18,7 +18,7 @@
 #' @export
 exact_count_xo <- function(cross, chr, bychr = FALSE, error.prob = NULL,
                            m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                           model = NULL) {
+                           model = NULL, design = NULL, recurrent = NULL) {
   cross <- checked_cross(cross, chr)
   check_flag(bychr, "bychr")
   model <- model_to_learn(cross, environment())

@@ -36,7 +36,7 @@ exact_est_map.default <- function(cross, chr, error.prob = 1e-4,
                                   m = 4, p = 0.1, maxit = 10000, tol = 1e-6, sex.sp = TRUE, verbose = FALSE,
                                   omit.noninformative = TRUE, offset, n.cluster = 1,
                                   generation = NULL, accuracy = "standard", markov = FALSE, model = NULL,
-                                  ...) {
+                                  design = NULL, recurrent = NULL, ...) {
   check_no_dots(...)
   cross <- checked_cross(cross, chr)
   check_flag(omit.noninformative, "omit.noninformative")

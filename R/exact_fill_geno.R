@@ -24,7 +24,8 @@ exact_fill_geno <- function(cross, method = c("imp", "argmax", "no_dbl_XO", "max
                             error.prob = 1e-4, map.function = c("haldane", "kosambi", "c-f", "morgan"),
                             min.prob = 0.95,
                             m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                            correct = TRUE, model = NULL) {
+                            correct = TRUE, model = NULL,
+                            design = NULL, recurrent = NULL) {
   cross <- without_results(checked_cross(cross))
   method <- match.arg(method)
   check_flag(correct, "correct")

@@ -44,10 +44,11 @@ exact_fit_model <- function(cross, ...) UseMethod("exact_fit_model")
 #' @export
 exact_fit_model.default <- function(cross, chr, error.prob = NULL, m = NULL, p = NULL, generation = NULL,
                                     accuracy = "standard", markov = FALSE,
-                                    het.miscalls = FALSE, hets.blanked = FALSE, file = NULL, ...) {
+                                    het.miscalls = FALSE, hets.blanked = FALSE, file = NULL,
+                                    design = NULL, recurrent = NULL, ...) {
   check_no_dots(...)
   cross <- checked_cross(cross, chr)
-  model <- model_to_fit(cross, error.prob, m, p, generation, accuracy, markov, hets.blanked)
+  model <- model_to_fit(cross, environment(), markov)
   check_flag(het.miscalls, "het.miscalls")
   options <- list(het_miscalls = het.miscalls, file = output_path(file, "file"))
   as_fit(ask("fit_model", cross_request(cross), model, options), cross)
@@ -65,7 +66,7 @@ exact_fit_model.cross2 <- function(cross, chr, error_prob = NULL, ...) {
 #' @export
 print.exact_fit <- function(x, digits = 3, ...) {
   model <- Filter(Negate(is.null), x[["model"]])
-  if (!is.null(model[["design"]])) model[["generation"]] <- NULL
+  if (!is.null(model[["design"]]) && model[["design"]] != "ril") model[["generation"]] <- NULL
   if (model[["markov"]]) model[c("m", "p", "accuracy")] <- NULL
   values <- vapply(model, format, "", digits = digits)
   length_cm <- sum(vapply(x$map, function(map) diff(range(map)), 0))
@@ -84,13 +85,14 @@ print.exact_fit <- function(x, digits = 3, ...) {
 }
 
 # Python estimates what is NULL.
-model_to_fit <- function(cross, error.prob, m, p, generation, accuracy, markov, hets.blanked) {
-  check_flag(hets.blanked, "hets.blanked")
-  model <- list(
-    generation = generation, m = m, p = p, error_rate = error.prob,
-    accuracy = accuracy, markov = markov, hets_blanked = hets.blanked
+model_to_fit <- function(cross, frame, markov) {
+  check_flag(frame$hets.blanked, "hets.blanked")
+  model <- c(
+    mget(c("generation", "m", "p", "accuracy", "design", "recurrent"), frame),
+    list(error_rate = frame$error.prob, markov = markov, hets_blanked = frame$hets.blanked)
   )
-  if (!inherits(cross, c("bcsft", "f2")) && !hets.blanked) model <- with_design(model, cross)
+  is_open <- inherits(cross, c("bcsft", "f2")) || frame$hets.blanked
+  model <- if (is_open) with_open_design(model, cross) else with_design(model, cross)
   checked_model(model, estimable = c("generation", "m", "p", "error_rate"))
 }
 

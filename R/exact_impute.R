@@ -24,7 +24,7 @@
 #' @export
 exact_impute <- function(cross, error.prob = NULL, correct = NULL, min.prob = 0, html = NULL,
                          m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                         model = NULL) {
+                         model = NULL, design = NULL, recurrent = NULL) {
   cross <- checked_cross(cross)
   if (!is.null(correct)) check_flag(correct, "correct")
   check_probability(min.prob, "min.prob")

@@ -16,7 +16,7 @@
 #' @export
 exact_marker_support <- function(cross, chr, error.prob = 1e-4,
                                  m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                                 model = NULL) {
+                                 model = NULL, design = NULL, recurrent = NULL) {
   cross <- checked_cross(cross, chr)
   model <- model_request(cross, environment())
   found <- ask("support", cross_request(cross), model)

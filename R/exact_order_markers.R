@@ -34,7 +34,8 @@ exact_order_markers.default <- function(cross, chr, window = 7, use.ripple = TRU
                                         map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                         maxit = 4000, tol = 1e-4, sex.sp = TRUE, verbose = FALSE,
                                         m = 4, p = 0.1, generation = NULL, accuracy = "standard",
-                                        markov = FALSE, model = NULL, ...) {
+                                        markov = FALSE, model = NULL,
+                                        design = NULL, recurrent = NULL, ...) {
   check_no_dots(...)
   cross <- checked_cross(cross)
   chosen <- which(chosen_chromosomes(cross, chr) & nmar(cross) > 1)

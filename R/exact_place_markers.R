@@ -18,7 +18,7 @@
 #' @export
 exact_place_markers <- function(cross, markers = NULL, error.prob = 1e-4,
                                 m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                                model = NULL) {
+                                model = NULL, design = NULL, recurrent = NULL) {
   cross <- checked_cross(cross)
   if (!is.null(markers) && (!is.character(markers) || anyNA(markers))) {
     fail("markers must be names of markers.")

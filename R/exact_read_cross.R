@@ -5,13 +5,17 @@
 #' markers. Where a file is ambiguous, the error names the argument to give.
 #'
 #' @param file The path of the genotype file.
-#' @param parents The names of the two samples that are parents A and B. They are not kept among the lines.
+#' @param parents The names of the two samples that are parents A and B, or of the recurrent parent
+#'   alone. They are not kept among the lines.
 #' @param map,phenotypes Paths of further tables, or \code{"FILE#SHEET"} in a workbook.
 #' @param genotypes The codes for AA, AB and BB, or for AA and BB.
 #' @param na.strings Further codes for a missing call.
 #' @param crosstype \code{"riself"}, \code{"f2"}, \code{"dh"} or \code{"bc"}. By default it is the one that
 #'   the file declares, or else follows from the heterozygosity.
 #' @param F.gen For selfed lines with heterozygotes, their generation. It gives a \code{bcsft} cross.
+#' @param design Any scheme as breeders write it, such as \code{"BC1F5"} or \code{"BC2DH"}, in place of those
+#'   two. By default, backcrosses are inferred from the calls.
+#' @inheritParams rilexact-arguments
 #' @param columns The headings of columns by their role, as in \code{c(chr = "LG", cm = "posi")}. The roles
 #'   are \code{marker}, \code{line}, \code{chr}, \code{cm}, \code{bp}, \code{mb} and \code{call}.
 #' @param positions \code{"cm"}, \code{"bp"} or \code{"mb"}.
@@ -22,7 +26,8 @@
 #' @param masked.as.missing Whether to ignore the reads behind a VCF's missing GT.
 #' @return
 #' An R/qtl cross, with the lines' names as its last phenotype, \code{id}. Its map is in base pairs if the
-#' file has no cM; any base pairs are also in \code{$bp}.
+#' file has no cM; any base pairs are also in \code{$bp}. A scheme that R/qtl has no type for is in
+#' \code{$design}.
 #'
 #' A VCF's likelihoods and read counts are kept in \code{$evidence}, at 20 bytes a call. This package's
 #' functions use them in place of the calls, except where you have changed a call. They last through
@@ -38,15 +43,15 @@ exact_read_cross <- function(file, parents = NULL, map = NULL, phenotypes = NULL
                              na.strings = NULL, crosstype = NULL, F.gen = NULL, # nolint: object_name_linter.
                              columns = NULL, positions = NULL, markers.in = NULL,
                              format = NULL, sheet = NULL, encoding = NULL,
-                             hard.calls = FALSE, read.error.rate = 0.005, masked.as.missing = FALSE) {
+                             hard.calls = FALSE, read.error.rate = 0.005, masked.as.missing = FALSE,
+                             design = NULL, recurrent = NULL) {
   if (!is_text(file)) fail("file must be the path of one file.")
   texts <- list(
     map = map, phenotypes = phenotypes, positions = positions, markers_in = markers.in, format = format,
-    sheet = sheet, encoding = encoding, crosstype = crosstype
+    sheet = sheet, encoding = encoding, crosstype = crosstype, design = design, recurrent = recurrent
   )
-  for (name in names(texts)) {
-    if (!is.null(texts[[name]]) && !is_text(texts[[name]])) fail(name, " must be one string, or NULL.")
-  }
+  for (name in names(texts)) checked_text(texts[[name]], name)
+  if (!is.null(design) && !is.null(crosstype)) fail("Give design or crosstype, not both.")
   check_reading(crosstype, F.gen, columns)
   check_flag(hard.calls, "hard.calls")
   check_flag(masked.as.missing, "masked.as.missing")

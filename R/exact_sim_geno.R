@@ -26,7 +26,7 @@ exact_sim_geno.default <- function(cross, n.draws = 16, step = 0, off.end = 0, e
                                    map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                    stepwidth = c("fixed", "variable", "max"),
                                    m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                                   model = NULL, ...) {
+                                   model = NULL, design = NULL, recurrent = NULL, ...) {
   check_no_dots(...)
   cross <- checked_cross(cross)
   check_count(n.draws, "n.draws", 1)
@@ -45,7 +45,7 @@ exact_sim_geno.cross2 <- function(cross, map = NULL, n_draws = 1, error_prob = 1
                                   map_function = c("haldane", "kosambi", "c-f", "morgan"),
                                   lowmem = FALSE, quiet = TRUE, cores = 1,
                                   m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                                  model = NULL, ...) {
+                                  model = NULL, design = NULL, recurrent = NULL, ...) {
   check_no_dots(...)
   cross <- checked_cross(from_cross2(cross, map))
   check_count(n_draws, "n_draws", 1)

@@ -3,7 +3,7 @@
 
 model_parameters <- c(
   "generation", "m", "p", "error_rate", "sex_ratio", "accuracy", "markov",
-  "het_miscall_rate", "hets_blanked", "missing_rate", "design", "map_function"
+  "het_miscall_rate", "hets_blanked", "missing_rate", "design", "map_function", "recurrent"
 )
 
 # `frame` is that of an exact_* function. Each parameter comes from the first of: the call, its `model`,
@@ -17,7 +17,7 @@ model_request <- function(cross, frame, estimates_error = FALSE, estimates_gener
   # Python fills these, from the cross or with the same defaults.
   carried <- if (has_record(cross)) c("m", "p", "error_rate")
   model <- with_arguments(supplied_model(frame[["model"]]), frame, arguments, carried)
-  if (!estimates_generation) model <- with_design(model, cross)
+  model <- if (estimates_generation) with_open_design(model, cross) else with_design(model, cross)
   # The Markov model has one map for both sexes, and there is no argument to reset the ratio with.
   if (isTRUE(model[["markov"]])) model[["sex_ratio"]] <- NULL
   model <- with_map_function(model, frame, if (is_qtl2) "map_function" else "map.function")
@@ -26,7 +26,10 @@ model_request <- function(cross, frame, estimates_error = FALSE, estimates_gener
 
 # The defaults of the parameters in `open` are left out.
 with_arguments <- function(model, frame, arguments, open) {
-  if (was_given("generation", frame)) model[["design"]] <- NULL
+  # A design and a generation go together, so either overrides both.
+  if (was_given("generation", frame)) model[c("design", "recurrent")] <- NULL
+  if (!is.null(frame[["design"]])) model[c("generation", "recurrent")] <- NULL
+  for (name in c("design", "recurrent")) if (!is.null(frame[[name]])) model[[name]] <- frame[[name]]
   for (name in names(arguments)) {
     if (was_given(arguments[[name]], frame) || (is.null(model[[name]]) && !name %in% open)) {
       model[name] <- list(frame[[arguments[[name]]]])
@@ -77,6 +80,7 @@ checked_model <- function(model, estimable) {
   if (is_set("generation")) check_number(model[["generation"]], "generation", finite = FALSE)
   if (is_set("error_rate")) model[["error_rate"]] <- error_rate(model[["error_rate"]])
   check_flag(model[["markov"]], "markov")
+  for (name in c("design", "recurrent")) model[[name]] <- checked_text(model[[name]], name)
   if (!is_text(model[["accuracy"]])) fail("accuracy must be \"standard\" or \"high\".")
   model[["accuracy"]] <- enc2utf8(model[["accuracy"]])
   model

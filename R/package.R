@@ -1,7 +1,7 @@
 # Importing also registers R/qtl's subset() method. Nothing is imported from reticulate, which the
 # rpy2 session does without.
 
-#' Exact multi-locus likelihoods for selfed inbred lines
+#' Exact multi-locus likelihoods for inbred and backcross-derived lines
 #'
 #' Replacements for R/qtl's hidden Markov model functions, with the same arguments and results:
 #' \code{calc.genoprob} becomes \code{\link{exact_calc_genoprob}}, and so on. Run
@@ -18,9 +18,10 @@
 #' \code{hets_blanked}, \code{missing_rate} and \code{sex_ratio}, which have no argument. \code{markov =
 #' TRUE} drops its \code{sex_ratio}. It holds no map.
 #' @section Crosses:
-#' Selfed lines (\code{riself}, \code{bcsft} and \code{f2}), doubled haploids (\code{dh}) and first
-#' backcrosses (\code{bc}) are modelled. Sib mating, lines derived from a backcross, more than two parents and
-#' sex chromosomes are refused.
+#' The types \code{riself}, \code{bcsft}, \code{f2}, \code{dh} and \code{bc} are modelled, and \code{design}
+#' gives any other scheme of backcrosses, intermating, selfing and doubling. After a backcross, R/qtl's
+#' \code{F.gen} counts the selfings, so \code{BC.gen = 1, F.gen = 4} is BC1F5. Sib mating, more than two
+#' parents and sex chromosomes are refused.
 #'
 #' In inbred lines, a linkage group named X is an autosome, and is returned as one.
 #' \code{read.cross} may drop or recode its
@@ -41,8 +42,8 @@ NULL
 #'
 #' Those with a dot in their name are R/qtl's.
 #'
-#' @param cross An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
-#'   selfing alone. Or an R/qtl2 \code{cross2} of one of those types.
+#' @param cross An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc} or \code{bcsft}.
+#'   Or an R/qtl2 \code{cross2} of one of those types.
 #' @param chr Chromosomes, as for \code{\link[qtl]{subset.cross}}; all by default.
 #' @param error.prob The probability of a wrong call, below 0.5. If you leave it out for a cross that this
 #'   package has read or made, what the cross carries is used, or else it is learned as by the command.
@@ -56,6 +57,11 @@ NULL
 #' @param generation From 2 to 30 for an F2 to an F30, or \code{Inf} for fully inbred lines. \code{NULL}
 #'   follows the cross's type. Given for a \code{bc}, \code{dh} or \code{f2} cross, it says that the lines
 #'   were selfed after all; the result keeps the type's layout.
+#' @param design The crossing scheme as breeders write it, such as \code{"F5"}, \code{"BC1F5"},
+#'   \code{"BC2S3"}, \code{"BC2DH"} or \code{"IM4F8"}. \code{NULL} follows the cross's \code{$design}, or else
+#'   its type.
+#' @param recurrent The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
+#'   given as \code{parents}. \code{NULL} takes it from the calls.
 #' @param accuracy \code{"standard"}, or \code{"high"}, which is slower.
 #' @param markov If \code{TRUE}, multiply the probabilities of adjacent pairs as R/qtl does, ignoring
 #'   \code{m}, \code{p} and \code{accuracy}.

@@ -38,7 +38,7 @@ cross_request <- function(cross, grids = NULL) {
   })
   names(geno) <- enc2utf8(names(cross$geno))
   list(
-    type = cross_type(cross), lines = enc2utf8(line_ids(cross)), geno = geno,
+    type = coding_type(cross), lines = enc2utf8(line_ids(cross)), geno = geno,
     bp = if (is.numeric(cross[["bp"]])) plain_vector(cross[["bp"]]), evidence = cross[["evidence"]],
     known = cross[["known"]]
   )

@@ -21,6 +21,8 @@ exact_calc_genoprob(cross, ...)
   accuracy = "standard",
   markov = FALSE,
   model = NULL,
+  design = NULL,
+  recurrent = NULL,
   ...
 )
 
@@ -38,12 +40,14 @@ exact_calc_genoprob(cross, ...)
   accuracy = "standard",
   markov = FALSE,
   model = NULL,
+  design = NULL,
+  recurrent = NULL,
   ...
 )
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
-selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc} or \code{bcsft}.
+Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{...}{Passed to the method, which refuses arguments that it does not know.}
 
@@ -76,6 +80,13 @@ were selfed after all; the result keeps the type's layout.}
 \code{$model}, or the path of a saved model. It supplies every parameter that the call does not give,
 the error probability included; see \link{rilexact-package}.}
 
+\item{design}{The crossing scheme as breeders write it, such as \code{"F5"}, \code{"BC1F5"},
+\code{"BC2S3"}, \code{"BC2DH"} or \code{"IM4F8"}. \code{NULL} follows the cross's \code{$design}, or else
+its type.}
+
+\item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
+given as \code{parents}. \code{NULL} takes it from the calls.}
+
 \item{map}{Positions of markers and pseudomarkers in cM, as from R/qtl2's \code{insert_pseudomarkers};
 \code{cross$gmap} by default. Markers that it lacks are left out.}
 
@@ -88,7 +99,8 @@ For R/qtl, the cross with \code{prob} in each chromosome: lines by positions by 
 attributes.
 
 For R/qtl2, a list of class \code{calc_genoprob} with an array for each chromosome: lines by genotypes
-by positions.
+by positions. With a \code{design} that has heterozygotes it has all three genotypes, as for an F2,
+whatever the cross's type.
 }
 \description{
 Replaces \code{\link[qtl]{calc.genoprob}}, and R/qtl2's \code{calc_genoprob}: the probability of each

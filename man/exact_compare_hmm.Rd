@@ -18,14 +18,16 @@ exact_compare_hmm(
   file = NULL,
   mask = 0.1,
   baum.welch = FALSE,
-  html = NULL
+  html = NULL,
+  design = NULL,
+  recurrent = NULL
 )
 
 \method{print}{exact_comparison}(x, digits = 3, ...)
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
-selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc} or \code{bcsft}.
+Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{chr}{Chromosomes, as for \code{\link[qtl]{subset.cross}}; all by default.}
 
@@ -51,6 +53,13 @@ rate of other gaps is estimated.}
 \item{baum.welch}{Whether to add an HMM trained by Baum-Welch as a baseline.}
 
 \item{html}{Where to write a self-contained report with plots, replacing any file there.}
+
+\item{design}{The crossing scheme as breeders write it, such as \code{"F5"}, \code{"BC1F5"},
+\code{"BC2S3"}, \code{"BC2DH"} or \code{"IM4F8"}. \code{NULL} follows the cross's \code{$design}, or else
+its type.}
+
+\item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
+given as \code{parents}. \code{NULL} takes it from the calls.}
 
 \item{x}{A comparison.}
 

@@ -26,6 +26,8 @@ exact_est_map(cross, ...)
   accuracy = "standard",
   markov = FALSE,
   model = NULL,
+  design = NULL,
+  recurrent = NULL,
   ...
 )
 
@@ -45,8 +47,8 @@ exact_est_map(cross, ...)
 )
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
-selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc} or \code{bcsft}.
+Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{...}{For R/qtl2, the further arguments of the R/qtl method.}
 
@@ -84,6 +86,13 @@ were selfed after all; the result keeps the type's layout.}
 \item{model}{A fit from \code{\link{exact_fit_model}} or \code{\link{exact_compare_hmm}}, its
 \code{$model}, or the path of a saved model. It supplies every parameter that the call does not give,
 the error probability included; see \link{rilexact-package}.}
+
+\item{design}{The crossing scheme as breeders write it, such as \code{"F5"}, \code{"BC1F5"},
+\code{"BC2S3"}, \code{"BC2DH"} or \code{"IM4F8"}. \code{NULL} follows the cross's \code{$design}, or else
+its type.}
+
+\item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
+given as \code{parents}. \code{NULL} takes it from the calls.}
 
 \item{error_prob, map_function}{As \code{error.prob} and \code{map.function}, under R/qtl2's names.}
 

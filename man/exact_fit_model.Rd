@@ -21,6 +21,8 @@ exact_fit_model(cross, ...)
   het.miscalls = FALSE,
   hets.blanked = FALSE,
   file = NULL,
+  design = NULL,
+  recurrent = NULL,
   ...
 )
 
@@ -29,8 +31,8 @@ exact_fit_model(cross, ...)
 \method{print}{exact_fit}(x, digits = 3, ...)
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
-selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc} or \code{bcsft}.
+Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{...}{For R/qtl2, the further arguments of the R/qtl method. Printing ignores them.}
 
@@ -55,6 +57,13 @@ lines are refused.}
 rate of other gaps is estimated.}
 
 \item{file}{Where to save the model as JSON, replacing any file there.}
+
+\item{design}{The crossing scheme as breeders write it, such as \code{"F5"}, \code{"BC1F5"},
+\code{"BC2S3"}, \code{"BC2DH"} or \code{"IM4F8"}. \code{NULL} follows the cross's \code{$design}, or else
+its type.}
+
+\item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
+given as \code{parents}. \code{NULL} takes it from the calls.}
 
 \item{error_prob}{As \code{error.prob}, under R/qtl2's name.}
 

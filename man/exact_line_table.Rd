@@ -7,8 +7,8 @@
 exact_line_table(cross, ...)
 }
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
-selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc} or \code{bcsft}.
+Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{...}{Passed to \code{\link{exact_impute}} if the table has yet to be learned.}
 }

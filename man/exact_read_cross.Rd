@@ -21,13 +21,16 @@ exact_read_cross(
   encoding = NULL,
   hard.calls = FALSE,
   read.error.rate = 0.005,
-  masked.as.missing = FALSE
+  masked.as.missing = FALSE,
+  design = NULL,
+  recurrent = NULL
 )
 }
 \arguments{
 \item{file}{The path of the genotype file.}
 
-\item{parents}{The names of the two samples that are parents A and B. They are not kept among the lines.}
+\item{parents}{The names of the two samples that are parents A and B, or of the recurrent parent
+alone. They are not kept among the lines.}
 
 \item{map, phenotypes}{Paths of further tables, or \code{"FILE#SHEET"} in a workbook.}
 
@@ -54,10 +57,17 @@ are \code{marker}, \code{line}, \code{chr}, \code{cm}, \code{bp}, \code{mb} and 
 \item{read.error.rate}{The probability that one read shows the other allele.}
 
 \item{masked.as.missing}{Whether to ignore the reads behind a VCF's missing GT.}
+
+\item{design}{Any scheme as breeders write it, such as \code{"BC1F5"} or \code{"BC2DH"}, in place of those
+two. By default, backcrosses are inferred from the calls.}
+
+\item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
+given as \code{parents}. \code{NULL} takes it from the calls.}
 }
 \value{
 An R/qtl cross, with the lines' names as its last phenotype, \code{id}. Its map is in base pairs if the
-file has no cM; any base pairs are also in \code{$bp}.
+file has no cM; any base pairs are also in \code{$bp}. A scheme that R/qtl has no type for is in
+\code{$design}.
 
 A VCF's likelihoods and read counts are kept in \code{$evidence}, at 20 bytes a call. This package's
 functions use them in place of the calls, except where you have changed a call. They last through

@@ -4,8 +4,8 @@
 \alias{rilexact-arguments}
 \title{Arguments that several functions share}
 \arguments{
-\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc}, or \code{bcsft} by
-selfing alone. Or an R/qtl2 \code{cross2} of one of those types.}
+\item{cross}{An R/qtl cross of type \code{riself}, \code{f2}, \code{dh}, \code{bc} or \code{bcsft}.
+Or an R/qtl2 \code{cross2} of one of those types.}
 
 \item{chr}{Chromosomes, as for \code{\link[qtl]{subset.cross}}; all by default.}
 
@@ -28,6 +28,13 @@ warning and has no effect.}
 \item{generation}{From 2 to 30 for an F2 to an F30, or \code{Inf} for fully inbred lines. \code{NULL}
 follows the cross's type. Given for a \code{bc}, \code{dh} or \code{f2} cross, it says that the lines
 were selfed after all; the result keeps the type's layout.}
+
+\item{design}{The crossing scheme as breeders write it, such as \code{"F5"}, \code{"BC1F5"},
+\code{"BC2S3"}, \code{"BC2DH"} or \code{"IM4F8"}. \code{NULL} follows the cross's \code{$design}, or else
+its type.}
+
+\item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
+given as \code{parents}. \code{NULL} takes it from the calls.}
 
 \item{accuracy}{\code{"standard"}, or \code{"high"}, which is slower.}
 

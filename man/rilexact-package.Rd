@@ -4,7 +4,7 @@
 \name{rilexact-package}
 \alias{rilexact-package}
 \alias{rilexact}
-\title{Exact multi-locus likelihoods for selfed inbred lines}
+\title{Exact multi-locus likelihoods for inbred and backcross-derived lines}
 \description{
 Replacements for R/qtl's hidden Markov model functions, with the same arguments and results:
 \code{calc.genoprob} becomes \code{\link{exact_calc_genoprob}}, and so on. Run
@@ -25,9 +25,10 @@ TRUE} drops its \code{sex_ratio}. It holds no map.
 
 \section{Crosses}{
 
-Selfed lines (\code{riself}, \code{bcsft} and \code{f2}), doubled haploids (\code{dh}) and first
-backcrosses (\code{bc}) are modelled. Sib mating, lines derived from a backcross, more than two parents and
-sex chromosomes are refused.
+The types \code{riself}, \code{bcsft}, \code{f2}, \code{dh} and \code{bc} are modelled, and \code{design}
+gives any other scheme of backcrosses, intermating, selfing and doubling. After a backcross, R/qtl's
+\code{F.gen} counts the selfings, so \code{BC.gen = 1, F.gen = 4} is BC1F5. Sib mating, more than two
+parents and sex chromosomes are refused.
 
 In inbred lines, a linkage group named X is an autosome, and is returned as one.
 \code{read.cross} may drop or recode its

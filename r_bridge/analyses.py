@@ -25,8 +25,9 @@ _LEAST_GAP_CM = 1e-6
 @for_r
 def genoprob(request: Request) -> Any:
     values = rx.genotype_probabilities(request.cross, request.model, **request.run).values
-    if _lacks_heterozygotes(request):  # selfed on, one would become either homozygote
-        values = values[:, :, ::2] + values[:, :, 1:2] / 2
+    if _lacks_heterozygotes(request):
+        if not request.options.get("keeps_heterozygotes"):  # selfed on, one would become either homozygote
+            values = values[:, :, ::2] + values[:, :, 1:2] / 2
     elif request.coding.has_two_genotypes:
         first, second = request.coding.genotypes
         values = values[:, :, first : second + 1 : second - first]

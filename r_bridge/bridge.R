@@ -70,8 +70,8 @@ describe_column <- function(column) {
 describe <- function(cross) {
   if (!inherits(cross, "cross")) stop("Expected an R/qtl cross, not an object of class ", class(cross)[1], ".")
   kind <- class(cross)[1]
-  if (!kind %in% c("riself", "f2", "dh", "bc") && !(kind == "bcsft" && attr(cross, "scheme")[1] == 0)) {
-    stop("A cross of type ", kind, " is not modelled. These are: riself, f2, dh, bc, and bcsft by selfing alone.")
+  if (!kind %in% c("riself", "f2", "dh", "bc") && !(kind == "bcsft" && length(attr(cross, "scheme")) == 2)) {
+    stop("A cross of type ", kind, " is not modelled. These are: riself, f2, dh, bc, and bcsft with its scheme.")
   }
   if (kind %in% c("f2", "bc") && any(vapply(cross$geno, inherits, NA, "X"))) {
     stop("Sex chromosomes are not modelled. Leave X out with subset(cross, chr = \"-X\").")
@@ -80,7 +80,7 @@ describe <- function(cross) {
     list(data = unname(chr$data), map = as.double(chr$map), markers = enc2utf8(colnames(chr$data)))
   })
   send(list(
-    type = kind, generation = switch(kind, bcsft = attr(cross, "scheme")[2], f2 = 2, Inf), geno = geno,
+    type = kind, scheme = unname(attr(cross, "scheme")), design = cross[["design"]], geno = geno,
     ids = enc2utf8(as.character(qtl::getid(cross))), headings = enc2utf8(names(cross$pheno)),
     pheno = lapply(unname(as.list(cross$pheno)), describe_column),
     carried = list(bp = cross[["bp"]], evidence = cross[["evidence"]], known = cross[["known"]])
@@ -131,7 +131,8 @@ build <- function(words, frozen) {
   for (name in names(parts$carried)) cross[[name]] <- parts$carried[[name]]
   if (!parts$same_scheme) {
     class(cross) <- c(parts$type, "cross")
-    attr(cross, "scheme") <- if (parts$type == "bcsft") c(0, parts$generation)
+    attr(cross, "scheme") <- parts[["scheme"]]
+    cross[["design"]] <- parts[["design"]]
   }
   cross
 }

@@ -8,8 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ril_exact import Cross, InputError, Model
-from ril_exact._genetics.scheme import F2, INBRED, coding_of, scheme_named
-from ril_exact._inference.generation import heterozygosity, likely_generation
+from ril_exact._genetics.scheme import F2, INBRED, Scheme, coding_of, design_of_bcsft, scheme_named
+from ril_exact._inference.carried import taken_up
+from ril_exact._inference.designs import under_scheme
+from ril_exact._inference.generation import heterozygosity, likely_generation, likely_scheme
+from ril_exact._support.messages import withheld
 from ril_exact._support.names import DESIGNS
 from ril_exact.calls import H
 from ril_exact.cross import chromosome_columns, positions_of, with_origin
@@ -18,6 +21,7 @@ from ril_exact.model import scheme_of
 from . import embedded
 from .codes import to_calls, to_codes
 from .columns import from_series, to_series
+from .crosses import coding_for, shown_calls, to_parent_a, type_parts
 from .evidence import carried_parts, with_carried
 from .request import plain, unique_names
 
@@ -28,12 +32,12 @@ class _Origin:
 
     frozen: bytes
     cross: Cross
-    generation: float
+    scheme: Scheme
     type: str
 
 
 def from_r(r_cross: Any) -> Cross:
-    """A `Cross` from an rpy2 object that holds an R/qtl `riself`, `f2`, `dh`, `bc` or selfing `bcsft` cross.
+    """A `Cross` from an rpy2 object that holds an R/qtl `riself`, `f2`, `dh`, `bc` or `bcsft` cross.
 
     Factors become categoricals and NA becomes missing. What a `Cross` has no place for, such as
     attributes and stored probabilities, travels in its `origin` and returns with `to_r`.
@@ -42,6 +46,11 @@ def from_r(r_cross: Any) -> Cross:
         raise InputError(f"Expected an R/qtl cross from rpy2, not {type(r_cross).__name__}.")
     parts = embedded.receive(embedded.call("describe", r_cross))
     kind, geno = plain(parts["type"]), parts["geno"]
+    design, generation = (kind if kind in DESIGNS else None), None
+    if kind == "bcsft":
+        design, generation = design_of_bcsft(*plain(parts["scheme"]))
+    if parts["design"] is not None:
+        design, generation = plain(parts["design"]), None
     count = len(next(iter(geno.values()))["data"])
     lines = unique_names(parts["ids"].tolist() or [str(i + 1) for i in range(count)])
     markers = pd.concat(
@@ -56,13 +65,16 @@ def from_r(r_cross: Any) -> Cross:
         markers=markers,
         lines=pd.Index(lines),
         phenotypes=phenotypes.set_axis(parts["headings"].tolist(), axis=1),
-        design=kind if kind in DESIGNS else None,
+        design=design,
+        generation=generation,
     )
     cross = with_carried(cross, parts["carried"])
     frozen = bytes(embedded.from_words(embedded.call("freeze", r_cross)))
     # Copies, so that a change made in place is still seen as a change.
     then = cross.replace(calls=cross.calls.copy(), markers=markers.copy(), phenotypes=cross.phenotypes.copy())
-    return with_origin(cross, r_cross=_Origin(frozen, then, plain(parts["generation"]), kind))
+    return with_origin(
+        cross, r_cross=_Origin(frozen, then, scheme_named(cross.design, cross.generation), kind)
+    )
 
 
 def to_r(cross: Cross, *, generation: float | None = None) -> Any:
@@ -74,26 +86,24 @@ def to_r(cross: Cross, *, generation: float | None = None) -> Any:
     if not isinstance(cross, Cross):
         raise InputError(f"to_r takes a Cross, not {type(cross).__name__}.")
     origin: _Origin | None = cross.origin.r_cross
-    design = cross.design if generation is None else None
-    is_open = scheme_named(design) == INBRED  # the design names no generation
-    scheme = scheme_named(design, _generation(cross, origin, generation) if is_open else None)
-    kind, generation = "bcsft" if is_open and scheme == F2 else scheme.rqtl_type, scheme.generation
-    same_scheme = origin is not None and (origin.type, origin.generation) == (kind, generation)
+    scheme = _scheme(cross, origin, generation)
+    is_f2 = generation is None and cross.design == "f2"
+    kind, coding = "bcsft" if scheme == F2 and not is_f2 else scheme.rqtl_type, coding_for(scheme)
+    same_scheme = origin is not None and (origin.type, origin.scheme.steps) == (kind, scheme.steps)
+    if not same_scheme:
+        cross = to_parent_a(cross, scheme)
     geno = {
         name: {
             "unchanged": origin is not None and same_scheme and _same_chromosome(cross, origin.cross, name),
-            "data": to_codes(cross.calls[:, columns], coding_of(kind)),
+            "data": to_codes(cross.calls[:, columns], coding),
             "map": positions_of(cross, name),
             "markers": cross.markers.index[columns].to_numpy(object),
         }
         for name, columns in chromosome_columns(cross).items()
     }
-    parts = {"type": kind, "generation": float(generation), "same_scheme": same_scheme, "geno": geno}
+    parts = {**type_parts(scheme, kind), "same_scheme": same_scheme, "geno": geno}
     if _carries_more(cross, origin):
-        shown = to_calls(
-            to_codes(cross.calls, coding_of(kind)), coding_of(kind), cross.lines, cross.markers.index
-        )
-        parts["carried"] = carried_parts(cross, shown)
+        parts["carried"] = carried_parts(cross, shown_calls(cross, to_codes(cross.calls, coding), coding))
     frozen = embedded.to_words(bytearray(origin.frozen)) if origin else embedded.rinterface.NULL
     return embedded.call("build", embedded.send(parts | _phenotypes(cross, origin)), frozen)
 
@@ -103,6 +113,18 @@ def _carries_more(cross: Cross, origin: _Origin | None) -> bool:
     if origin is None:
         return cross.trust is not None or cross.model is not None or "bp" in cross.markers
     return cross.trust is not origin.cross.trust or cross.model != origin.cross.model
+
+
+def _scheme(cross: Cross, origin: _Origin | None, generation: float | None) -> Scheme:
+    """A generation that is given means selfing alone."""
+    if generation is None:
+        with withheld():
+            model = under_scheme(*taken_up(cross, Model()))[1]
+        if not (scheme := scheme_of(model)).is_selfed:
+            return scheme if model.generation else likely_scheme(cross, scheme)
+        if cross.design == "f2":
+            return F2
+    return scheme_named(None, _generation(cross, origin, generation))
 
 
 def _generation(cross: Cross, origin: _Origin | None, given: float | None) -> float:
@@ -120,9 +142,9 @@ def _generation(cross: Cross, origin: _Origin | None, given: float | None) -> fl
         and not (has_heterozygotes and scheme_of(cross.model).has_two_genotypes)
     ):
         return cross.model.generation
-    if origin and not (has_heterozygotes and origin.generation == math.inf):
-        return origin.generation
-    return likely_generation(heterozygosity(cross))
+    if origin and not (has_heterozygotes and origin.scheme.generation == math.inf):
+        return origin.scheme.generation
+    return cross.generation or likely_generation(heterozygosity(cross))
 
 
 def _same_chromosome(now: Cross, then: Cross, name: str) -> bool:

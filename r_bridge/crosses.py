@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ril_exact import Cross
-from ril_exact._genetics.scheme import Scheme, coding_of
+from ril_exact._genetics.scheme import AB, Scheme, coding_of
 from ril_exact._support.messages import counted, listed, tell
 from ril_exact.calls import MISSING
-from ril_exact.cross import UNPLACED, base_pairs, chromosome_columns, take
+from ril_exact.cross import UNPLACED, base_pairs, chromosome_columns, take, with_parents_swapped
 
 from .analyses import untied
 from .codes import to_calls, to_codes
@@ -18,9 +18,41 @@ from .wire import named
 _SPACING_CM = 5.0  # what read.cross() gives markers that have no position
 
 
-def parts_of(cross: Cross, kind: str, generation: float, coding: Scheme | None = None) -> dict[str, Any]:
+def type_parts(scheme: Scheme, kind: str) -> dict[str, Any]:
+    """R/qtl's type, a bcsft's generations, and the design where those do not tell it."""
+    is_told = scheme.is_plain or (kind == "bcsft" and not scheme.steps.intermatings)
+    generations = np.array(scheme.rqtl_generations, float) if kind == "bcsft" else None
+    return {"type": kind, "scheme": generations, "design": None if is_told else scheme.design}
+
+
+def coding_for(scheme: Scheme) -> Scheme:
+    """The scheme whose codes R/qtl's type for this one has. Backcrosses alone leave a bcsft two."""
+    return coding_of(scheme.qtl2_type if scheme.has_two_genotypes else scheme.rqtl_type)
+
+
+def to_parent_a(cross: Cross, scheme: Scheme) -> Cross:
+    """R/qtl has no code for BB beside AB alone."""
+    if scheme.recurrent != "B":
+        return cross
+    if AB not in scheme.extremes:
+        tell(
+            "recurrent-is-b",
+            "R/qtl's own functions take A for the recurrent parent, and here it is B. This package's find that "
+            "out. To make it A, name it first in parents or in genotypes.",
+        )
+        return cross
+    tell("recurrent-is-b", "R/qtl's backcrosses are to parent A, so A and B are exchanged throughout.")
+    return with_parents_swapped(cross, np.ones(len(cross.markers), bool))
+
+
+def shown_calls(cross: Cross, codes: np.ndarray, coding: Scheme) -> np.ndarray:
+    """What comes back from R for the cross's `codes`."""
+    return to_calls(codes, coding, cross.lines, cross.markers.index.to_numpy())
+
+
+def parts_of(cross: Cross, scheme: Scheme, kind: str, coding: Scheme) -> dict[str, Any]:
     """`kind` is R/qtl's type. The map is in cM or, if the cross has none, in base pairs."""
-    coding, is_physical = coding or coding_of(kind), cross.markers["cm"].isna().all()
+    is_physical = cross.markers["cm"].isna().all()
     cross = _with_unplaced_last(cross, is_physical)
     positions = base_pairs(cross) if is_physical else cross.markers["cm"].to_numpy()
     codes, names, geno, spaced = to_codes(cross.calls, coding), cross.markers.index, {}, list[str]()
@@ -35,15 +67,14 @@ def parts_of(cross: Cross, kind: str, generation: float, coding: Scheme | None =
             f"No positions are known on chromosome {listed(spaced)}, so its markers are put {_SPACING_CM:g} "
             "cM apart. `ril-exact build` or `ril-exact place` finds them.",
         )
-    shown = to_calls(codes, coding, cross.lines, names.to_numpy())
+    shown = shown_calls(cross, codes, coding)
     if lost := int(((shown == MISSING) & (cross.calls != MISSING)).sum()):
         tell(
             "calls-without-code",
             f"A cross of type {kind} has no code for {counted(lost, 'call')}, which became NA.",
         )
     return {
-        "type": kind,
-        "generation": float(generation),
+        **type_parts(scheme, kind),
         "lines": cross.lines.to_numpy(object),
         "geno": geno,
         **carried_parts(cross, shown),

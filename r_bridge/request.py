@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ril_exact import Cross, Model
-from ril_exact._genetics.scheme import F2, Scheme, coding_of, scheme_named
+from ril_exact._genetics.scheme import AB, F2, Scheme, coding_of, scheme_named
 from ril_exact._inference.carried import model_with
 from ril_exact._support.messages import tell
 from ril_exact.cross import chromosome_columns, columns_of
@@ -47,12 +47,19 @@ class Request:
 
     @cached_property
     def model(self) -> Model:
-        return model_with(self.cross, self._plain("model"))
+        return model_with(self.cross, self._model_options)
 
     @property
     def model_to_fit(self) -> Model:
         """With nothing of the model that the cross carries, which would be held fixed."""
-        return Model(**self._plain("model"))
+        return Model(**self._model_options)
+
+    @property
+    def _model_options(self) -> dict[str, Any]:
+        options = self._plain("model")
+        if options.get("recurrent") and AB in self.coding.extremes:  # code 1 is the recurrent parent's
+            options["recurrent"] = "A"
+        return options
 
     @property
     def options(self) -> dict[str, Any]:
@@ -99,7 +106,8 @@ class Request:
         if self.is_physical:
             tell("unit-assumed", f"Positions up to {self.positions.max():,.0f} are taken as base pairs.")
             markers = markers.assign(cm=np.nan, bp=self.positions)
-        return with_carried(Cross(calls=calls, markers=markers, lines=pd.Index(lines)), given)
+        # An R cross has a type, which the model has unless it leaves a generation open.
+        return with_carried(Cross(calls=calls, markers=markers, lines=pd.Index(lines), design="ril"), given)
 
     def by_chromosome(self, values: np.ndarray) -> dict[str, np.ndarray]:
         """An array with markers along its second axis, cut into chromosomes."""

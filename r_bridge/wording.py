@@ -10,6 +10,7 @@ _FUNCTIONS = {
     "build": "exact_build_map",
     "order": "exact_order_markers",
     "place": "exact_place_markers",
+    "segments": "exact_donor_segments",
     "fit": "exact_fit_model",
     "fit -o": "exact_fit_model",
 }
@@ -43,8 +44,6 @@ def in_r_terms(message: str) -> str:
 
 
 def _argument(flag: str, value: str) -> str:
-    if flag == "design":
-        return "generation" if value in ("", "ril") else f'crosstype = "{value}" to exact_read_cross()'
     if flag == "forget":
         return "exact_forget()"
     name = _ARGUMENTS.get(flag, flag.replace("-", "."))

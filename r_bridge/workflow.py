@@ -1,5 +1,6 @@
 """What the R package's functions from a raw file to a finished map ask for."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,20 +8,20 @@ import numpy as np
 import pandas as pd
 
 import ril_exact as rx
-from ril_exact._genetics.scheme import DESIGN_OF_TYPE, INBRED, scheme_named
+from ril_exact._genetics.scheme import DESIGN_OF_TYPE, F2
 from ril_exact._inference.analysis import analysis
-from ril_exact._inference.carried import holding_trust
-from ril_exact._inference.designs import with_second_code
-from ril_exact._inference.generation import heterozygosity, likely_generation
+from ril_exact._inference.carried import holding_trust, taken_up
+from ril_exact._inference.designs import under_scheme, with_second_code
+from ril_exact._inference.generation import likely_scheme
 from ril_exact._inference.prepare import Need, prepare
 from ril_exact._inference.recurrent import in_phase
 from ril_exact._inference.weighing import unjudged
 from ril_exact._support.messages import as_told, tell, while_reading, withheld
 from ril_exact.cross import UNPLACED, take
-from ril_exact.model import scheme_of
+from ril_exact.model import is_stated, scheme_of
 
 from .columns import as_table
-from .crosses import parts_of
+from .crosses import coding_for, parts_of, to_parent_a
 from .evidence import as_known, record_in
 from .models import as_list
 from .request import Request, for_r
@@ -34,29 +35,31 @@ def read_cross(request: Request) -> Any:
     options |= {name: given[name].tolist() for name in _LISTS if name in options}
     if "columns" in options:
         options["columns"] = dict(zip(given["columns"].names, given["columns"].tolist(), strict=True))
-    kind, generation = options.pop("crosstype", None), options.pop("generation", None)
-    with while_reading(is_design_stated=bool(kind or generation)):
+    kind = options.pop("crosstype", None)
+    stated = {name: options.pop(name, None) for name in ("generation", "design", "recurrent")}
+    if kind is not None:
+        stated |= {} if kind == "bcsft" else {"design": DESIGN_OF_TYPE[kind], "generation": None}
+    model = rx.Model(**stated).replace(**{"generation": math.inf} if kind == "riself" else {})
+    with while_reading(is_design_stated=is_stated(model)):
         cross = rx.read_cross(options.pop("file"), **options)
-    design, is_estimated = None if kind is None else DESIGN_OF_TYPE[kind], False
-    if kind not in (None, "bcsft"):
-        generation = None
-    elif generation is None and cross.model and cross.model.generation and scheme_of(cross.model).is_selfed:
-        generation = cross.model.generation
-    elif generation is None:
-        design, is_estimated = design or cross.design, scheme_named(cross.design) == INBRED
-        generation = likely_generation(heterozygosity(cross)) if scheme_named(design) == INBRED else None
-    model = rx.Model(generation, design=design)
-    scheme = scheme_of(model)
+    with withheld("model-carried", "trust-dropped"):
+        carried = taken_up(cross, model)[1]
+    with withheld("design-assumed", "stray-calls", "many-stray-calls", "codes-read", "too-few-heterozygotes"):
+        cross, model = under_scheme(cross, carried)
+        scheme, is_estimated = scheme_of(model), model.generation is None
+        if scheme.has_two_genotypes and not is_estimated:
+            cross = with_second_code(cross, scheme)
+    if is_estimated:
+        is_estimated = cross.design != "f2" and kind is None
+        scheme = F2 if cross.design == "f2" else likely_scheme(cross, scheme)
     if is_estimated:
         tell(
             "generation-estimated",
-            f"Read as {scheme.rqtl_type}, since the lines seem {scheme.name}; crosstype or F.gen "
+            f"Read as {scheme.rqtl_type}, since the lines seem {scheme.name}; design, crosstype or F.gen "
             "overrides that.",
         )
-    if scheme.has_two_genotypes:  # R/qtl's backcross is to parent A
-        with withheld():
-            cross = in_phase(with_second_code(cross, scheme), model)[0]
-    parts = parts_of(cross, scheme.rqtl_type, scheme.generation)
+    cross = to_parent_a(in_phase(cross, model)[0], scheme)
+    parts = parts_of(cross, scheme, scheme.rqtl_type, coding_for(scheme))
     return parts | {"pheno": as_table(cross.phenotypes.reset_index(drop=True)), "is_estimated": is_estimated}
 
 
@@ -160,6 +163,12 @@ def crossovers(request: Request) -> Any:
     }
 
 
+@for_r
+def donor_segments(request: Request) -> Any:
+    result = rx.find_donor_segments(_mapped(request), request.model, **request.run)
+    return {name: as_table(getattr(result, name)) for name in ("segments", "lines", "chromosomes")}
+
+
 def _mapped(request: Request) -> rx.Cross:
     """Without the positions on "un", which R/qtl needs and which mean nothing."""
     markers, trust = request.cross.markers.copy(), request.cross.trust
@@ -170,11 +179,13 @@ def _mapped(request: Request) -> rx.Cross:
 
 def _rebuilt(request: Request, result: Any, **tables: pd.DataFrame | None) -> dict[str, Any]:
     """The result's cross, with the `rows` that its lines had, and its tables."""
-    scheme, is_open = scheme_of(result.model), request.model.generation is None
-    kind, coding = (scheme.rqtl_type, None) if is_open else (request.type, request.coding)
+    scheme = scheme_of(result.model)
+    # A cross takes the type that holds a new scheme's heterozygotes.
+    is_open = request.model.generation is None or not (scheme.is_plain or scheme.has_two_genotypes)
+    kind, coding = (scheme.rqtl_type, coding_for(scheme)) if is_open else (request.type, request.coding)
     if (own := getattr(result, "learned", None)) is not None:
         tables = {"sites": own.sites, "lines": own.lines, **tables}
-    return parts_of(result.cross, kind, scheme.generation, coding) | {
+    return parts_of(result.cross, scheme, kind, coding) | {
         "is_estimated": is_open,
         "rows": request.cross.lines.get_indexer(result.cross.lines) + 1,
         "tables": {name: as_table(table) for name, table in tables.items() if table is not None},

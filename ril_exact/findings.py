@@ -17,9 +17,9 @@ _CODES = {
         estimate-at-limit fit-unsettled foreign-alleles guessed-chromosome heterozygotes-left-out
         lines-set-aside long-chromosome many-crossovers map-of-imputed markers-moved markov-stand-in
         nearest-type no-phenotypes no-position not-in-map order-arbitrary parents-found phenotype-as-text
-        positions-made-up reads-dropped record-missing record-not-written selected-lines short-group
-        stray-calls trust-dropped trust-not-used unlinked-markers vcf-field-faulty weak-linkage wide-gaps
-        written-without-map
+        positions-made-up reads-dropped record-missing record-not-written recurrent-is-b selected-lines
+        short-group stray-calls trust-dropped trust-not-used unlinked-markers vcf-field-faulty weak-linkage
+        wide-gaps written-without-map
         """,
     "info": """
         agrees-with-file alleles-not-written alleles-read bins-made bp-interpolated calls-without-reads

@@ -54,6 +54,11 @@ class Scheme:
         return _FIRST_NAMES.get(self.steps.written, (self.steps.written,))[-1]
 
     @property
+    def is_plain(self) -> bool:
+        """Whether it is selfing alone, or a single meiosis: one of the designs ril, f2, dh and bc."""
+        return self.design in DESIGN_OF_TYPE.values()
+
+    @property
     def rqtl_type(self) -> str:
         """Where R/qtl has none for the scheme, the nearest with its genotypes."""
         if not self.shares[AB]:
@@ -222,9 +227,9 @@ def scheme_named(design: str | None, generation: float | None = None, recurrent:
     return scheme.at_generation(generation) if generation and scheme.steps.selfings == math.inf else scheme
 
 
-def design_of_bcsft(backcrosses: int, generations: int) -> str:
-    """From R/qtl's BC.gen and F.gen."""
-    return f"BC{backcrosses}S{generations}" if backcrosses else f"F{generations}"
+def design_of_bcsft(backcrosses: int, generations: int) -> tuple[str, int | None]:
+    """And a generation, as a `Cross` has them, from R/qtl's BC.gen and F.gen."""
+    return (f"BC{backcrosses}S{generations}", None) if backcrosses else ("ril", generations)
 
 
 def coding_of(rqtl_type: str) -> Scheme:

@@ -37,7 +37,8 @@ def with_design(cross: Cross, model: Model) -> Model:
 
 def _backcross_design(cross: Cross, found: Segregation) -> str:
     """Doubling cannot be told from selfing, nor intermating from a long map."""
-    is_unselfed = unfixed_share(cross) > _UNSELFED
+    # Where a donor is very rare, wrong reads can make up most of its heterozygotes.
+    is_unselfed = unfixed_share(cross) > _UNSELFED and not (is_soft(cross) and backcrosses_in(found) > 2)
     return f"BC{max(backcrosses_in(found), 1)}{'F1' if is_unselfed else 'RIL'}"
 
 

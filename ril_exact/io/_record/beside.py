@@ -30,7 +30,7 @@ def record_bytes(cross: Cross, kind: str, *, keep_alleles: bool) -> bytes | None
     is_lost = {
         "csv": needs_design or (has_bp.any() and cross.markers["cm"].notna().any()),
         "vcf": needs_design or (has_bp.any() and not has_bp.all()),
-        "qtl2": needs_design and cross.design not in ("dh", "bc"),
+        "qtl2": needs_design and (declared.is_selfed or not declared.is_plain),
     }[kind] or has_foreign_bp(cross).any()
     if not is_lost and cross.trust is None and cross.model is None:
         return None

@@ -90,7 +90,7 @@ def _type_of(cross: Cross) -> tuple[str, np.ndarray, list[str]]:
     scheme = scheme_of(model)
     scheme = scheme if scheme.is_selfed or model.generation else likely_scheme(cross, scheme)
     kind = scheme.qtl2_type
-    if not scheme.is_selfed and scheme.design not in ("dh", "bc"):
+    if not scheme.is_plain:
         tell(
             "nearest-type",
             f"R/qtl2 has no type for {scheme.name} lines, so the bundle has {kind}, with the same genotypes. "

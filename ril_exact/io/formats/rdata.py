@@ -65,7 +65,7 @@ def read(path: Path, options: ReadOptions) -> Cross:
 def _with_our_parts(cross: Cross, saved: RValue, source: object, hard_calls: bool) -> Cross:
     """Those that the R package keeps in a cross."""
     if (design := saved["design"].values) is not None:
-        cross = cross.replace(design=checked_design(source, design[0]))
+        cross = cross.replace(design=checked_design(source, design[0]), generation=None)
     if saved["bp"].values is not None:
         bp = pd.Series(saved["bp"].numbers(), saved["bp"].attribute("names"))
         cross = cross.replace(markers=cross.markers.assign(bp=bp[~bp.index.duplicated()]))
@@ -80,8 +80,10 @@ def _with_our_parts(cross: Cross, saved: RValue, source: object, hard_calls: boo
 def _from_qtl(saved: RValue, source: object) -> Cross:
     kind, geno = saved.attribute("class")[0], saved["geno"].items()
     design, table = _type(kind, source)
+    generation = None
     if kind == "bcsft" and len(generations := saved.attribute("scheme")) == 2:
-        design = checked_design(source, design_of_bcsft(*map(int, generations)))
+        design, generation = design_of_bcsft(*map(int, generations))
+        checked_design(source, f"F{generation}" if generation else design)
     phenotypes = _frame(saved["pheno"])
     blocks, maps = [], []
     for name, chromosome in geno.items():
@@ -97,7 +99,12 @@ def _from_qtl(saved: RValue, source: object) -> Cross:
     )
     lines = None if heading is None else pd.Index([cell_text(value) for value in phenotypes.pop(heading)])
     return Cross(
-        calls=np.hstack(blocks), markers=pd.concat(maps), lines=lines, phenotypes=phenotypes, design=design
+        calls=np.hstack(blocks),
+        markers=pd.concat(maps),
+        lines=lines,
+        phenotypes=phenotypes,
+        design=design,
+        generation=generation,
     )
 
 
