@@ -82,12 +82,7 @@ like_input <- function(cross) {
   maps <- lapply(cross$geno, function(chromosome) plain_vector(chromosome$map))
   if (!is_physical(maps)) cross2$gmap <- as_cross2_map(maps)
   cross2$pmap <- reordered_pmap(cross2$pmap, maps)
-  cross2$crosstype <- if (coding_type(cross) == "bcsft") "f2" else coding_type(cross)
-  cross2$design <- own_design(cross)
-  if (inherits(cross, "bcsft") && is.null(cross2$design)) cross2$design <- paste0("F", attr(cross, "scheme")[[2]])
-  if (cross2$crosstype == "f2" && identical(ncol(cross2$cross_info), 0L)) {
-    cross2$cross_info <- matrix(0L, length(lines), 1, dimnames = list(lines, NULL))
-  }
+  cross2 <- with_qtl2_type(cross2, cross)
   cross2$is_x_chr <- no_sex_chromosomes(maps)
   for (name in intersect(c("pheno", "covar", "cross_info"), names(cross2))) {
     is_dropped <- rownames(cross2[[name]]) %in% setdiff(rownames(attr(cross, "cross2")$geno[[1]]), lines)
@@ -95,6 +90,17 @@ like_input <- function(cross) {
   }
   if (!is.null(names(cross2$is_female))) cross2$is_female <- cross2$is_female[lines]
   for (name in c("exact", "evidence", "known")) cross2[[name]] <- cross[[name]]
+  cross2
+}
+
+# R/qtl2 has no bcsft. The type with the same genotypes holds every call, and `$design` names the scheme.
+with_qtl2_type <- function(cross2, cross) {
+  type <- coding_type(cross)
+  cross2$crosstype <- if (type == "bcsft") "f2" else type
+  cross2$design <- c(own_design(cross), if (type == "bcsft") paste0("F", attr(cross, "scheme")[[2]]))[1]
+  if (cross2$crosstype == "f2" && identical(ncol(cross2$cross_info), 0L)) {
+    cross2$cross_info <- cbind(cross2$cross_info, 0L)
+  }
   cross2
 }
 

@@ -79,8 +79,8 @@ check_scheme <- function(scheme) {
   }
   if (any(scheme < 0 | scheme %% 1 != 0) || (scheme[1] == 0 && scheme[2] < 2)) {
     fail(
-      "This bcsft cross has BC.gen = ", scheme[1], " and F.gen = ", scheme[2], ", which is no population that ",
-      "segregates. Set attr(cross, \"scheme\") to c(0, t) for F_t, or c(s, t) for s backcrosses and t selfings."
+      "This bcsft cross has BC.gen = ", scheme[1], " and F.gen = ", scheme[2], ", which does not segregate. ",
+      "Set attr(cross, \"scheme\") to c(0, t) for F_t, or c(s, t) for s backcrosses and t selfings."
     )
   }
 }

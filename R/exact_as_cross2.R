@@ -17,17 +17,19 @@ exact_as_cross2 <- function(cross) {
   cross <- checked_cross(cross)
   if (is_physical(maps_of(cross))) fail("R/qtl2 needs a map in cM. Get one from exact_impute() first.")
   lines <- line_ids(cross)
-  if (anyDuplicated(lines)) fail("R/qtl2 needs distinct ids, and ", lines[duplicated(lines)][1], " is repeated.")
+  if (anyDuplicated(lines)) fail("R/qtl2 needs distinct ids, and ", lines[anyDuplicated(lines)], " recurs.")
   traits <- cross$pheno[tolower(names(cross$pheno)) != "id"]
   rownames(traits) <- lines
   is_numeric <- vapply(traits, is.numeric, NA)
   parts <- list(
-    pheno = if (any(is_numeric)) as.matrix(traits[is_numeric]), covar = if (!all(is_numeric)) traits[!is_numeric],
+    pheno = if (any(is_numeric)) as.matrix(traits[is_numeric]),
+    covar = if (!all(is_numeric)) traits[!is_numeric],
     pmap = if (!is.null(cross[["bp"]])) list(cross[["bp"]] / 1e6),
     is_female = structure(logical(length(lines)), names = lines),
     cross_info = matrix(0L, length(lines), 0, dimnames = list(lines, NULL)),
     alleles = c(attr(cross, "alleles"), "A", "B")[1:2]
   )
   cross$pheno <- data.frame(id = lines)
-  like_input(structure(cross, cross2 = structure(Filter(Negate(is.null), parts), class = c("cross2", "list"))))
+  cross2 <- structure(Filter(Negate(is.null), parts), class = c("cross2", "list"))
+  like_input(structure(cross, cross2 = cross2))
 }

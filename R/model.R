@@ -26,15 +26,20 @@ model_request <- function(cross, frame, estimates_error = FALSE, estimates_gener
 
 # The defaults of the parameters in `open` are left out.
 with_arguments <- function(model, frame, arguments, open) {
-  # A design and a generation go together, so either overrides both.
-  if (was_given("generation", frame)) model[c("design", "recurrent")] <- NULL
-  if (!is.null(frame[["design"]])) model[c("generation", "recurrent")] <- NULL
-  for (name in c("design", "recurrent")) if (!is.null(frame[[name]])) model[[name]] <- frame[[name]]
+  model <- with_scheme_arguments(model, frame)
   for (name in names(arguments)) {
     if (was_given(arguments[[name]], frame) || (is.null(model[[name]]) && !name %in% open)) {
       model[name] <- list(frame[[arguments[[name]]]])
     }
   }
+  model
+}
+
+# A design and a generation go together, so either overrides both.
+with_scheme_arguments <- function(model, frame) {
+  if (was_given("generation", frame)) model[c("design", "recurrent")] <- NULL
+  if (!is.null(frame[["design"]])) model[c("generation", "recurrent")] <- NULL
+  for (name in c("design", "recurrent")) if (!is.null(frame[[name]])) model[[name]] <- frame[[name]]
   model
 }
 

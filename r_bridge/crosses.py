@@ -37,8 +37,8 @@ def to_parent_a(cross: Cross, scheme: Scheme) -> Cross:
     if AB not in scheme.extremes:
         tell(
             "recurrent-is-b",
-            "R/qtl's own functions take A for the recurrent parent, and here it is B. This package's find that "
-            "out. To make it A, name it first in parents or in genotypes.",
+            "R/qtl's own functions take A for the recurrent parent, and here it is B. This package's "
+            "find that out. To make it A, name it first in parents or in genotypes.",
         )
         return cross
     tell("recurrent-is-b", "R/qtl's backcrosses are to parent A, so A and B are exchanged throughout.")

@@ -24,7 +24,7 @@ test_that("other designs are refused with the remedy", {
   for (analysis in c(ours, exact_loglik)) {
     expect_error(analysis(retyped("risib")), "Sib-mated")
     expect_error(analysis(retyped("4way")), "not type \"4way\"")
-    expect_error(analysis(structure(f6, scheme = c(1, 3))), "selfing only")
+    expect_error(analysis(structure(f6, scheme = c(0, 1))), "does not segregate")
     expect_error(analysis(structure(f6, scheme = NULL)), "does not give its generation")
     expect_error(analysis(pull.geno(f6)), "must be an R/qtl cross")
   }
