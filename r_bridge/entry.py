@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ril_exact import Finding, RilExactError, __version__
-from ril_exact._support.messages import collected, logger
+from ril_exact._support.messages import collected, logger, withheld
 
 from . import analyses, map_building, models, wire, workflow  # noqa: F401  (they make the entries)
 from .request import ENTRIES, Request, plain
@@ -88,4 +88,6 @@ def _answer(fields: dict[str, Any]) -> Any:
         raise RilExactError(
             f"version mismatch: the R package is {version} and its Python side {__version__}."
         )
-    return ENTRIES[entry](Request(fields))
+    request = Request(fields)
+    with withheld(*["design-read"] * request.has_plain_design):  # R sends those for a cross's type
+        return ENTRIES[entry](request)

@@ -12,6 +12,7 @@ from ril_exact import Cross, Model
 from ril_exact._genetics.scheme import AB, F2, Scheme, coding_of, scheme_named
 from ril_exact._inference.carried import model_with
 from ril_exact._support.messages import tell
+from ril_exact._support.names import DESIGNS
 from ril_exact.cross import chromosome_columns, columns_of
 from ril_exact.io._tables.positions import LONGEST_CM
 
@@ -44,6 +45,10 @@ class Request:
         design = self._plain("model").get("design")
         stated = scheme_named(design if isinstance(design, str) else None).fixed
         return stated if coding_of(self.type).has_two_genotypes else F2
+
+    @property
+    def has_plain_design(self) -> bool:
+        return self._plain("model").get("design") in DESIGNS
 
     @cached_property
     def model(self) -> Model:

@@ -5,12 +5,15 @@ from dataclasses import asdict
 from typing import Any
 
 from ._genetics.scheme import F2
-from ._inference.designs import as_analysed
-from ._inference.generation import likely_scheme
+from ._inference.designs import under_scheme
+from ._inference.generation import likely_scheme, settle
+from ._inference.recurrent import in_phase
 from ._inference.screening import suspect_lines, suspect_markers
+from ._support.messages import collected, withheld
 from .calls import MISSING, H, count_calls
 from .cross import Cross, check_cross, is_soft
 from .io.reading import FORMAT_KEY
+from .model import Model, scheme_of
 
 
 def summarise(cross: Cross) -> dict[str, Any]:
@@ -21,8 +24,11 @@ def summarise(cross: Cross) -> dict[str, Any]:
     """
     check_cross(cross)
     counts = count_calls(cross.calls).sum(axis=0)
-    screened, scheme = as_analysed(cross)
-    scheme = likely_scheme(cross, scheme)
+    with collected() as told, withheld("codes-read", "stray-calls", "many-stray-calls"):
+        screened, model = under_scheme(cross, Model())
+        if scheme_of(model).favours_a_parent:
+            model = settle(screened, model)
+    screened, scheme = in_phase(screened, model)[0], likely_scheme(cross, scheme_of(model))
     return {
         "format": cross.metadata.get(FORMAT_KEY),
         "lines": len(cross.lines),
@@ -40,6 +46,6 @@ def summarise(cross: Cross) -> dict[str, Any]:
         "suspicious_lines": suspect_lines(screened, scheme).to_dict(),
         "suspicious_markers": suspect_markers(screened, scheme).to_dict(),
         "recurrent": scheme.recurrent,
-        "findings": [finding.to_dict() for finding in cross.findings],
+        "findings": [finding.to_dict() for finding in (*cross.findings, *told)],
         "provenance": [asdict(step) for step in cross.provenance],
     }

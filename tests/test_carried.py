@@ -235,7 +235,7 @@ def test_a_record_that_cannot_be_read_is_refused(mapped, tmp_path, fault):
         record.write_bytes(record.read_bytes()[:5000])
     else:
         document = json.loads(files["record.json"])
-        document |= {"version": 2} if fault == "newer" else {"lines": document["lines"][1:]}
+        document |= {"version": 3} if fault == "newer" else {"lines": document["lines"][1:]}
         with zipfile.ZipFile(record, "w") as archive:
             for name, data in (files | {"record.json": json.dumps(document)}).items():
                 archive.writestr(name, data)

@@ -62,6 +62,7 @@ def test_the_source_the_catalogue_and_the_manual_have_the_same_codes():
 
 
 def test_a_result_holds_what_is_logged_even_if_nobody_listens(skewed, caplog):
+    skewed = skewed.replace(design="ril")
     result = rx.genotype_probabilities(skewed, MARKOV)
     logged = [record.finding for record in caplog.records if record.finding]
     assert list(result.findings) == logged and "skewed-alleles" in codes(logged)
@@ -73,13 +74,13 @@ def test_a_result_holds_what_is_logged_even_if_nobody_listens(skewed, caplog):
 
 def test_the_terminal_the_report_and_the_json_show_the_same(skewed, said):
     rx.write_cross(skewed, "skewed.csv")
-    rows = said("build skewed.csv --markov -o map")
+    rows = said("build skewed.csv --design ril --markov -o map")
     findings = json.loads(Path("map/run.json").read_text())["findings"]
     texts = ["Warning: " * (finding["severity"] == "warning") + finding["text"] for finding in findings]
     assert [row for row in rows if not row.startswith(("Wrote", "Compiling"))] == texts
     page = html.unescape(Path("map/report.html").read_text())
     assert all(text in page for text in texts)
-    assert re.search("<li[^>]*>(.*)", page)[1].startswith("Warning: In skewed.csv, one parent gives")
+    assert re.search("<li[^>]*>(.*)", page)[1].startswith("Warning: In this cross, one parent gives")
 
 
 def test_findings_name_all_that_they_concern_whatever_the_number_of_cores():
@@ -103,12 +104,11 @@ def test_a_design_that_was_given_is_not_advised(said, tmp_path):
     truth = rx.simulate(rx.Model(design="bc"), lines=100, markers=300, length_cm=100, seed=1).truth
     thin = sequenced_cross(truth, 1.5).replace(design=None)
     rx.write_cross(thin, "thin.vcf")
-    assert any("--design bc" in row for row in said("info thin.vcf"))
+    assert any("taken as backcross" in row and "(--design)" in row for row in said("info thin.vcf"))
     rows = said("loglik thin.vcf --design bc --error-rate 0.001")
     assert not [row for row in rows if "Warning" in row or "--design" in row]
     read = rx.read_cross("thin.vcf")
-    assert "skewed-alleles" in codes(read.findings)
-    assert codes(rx.loglik(read, rx.Model(design="bc")).attrs["findings"]) == ["alleles-read"]
+    assert codes(rx.loglik(read, rx.Model(design="bc")).attrs["findings"]) == ["alleles-read", "design-read"]
     shuffled = thin.replace(likelihoods=thin.likelihoods[:, np.random.default_rng(1).permutation(300)])
     shuffled = shuffled.replace(
         calls=1 + shuffled.likelihoods.argmax(axis=2), likelihoods=shuffled.likelihoods

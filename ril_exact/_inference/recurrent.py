@@ -34,12 +34,13 @@ def recurrent_parent(cross: Cross, model: Model) -> str:
         return "B" if (np.sign(odds).sum(), odds.sum()) > (0, 0) else "A"
     if name in ("A", "B") or name in parents:
         return name if name in ("A", "B") else "AB"[parents.index(name)]
-    remedy = (
-        f"Name the parents too, with parents (--parents {name})."
-        if name in cross.lines
-        else f"Give {listed([*parents, 'A', 'B'])} as recurrent (--recurrent)."
-    )
-    raise InputError(f"The recurrent parent {name!r} is not one of the parents of this cross. {remedy}")
+    if name not in cross.lines:
+        raise InputError(
+            f"The recurrent parent {name!r} is neither a parent nor a sample of this cross. Give "
+            f"{listed([*parents, 'A', 'B'])} or a sample's name as recurrent (--recurrent)."
+        )
+    calls = with_likeliest_calls(cross.subset(lines=name)).calls
+    return "B" if np.count_nonzero(calls == B) > np.count_nonzero(calls == A) else "A"
 
 
 def parent_in_words(cross: Cross, parent: str | None) -> str:

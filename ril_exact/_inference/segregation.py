@@ -22,6 +22,7 @@ _BY_ERROR, _SKEWED, _NEAR_HALF = 0.011, 0.32, 0.42  # shares of the rarer allele
 _IF_SELFED = (_SHARES <= _BY_ERROR) | (_SHARES > _NEAR_HALF)
 # Of the markers that segregate, so many may be near a half after one backcross, and after several.
 _STILL_EVEN = 0.17, 0.06
+_ANY_EVEN = 0.01  # of all markers
 _CLEAR_GAIN, _BEYOND_CHANCE, _MOST_CHROMOSOMES = 8.0, 3.0, 4  # nats, standard errors
 _SAME_LINES = 0.8
 
@@ -59,10 +60,14 @@ def _donor_share(cross: Cross) -> float:
     rarer, typed = _allele_counts(calls)
     if len(calls) < _FEWEST_LINES or len(typed) < _FEWEST_MARKERS or _is_plainly_even(rarer, typed):
         return 0.5
-    likelihoods, counts = _likelihoods(*_allele_counts(_without_strangers(calls)))
-    if counts.sum() < _FEWEST_MARKERS:
-        return 0.5
-    weights, loglik = _fitted(likelihoods, counts)
+    likelihoods, counts = of_all = _likelihoods(rarer, typed)
+    weights, loglik = _fitted(*of_all)
+    # On a short map an ordinary line with much of the donor passes for a stranger, so first all are heard.
+    if weights[_SHARES > _NEAR_HALF].sum() > _ANY_EVEN:
+        likelihoods, counts = _likelihoods(*_allele_counts(_without_strangers(calls)))
+        if counts.sum() < _FEWEST_MARKERS:
+            return 0.5
+        weights, loglik = _fitted(likelihoods, counts)
     weights *= _SHARES > _BY_ERROR
     share = float(np.interp(weights.sum() / 2, np.cumsum(weights) - weights / 2, _SHARES))
     # A few markers are even for other reasons, such as a second copy. Errors must not drown a real half.
@@ -76,8 +81,7 @@ def _donor_share(cross: Cross) -> float:
         and (1 - 2 * share) * math.sqrt(independent) > _BEYOND_CHANCE
         and loglik - _fitted(likelihoods[:, _IF_SELFED], counts)[1] > _CLEAR_GAIN
     )
-    # On a short map, an ordinary line with much of the donor passes for a stranger.
-    return _centre(*_likelihoods(rarer, typed), share) if is_skewed else 0.5
+    return _centre(*of_all, share) if is_skewed else 0.5
 
 
 def _centre(likelihoods: np.ndarray, counts: np.ndarray, median: float) -> float:

@@ -18,6 +18,7 @@ from .._support.messages import while_reading
 from .._support.names import (
     ACCURACIES,
     COLUMN_ROLES,
+    DESIGNS,
     FORMATS,
     MAP_FUNCTIONS,
     MARKER_AXES,
@@ -50,12 +51,15 @@ def _generation(context: click.Context, parameter: click.Parameter, text: str | 
     return int(value) if value.is_integer() else value
 
 
-def _design(context: click.Context, parameter: click.Parameter, text: str | None) -> str | None:
-    try:
-        steps_of("ril" if text is None else text)
-    except InputError as error:
-        raise click.BadParameter(str(error)) from None
-    return text
+class _Design(click.Choice):
+    """One of the plain words, or a scheme that is written out."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            steps_of(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+        return value
 
 
 def names(text: str) -> list[str]:
@@ -151,7 +155,7 @@ def model_options(command: Command) -> Command:
             MODEL,
             "--design",
             metavar="SCHEME",
-            callback=_design,
+            type=_Design(DESIGNS),
             help="Such as F5, BC1F5, BC2S3, BC2F1, BC2DH, F3DH or IM4F8; or ril, f2, dh or bc.  "
             "[default: the file's, else from the data]",
         ),
@@ -315,7 +319,7 @@ def _with_what_it_carries(command: Command) -> Command:
             given = {
                 field.name: getattr(model, field.name)
                 for field in fields(ril_exact.Model)
-                if was_given(field.name)
+                if was_given(field.name) or (field.name == "generation" and was_given("design"))
             }
             model = model_with(cross, given)
         command(cross=cross, model=model, **options)

@@ -62,7 +62,7 @@ def crossovers(
 
 
 @estimates_error_rate
-@subcommand(example="cssl.csv --parents Paragon --shares lines.csv --plot genotypes.png")
+@subcommand(example="cross.csv --shares lines.csv --plot genotypes.png")
 @output_option("-o", "--output", help="Write the segments here.  [default: standard output]")
 @output_option("--shares", help="Also write each line's share of the donor.")
 @output_option("--coverage", help="Also write how much of each chromosome the lines cover.")

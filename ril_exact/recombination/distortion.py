@@ -44,7 +44,9 @@ def segregation_distortion(
 def distortion_of(ready: Prepared, seed: int) -> pd.DataFrame:
     cross = ready.cross
     rows = np.arange(len(cross.lines)) if ready.trust is None else ready.trust.sound_rows
-    signs = np.random.default_rng(seed).choice([-1.0, 1.0], (len(rows), _EXCHANGES))
+    rng, shape = np.random.default_rng(seed), (len(rows), _EXCHANGES)
+    # The signs of a donor's few carriers could not add up to what chance gives.
+    signs = rng.standard_normal(shape) if scheme_of(ready.model).is_uneven else rng.choice([-1.0, 1.0], shape)
     values, peaks = np.empty((len(cross.markers), 4)), np.zeros(_EXCHANGES)
     for columns, (own, by_chance) in ready.each_chromosome(
         partial(_tested, ready.model, rows, signs), "Distortion"

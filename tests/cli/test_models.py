@@ -19,6 +19,7 @@ USES_OF_A_MODEL = {
     "compare-orders": "in.csv --chr 1 --order m2,m1,m3,m4,m5",
     "crossovers": "in.csv --breakpoints out.csv",
     "distortion": "in.csv",
+    "segments": "in.csv --shares out.csv",
     "drop-one": "in.csv",
     "error-lods": "in.csv --cutoff -9",
     "fit": "in.csv --map-output out.csv",

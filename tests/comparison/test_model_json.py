@@ -51,7 +51,7 @@ def test_an_edited_file_may_leave_out_parameters_and_have_a_byte_order_mark(tmp_
         (b"[1]", "not a model"),
         (b'{"format": "ril-exact comparison", "version": 1}', "not a model"),
         (b'{"format": "ril-exact model"}', "not a model"),
-        (b'{"format": "ril-exact model", "version": 3}', "Upgrade"),
+        (b'{"format": "ril-exact model", "version": 4}', "Upgrade"),
         (HEAD + b', "nu": 2}', "unknown parameter nu"),
         (HEAD + b', "m": "4"}', "m must be"),
         (HEAD + b', "p": NaN}', "p must be"),

@@ -279,7 +279,7 @@ def test_heterozygosity_that_contradicts_the_design(notes, design, words):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"design": "risib"}, "one of ril, f2, dh, bc"),
+        ({"design": "risib"}, "or ril, f2, dh or bc"),
         ({"design": "dh", "generation": 6}, "no generation 6"),
         ({"design": "bc", "sex_ratio": 2}, "for selfed lines"),
         ({"map_function": "kosambi"}, "set markov"),

@@ -46,7 +46,7 @@ def test_extreme_shares_give_a_usable_generation(line, generation):
 )
 def test_the_guess_is_noted(line, message, notes):
     inferred(cross_of([line], np.arange(6)))
-    assert notes("Generation") == [message]
+    assert notes("Generation") == [f"{message} To overrule it, give design (--design)."]
 
 
 def test_a_given_generation_is_kept_without_a_note(notes):

@@ -164,9 +164,11 @@ def test_icimapping_for_building_a_map(tmp_path):
     assert (cross.calls.T.tolist(), cross.chromosomes) == ([[1, 3, 4], [5, 2, 0]], ["2", "un"])
 
 
-def test_icimapping_backcross_lines_are_refused(tmp_path):
-    with pytest.raises(InputError, match=r"type 5.*not modelled"):
-        read_cross(icimapping(tmp_path / "in.xlsx", kind=5))
+def test_icimapping_population_types(tmp_path):
+    for kind, design in {5: "BC1RIL", 6: "BC1RIL", 15: "BC2F2", 20: "BC2DH"}.items():
+        assert read_cross(icimapping(tmp_path / "in.xlsx", kind=kind)).design == design
+    with pytest.raises(InputError, match=r"type 21.*not modelled"):
+        read_cross(icimapping(tmp_path / "in.xlsx", kind=21))
 
 
 def plink_text(folder, cross=ARRAY, calls=None, morgans=False):

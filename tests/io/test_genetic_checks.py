@@ -5,6 +5,7 @@ import pytest
 from exports import PARENTS, assert_same, by_allele, in_bases, marker_rows, population, save
 
 from ril_exact import InputError, read_cross, write_cross
+from ril_exact.summary import summarise
 
 
 @pytest.fixture
@@ -141,9 +142,8 @@ def test_only_a_and_h_names_the_choices(read, notes):
     assert_same(read(rows, genotypes="A,H"), cross)
 
 
-def test_three_quarters_from_one_parent(read, notes):
+def test_three_quarters_from_one_parent_are_no_fault(read, notes):
     cross = population(np.inf, lines=200, missing=0)
-    read(marker_rows(cross))
-    assert not notes("Warning")
-    read(marker_rows(cross.replace(calls=np.minimum(cross.calls, cross.calls[::-1]))))
-    assert "not modelled" in notes("one parent gives 7")[0]
+    assert summarise(read(marker_rows(cross)))["design"] == "ril"
+    skewed = read(marker_rows(cross.replace(calls=np.minimum(cross.calls, cross.calls[::-1]))))
+    assert summarise(skewed)["design"] == "BC1RIL" and not notes("Warning")

@@ -19,6 +19,25 @@ def genotype_table(cm, generation, m=0, p=0.0, sex_ratio=1.0):
     for _ in range(int(min(generation, _INBRED)) - 1):
         diplotypes = egg.T @ (diplotypes.reshape(-1, 1) * pollen)
         diplotypes /= diplotypes.sum()
+    return _by_genotype(diplotypes, loci)
+
+
+def scheme_table(cm, backcrosses=0, intermatings=0, selfings=0, doubled=False, m=0, p=0.0):
+    """The same for any scheme, a generation at a time. Haplotype 0 is the recurrent parent's."""
+    count, offspring = 2 ** len(cm), _offspring(counted_stahl_gametes(np.asarray(cm), m, p))
+    plants = np.zeros((count, count))
+    plants[0, -1] = 1
+    for _ in range(backcrosses):
+        plants = np.outer(np.eye(count)[0], plants.ravel() @ offspring)
+    for _ in range(intermatings and intermatings + 1):
+        pool = plants.ravel() @ offspring
+        plants = np.outer(pool, pool)
+    for _ in range(int(min(selfings, _INBRED))):
+        plants = offspring.T @ (plants.reshape(-1, 1) * offspring)
+    return _by_genotype(np.diag(plants.ravel() @ offspring) if doubled else plants, len(cm))
+
+
+def _by_genotype(diplotypes, loci):
     alleles = np.array(list(product((0, 1), repeat=loci)))
     doses = (alleles[:, None] + alleles[None]).reshape(-1, loci)
     table = np.zeros((3,) * loci)

@@ -149,3 +149,16 @@ def test_what_was_learned_goes_to_r_and_back():
     assert back.model == judged.model and not back.learned.sites["trusted"]["m10"]
     expected = rx.genotype_probabilities(judged, model).values[:3]
     np.testing.assert_allclose(rx.genotype_probabilities(back, model).values, expected, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("design", "kind", "scheme"),
+    [("BC1F5", "bcsft", [1, 4]), ("BC2F1", "bcsft", [2, 0]), ("BC2DH", "dh", []), ("IM4F8", "bcsft", [0, 8])],
+)
+def test_any_scheme_goes_to_r_and_back(design, kind, scheme):
+    cross = rx.simulate(rx.Model(design=design, error_rate=0), lines=40, missing=0.1, seed=1).cross
+    robjects.globalenv["bred"] = r_bridge.to_r(cross)
+    assert (r("class(bred)")[0], list(r("as.double(attr(bred, 'scheme'))"))) == (kind, scheme)
+    back = r_bridge.from_r(r["bred"])
+    assert back.design == design and np.array_equal(back.calls, cross.calls)
+    assert r["identical"](r_bridge.to_r(back), r["bred"])[0]

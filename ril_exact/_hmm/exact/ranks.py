@@ -34,7 +34,8 @@ def _rank(model: Model) -> int:
     # Intermating leaves a line as little memory as further selfing would.
     generation = scheme.generation + scheme.steps.intermatings if scheme.has_generation else 8
     if model.m == 0 or model.p == 1:
-        return (32 if high else 8) if generation == math.inf else (40 if high else 12)
+        rank = (32 if high else 8) if generation == math.inf else (40 if high else 12)
+        return rank + 4 * (not scheme.is_selfed)
     if high:
         return 32 if generation == math.inf else 48
     # The fewer the meioses and the stronger the interference, the longer a line's memory.

@@ -23,12 +23,15 @@ _SPACING_ODDS = np.array([1, 2, 3, 4, 4, 4, 2, 0.5])
 _USUAL_LINES = (0.9, 0.9, 0.35), (1.0, 1.0, 0.15)
 _ERRATIC_LINES = (0.6, 0.25, 0.1), (1.0, 0.9, 0.9)
 _NEGLIGIBLE = {np.float64: 1e-15, np.float32: 1e-10}
-_RARE = 0.25  # a genotype's share, below which simulated lines are helped to show it
+_RARE = 0.125  # a genotype's share, below which simulated lines are helped to show it
 _SPINS = (1, -1, 0)  # of AA, BB and AB
 
 
 class Factor(NamedTuple):
-    """A hidden process, with a generator on columns. Read backwards, it is `reflected` and takes `signs`."""
+    """A hidden process, with a generator on columns and a stationary `start` of any whole squared length.
+
+    Read backwards, a state vector is `reflected` and then takes `signs`.
+    """
 
     generator: np.ndarray
     start: np.ndarray
@@ -42,7 +45,7 @@ class Factor(NamedTuple):
         # Read backwards, a meiosis counts its phases down.
         reflected = np.arange(count).reshape(2, -1)[:, ::-1].ravel()
         spin = np.repeat([1, -1], count // 2)
-        return cls(rates.T, np.full(count, count**-0.5), spin, reflected, np.ones(count))
+        return cls(rates.T, np.ones(count), spin, reflected, np.ones(count))
 
     @classmethod
     def of_chain(cls, chain: Chain) -> "Factor":
@@ -77,9 +80,11 @@ class Step:
         self.kinds = _ERRATIC_LINES if sturdy else _USUAL_LINES
         self.spin = np.broadcast_to(rule(*np.ix_(*(own.spin for own in factors))), self.sizes).ravel()
         self.start = reduce(np.kron, (own.start for own in factors))
+        self.start /= np.sqrt(round(self.start @ self.start))
         self.signs = reduce(np.kron, (own.signs for own in factors))[:, None]
         self.reflected = self._permuted([own.reflected for own in factors])
         self.shares = np.array([(self.start[self.spin == spin] ** 2).sum() for spin in _SPINS])
+        self.shares = np.round(self.shares * 2.0**45) / 2.0**45  # they are sums of powers of 2
 
     def paired(self, rank: int, steps: int, rng: np.random.Generator) -> Chain:
         """For strands whose two halves are the parents, and may be exchanged."""

@@ -13,6 +13,7 @@ from .chain import Chain, Recipe, gamete_chain
 from .reduction import Factor, Step
 
 _STEPS = 48  # markers on each chromosome that a reduction simulates
+_MOST_FOR_A_HAPLOTYPE = 16  # a plant has the square of that
 _SPARE_RANK = 8  # in a chain that is yet to be reduced again
 
 _F1 = Chain(even=np.zeros((1, 1)), odd=np.zeros((0, 0)), signature=np.ones(1), rank=0, heterozygosity=1.0)
@@ -53,7 +54,7 @@ def build_chain(recipe: Recipe, seed: int = 0) -> Chain:
         return chain
 
     if steps.intermatings:
-        kept = 4 + rank // 2
+        kept = min(4 + rank // 2, _MOST_FOR_A_HAPLOTYPE)
         haplotype = backcrossed(gamete, steps.backcrosses, kept)
         for _ in range(steps.intermatings):
             haplotype = joined([haplotype] * 2, gamete, _recombination, kept)

@@ -19,7 +19,7 @@ _LINK, _LINKED_BY_CHANCE = 2.5, 0.0125  # standard errors between neighbours in 
 _OUT_OF_PHASE = 0.1  # of the links
 _MOST_SAMPLES, _MOST_CELLS = 1000, 200_000
 _RARER_ALLELE = 0.1
-_OPPOSITE = 0.85  # of the segregating markers at which both are called
+_OPPOSITE, _WHOLLY = 0.85, 0.95  # of the segregating markers at which both are called
 _ALIKE = 0.25
 _FEWEST_SHARED, _MANY_SHARED = 4, 50
 _BY_CHANCE = 0.002  # of all pairs; on a short map, many ordinary lines are each other's opposites
@@ -105,7 +105,9 @@ def likely_parents(calls: np.ndarray, names: Sequence[str]) -> tuple[str, str] |
     # The share that is sure, so that a pair with few calls does not win by luck.
     best = np.lexsort((opposite / (shared + 3), odd))[-1]
     is_rare = len(first) <= max(1, _BY_CHANCE * len(rows) ** 2 / 2) and len(rows) >= _MANY_SHARED / 2
-    if odd[best] < 2 and not (is_rare and shared[best] >= _MANY_SHARED):
+    if odd[best] < 2 and not (
+        is_rare and shared[best] >= _MANY_SHARED and opposite[best] >= _WHOLLY * shared[best]
+    ):
         return None
     pair = [first[best], second[best]]
     if (cells[pair[0]] == B).sum() > 4 * (cells[pair[0]] == A).sum():

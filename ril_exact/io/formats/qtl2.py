@@ -181,6 +181,8 @@ class _Bundle:
         numbers = {tidied(code): folded(str(value)) for code, value in given.items()}
         if H not in coding_of(self._control["crosstype"]).rqtl_calls and "3" not in numbers.values():
             calls = {**calls, "2": B}
+        if numbers == {"B": "1", "H": "2"} and self._names("alleles") == ["B", "A"]:  # a backcross to B
+            calls = {**calls, "1": B}
         codes = {code: calls[number] for code, number in numbers.items()}
         # A riself bundle can only list its heterozygotes as missing.
         kept = _unlisted_codes(codes)

@@ -7,7 +7,7 @@ from typing import IO
 
 import numpy as np
 
-from ..._genetics.scheme import coding_of
+from ..._genetics.scheme import coding_of, scheme_named
 from ..._inference.designs import under_scheme
 from ..._inference.generation import likely_scheme
 from ..._support.messages import listed, tell, withheld
@@ -87,7 +87,7 @@ def _type_of(cross: Cross) -> tuple[str, np.ndarray, list[str]]:
     carried = cross.model or Model()
     with withheld():
         model = under_scheme(cross, carried if is_stated(carried) else Model())[1]
-    scheme = scheme_of(model)
+    scheme = scheme_of(model) if is_stated(model) else scheme_named(cross.design)
     scheme = scheme if scheme.is_selfed or model.generation else likely_scheme(cross, scheme)
     kind = scheme.qtl2_type
     if not scheme.is_plain:
