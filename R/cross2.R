@@ -52,7 +52,7 @@ on_cross2_map <- function(cross, entry, model, options, class, layers) {
   for (i in seq_along(values)) dimnames(values[[i]]) <- layers(cross$pheno$id, names(grids[[i]]$map))
   structure(
     values,
-    crosstype = cross_type(cross), is_x_chr = no_sex_chromosomes(values), alleles = attr(cross, "alleles"),
+    crosstype = qtl2_type(cross), is_x_chr = no_sex_chromosomes(values), alleles = attr(cross, "alleles"),
     class = c(class, "list")
   )
 }
@@ -95,14 +95,16 @@ like_input <- function(cross) {
 
 # R/qtl2 has no bcsft. The type with the same genotypes holds every call, and `$design` names the scheme.
 with_qtl2_type <- function(cross2, cross) {
-  type <- coding_type(cross)
-  cross2$crosstype <- if (type == "bcsft") "f2" else type
-  cross2$design <- c(own_design(cross), if (type == "bcsft") paste0("F", attr(cross, "scheme")[[2]]))[1]
+  cross2$crosstype <- qtl2_type(cross)
+  selfed <- if (inherits(cross, "bcsft")) paste0("F", attr(cross, "scheme")[[2]])
+  cross2$design <- c(own_design(cross), selfed)[1]
   if (cross2$crosstype == "f2" && identical(ncol(cross2$cross_info), 0L)) {
     cross2$cross_info <- cbind(cross2$cross_info, 0L)
   }
   cross2
 }
+
+qtl2_type <- function(cross) sub("bcsft", "f2", coding_type(cross))
 
 # R/qtl2 needs both maps to rise in one order.
 reordered_pmap <- function(pmap, maps) {

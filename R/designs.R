@@ -6,7 +6,8 @@ cross_types <- c("riself", "bcsft", "f2", "dh", "bc")
 with_design <- function(model, cross) {
   type <- cross_type(cross)
   if (is_stated(model)) return(model)
-  if (!is.null(own_design(cross))) return(replace(model, "design", own_design(cross)))
+  design <- own_design(cross)
+  if (!is.null(design)) return(with_own_design(model, design))
   # Python counts the backcrosses.
   if (!is.null(model[["recurrent"]]) && type != "bc") return(model)
   if (type %in% c("bc", "f2")) note_assumption(cross)
@@ -16,7 +17,14 @@ with_design <- function(model, cross) {
   model
 }
 
-# The same, but with the number of any selfings left for Python to find.
+# As the cross's own, BC1RIL is fully inbred.
+with_own_design <- function(model, design) {
+  model[["design"]] <- design
+  if (endsWith(design, "RIL")) model[["generation"]] <- Inf
+  model
+}
+
+# With the cross's design, but the number of any selfings left for Python to find.
 with_open_design <- function(model, cross) {
   design <- own_design(cross)
   if (is_stated(model) || is.null(design) || grepl("^F[0-9]+$", design)) return(model)

@@ -33,7 +33,7 @@ exact_argmax_geno.default <- function(cross, step = 0, off.end = 0, error.prob =
   map.function <- match.arg(map.function)
   model <- model_for_genotypes(cross, environment())
   store_on_grid(
-    cross, "argmax", "impute", model, list(method = "sequence", correct = TRUE), list(),
+    cross, "argmax", "impute", model, list(method = "sequence", correct = TRUE), function(cross) list(),
     step, off.end, map.function, stepwidth
   )
 }

@@ -40,9 +40,9 @@ exact_calc_genoprob.default <- function(cross, step = 0, off.end = 0, error.prob
   stepwidth <- match.arg(stepwidth)
   map.function <- match.arg(map.function)
   model <- model_for_genotypes(cross, environment())
-  genotypes <- genotype_names(coding_type(cross), attr(cross, "alleles"))
+  layers <- function(cross) list(genotype_names(coding_type(cross), attr(cross, "alleles")))
   store_on_grid(
-    cross, "prob", "genoprob", model, list(layout = "qtl"), list(genotypes),
+    cross, "prob", "genoprob", model, list(layout = "qtl"), layers,
     step, off.end, map.function, stepwidth
   )
 }

@@ -34,7 +34,7 @@ exact_sim_geno.default <- function(cross, n.draws = 16, step = 0, off.end = 0, e
   map.function <- match.arg(map.function)
   model <- model_for_genotypes(cross, environment())
   store_on_grid(
-    cross, "draws", "draws", model, list(draws = n.draws, seed = next_seed()), list(NULL),
+    cross, "draws", "draws", model, list(draws = n.draws, seed = next_seed()), function(cross) list(NULL),
     step, off.end, map.function, stepwidth
   )
 }

@@ -1,7 +1,7 @@
 # Results at markers and pseudomarkers, stored as R/qtl stores them.
 
 # Runs `entry` on R/qtl's grid and puts each chromosome's array in `slot`.
-# `layers` holds the dimnames that follow those of lines and positions.
+# `layers(cross)` gives the dimnames that follow those of lines and positions. Learning may change its type.
 store_on_grid <- function(cross, slot, entry, model, options, layers,
                           step, off.end, map.function, stepwidth) {
   check_number(step, "step")
@@ -13,7 +13,7 @@ store_on_grid <- function(cross, slot, entry, model, options, layers,
   for (i in seq_along(grids)) {
     cross$geno[[i]][[slot]] <- structure(
       values[[i]],
-      dimnames = c(list(NULL, names(grids[[i]]$map)), layers),
+      dimnames = c(list(NULL, names(grids[[i]]$map)), layers(cross)),
       map = grids[[i]]$map, error.prob = used_error_rate(cross, model),
       step = step, off.end = grids[[i]]$off.end,
       map.function = if (is.null(model$map_function)) map.function else model$map_function,

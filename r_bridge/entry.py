@@ -4,7 +4,7 @@ import logging
 import sys
 import threading
 import traceback
-from contextlib import redirect_stderr
+from contextlib import nullcontext, redirect_stderr
 from typing import Any
 
 import numpy as np
@@ -89,5 +89,6 @@ def _answer(fields: dict[str, Any]) -> Any:
             f"version mismatch: the R package is {version} and its Python side {__version__}."
         )
     request = Request(fields)
-    with withheld(*["design-read"] * request.has_plain_design):  # R sends those for a cross's type
+    # R sends those for a cross's type, of which it has a note of its own.
+    with withheld("design-read") if request.has_plain_design else nullcontext():
         return ENTRIES[entry](request)

@@ -94,7 +94,10 @@ def _beyond_the_others(
     size = max(mean * (1 - mean) / max(everyone.var(), 1e-6) - 1, 0.1)
     below = betainc(mean * size, (1 - mean) * size, [1 - _PARENT_SHARE, _PARENT_SHARE])
     kept: dict[Any, str] = {}
-    for side, chance in ((True, below[0]), (False, 1 - below[1])):
+    for side, chance in (
+        (True, below[0]),
+        (False, max(1 - below[1], mean ** (_PARENT_STRETCHES * (size + 1)))),
+    ):
         own = {row: reason for row, reason in reasons.items() if is_recurrent[row] == side}
         kept |= own if beyond_chance(len(own), _MARGIN * len(everyone) * chance) else {}
     return kept

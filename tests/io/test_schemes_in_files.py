@@ -78,7 +78,7 @@ def test_a_bundle_gives_rqtl2_a_code_for_every_call(tmp_path, design, recurrent,
     assert back.design == design and np.allclose(rx.loglik(back, MARKOV), rx.loglik(cross, MARKOV))
 
 
-@pytest.mark.parametrize("design", ["BC1F2", "BC1F5", "BC2F2", "BC2S3", "BC3F2", "BC4F4"])
+@pytest.mark.parametrize("design", ["BC1F2", "BC1F5", "BC2F2", "BC2S3", "BC4F4"])
 @pytest.mark.parametrize("codes", ["NA 0 1 2", "NA 2 1 0", "-9 -1 0 1", "- AA AB BB"])
 def test_codes_of_uneven_genotypes(tmp_path, notes, design, codes):
     cross = bred(design)

@@ -92,6 +92,12 @@ test_that("R/qtl2 gets every call, and probabilities with heterozygotes", {
   expect_identical(exact_as_cross2(selfed_lines(5))$design, "F5")
 })
 
+test_that("a cross without a code for heterozygotes gets one when its scheme is learned", {
+  inbred <- quietly(exact_read_cross(as_file(bc1f5), crosstype = "riself"))
+  found <- quietly(exact_calc_genoprob(inbred, markov = TRUE, design = "BC1F5"))
+  expect_identical(list(class(found)[1], dim(found$geno[[1]]$prob)[3]), list("bcsft", 3L))
+})
+
 test_that("donor segments add up to the donor's share", {
   found <- quietly(exact_donor_segments(bc1f5, markov = TRUE))
   expect_equal(mean(found$lines$donor_share), mean(pull.geno(bc1f5) - 1) / 2, tolerance = 0.03)

@@ -9,7 +9,7 @@ from ..._genetics.scheme import scheme_named
 from ..._support.cells import sample_of
 from .pairs import Pairs, linked_pairs
 
-_DESIGNS = ("F2", "F3", "F4", "F5", "F6", "F8", "BC1F2", "BC1F5", "BC2F2", "BC2F4", "BC3F2", "BC4F3")
+_DESIGNS = ("F2", "F3", "F4", "F5", "F6", "F8", "BC1F2", "BC1F5", "BC2F2", "BC2F4", "BC4F3")
 _MORGANS = np.array([0.002, 0.01, 0.03, 0.06, 0.12, 0.2, 0.35])
 _SEEN_AS = np.array([[0.99, 0.005, 0.005], [0.02, 0.96, 0.02], [0.005, 0.005, 0.99]])
 _INDEPENDENT_PAIRS = 20  # more pairs repeat the same lines' crossovers
