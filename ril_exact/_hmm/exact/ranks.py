@@ -6,7 +6,7 @@ from ...model import Model, scheme_of
 from .cache import reduced_chain
 from .chain import Chain, gamete_chain
 
-_STURDY_RANK = 48
+_STURDY_RANK, _MOST_IF_UNEVEN = 48, 21
 
 
 def chain_of(model: Model, extra_rank: int = 0) -> Chain:
@@ -40,5 +40,6 @@ def _rank(model: Model) -> int:
         return 32 if generation == math.inf else 48
     # The fewer the meioses and the stronger the interference, the longer a line's memory.
     rank = 12 if generation >= 8 else 16 if generation >= 5 else 20 if generation == 4 else 28
-    rank += 2 * (scheme.is_uneven and scheme.has_generation and generation >= 5)
+    if scheme.is_uneven and scheme.has_generation:  # without the symmetry, a state costs twice as much
+        rank = min(rank + 2, _MOST_IF_UNEVEN)
     return rank + (0 if model.m <= 5 else 4 if model.m <= 8 else 8)
