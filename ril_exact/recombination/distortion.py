@@ -35,7 +35,7 @@ def segregation_distortion(
 
     The shares are mean posteriors, over the trusted lines. The LOD tests those of the design. A distorted
     marker passes `attrs["threshold"]`, which chance reaches anywhere in 5% of genomes; that comes from
-    turning random lines' departures round, which `seed` makes repeatable.
+    giving each line's departure a random sign, which `seed` makes repeatable.
     """
     seed = checked_seed(seed)
     return distortion_of(prepare(cross, model, Need.TRUST, jobs, progress).placed(), seed)

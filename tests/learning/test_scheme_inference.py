@@ -152,7 +152,7 @@ def test_a_map_is_built_from_shuffled_alleles(design):
     cross = bred(design, lines=160, markers=25, chromosomes=4, length_cm=80)[0]
     raw = by_allele(cross).subset(markers=np.random.default_rng(0).permutation(cross.markers.index))
     built = rx.build_map(raw.replace(markers=raw.markers.assign(chr="un", cm=np.nan)))
-    markers = built.markers.join(cross.markers, rsuffix="_true")
+    markers = built.markers.join(cross.markers.add_suffix("_true"))
     assert len(markers) == 100 and built.model.design == design and len(built.cross.lines) == 160
     assert markers.groupby("chr")["chr_true"].nunique().tolist() == [1] * 4
     assert all(abs(own["cm"].corr(own["cm_true"])) > 0.99 for _, own in markers.groupby("chr"))

@@ -127,8 +127,9 @@ def _from_qtl2(saved: RValue, source: object) -> Cross:
             pd.DataFrame(traits.numbers(), traits.names_along(0), traits.names_along(1))
         )
     if covariates.values is not None:
+        taken = {name: f"{name}_covar" for name in phenotypes}
         names = [str(name) for name in covariates.attribute("row.names")]
-        phenotypes = phenotypes.join(_frame(covariates).set_axis(names), rsuffix="_covar")
+        phenotypes = phenotypes.join(_frame(covariates).set_axis(names).rename(columns=taken))
     calls = np.hstack([_translated(codes.numbers(), table, source, name) for name, codes in geno.items()])
     return Cross(calls=calls, markers=markers, lines=pd.Index(lines), phenotypes=phenotypes, design=design)
 
