@@ -1,4 +1,4 @@
-"""Exact multi-locus likelihoods for recombinant inbred lines made by selfing."""
+"""Exact multi-locus likelihoods for recombinant inbred and backcross-derived lines."""
 
 import lazy_loader
 

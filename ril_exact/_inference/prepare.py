@@ -34,7 +34,7 @@ from .learning.trust import learn
 from .plausibility import check_given, check_lengths, check_phase, note_unlinked
 from .recurrent import in_phase
 from .remarks import tell_trust
-from .selection import tell_selected
+from .selection import KEPT, NOMINAL, is_selected, tell_selected, with_nominal_map
 from .weighing import completed, heard_anew, unjudged, weighed
 
 
@@ -132,10 +132,12 @@ def prepare(
     for name in cross.chromosomes if need >= Need.MAP else ():
         if name not in physical:
             positions_of(cross, name)
+    if need >= Need.MAP and is_selected(cross):
+        tell_selected(cross, NOMINAL if physical else KEPT)
+        cross, physical = with_nominal_map(cross, physical) if physical else cross, []
+        given = replace(given, cross=cross)
     if physical:
         tell("map-estimated", f"Estimating cM in physical order on chromosome {listed(physical)}.")
-    if need >= Need.MAP:
-        tell_selected(cross, keeps_map=not physical)
     if cross.trust is not None:
         return (
             as_trusted(given)

@@ -32,7 +32,7 @@ def info(cross: rx.Cross, as_json: bool) -> None:
     for item, value in summary.items():
         if isinstance(value, dict):
             rows += [(item.removesuffix("s"), f"{name}: {reason}") for name, reason in value.items()]
-        else:
+        elif value is not None:
             rows.append((item, " ".join(value) if isinstance(value, list) else str(value)))
     for step in steps[:-1]:  # the last is this reading
         inputs = "".join(f", {name}" for name in step["inputs"])

@@ -8,8 +8,9 @@ import click
 
 import ril_exact as rx
 
+from .._support.messages import note
 from .help import subcommand
-from .options import check_outputs, model_options, numbers, output_option, seed_option
+from .options import check_outputs, model_options, numbers, output_option, seed_option, was_given
 from .output import print_table
 
 
@@ -37,8 +38,13 @@ def sd(**options: Any) -> None:
 @model_options
 def simulate(model: rx.Model, output: str | None, truth: str | None, **options: Any) -> None:
     """Simulate lines by real meioses; fully inbred by default."""
+    from ..model import scheme_of
+
     check_outputs()
     simulation = rx.simulate(model, **options)
+    if was_given("design"):
+        scheme = scheme_of(simulation.model)
+        note(f"Simulated {scheme.name} lines: {scheme.steps.in_words(f'parent {scheme.recurrent}')}.")
     rx.write_cross(simulation.cross, output or "/dev/stdout")
     if truth is not None:
         rx.write_cross(simulation.truth, truth)

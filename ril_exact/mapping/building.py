@@ -9,8 +9,9 @@ from .._inference.analysis import analysis
 from .._inference.gaps import MERGED
 from .._inference.generation import note_generation
 from .._inference.plausibility import check_lengths, note_unlinked
+from .._inference.prepare import Need, Prepared, prepare
 from .._inference.remarks import tell_doubtful_lines, tell_faulty_markers, tell_phase, tell_spacing
-from .._inference.selection import tell_selected
+from .._inference.selection import FITTED, keeps_its_map, tell_selected
 from .._support.checks import checked_seed, number, whole_number
 from .._support.messages import counted, listed, tell, withheld
 from ..calls import MISSING
@@ -61,6 +62,8 @@ def build_map(
 ) -> Build:
     """Screen, group, phase and order markers, and fit their map.
 
+    Substitution and introgression lines keep the map that they have.
+
     Parameters
     ----------
     anchor
@@ -74,10 +77,12 @@ def build_map(
     screen
         Set aside parents, duplicates, unreadable lines, and markers that fit nowhere.
     """
-    tell_selected(cross, keeps_map=False)
     cross = cross.forget()  # every site is judged anew, in the place that it gets
     min_markers, given = whole_number("min_markers", min_markers, 1), checked_model(model)
     lod = None if lod is None else number("lod", lod, 0.1)
+    if keeps_its_map(cross):
+        return _as_given(prepare(cross, given, Need.TRUST, jobs, progress))
+    tell_selected(cross, FITTED)
     source = cross.markers.drop(columns=["file_chr", "conflict"], errors="ignore")
     added = source.assign(swapped=False, bin=0, status="", file_chr=source["chr"], conflict="")
     draft = MapDraft(
@@ -88,9 +93,7 @@ def build_map(
     markers = draft.cross.markers.copy()
     markers["swapped"] = _turned(draft.cross) ^ _turned(cross)[markers.index]
     markers["cm"] = (markers["cm"] - markers.groupby("chr")["cm"].transform("min")).round(4)
-    markers["bin"] = markers.groupby("chr")["cm"].transform(
-        lambda cm: 1 + (cm.diff() >= 100 * MERGED).cumsum()
-    )
+    markers["bin"] = _bins(markers)
     for kind, names, _ in route.stretches or ():
         markers.loc[names.intersection(markers.index), "conflict"] = kind
     built = _with_gaps_of(cross, draft.cross.replace(markers=markers))
@@ -110,6 +113,31 @@ def build_map(
     )
     _describe(result)
     return result
+
+
+def _as_given(ready: Prepared) -> Build:
+    """For selected lines. Nothing is moved or set aside, and no LOD applies."""
+    assert ready.learned is not None
+    markers = ready.cross.markers
+    markers = markers.assign(
+        swapped=ready.learned.sites["swapped"],
+        bin=_bins(markers),
+        status="",
+        file_chr=markers["chr"],
+        conflict="",
+    )
+    return Build(
+        ready.cross.replace(markers=markers),
+        chromosome_table(ready).join(agreement(markers)),
+        ready.model,
+        pd.DataFrame(columns=["kind", "name", "reason"], dtype=object),
+        np.nan,
+        learned=ready.learned,
+    )
+
+
+def _bins(markers: pd.DataFrame) -> pd.Series:
+    return markers.groupby("chr")["cm"].transform(lambda cm: 1 + (cm.diff() >= 100 * MERGED).cumsum())
 
 
 def _turned(cross: Cross) -> pd.Series:

@@ -22,7 +22,7 @@ from .._inference.prepare import (
     prepare,
 )
 from .._inference.regularising import smoothed
-from .._inference.selection import is_selected, tell_selected
+from .._inference.selection import FITTED, keeps_its_map, tell_selected
 from .._inference.smoothing import physical_spacings
 from .._inference.weighing import completed
 from .._support.messages import tell
@@ -73,12 +73,12 @@ def estimate_map(
         introgression lines keep the map that they have, unless this is given.
     """
     given = Prepared(cross, checked_model(model), None, jobs, progress)
-    if regularise is None and is_selected(cross) and cross.markers["cm"].notna().any():
+    if regularise is None and keeps_its_map(cross):
         ready = prepare(cross, model, Need.TRUST, jobs, progress)
         return MapEstimate(
             ready.as_coded(ready.cross), chromosome_table(ready), ready.model, learned=ready.learned
         )
-    tell_selected(cross, keeps_map=False)
+    tell_selected(cross, FITTED)
     if cross.trust is not None and (regularise or regularise is None):
         return _learned_map(given)
     if cross.trust is not None and cross.trust.learned.has_doubts:

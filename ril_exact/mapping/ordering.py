@@ -15,6 +15,7 @@ from .._inference.gaps import MERGED, Fit, refit_in_bins, rescored
 from .._inference.joint import fit_rates
 from .._inference.plausibility import check_fitted, check_phase
 from .._inference.prepare import Need, Prepared, prepare
+from .._inference.selection import FITTED, tell_selected
 from .._linkage.places import linkage_lods
 from .._linkage.two_point import LINKED_LOD
 from .._support.checks import checked_seed
@@ -74,6 +75,7 @@ def order_markers(
     """
     ready = prepare(cross, model, Need.CALLS, jobs, progress)
     cross = ready.cross
+    tell_selected(cross, FITTED)
     estimate = ordered(ready.on_trial(_worth_hearing(ready)), checked_seed(seed))
     _note_doubts(estimate.cross, estimate.model)
     if cross.trust is None:

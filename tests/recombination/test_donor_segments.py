@@ -68,6 +68,19 @@ def test_the_given_map_is_kept_unless_a_fit_is_asked_for(path, tmp_path):
         assert estimate.markers["cm"].equals(cross.markers["cm"]) == is_kept == ("map is kept" in told)
 
 
+def test_build_keeps_it_too(path):
+    cross = rx.read_cross(path, parents="Paragon")
+    built = rx.build_map(cross)
+    assert built.markers[["chr", "cm"]].equals(cross.markers[["chr", "cm"]]) and built.set_aside.empty
+
+
+def test_base_pairs_alone_give_the_same_segments(path, result):
+    cross = rx.read_cross(path, parents="Paragon")
+    physical = rx.find_donor_segments(cross.replace(markers=cross.markers.assign(cm=np.nan)))
+    np.testing.assert_allclose(physical.segments["end_bp"], result.segments["end_bp"], atol=2e5)
+    assert physical.chromosomes["end_cm"].tolist() == [120, 120]
+
+
 def test_the_plot_has_each_segment_in_its_row(result):
     from matplotlib.figure import Figure
 

@@ -23,6 +23,7 @@ import ril_exact as rx
 from ril_exact import cli
 
 MODEL = "--generation 6 --error-rate 0.01"
+BACKCROSSED = rx.Model(design="BC2S3", recurrent="B", markov=True)
 DESIGNED = rx.Model(design="dh", markov=True, map_function="kosambi")
 # Each prints a table, and any file that it names ending in .table.csv is one too.
 COMMANDS = [
@@ -49,6 +50,7 @@ COMMANDS = [
     f"distortion cross.csv {MODEL}",
     "fit cross.csv --generation 6 --m 4 --p 0.1",
     f"compare cross.csv {MODEL} --m 4 --p 0.1",
+    "segments cross.csv --design BC1F5 --markov --shares shares.table.csv --coverage coverage.table.csv",
     "info cross.csv",
     "sd --cm 0,10",
 ]
@@ -194,6 +196,13 @@ def write_with_record(name, root):
     return carried(cross)
 
 
+def write_with_scheme(name):
+    made = rx.simulate(BACKCROSSED, lines=24, markers=12, missing=0.1, seed=1).cross
+    made = made.replace(markers=made.markers.assign(bp=np.arange(1, 13) * 10**6))
+    rx.write_cross(cross := rx.estimate_map(made, BACKCROSSED, regularise=True).cross, name)
+    return carried(cross)
+
+
 def carried(cross):
     return contents(cross) | {
         "reasons": [table["reason"].tolist() for table in (cross.learned.sites, cross.learned.lines)],
@@ -216,6 +225,7 @@ def record(folder):
     rx.write_cross(cross.replace(likelihoods=soft), "soft.vcf")
     rx.write_model(rx.Model(6, 2, 0.25, 0.01, het_miscall_rate=0.1), "model.json")
     rx.write_model(DESIGNED, "designed_model.json")
+    rx.write_model(BACKCROSSED, "backcrossed_model.json")
     for name, line in DOCUMENTS.items():
         Path(name).write_text(json.dumps(json.loads(run(line))) + "\n")
     shutil.copy("cross.csv", scratch := Path(tempfile.mkdtemp()))
@@ -230,7 +240,8 @@ def record(folder):
         "r": r_functions(root),
         "numbers": {name: numbers(name) for name in ("cross.csv", "cross.zip", "cross.vcf", "soft.vcf")},
         "written": {"kept.vcf": contents(write_kept_alleles("kept.vcf", root))},
-        "carried": {name: write_with_record(name, root) for name in ("mapped.csv", "mapped.zip")},
+        "carried": {name: write_with_record(name, root) for name in ("mapped.csv", "mapped.zip")}
+        | {"scheme.csv": write_with_scheme("scheme.csv")},
     }
     parts = [
         f'"{part}": {{\n'

@@ -116,7 +116,9 @@ def test_kept_alleles_open_as_the_cross_that_was_written(path):
 
 
 @pytest.mark.parametrize(
-    "path", sorted(HERE.glob("*/mapped.???")), ids=lambda path: f"{path.parent.name}{path.suffix}"
+    "path",
+    sorted([*HERE.glob("*/mapped.???"), *HERE.glob("*/scheme.csv")]),
+    ids=lambda path: f"{path.parent.name}-{path.name}",
 )
 def test_a_record_opens_whole(path):
     old = json.loads(path.with_name("surface.json").read_text())["carried"][path.name]
@@ -146,6 +148,13 @@ def test_the_model_opens(released):
 )
 def test_a_model_with_a_design_opens(path):
     assert rx.read_model(path) == record.DESIGNED
+
+
+@pytest.mark.parametrize(
+    "path", sorted(HERE.glob("*/backcrossed_model.json")), ids=lambda path: path.parent.name
+)
+def test_a_model_with_backcrosses_opens(path):
+    assert rx.read_model(path) == record.BACKCROSSED
 
 
 def keys(value, path=""):

@@ -61,14 +61,10 @@ class SharedParameters(NamedTuple):
         return explanations(self.scheme, self.stray_heterozygotes)
 
     @property
-    def needs_both_alleles(self) -> bool:
-        """Whether a site must show the donor's allele to be heard.
-
-        Where the parents are alike, sites vouch for each other that no line has the donor's stretch. That is
-        believed only if the lines are so few, or so selected, that it may be true.
-        """
+    def has_few_carriers(self) -> bool:
+        """Whether a stretch of the donor may well be in one line alone, or in none."""
         carriers = len(self.faults) * (1 - self.scheme.shares.max())
-        return self.scheme.is_uneven and carriers >= _SOME_CARRIERS and not self.keeps_map
+        return self.keeps_map or (self.scheme.is_uneven and carriers < _SOME_CARRIERS)
 
     @property
     def sound_lines(self) -> np.ndarray:
@@ -176,11 +172,9 @@ def improved(
     shared: SharedParameters, state: ChromosomeState, refits: bool, seeks_blocks: bool
 ) -> ChromosomeState:
     track, gaps, in_block = state.track(shared), state.gaps, state.in_block
-    if shared.keeps_map and state.has_map:  # a segment that one line has would pass for a misplaced block
-        refits = seeks_blocks = False
-    if refits:
+    if refits and not (shared.keeps_map and state.has_map):
         gaps = track.fitted(gaps, shared.smoothing, _STEPS)
-    if seeks_blocks:
+    if seeks_blocks and not shared.has_few_carriers:  # a segment of one line would pass for one
         jumps, in_block = Jumps(gaps, track, state.in_chain), in_block.copy()
         in_block[jumps.misplaced_blocks(state.given)] = True
         if not state.has_map:
@@ -232,7 +226,8 @@ def _judged(
     linked[:, -1] = np.maximum(1 - summed, 0)
     weights = mean_weights(linked, known, frequencies)
     is_silent = kind > NOISY
-    if shared.needs_both_alleles:
+    # Where the parents are alike, sites would vouch for each other that no line has the donor's stretch.
+    if shared.scheme.is_uneven and not shared.has_few_carriers:
         linked_best, fixed_best = (
             logliks[:, of].max(axis=1) for of in (known.kind <= NOISY, known.kind == FALSE)
         )
