@@ -50,7 +50,7 @@ def read_cross(request: Request) -> Any:
         if scheme.has_two_genotypes and not is_estimated:
             cross = with_second_code(cross, scheme)
     if is_estimated:
-        is_estimated = cross.design != "f2" and kind is None
+        is_estimated = cross.design != "f2"
         scheme = F2 if cross.design == "f2" else likely_scheme(cross, scheme)
     if is_estimated:
         tell(

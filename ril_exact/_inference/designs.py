@@ -12,7 +12,7 @@ from ..model import Model, is_stated, scheme_of, with_recurrent
 from ..origin import Segregation
 from .generation import heterozygosity, likely_scheme, unfixed_share
 from .recurrent import check_recurrent, in_phase, parent_in_words, recurrent_parent
-from .segregation import backcrosses_in, segregation_of
+from .segregation import backcrosses_in, segregation_of, shows_no_backcross
 from .selection import is_selected
 
 _STRAY = 0.02  # of the calls; more of a genotype that the design lacks are no mere errors
@@ -45,7 +45,8 @@ def _backcross_design(cross: Cross, found: Segregation) -> str:
 def under_scheme(cross: Cross, given: Model) -> tuple[Cross, Model]:
     """With the design and any recurrent parent settled, and a note of calls that contradict them."""
     model = with_design(cross, given)
-    is_declared, is_named = cross.design is not None, model.recurrent is not None
+    is_named = model.recurrent is not None
+    is_declared = cross.design is not None and (scheme_named(cross.design).favours_a_parent or not is_named)
     if is_named or scheme_of(model).is_uneven:
         model = with_recurrent(model, recurrent_parent(cross, model))
     else:  # a backcross that is written with A and B is one to A
@@ -123,7 +124,15 @@ def _check_donor_share(cross: Cross, scheme: Scheme) -> None:
     """For a design that was not taken from that share."""
     found = segregation_of(cross)
     ratio = found.donor_share / scheme.donor_share
-    if backcrosses_in(found) and not is_selected(cross) and not 1 / _FAR_OFF < ratio < _FAR_OFF:
+    if not backcrosses_in(found):
+        if scheme.is_uneven and shows_no_backcross(cross):
+            tell(
+                "design-doubted",
+                f"Many markers have as much of one parent as of the other, where {scheme.name} leaves "
+                f"{scheme.donor_share:.0%} of the donor. That suggests no backcross; "
+                "check design (--design).",
+            )
+    elif not is_selected(cross) and not 1 / _FAR_OFF < ratio < _FAR_OFF:
         tell(
             "design-doubted",
             f"{_evidence(found)} and {scheme.name} {scheme.donor_share:.0%}. Unless the lines were selected, "

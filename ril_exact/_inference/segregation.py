@@ -15,7 +15,7 @@ from ..cross import Cross, soft_calls_of, with_origin
 from ..origin import Segregation
 
 _MOST_LINES, _MOST_MARKERS = 300, 1500
-_FEWEST_LINES, _FEWEST_MARKERS, _FEWEST_CALLS = 5, 5, 3
+_FEWEST_LINES, _FEWEST_MARKERS, _FEWEST_CALLS, _MANY_CALLS = 5, 5, 3, 30
 _SHARES = 1 / (1 + np.exp(np.linspace(7.5, 0, 51)))  # of the rarer allele, from 0.0006 to a half
 _ROUNDS, _SPREAD = 60, 0.3  # of EM, and of the log odds among the markers of backcrossed lines
 _BY_ERROR, _SKEWED, _NEAR_HALF = 0.011, 0.32, 0.42  # shares of the rarer allele
@@ -44,6 +44,12 @@ def with_segregation(cross: Cross) -> Cross:
 def backcrosses_in(found: Segregation) -> int:
     """The number whose donor's share is nearest in ratio."""
     return round(-math.log2(found.donor_share)) - 1
+
+
+def shows_no_backcross(cross: Cross) -> bool:
+    """Which takes more than that none is clear."""
+    rarer, typed = _allele_counts(_sampled_calls(cross, _sampled_columns(cross)), _MANY_CALLS)
+    return len(typed) >= _FEWEST_MARKERS and _is_plainly_even(rarer, typed)
 
 
 def typical_markers(cross: Cross, donor_share: float) -> tuple[np.ndarray, float]:

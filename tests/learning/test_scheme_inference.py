@@ -55,6 +55,11 @@ def test_it_is_named_with_its_evidence_and_can_be_overruled(notes):
     assert "recurrent-doubted" in codes(rx.estimate_map(cross, model.replace(recurrent="A")))
 
 
+def test_a_backcross_that_selfed_lines_were_said_to_have_is_doubted(notes):
+    rx.loglik(bred("F5")[0], MARKOV.replace(design="BC1F5"))
+    assert notes("That suggests no backcross")
+
+
 def distorted(loci):
     """F6 lines, of which only one in seven with BB at each of these markers survives."""
     cross = bred("F6", lines=1500, markers=12, length_cm=35)[0]

@@ -62,9 +62,8 @@ class SharedParameters(NamedTuple):
 
     @property
     def has_few_carriers(self) -> bool:
-        """Whether a stretch of the donor may well be in one line alone, or in none."""
-        carriers = len(self.faults) * (1 - self.scheme.shares.max())
-        return self.keeps_map or (self.scheme.is_uneven and carriers < _SOME_CARRIERS)
+        """Whether a stretch of the donor may well be in no line."""
+        return bool(len(self.faults) * (1 - self.scheme.shares.max()) < _SOME_CARRIERS)
 
     @property
     def sound_lines(self) -> np.ndarray:
@@ -174,7 +173,7 @@ def improved(
     track, gaps, in_block = state.track(shared), state.gaps, state.in_block
     if refits and not (shared.keeps_map and state.has_map):
         gaps = track.fitted(gaps, shared.smoothing, _STEPS)
-    if seeks_blocks and not shared.has_few_carriers:  # a segment of one line would pass for one
+    if seeks_blocks and not shared.keeps_map:  # a segment that one line has would pass for a block
         jumps, in_block = Jumps(gaps, track, state.in_chain), in_block.copy()
         in_block[jumps.misplaced_blocks(state.given)] = True
         if not state.has_map:
@@ -227,7 +226,7 @@ def _judged(
     weights = mean_weights(linked, known, frequencies)
     is_silent = kind > NOISY
     # Where the parents are alike, sites would vouch for each other that no line has the donor's stretch.
-    if shared.scheme.is_uneven and not shared.has_few_carriers:
+    if shared.scheme.is_uneven and not (shared.keeps_map or (state.has_map and shared.has_few_carriers)):
         linked_best, fixed_best = (
             logliks[:, of].max(axis=1) for of in (known.kind <= NOISY, known.kind == FALSE)
         )
