@@ -116,8 +116,11 @@ def test_the_recurrent_parent_by_name():
 @pytest.mark.parametrize("design", ["BC1F5", "BC2S3", "BC2F1", "BC4F3"])
 @pytest.mark.parametrize("chromosomes", [1, 3, 10])
 def test_ordinary_lines_pass_the_screens(design, chromosomes):
-    summary = rx.summarise(bred(design, lines=200, markers=60, chromosomes=chromosomes)[0])
-    assert not summary["suspicious_lines"] and not summary["suspicious_markers"]
+    cross, truth = bred(design, lines=200, markers=60, chromosomes=chromosomes)
+    summary = rx.summarise(cross)
+    # A whole chromosome of the donor is ordinary after two backcrosses, and 1 in 100,000 after four.
+    unusual = truth.lines[(truth.genotypes == "B").all(axis=1) & (design == "BC4F3")]
+    assert list(summary["suspicious_lines"]) == list(unusual) and not summary["suspicious_markers"]
 
 
 def test_duplicates_and_the_donor_are_found_among_bc2_lines():

@@ -197,7 +197,10 @@ def write_with_record(name, root):
 
 
 def write_with_scheme(name):
-    made = rx.simulate(BACKCROSSED, lines=24, markers=12, missing=0.1, seed=1).cross
+    with tempfile.TemporaryDirectory() as scratch:
+        simulated = rx.simulate(BACKCROSSED, lines=24, markers=12, missing=0.1, seed=1)
+        rx.write_cross(simulated.cross, source := Path(scratch, "raw.csv"))
+        made = rx.read_cross(source)
     made = made.replace(markers=made.markers.assign(bp=np.arange(1, 13) * 10**6))
     rx.write_cross(cross := rx.estimate_map(made, BACKCROSSED, regularise=True).cross, name)
     return carried(cross)
