@@ -49,10 +49,10 @@ def read_cross(request: Request) -> Any:
         scheme, is_estimated = scheme_of(model), model.generation is None
         if scheme.has_two_genotypes and not is_estimated:
             cross = with_second_code(cross, scheme)
-    if is_estimated:
-        is_estimated = cross.design != "f2"
-        scheme = F2 if cross.design == "f2" else likely_scheme(cross, scheme)
-    if is_estimated:
+    if is_estimated and cross.design == "f2":
+        scheme, is_estimated = F2, False
+    elif is_estimated:
+        scheme = likely_scheme(cross, scheme)
         tell(
             "generation-estimated",
             f"Read as {scheme.rqtl_type}, since the lines seem {scheme.name}; design, crosstype or F.gen "

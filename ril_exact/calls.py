@@ -30,3 +30,8 @@ def count_calls(calls: np.ndarray, by: str = "line") -> np.ndarray:
             else:
                 counts[first : first + height, code] = matches.sum(axis=1, dtype=np.uint32)
     return counts
+
+
+def rarer_allele(counts: np.ndarray) -> np.ndarray:
+    """From `count_calls` by marker: the lines' worth of each one's rarer allele."""
+    return counts[:, [A, B]].min(axis=1) + counts[:, H] / 2

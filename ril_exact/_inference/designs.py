@@ -26,13 +26,18 @@ def with_design(cross: Cross, model: Model) -> Model:
     """Where the model is silent: the design that the file declares, or else any backcrosses that show."""
     if is_stated(model):
         return model
-    if cross.design is not None and (scheme_named(cross.design).favours_a_parent or not model.recurrent):
+    if _declares_design(cross, model):
         is_open = scheme_named(cross.design).is_selfed and cross.generation is None
         return model if is_open else model.replace(design=cross.design, generation=cross.generation)
     found = segregation_of(cross)
     if backcrosses_in(found) or model.recurrent:
         return model.replace(design=_backcross_design(cross, found))
     return model
+
+
+def _declares_design(cross: Cross, model: Model) -> bool:
+    """A recurrent parent in the model overrules a design without one."""
+    return cross.design is not None and (scheme_named(cross.design).favours_a_parent or not model.recurrent)
 
 
 def _backcross_design(cross: Cross, found: Segregation) -> str:
@@ -45,8 +50,7 @@ def _backcross_design(cross: Cross, found: Segregation) -> str:
 def under_scheme(cross: Cross, given: Model) -> tuple[Cross, Model]:
     """With the design and any recurrent parent settled, and a note of calls that contradict them."""
     model = with_design(cross, given)
-    is_named = model.recurrent is not None
-    is_declared = cross.design is not None and (scheme_named(cross.design).favours_a_parent or not is_named)
+    is_named, is_declared = model.recurrent is not None, _declares_design(cross, model)
     if is_named or scheme_of(model).is_uneven:
         model = with_recurrent(model, recurrent_parent(cross, model))
     else:  # a backcross that is written with A and B is one to A

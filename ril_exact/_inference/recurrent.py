@@ -8,7 +8,7 @@ from .._genetics.scheme import AB, Scheme
 from .._linkage.phase import sites_to_swap
 from .._linkage.two_point import neighbour_links
 from .._support.messages import listed, tell
-from ..calls import A, B, H, count_calls
+from ..calls import A, B, count_calls, rarer_allele
 from ..cross import Cross, chromosome_columns, is_soft, with_likeliest_calls, with_parents_swapped
 from ..errors import InputError
 from ..model import Model, scheme_of
@@ -94,7 +94,7 @@ def _odds_of_b(cross: Cross, scheme: Scheme) -> _Odds:
     """That B is the recurrent parent's allele."""
     counts = count_calls(with_likeliest_calls(cross).calls, by="marker")
     excess = counts[:, B] - counts[:, A]
-    rarer = counts[:, [A, B]].min(axis=1) + counts[:, H] / 2
+    rarer = rarer_allele(counts)
     segregates = rarer > scheme.donor_share / 3 * counts[:, A:].sum(axis=1)
     if AB in scheme.extremes:
         odds = excess * (_ODDS_OF_A_READ if is_soft(cross) else _ODDS_OF_A_CALL)

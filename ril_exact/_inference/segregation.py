@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from .._support.cells import cells_at
-from ..calls import MISSING, NOT_B, A, B, H, count_calls, from_likelihoods
+from ..calls import MISSING, NOT_B, A, B, count_calls, from_likelihoods, rarer_allele
 from ..cross import Cross, soft_calls_of, with_origin
 from ..origin import Segregation
 
@@ -124,7 +124,7 @@ def _allele_counts(calls: np.ndarray, fewest: int = _FEWEST_CALLS) -> tuple[np.n
     """For each marker with enough calls: the lines' worth of its rarer allele, and the lines typed."""
     counts = count_calls(calls, by="marker")
     typed = counts[:, A : B + 1].sum(axis=1)
-    rarer = counts[:, [A, B]].min(axis=1) + counts[:, H] / 2
+    rarer = rarer_allele(counts)
     return rarer[typed >= fewest], typed[typed >= fewest]
 
 

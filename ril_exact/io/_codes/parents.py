@@ -9,7 +9,7 @@ from ..._inference.segregation import segregation_of
 from ..._linkage.phase import sites_to_swap
 from ..._linkage.two_point import neighbour_links
 from ..._support.messages import counted, listed, tell
-from ...calls import MISSING, A, B, H, count_calls, from_likelihoods
+from ...calls import MISSING, A, B, count_calls, from_likelihoods, rarer_allele
 from ...cross import Cross, chromosome_columns, soft_calls_of, take, with_origin, with_parents_swapped
 from ...errors import InputError
 from .._text.headings import sample_name
@@ -97,7 +97,7 @@ def _by_one_parent(cross: Cross, source: object, parent: str, votes: np.ndarray)
 
 
 def _segregating(counts: np.ndarray, donor_share: float) -> np.ndarray:
-    rarer = counts[:, [A, B]].min(axis=1) + counts[:, H] / 2
+    rarer = rarer_allele(counts)
     return rarer >= np.maximum(_RAREST_ALLELE * donor_share * counts[:, A : B + 1].sum(axis=1), 1)
 
 
