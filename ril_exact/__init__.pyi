@@ -14,6 +14,7 @@ from .imputation import (
 )
 from .io import read_cross as read_cross, write_cross as write_cross
 from .io.model_json import read_model as read_model, write_model as write_model
+from .io.populations import read_population as read_population
 from .learned import Learned as Learned
 from .likelihood import loglik as loglik, numerical_error as numerical_error
 from .mapping.building import Build as Build, build_map as build_map
@@ -42,6 +43,7 @@ from .plots.maps import (
 )
 from .plots.population import plot_crossovers as plot_crossovers, plot_distortion as plot_distortion
 from .plots.segments import plot_donor_segments as plot_donor_segments
+from .population import Population as Population
 from .probabilities import (
     Probabilities as Probabilities,
     error_lods as error_lods,

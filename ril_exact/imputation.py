@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ._hmm.solver import Solver
-from ._inference.analysis import analysis
+from ._inference.analysis import analysis, joint_analysis
+from ._inference.calling import chance_of, keeping, most_probable
 from ._inference.chromosome import Chromosome, as_slice, join_markers
 from ._inference.doubts import SURE, CompactValues, DoubtCollector, Doubts
+from ._inference.families.filling import Wanted, filled
+from ._inference.families.prepared import PreparedFamilies, prepare_lines
 from ._inference.plausibility import check_switches
 from ._inference.prepare import Need, Prepared, prepare
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
@@ -19,12 +22,13 @@ from ._support.checks import checked_seed, number, one_of, whole_number
 from ._support.memory import release_freed_memory
 from ._support.messages import listed, tell
 from ._support.random import generator_for
-from .calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
+from .calls import MISSING, A, B, H
 from .cross import Cross, is_soft, with_origin
 from .errors import InputError
 from .findings import Finding
 from .learned import Learned, is_faulty
 from .model import Model, without_genotyping
+from .population import Population
 from .probabilities import Probabilities
 from .trust import Trust
 
@@ -55,6 +59,9 @@ class Imputation:
     Where a call stays missing or partial, `probability` is that of the best genotype it admits.
     `learned` says how far each site and line was trusted, and is None if all were believed. `observed` is
     the cross before it was filled, on the same map and with A and B put right.
+
+    From a `Population`, the calls are parents of origin, with A for each line's own first parent.
+    `population` is then the one given, on the shared map and with what was learned.
     """
 
     cross: Cross
@@ -64,6 +71,7 @@ class Imputation:
     posterior: Probabilities | None = None
     observed: Cross | None = field(default=None, kw_only=True)
     findings: tuple[Finding, ...] = field(default=(), kw_only=True)
+    population: Population | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,9 +89,9 @@ class Draws:
         return "<Draws: {} lines, {} positions, {} draws>".format(*self.values.shape)
 
 
-@analysis
+@joint_analysis
 def impute(
-    cross: Cross,
+    cross: Cross | Population,
     model: Model | None = None,
     *,
     method: str = "marginal",
@@ -117,7 +125,18 @@ def impute(
         Also give the probabilities of all three genotypes, as `write_cross` takes them.
     """
     method, threshold = one_of("method", method, METHODS), number("threshold", threshold, 0, 1)
-    seed, ready = checked_seed(seed), prepare(cross, model, Need.TRUST, jobs, progress)
+    seed, ready = checked_seed(seed), prepare_lines(cross, model, Need.TRUST, jobs, progress)
+    if isinstance(ready, PreparedFamilies):
+        keeps_posterior = bool(posterior) and posterior is not COMPACT
+        wanted = Wanted(
+            method,
+            threshold,
+            _corrects(ready.population.cross, correct),
+            seed,
+            keeps_posterior or probability,
+        )
+        return _of_families(ready, wanted, probability, keeps_posterior)
+    assert isinstance(cross, Cross)
     whole, cross, model, doubted = cross, ready.cross, ready.model, _doubted(ready, correct)
     keeps_all, correct = correct is not None and not correct, _corrects(cross, correct)
     kept = _Kept(probability, bool(posterior) and posterior is not COMPACT, posterior is COMPACT)
@@ -177,6 +196,25 @@ def impute(
         if posterior
         else None,
         observed=ready.as_coded(cross),
+    )
+
+
+def _of_families(ready: PreparedFamilies, wanted: Wanted, probability: bool, posterior: bool) -> Imputation:
+    cross, (calls, values, alleles) = ready.cross, filled(ready, wanted)
+    table = (
+        pd.DataFrame(chance_of(values, calls.T).T, cross.lines, cross.markers.index) if probability else None
+    )
+    positions = with_pseudomarkers(cross, 0, 0)[1]
+    return Imputation(
+        with_origin(cross.replace(calls=calls), alleles=alleles),
+        table,
+        ready.model,
+        ready.learned,
+        Probabilities(values.transpose(2, 0, 1), cross.lines, positions, ready.model, ready.learned)
+        if posterior
+        else None,
+        observed=cross,
+        population=ready.population,
     )
 
 
@@ -258,18 +296,8 @@ def _kept_draws(
     if not correct:
         observed = _believed(chromosome, doubted).T
         for draw in drawn:
-            draw[:] = _keeping(observed, draw)
+            draw[:] = keeping(observed, draw)
     return drawn
-
-
-def _keeping(observed: np.ndarray, proposed: np.ndarray) -> np.ndarray:
-    """The proposed calls where the observed ones admit them."""
-    is_open = (
-        (observed == MISSING)
-        | ((observed == NOT_B) & (proposed != B))
-        | ((observed == NOT_A) & (proposed != A))
-    )
-    return observed + is_open * (proposed - observed)
 
 
 def _impute(
@@ -296,15 +324,15 @@ def _impute(
         for lines, span, tile in solver.posterior_tiles(*chromosome.sites):
             observed = np.ascontiguousarray(calls[lines, span].T)
             proposed = (
-                _most_probable(tile, None if correct else observed) if whole is None else whole[lines, span].T
+                most_probable(tile, None if correct else observed) if whole is None else whole[lines, span].T
             )
             if not correct:
-                proposed = _keeping(observed, proposed)
+                proposed = keeping(observed, proposed)
             if threshold:
-                proposed = np.where(_chance(tile, proposed) >= threshold, proposed, observed)
+                proposed = np.where(chance_of(tile, proposed) >= threshold, proposed, observed)
             filled[lines, span] = proposed.T
             if kept.chances:
-                chances[lines, span] = _chance(tile, proposed).T
+                chances[lines, span] = chance_of(tile, proposed).T
             if kept.posterior:
                 posterior[span, :, lines] = tile
             if kept.doubts:  # the calls of an unlinked list will be replaced
@@ -315,18 +343,5 @@ def _impute(
     return chromosome.solve(model, compute)
 
 
-def _most_probable(tile: np.ndarray, observed: np.ndarray | None) -> np.ndarray:
-    """The best call, among those that a dominant call in `observed` admits."""
-    aa, ab, bb = tile.transpose(1, 0, 2)
-    if observed is not None and observed.max() > B:
-        aa, bb = np.where(observed == NOT_A, -1, aa), np.where(observed == NOT_B, -1, bb)
-    is_h = (ab > aa) & (ab > bb)
-    return A + is_h * np.uint8(H - A) + (~is_h & (bb > aa)) * np.uint8(B - A)
-
-
 def _is_sure(tile: np.ndarray, calls: np.ndarray) -> np.ndarray:
     return np.logical_or.reduce([(tile[:, call - A] >= SURE) & (calls == call) for call in (A, H, B)])
-
-
-def _chance(tile: np.ndarray, calls: np.ndarray) -> np.ndarray:
-    return np.maximum.reduce([tile[:, genotype] * ADMITS[:, genotype].take(calls) for genotype in range(3)])

@@ -25,6 +25,9 @@ class Learned:
         share of another line's DNA), `noise` (the share of random calls) and `lod` (for any fault).
     error_rate
         The mean over the trusted sites.
+
+    For a `Population`, the sites have `families` (in how many each segregates) and no `swapped` or `balance`.
+    The lines also have the `family`, `parent_a` and `parent_b` that fit them, and their `stated_family`.
     """
 
     sites: pd.DataFrame
@@ -46,7 +49,8 @@ class Learned:
         faults = [f"{count:,} {reason}" for reason, count in sites["reason"].value_counts().items() if reason]
         text = f"Trusted {sites['trusted'].sum():,} of {counted(len(sites), 'site')}"
         text += f" (the rest: {', '.join(faults)})" if faults else ""
-        text += f", exchanged A and B at {sites['swapped'].sum():,}" if sites["swapped"].any() else ""
+        swapped = np.sum(sites.get("swapped", 0))
+        text += f", exchanged A and B at {swapped:,}" if swapped else ""
         length = sites.groupby("chr")["cm"].agg(lambda cm: cm.max() - cm.min()).sum()
         text += f"; error rate {self.error_rate:.2g}; map {length:,.0f} cM."
         doubted = self.lines[~self.lines["trusted"]].groupby("reason")

@@ -7,23 +7,25 @@ import pandas as pd
 
 from ._hmm.exact.ranks import finer_chain_of
 from ._hmm.solver import Solver
-from ._inference.analysis import analysis
+from ._inference.analysis import analysis, joint_analysis
 from ._inference.chromosome import Chromosome
+from ._inference.families.prepared import prepare_lines
 from ._inference.prepare import Need, prepare
 from .cross import Cross
 from .model import Model
+from .population import Population
 
 
-@analysis
+@joint_analysis
 def loglik(
-    cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
+    cross: Cross | Population, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> pd.DataFrame:
     """Natural-log likelihoods on the cross's map, as lines x chromosomes.
 
     `attrs["model"]` is the model used, with its generation. On a cross that carries trust, each call is
     weighed by it; `cross.forget()` believes them all.
     """
-    ready = prepare(cross, model, Need.MAP, jobs, progress)
+    ready = prepare_lines(cross, model, Need.MAP, jobs, progress)
     parts = ready.each_chromosome(partial(line_logliks, ready.model), "Likelihood")
     values = np.column_stack([part for _, part in parts])
     table = pd.DataFrame(values, index=cross.lines, columns=pd.Index(ready.cross.chromosomes, name="chr"))

@@ -136,6 +136,15 @@ def with_recurrent(model: Model, parent: str) -> Model:
     return model
 
 
+def with_scheme(model: Model, scheme: Scheme) -> Model:
+    """Without any option that the scheme has no use for."""
+    changes: dict[str, Any] = {"design": scheme.design, "generation": scheme.generation}
+    if not scheme.has_generation:
+        changes |= {"het_miscall_rate": 0, "hets_blanked": False, "missing_rate": None}
+    sex_ratio = model.sex_ratio if scheme.is_selfed else 1
+    return replace(model, **changes, recurrent=scheme.recurrent, sex_ratio=sex_ratio)
+
+
 def is_stated(model: Model) -> bool:
     """Whether it says how the lines were made."""
     return (model.design or model.generation) is not None

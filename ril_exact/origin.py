@@ -7,8 +7,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
+    import numpy as np
     import pandas as pd
 
+    from ._inference.families.alleles import Alleles
     from ._observation.weighed import Appearance
     from .io._tables.spelling import Spelling
     from .io.formats.vcf.origin import VcfOrigin
@@ -20,6 +24,17 @@ class Segregation(NamedTuple):
     lines: pd.Index
     markers: int
     donor_share: float
+
+
+class ParentGenotypes(NamedTuple):
+    """A VCF of the `parents` alone, and their `calls` there at those `markers` that the lines have too."""
+
+    path: Path
+    stamp: tuple[int, int] | None
+    parents: pd.Index
+    markers: pd.Index
+    calls: np.ndarray
+    chromosomes: dict[str, str]  # its name for each of those in the lines' file
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -40,6 +55,8 @@ class Origin:
         The markers whose calls are not their own alleles, so that a VCF keeps its own.
     segregation
         That of the whole file.
+    alleles
+        For the lines of several families, whose calls are parents of origin: the alleles that they carry.
     """
 
     spelling: Spelling | None = None
@@ -51,6 +68,7 @@ class Origin:
     appearance: Appearance | None = None
     unreported: Sequence[str] = ()
     segregation: Segregation | None = None
+    alleles: Alleles | None = None
 
     def __repr__(self) -> str:
         return "<Origin>"

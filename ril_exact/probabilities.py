@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ._hmm.solver import Solver
-from ._inference.analysis import analysis
+from ._inference.analysis import analysis, joint_analysis
 from ._inference.chromosome import Chromosome, join_markers
+from ._inference.families.prepared import prepare_lines
 from ._inference.prepare import Need, Prepared, prepare
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
 from ._observation.emissions import emission_table
@@ -19,6 +20,7 @@ from .errors import InputError
 from .findings import Finding
 from .learned import Learned
 from .model import Model, error_rate_of
+from .population import Population
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,9 +62,9 @@ class Probabilities:
         return table
 
 
-@analysis
+@joint_analysis
 def genotype_probabilities(
-    cross: Cross,
+    cross: Cross | Population,
     model: Model | None = None,
     *,
     step: float = 0,
@@ -75,7 +77,7 @@ def genotype_probabilities(
     Unless both an error rate and cM are given, they are learned as in `impute`.
     """
     check_grid(step, off_end)
-    return probabilities_of(prepare(cross, model, Need.TRUST, jobs, progress), step, off_end)
+    return probabilities_of(prepare_lines(cross, model, Need.TRUST, jobs, progress), step, off_end)
 
 
 def probabilities_of(ready: Prepared, step: float, off_end: float) -> Probabilities:

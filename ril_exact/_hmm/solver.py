@@ -7,12 +7,14 @@ fitted to erratic lines, and failing that to the Markov model, which is always p
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import product
 from typing import TypeVar
 
 import numpy as np
 
+from .._genetics.scheme import Scheme
 from ..errors import NumericalError
-from ..model import Model, scheme_of
+from ..model import Model, scheme_of, with_scheme
 from .engine import Edges, Engine, NotPositiveError, Slopes
 from .exact.chain import Chain
 from .exact.engine import ExactEngine
@@ -30,13 +32,24 @@ USUAL, STURDY, MARKOV = range(3)
 
 
 class Solver:
-    """`Engine`'s passes over all lines. Call them inside `run`, which deals with lines that fail."""
+    """`Engine`'s passes over all lines. Call them inside `run`, which deals with lines that fail.
 
-    def __init__(self, model: Model, data: Observations, chain: Chain | None = None) -> None:
+    `schemes` has each line's, if they are not all the model's.
+    """
+
+    def __init__(
+        self, model: Model, data: Observations, chain: Chain | None = None, schemes: np.ndarray | None = None
+    ) -> None:
         self.model, self.scheme, self.data = model, scheme_of(model), data
         self.n_lines = len(data.codes)
         self.levels = np.full(self.n_lines, MARKOV if model.markov else USUAL)
         self._usual = chain
+        self.groups: list[tuple[Model, np.ndarray]] = [(model, np.arange(self.n_lines))]
+        if schemes is not None:
+            rows: dict[Scheme, list[int]] = {}
+            for row, scheme in enumerate(schemes.tolist()):
+                rows.setdefault(scheme, []).append(row)
+            self.groups = [(with_scheme(model, scheme), np.array(own)) for scheme, own in rows.items()]
 
     def run(self, compute: Callable[["Solver"], Result]) -> Result:
         """`compute(self)`, started afresh whenever a line has had to change chains."""
@@ -120,18 +133,20 @@ class Solver:
     @cached_property
     def _engines(self) -> list[Engine]:
         engines: list[Engine] = []
-        for level in (USUAL, STURDY, MARKOV):
-            if not (rows := np.flatnonzero(self.levels == level)).size:
+        for (model, lines), level in product(self.groups, (USUAL, STURDY, MARKOV)):
+            if not (rows := lines[self.levels[lines] == level]).size:
                 continue
             data = self.data if len(rows) == self.n_lines else self.data._replace(codes=self.data.codes[rows])
+            scheme = scheme_of(model)
             if level == MARKOV:
-                pool = self.pool if data is self.data else Pool(data, self.scheme.shares > 0)
-                engines.append(MarkovEngine(markov_chain_of(self.model), pool, rows))
+                is_whole = data is self.data and scheme == self.scheme
+                pool = self.pool if is_whole else Pool(data, scheme.shares > 0)
+                engines.append(MarkovEngine(markov_chain_of(model), pool, rows))
             elif level == USUAL:
-                engines.append(ExactEngine(self._usual or chain_of(self.model), self.scheme, data, rows))
+                engines.append(ExactEngine(self._usual or chain_of(model), scheme, data, rows))
             else:
                 try:
-                    engines.append(ExactEngine(sturdy_chain_of(self.model), self.scheme, data, rows))
+                    engines.append(ExactEngine(sturdy_chain_of(model), scheme, data, rows))
                 except NumericalError:  # no such chain is stable
                     self.levels[rows] = MARKOV
         return engines

@@ -9,18 +9,20 @@ from typing import Any, TypeVar, cast
 import pandas as pd
 
 from .._support.checks import checked_seed
-from .._support.messages import collected, recall
+from .._support.messages import collected, recall, unless_several_families
 from ..cross import Cross, stamped
+from ..errors import InputError
 from ..findings import Finding
-from ..model import Model, is_stated, scheme_of
+from ..model import Model, checked_model, is_stated, scheme_of
+from ..population import Population, only_family_of, with_only_family
 from ..provenance import Step, step_of
-from .carried import taken_up
+from .carried import model_with, taken_up
 from .designs import check_skew, under_scheme, with_design
 
 Analysis = TypeVar("Analysis", bound=Callable[..., Any])
 
 
-def analysis(function: Analysis, *, fits_model: bool = False) -> Analysis:
+def analysis(function: Analysis, *, fits_model: bool = False, takes_population: bool = False) -> Analysis:
     """For a public function of a `cross` and a `model`."""
     parameters = signature(function)
 
@@ -32,31 +34,87 @@ def analysis(function: Analysis, *, fits_model: bool = False) -> Analysis:
         is_random = "seed" in arguments and arguments.get("method", "draw") == "draw"
         if is_random:
             arguments["seed"] = checked_seed(arguments["seed"])
-        with collected() as own:
-            cross, model = taken_up(arguments.pop("cross"), arguments["model"], fits_model=fits_model)
-            standing = _standing(cross, model)
-            arguments["model"] = model
-            cross, settled = under_scheme(cross.replace(findings=()), model)
-            result = function(cross, **arguments | {"model": settled})
-        findings = tuple(dict.fromkeys([*standing, *own]))
-        recall(standing)
-        if isinstance(result, pd.DataFrame):
-            result.attrs["findings"] = findings
-            return result
-        step = step_of(function.__name__, arguments, seed=arguments["seed"] if is_random else None)
-        is_guess = settled.generation is None and not fits_model
-        crosses = {
-            name: _handed_on(own_cross, cross, result.model, step, is_guess)
-            for name, own_cross in vars(result).items()
-            if isinstance(own_cross, Cross)
-        }
-        return replace(result, findings=findings, **crosses)
+        given, seed = arguments.pop("cross"), arguments["seed"] if is_random else None
+        if not isinstance(given, Population):
+            return _on_cross(function, given, arguments, seed, fits_model)
+        if (only := only_family_of(given)) is not None:
+            return _on_only_family(function, given, only, arguments, seed, fits_model)
+        if not takes_population:
+            raise InputError(
+                f"{function.__name__} takes one family, and this population has {len(given.families)}. "
+                "Give it each cross from the population's `split`."
+            )
+        return _on_population(function, given, arguments, seed)
 
     return cast(Analysis, run)
 
 
 def model_fitting(function: Analysis) -> Analysis:
     return analysis(function, fits_model=True)
+
+
+def joint_analysis(function: Analysis) -> Analysis:
+    """For one that takes a `Population` too."""
+    return analysis(function, takes_population=True)
+
+
+def _on_cross(
+    function: Callable[..., Any], given: Any, arguments: dict[str, Any], seed: int | None, fits_model: bool
+) -> Any:
+    with collected() as own:
+        cross, model = taken_up(given, arguments["model"], fits_model=fits_model)
+        standing = _standing(cross, model)
+        with unless_several_families(standing):
+            cross, settled = under_scheme(cross.replace(findings=()), model)
+            result = function(cross, **arguments | {"model": settled})
+    step = step_of(function.__name__, arguments | {"model": model}, seed=seed)
+    is_guess = settled.generation is None and not fits_model
+    return _finished(
+        result, standing, own, lambda made: _handed_on(made, cross, result.model, step, is_guess)
+    )
+
+
+def _on_only_family(
+    function: Callable[..., Any],
+    population: Population,
+    cross: Cross,
+    arguments: dict[str, Any],
+    seed: int | None,
+    fits_model: bool,
+) -> Any:
+    """A pedigree of one family only names its parents and its scheme."""
+    model, written = arguments["model"], population.pedigree["scheme"].iloc[0]
+    if written and not is_stated(checked_model(model)):
+        model = (model or model_with(cross, {})).replace(design=written, recurrent=model and model.recurrent)
+    result = _on_cross(function, cross, arguments | {"model": model}, seed, fits_model)
+    if not hasattr(result, "population"):
+        return result
+    observed = getattr(result, "observed", None) or result.cross
+    return replace(result, population=with_only_family(population, observed))
+
+
+def _on_population(
+    function: Callable[..., Any], population: Population, arguments: dict[str, Any], seed: int | None
+) -> Any:
+    arguments = arguments | {"model": checked_model(arguments["model"])}
+    with collected() as own:
+        result = function(population, **arguments)
+    steps = (*population.cross.provenance, step_of(function.__name__, arguments, seed=seed))
+    return _finished(
+        result, list(population.findings), own, lambda made: made.replace(provenance=steps, model=None)
+    )
+
+
+def _finished(
+    result: Any, standing: list[Finding], own: list[Finding], handed_on: Callable[[Cross], Cross]
+) -> Any:
+    findings = tuple(dict.fromkeys([*standing, *own]))
+    recall(standing)
+    if isinstance(result, pd.DataFrame):
+        result.attrs["findings"] = findings
+        return result
+    crosses = {name: handed_on(made) for name, made in vars(result).items() if isinstance(made, Cross)}
+    return replace(result, findings=findings, **crosses)
 
 
 def _standing(cross: Cross, model: Model) -> list[Finding]:

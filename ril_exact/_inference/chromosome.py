@@ -39,6 +39,7 @@ class Chromosome:
     evidence: Evidence
     erratic: np.ndarray | None = None  # lines that get the Markov model whatever the model
     unlinked: bool = False  # a mere list of markers, whatever `cm` says
+    schemes: np.ndarray | None = None  # each line's, in the place of the model's
 
     @classmethod
     def of(cls, cross: Cross, name: str, columns: np.ndarray | None = None) -> Chromosome:
@@ -60,8 +61,10 @@ class Chromosome:
         return self._with_cells(partial(_columns_at, order), markers=self.markers[order], cm=self.cm[order])
 
     def of_lines(self, rows: np.ndarray) -> Chromosome:
-        erratic = None if self.erratic is None else self.erratic[rows]
-        return self._with_cells(lambda cells: cells[rows], lines=self.lines[rows], erratic=erratic)
+        erratic, schemes = (None if own is None else own[rows] for own in (self.erratic, self.schemes))
+        return self._with_cells(
+            lambda cells: cells[rows], lines=self.lines[rows], erratic=erratic, schemes=schemes
+        )
 
     def without_calls(self, hidden: np.ndarray) -> Chromosome:
         return replace(self, calls=self.calls * ~hidden, evidence=self.evidence.without(hidden))
@@ -86,7 +89,7 @@ class Chromosome:
     def solver(self, model: Model, chain: Chain | None = None) -> Solver:
         if error_rate_of(model) == 0 and isinstance(self.evidence, HardCalls):
             self._check_ties(model)
-        solver = Solver(model, self.evidence.observations(model), chain)
+        solver = Solver(model, self.evidence.observations(model), chain, self.schemes)
         if self.erratic is not None:
             solver.levels[self.erratic] = MARKOV
         return solver

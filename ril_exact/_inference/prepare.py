@@ -126,7 +126,7 @@ def prepare(
     cross: Cross, model: Any, need: Need, jobs: int | None = None, progress: bool = False
 ) -> Prepared:
     """Also warns of data or a map from which no right result can come."""
-    cross = _without_unmapped(cross) if need >= Need.MAP else cross
+    cross = without_unmapped(cross) if need >= Need.MAP else cross
     given = Prepared(cross, checked_model(model), None, jobs, progress)
     physical = physical_only(cross) if need >= Need.MAP else []
     for name in cross.chromosomes if need >= Need.MAP else ():
@@ -228,7 +228,7 @@ def learned_from(ready: Prepared) -> Prepared:
     return replace(ready, cross=cross.replace(trust=trust), model=model, trust=trust)
 
 
-def _without_unmapped(cross: Cross) -> Cross:
+def without_unmapped(cross: Cross) -> Cross:
     """A few markers that the map lacks need not stop the others."""
     is_unmapped = np.zeros(len(cross.markers), bool)
     cm, bp = cross.markers["cm"].to_numpy(), file_base_pairs(cross)

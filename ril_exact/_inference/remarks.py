@@ -28,17 +28,20 @@ def tell_trust(cross: Cross, trust: Trust, *, is_new: bool) -> None:
             "links, and their cM are 0.",
             markers=sites.index[trust.is_unplaced],
         )
-    reasons = sites["reason"][~trust.is_unplaced]
+    tell_order(sites["reason"][~trust.is_unplaced])
+    tell_doubtful_lines(trust)
+    tell_faulty_markers(faulty, int(sites["trusted"].sum()), "kept but not used for the map")
+    tell_phase(cross, sites, trust.model, is_new=is_new)
+    tell_spacing(sites[sites["trusted"] & ~trust.is_unplaced])
+
+
+def tell_order(reasons: pd.Series) -> None:
     if reasons.isin(["noisy", "unlinked", "misplaced"]).sum() > (reasons == "").sum() / 2:
         tell(
             "order-doubtful",
             "A third or more of the segregating sites do not follow their neighbours, so the order "
             "is likely wrong. Check the positions, or find the order with `ril-exact build`.",
         )
-    tell_doubtful_lines(trust)
-    tell_faulty_markers(faulty, int(sites["trusted"].sum()), "kept but not used for the map")
-    tell_phase(cross, sites, trust.model, is_new=is_new)
-    tell_spacing(sites[sites["trusted"] & ~trust.is_unplaced])
 
 
 def tell_doubtful_lines(trust: Trust) -> None:

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..findings import SEVERITY_OF, Finding
+from ..findings import MISLEADING_IN_SEVERAL_FAMILIES, SEVERITY_OF, Finding
 
 logger = logging.getLogger("ril_exact")
 PROGRESS = "progress"  # in the place of a severity: no result keeps such a note
@@ -97,6 +97,27 @@ def withheld(*codes: str) -> Iterator[None]:
 def while_reading(*, is_design_stated: bool) -> AbstractContextManager[None]:
     """A reader does not know a stated design, so the analysis tells whichever of these still holds."""
     return withheld("skewed-alleles", "taken-as-backcross") if is_design_stated else nullcontext()
+
+
+@contextmanager
+def told_first(code: str, misleading: Iterable[str]) -> Iterator[None]:
+    """Any finding with that code goes before the others of the work inside, and silences the `misleading`."""
+    findings: list[Finding] = []
+    try:
+        with held(unwanted_codes(), with_progress=False) as findings:
+            yield
+    finally:
+        silenced = {*misleading} if any(finding.code == code for finding in findings) else ()
+        for finding in sorted(findings, key=lambda finding: finding.code != code):
+            if finding.code not in silenced:
+                pass_on(finding)
+
+
+def unless_several_families(findings: Iterable[Finding]) -> AbstractContextManager[None]:
+    """In a file of several families that is taken for one, sound sites seem faulty and the assembly wrong."""
+    if all(finding.code != "several-families" for finding in findings):
+        return nullcontext()
+    return withheld(*MISLEADING_IN_SEVERAL_FAMILIES)
 
 
 def unwanted_codes() -> frozenset[str]:

@@ -3,16 +3,18 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._inference.segregation import with_segregation
 from .._support.memory import release_freed_memory
-from .._support.messages import collected, listed, tell
+from .._support.messages import collected, listed, tell, told_first
 from ..cross import Cross, reordered
+from ..findings import MISLEADING_IN_SEVERAL_FAMILIES
 from ..provenance import Step, step_of
+from ._codes.clusters import with_likely_families
 from ._codes.design import with_checked_design
 from ._codes.parentage import check_parentage
 from ._codes.parents import by_parents
@@ -129,13 +131,23 @@ def read_cross(
     """
     arguments: dict[str, Any] = locals()
     options = ReadOptions(**{name: value for name, value in arguments.items() if name != "path"})
-    with collected() as findings:
-        cross = _read_whole(path, options)
+    with collected() as findings, told_first("several-families", MISLEADING_IN_SEVERAL_FAMILIES):
+        cross = as_one_family(with_families_noticed(read_samples(path, options)), options.parents)
     return cross.replace(findings=tuple(findings))
 
 
-def _read_whole(path: Any, options: ReadOptions) -> Cross:
-    given, part = _located(path)
+class Samples(NamedTuple):
+    """A file's `cross` with any parents still among its lines, and what its reading has yet to use."""
+
+    cross: Cross
+    name: object
+    phenotypes: Any
+    columns: NamedColumns
+    encoding: str | None
+
+
+def read_samples(path: Any, options: ReadOptions) -> Samples:
+    given, part = located(path)
     encoding = options.encoding
     name, named = "The DataFrame" if isinstance(given, pd.DataFrame) else given, NamedColumns(options.columns)
     options = replace(options, sheet=part or options.sheet)
@@ -143,7 +155,7 @@ def _read_whole(path: Any, options: ReadOptions) -> Cross:
     phenotypes_given = _companion(name, options.phenotypes, "phe")
     markers = None
     if map_given is not None:
-        file, part = _located(map_given)
+        file, part = located(map_given)
         with open_source(file, encoding, part, is_map, "map (--map FILE#NAME)") as source:
             source.prepared = named.apply
             markers, map_name = read_map(source), source.name
@@ -156,22 +168,36 @@ def _read_whole(path: Any, options: ReadOptions) -> Cross:
     if record is not None:
         cross = _with_its_record(cross, record, kind, options, markers, name)
     _note_unused(options, kind, given, name, has_reads=bool(record and record.reads))
-    cross = in_map_order(cross, name)
-    if options.parents is not None:
-        cross = by_parents(cross, name, options.parents)
-        release_freed_memory()
-    if phenotypes_given is not None:
-        file, part = _located(phenotypes_given)
-        with open_source(
-            file, encoding, part, lambda _: True, "phenotypes (--phenotypes FILE#NAME)"
-        ) as source:
-            cross = with_phenotypes(cross, named.apply(source.table()))
-    named.check_found()
-    cross = with_segregation(cross)
-    check_parentage(cross, name, cross.origin.parents)
-    cross = with_checked_design(cross, name)
     step = _step(options, [path, map_given, phenotypes_given])
-    return cross.replace(metadata={FORMAT_KEY: kind}, provenance=(*cross.provenance, step))
+    cross = in_map_order(cross, name).replace(
+        metadata={FORMAT_KEY: kind}, provenance=(*cross.provenance, step)
+    )
+    return Samples(cross, name, phenotypes_given, named, encoding)
+
+
+def with_their_phenotypes(samples: Samples) -> Cross:
+    cross = samples.cross
+    if samples.phenotypes is not None:
+        file, part = located(samples.phenotypes)
+        with open_source(
+            file, samples.encoding, part, lambda _: True, "phenotypes (--phenotypes FILE#NAME)"
+        ) as source:
+            cross = with_phenotypes(cross, samples.columns.apply(source.table()))
+    samples.columns.check_found()
+    return cross
+
+
+def with_families_noticed(samples: Samples) -> Samples:
+    return samples._replace(cross=with_likely_families(samples.cross, samples.name))
+
+
+def as_one_family(samples: Samples, parents: tuple[str, ...] | None) -> Cross:
+    if parents is not None:
+        samples = samples._replace(cross=by_parents(samples.cross, samples.name, parents))
+        release_freed_memory()
+    cross = with_segregation(with_their_phenotypes(samples))
+    check_parentage(cross, samples.name, cross.origin.parents)
+    return with_checked_design(cross, samples.name)
 
 
 def _with_its_record(
@@ -189,13 +215,13 @@ def _with_its_record(
     elif kind == "vcf" and own_map is None:  # it has markers of one cM in physical order
         ranks = record.markers.index.get_indexer(cross.markers.index)
         cross = reordered(cross, np.argsort(ranks, kind="stable")) if (ranks >= 0).all() else cross
-    if steps := [step.call for step in record.provenance if step.call != "read_cross"]:
+    if steps := [step.call for step in record.provenance if not step.call.startswith("read_")]:
         tell("record-read", f"{source} comes with what was learned by {', '.join(dict.fromkeys(steps))}.")
     return with_record(cross, record)
 
 
 def _step(options: ReadOptions, sources: list[Any]) -> Step:
-    files = [_located(source)[0] for source in sources if source is not None]
+    files = [located(source)[0] for source in sources if source is not None]
     given = {
         field.name: value
         for field in fields(options)
@@ -208,7 +234,7 @@ def _step(options: ReadOptions, sources: list[Any]) -> Step:
     return step_of("read_cross", given, inputs=inputs)
 
 
-def _located(given: Any) -> tuple[Any, str | None]:
+def located(given: Any) -> tuple[Any, str | None]:
     return (given, None) if isinstance(given, pd.DataFrame) else with_part(given)
 
 

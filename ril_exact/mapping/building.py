@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from .._inference.analysis import analysis
+from .._inference.analysis import joint_analysis
 from .._inference.gaps import MERGED
 from .._inference.generation import note_generation
 from .._inference.plausibility import check_lengths, note_unlinked
@@ -17,6 +17,7 @@ from .._support.messages import counted, listed, tell, withheld
 from ..calls import MISSING
 from ..cross import Cross, swapped_since_reading, with_calls, with_likeliest_calls
 from ..model import Model, checked_model
+from ..population import Population
 from ._build.agreement import agreement, tell_agreement
 from ._build.draft import MapDraft, causes, doubts
 from ._build.from_calls import FromCalls
@@ -47,9 +48,9 @@ class Build(MapEstimate):
     conflicts: pd.DataFrame | None = field(default=None, kw_only=True)
 
 
-@analysis
+@joint_analysis
 def build_map(
-    cross: Cross,
+    cross: Cross | Population,
     model: Model | None = None,
     *,
     anchor: bool = False,

@@ -6,8 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .._inference.analysis import analysis
+from .._inference.analysis import joint_analysis
 from .._inference.chromosome import Chromosome
+from .._inference.families.prepared import (
+    PreparedFamilies,
+    learned_in_order,
+    prepare_families,
+    with_observed_alleles,
+)
+from .._inference.families.remarks import tell_fit
 from .._inference.gaps import Fit, fit_chromosome, rescored
 from .._inference.learning.trust import refitted
 from .._inference.plausibility import check_fitted, note_unlinked
@@ -30,13 +37,15 @@ from ..cross import Cross, chromosome_columns
 from ..findings import Finding
 from ..learned import Learned
 from ..model import Model, checked_model
+from ..population import Population, on_map
 
 
 @dataclass(frozen=True, eq=False)
 class MapEstimate:
     """The `cross` on its fitted map, and its `chromosomes` with `markers`, `length_cm` and `loglik`.
 
-    `learned` says how far each site and line was trusted, and is None if all were believed.
+    `learned` says how far each site and line was trusted, and is None if all were believed. From a
+    `Population`, the calls are parents of origin, and `population` is the one given on the shared map.
     """
 
     cross: Cross
@@ -44,6 +53,7 @@ class MapEstimate:
     model: Model
     learned: Learned | None = field(default=None, kw_only=True)
     findings: tuple[Finding, ...] = field(default=(), kw_only=True)
+    population: Population | None = field(default=None, kw_only=True)
 
     @property
     def markers(self) -> pd.DataFrame:
@@ -51,9 +61,9 @@ class MapEstimate:
         return self.cross.markers
 
 
-@analysis
+@joint_analysis
 def estimate_map(
-    cross: Cross,
+    cross: Cross | Population,
     model: Model | None = None,
     *,
     regularise: bool | None = None,
@@ -72,6 +82,8 @@ def estimate_map(
         The default is True for a cross that has only base pairs, or that carries trust. Substitution and
         introgression lines keep the map that they have, unless this is given.
     """
+    if isinstance(cross, Population):
+        return _shared_map(cross, checked_model(model), regularise, jobs, progress)
     given = Prepared(cross, checked_model(model), None, jobs, progress)
     if regularise is None and keeps_its_map(cross):
         ready = prepare(cross, model, Need.TRUST, jobs, progress)
@@ -103,6 +115,27 @@ def estimate_map(
     estimate = map_estimate(cross, fits, model)
     check_fitted(estimate.cross, model)
     return replace(estimate, cross=ready.as_coded(estimate.cross))
+
+
+def _shared_map(
+    population: Population, model: Model, regularise: bool | None, jobs: int | None, progress: bool
+) -> MapEstimate:
+    population = on_map(population, population.markers.assign(cm=np.nan))
+    if regularise or regularise is None:
+        ready = learned_in_order(population, model, jobs, progress)
+        tell_fit(ready.population, ready.fit, is_new=True)
+        note_unlinked(ready.cross)
+        return estimate_of(ready)
+    ready = prepare_families(population, model, Need.ORDER, jobs, progress)
+    fits = [fit for _, fit in ready.each_chromosome(partial(fit_chromosome, ready.model), "Fitting")]
+    estimate = map_estimate(with_observed_alleles(ready), fits, ready.model)
+    note_unlinked(estimate.cross)
+    return replace(estimate, population=on_map(population, estimate.markers))
+
+
+def estimate_of(ready: PreparedFamilies) -> MapEstimate:
+    cross, table = with_observed_alleles(ready), chromosome_table(ready)
+    return MapEstimate(cross, table, ready.model, learned=ready.learned, population=ready.population)
 
 
 def _learned_map(given: Prepared) -> MapEstimate:

@@ -8,22 +8,24 @@ import numpy as np
 import pandas as pd
 
 from .._hmm.solver import Solver
-from .._inference.analysis import analysis
+from .._inference.analysis import joint_analysis
 from .._inference.chromosome import Chromosome
+from .._inference.families.prepared import PreparedFamilies, prepare_lines
 from .._inference.gaps import Fit, fit_order
 from .._inference.plausibility import note_lengths
-from .._inference.prepare import Need, prepare
+from .._inference.prepare import Need
 from .._linkage.two_point import LN10
 from .._support.messages import listed
 from .._support.parallel import checkpoint
 from ..cross import Cross, columns_of
 from ..errors import InputError
 from ..model import Model, as_markov
+from ..population import Population
 
 
-@analysis
+@joint_analysis
 def compare_orders(
-    cross: Cross,
+    cross: Cross | Population,
     orders: Iterable[Sequence[str]],
     model: Model | None = None,
     *,
@@ -37,11 +39,16 @@ def compare_orders(
     `lod` (positive favours that order), `length_cm`, `loglik`, and the same three under the Markov
     model, prefixed `markov_`.
     """
-    ready = prepare(cross, model, Need.ORDER, jobs, progress)
+    if isinstance(cross, Population) and cross.learned is None:  # no other chromosome is needed
+        cross = cross.subset(chr=one_chromosome(cross.cross, chr))
+    ready = prepare_lines(cross, model, Need.ORDER, jobs, progress)
     model, orders = ready.model, list(orders)
     if any(isinstance(order, str) or not np.iterable(order) for order in orders):
         raise InputError('orders must be a list of lists of marker names, such as [["m1", "m3", "m2"]].')
-    chromosome = ready.chromosome(one_chromosome(cross, chr))
+    name = one_chromosome(ready.cross, chr)
+    chromosome = (
+        ready.sound_chromosome(name) if isinstance(ready, PreparedFamilies) else ready.chromosome(name)
+    )
     candidates = [np.arange(len(chromosome.markers))]
     candidates += [_permutation(chromosome, order, i + 1) for i, order in enumerate(orders)]
     if ready.trust is not None:

@@ -6,15 +6,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .._inference.analysis import analysis
+from .._inference.analysis import joint_analysis
 from .._inference.chromosome import Chromosome
-from .._inference.prepare import Need, prepare
+from .._inference.families.prepared import prepare_lines
+from .._inference.prepare import Need
 from .._support.messages import counted, tell
 from ..calls import MISSING, A
 from ..cross import Cross
 from ..findings import Finding
 from ..learned import Learned
 from ..model import Model, without_genotyping
+from ..population import Population
 from ..probabilities import posterior
 from .places import smooth_base_pairs
 from .segments import changes_in
@@ -37,16 +39,16 @@ class BinMap:
     findings: tuple[Finding, ...] = field(default=(), kw_only=True)
 
 
-@analysis
+@joint_analysis
 def bin_map(
-    cross: Cross, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
+    cross: Cross | Population, model: Model | None = None, *, jobs: int | None = None, progress: bool = False
 ) -> BinMap:
     """Condense a dense map for a QTL scan. A bin ends at each breakpoint that `find_crossovers` gives.
 
     Unless both an error rate and cM are given, they are learned as in `impute`. A line with next to no
     evidence on a chromosome has missing calls there.
     """
-    ready = prepare(cross, model, Need.TRUST, jobs, progress).placed()
+    ready = prepare_lines(cross, model, Need.TRUST, jobs, progress).placed()
     cross, calls, tables = ready.cross, [], []
     for columns, (starts, called) in ready.each_chromosome(partial(_binned, ready.model), "Bins"):
         calls.append(called)

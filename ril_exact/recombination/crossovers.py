@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .._hmm.solver import Solver
-from .._inference.analysis import analysis
+from .._inference.analysis import joint_analysis
 from .._inference.chromosome import Chromosome
-from .._inference.prepare import Need, Prepared, prepare
+from .._inference.families.prepared import prepare_lines
+from .._inference.prepare import Need, Prepared
 from .._support.checks import checked_seed
 from .._support.messages import listed, tell
 from .._support.random import generator_for
@@ -17,7 +18,8 @@ from ..calls import GENOTYPES
 from ..cross import Cross
 from ..findings import Finding
 from ..learned import Learned
-from ..model import Model
+from ..model import Model, scheme_of
+from ..population import Population
 from ..probabilities import posterior
 from .places import smooth_base_pairs
 from .segments import Change, changes_in
@@ -57,9 +59,9 @@ class Crossovers:
         return f"<Crossovers: {mean:.1f} a line, {len(self.breakpoints):,} breakpoints>"
 
 
-@analysis
+@joint_analysis
 def find_crossovers(
-    cross: Cross,
+    cross: Cross | Population,
     model: Model | None = None,
     *,
     seed: int | None = 0,
@@ -72,7 +74,7 @@ def find_crossovers(
     random draws of whole chromosomes, which `seed` makes repeatable.
     """
     seed = checked_seed(seed)
-    return crossovers_of(prepare(cross, model, Need.TRUST, jobs, progress).placed(), seed)
+    return crossovers_of(prepare_lines(cross, model, Need.TRUST, jobs, progress).placed(), seed)
 
 
 def crossovers_of(ready: Prepared, seed: int, draws: int | None = None) -> Crossovers:
@@ -122,7 +124,10 @@ def _expected_counts(model: Model, seed: int, asked: int | None, chromosome: Chr
         rng, total = generator_for(seed, chromosome.name), np.zeros(len(chromosome.lines))
         for batch in np.array_split(np.arange(draws), min(draws, 1 + int(draws * cells // _CELLS_AT_ONCE))):
             for drawn in solver.draws(grid, gaps, len(batch), rng):
-                total += solver.scheme.crossovers_in(np.diff(drawn.view(np.int8), axis=0)).sum(axis=0)
+                changes = np.diff(drawn.view(np.int8), axis=0)
+                for own, rows in solver.groups:
+                    part = changes if len(rows) == len(total) else changes[:, rows]
+                    total[rows] += scheme_of(own).crossovers_in(part).sum(axis=0)
         return total / draws
 
     return chromosome.solve(model, compute)

@@ -16,6 +16,10 @@ class MarkovChain(NamedTuple):
     scheme: Scheme
     map_function: str = "haldane"
 
+    @property
+    def shares(self) -> np.ndarray:
+        return self.scheme.shares
+
     def matrices(self, morgans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Gaps x genotypes x genotypes of transition probabilities, and their derivatives."""
         distance, rate = as_haldane(morgans, self.map_function)

@@ -13,7 +13,6 @@ import numpy as np
 from ..._support.parallel import checkpoint
 from ..engine import FORWARD, SLOPES, Edges
 from ..simd import aligned
-from .chain import MarkovChain
 from .kernels import MESSAGES, OTHERS, forward, sweep
 
 WHOLE_CELLS, _SEGMENT_CELLS = 200_000, 60_000
@@ -27,6 +26,15 @@ class Emissions(Protocol):
     def shape(self) -> tuple[int, ...]: ...
 
     def __getitem__(self, sites: slice | np.ndarray, /) -> np.ndarray: ...
+
+
+class Transitions(Protocol):
+    """A chain of three states, such as a `MarkovChain`."""
+
+    @property
+    def shares(self) -> np.ndarray: ...
+
+    def matrices(self, morgans: np.ndarray) -> tuple[np.ndarray, np.ndarray]: ...
 
 
 def normalised(values: np.ndarray) -> np.ndarray:
@@ -45,8 +53,8 @@ def spans(sites: int, lines: int, multiple: int = 1) -> list[slice]:
 class Passes:
     """Over sites x genotypes x lines of `emissions`, padded to whole blocks, and `gaps` in Morgans."""
 
-    def __init__(self, emissions: Emissions, chain: MarkovChain, gaps: np.ndarray) -> None:
-        self._emissions, self._start = emissions, chain.scheme.shares
+    def __init__(self, emissions: Emissions, chain: Transitions, gaps: np.ndarray) -> None:
+        self._emissions, self._start = emissions, chain.shares
         (self._moves, self._slopes), (self._sites, _, self._lines) = chain.matrices(gaps), emissions.shape
         self._sums = np.empty((len(gaps), 2))
 

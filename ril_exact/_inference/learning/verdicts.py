@@ -95,14 +95,19 @@ def site_table(cross: Cross, found: LastWord) -> pd.DataFrame:
     )
 
 
-def line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
-    faults = [LINE_FAULTS[number] for number in outcome.shared.faults]
+def blank_lines(cross: Cross) -> tuple[np.ndarray, np.ndarray]:
+    """The share of the sites at which each line has evidence, and whether that is next to none."""
     if (soft := soft_calls_of(cross)) is None:
         typed = 1 - count_calls(cross.calls)[:, MISSING] / len(cross.markers)
     else:  # GT may be masked
         typed = soft.where(soft.likelihoods.min(axis=1) < 1, axis=1) / len(cross.markers)
     usual = np.median(typed)
-    is_blank = (typed < _BLANK * usual) & (_BLANK * usual * len(cross.markers) >= 1)
+    return typed, (typed < _BLANK * usual) & (_BLANK * usual * len(cross.markers) >= 1)
+
+
+def line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
+    faults = [LINE_FAULTS[number] for number in outcome.shared.faults]
+    typed, is_blank = blank_lines(cross)
     reasons = np.where(is_blank, "blank", [fault.reason for fault in faults])
     # The screen of `info` and `build` knows such a line as a duplicate, whatever else is wrong with it.
     is_doubted = ~np.isin(reasons, ("", "blank"))

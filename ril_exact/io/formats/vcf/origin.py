@@ -5,11 +5,16 @@ from pathlib import Path
 
 import pandas as pd
 
+from ....cross import Cross
+from ....errors import InputError
+from .writer import OWN_HEADER
+
 # Header lines of a file that was written back.
 KEPT_HEADER, KEPT_VERSION = "##ril-exactKeptAlleles=", 1
 PARENTS_HEADER = "##ril-exactParents="
 UNUSED_HEADER = "##ril-exactUnusedSamples="
 CALLS_HEADER = "##ril-exactEvidence=GT"
+FAMILIES_HEADER, FAMILIES_VERSION = "##ril-exactFamilies=", 1  # in the place of KEPT_HEADER
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,3 +32,21 @@ class VcfOrigin:
 def stamp_of(path: Path) -> tuple[int, int] | None:
     """Changes with the file. None for one that cannot be read a second time."""
     return (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else None
+
+
+def checked_source(cross: Cross, option: str) -> VcfOrigin:
+    """Raises InputError unless the cross's VCF can be read once more, as the `option` needs."""
+    origin = cross.origin.vcf
+    if origin is None or OWN_HEADER in origin.header:
+        raise InputError(f"{option} needs a cross that was read from a VCF with real alleles. Leave it out.")
+    if origin.stamp is None:
+        raise InputError(f"{option} reads {origin.path} twice, so that cannot be a pipe. Save it as a file.")
+    check_unchanged(origin.path, origin.stamp, option)
+    return origin
+
+
+def check_unchanged(path: Path, stamp: tuple[int, int] | None, option: str) -> None:
+    if stamp_of(path) != stamp:
+        raise InputError(
+            f"{path} has changed or gone since it was read, and {option} needs it. Read it again."
+        )

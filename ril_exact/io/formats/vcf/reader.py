@@ -72,7 +72,7 @@ def _without_copies(parsed: Iterator[tuple[Path, list[Piece]]]) -> Iterator[Piec
 
 
 def read_binary(path: Path, options: ReadOptions) -> Cross:
-    _check_binary(path)
+    check_binary(path)
     # Resolved, since htslib would take some relative names for addresses.
     return joined(path, options, pieces_of(path, options, path.resolve()))
 
@@ -129,7 +129,7 @@ def _rows(path: Path, encoding: str | None) -> Generator[str, None, None]:
         yield from (str(record).rstrip("\n") for record in reader)
 
 
-def _check_binary(path: Path) -> None:
+def check_binary(path: Path) -> None:
     """htslib has no limit on expansion, misses a cut between blocks, and exits on a field of no type."""
     compressed, packed_size = leading_bytes(path).startswith(b"\x1f\x8b"), path.stat().st_size
 

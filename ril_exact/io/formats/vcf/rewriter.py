@@ -23,13 +23,12 @@ from .origin import (
     PARENTS_HEADER,
     UNUSED_HEADER,
     VcfOrigin,
-    stamp_of,
+    checked_source,
 )
 from .reader import text_rows
 from .record import genotype_places
 from .samples import A_IF_UNCALLED, B_IF_UNCALLED, KEPT, NewFields, as_words, rewritten
 from .shown import Shown
-from .writer import OWN_HEADER
 
 _DECLARATION = re.compile(r"##(\w+)=<ID=([^,>]*)")
 _GT = re.compile("\t([^\t:]*)")
@@ -38,16 +37,8 @@ _CELLS_AT_ONCE = 1 << 17
 
 
 def checked_origin(cross: Cross) -> VcfOrigin:
-    """Raises InputError unless the cross's VCF can be read once more."""
-    origin, option = cross.origin.vcf, "keep_alleles (--keep-alleles)"
-    if origin is None or OWN_HEADER in origin.header:
-        raise InputError(f"{option} needs a cross that was read from a VCF with real alleles. Leave it out.")
-    if origin.stamp is None:
-        raise InputError(f"{option} reads {origin.path} twice, so that cannot be a pipe. Save it as a file.")
-    if stamp_of(origin.path) != origin.stamp:
-        raise InputError(
-            f"{origin.path} has changed or gone since it was read, and {option} needs it. Read it again."
-        )
+    """Raises InputError unless the cross's VCF can be read once more, and has all its markers."""
+    origin = checked_source(cross, option := "keep_alleles (--keep-alleles)")
     if (foreign := cross.markers.index.difference(origin.sites.index)).size:
         raise InputError(f"Marker {foreign[0]} is not in {origin.path}. Leave it out, or leave out {option}.")
     return origin

@@ -1,0 +1,127 @@
+"""The final pass of an imputation: every line's parents of origin by the exact chain, and then its alleles."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._hmm.solver import Solver
+from ..._support.random import generator_for
+from ...calls import ADMITS, MISSING
+from ...cross import base_pairs
+from ...learned import is_faulty
+from ...model import Model
+from ...population import parent_genotypes_of
+from ..calling import chance_of, keeping, most_probable
+from .alleles import Alleles, allele_chances, as_chances, as_parts, knots_of, with_knots, without_own_evidence
+from .inherited import inherited
+from .prepared import PreparedFamilies
+from .state import ChromosomeFit, Parameters
+from .uniformity import Region
+
+
+class Wanted(NamedTuple):
+    """As in `impute`. `posterior` keeps all three probabilities of each parent of origin."""
+
+    method: str
+    threshold: float
+    correct: bool
+    seed: int
+    posterior: bool
+
+
+class Filled(NamedTuple):
+    """Lines x markers of parents of origin, and markers x 3 x lines of their `posterior` if it was wanted."""
+
+    calls: np.ndarray
+    posterior: np.ndarray
+    alleles: Alleles
+
+
+class _Part(NamedTuple):
+    origins: np.ndarray
+    posterior: np.ndarray
+    chances: np.ndarray
+    knots: tuple[np.ndarray, np.ndarray]
+
+
+def filled(ready: PreparedFamilies, wanted: Wanted) -> Filled:
+    population, fit, file = ready.population, ready.fit, parent_genotypes_of(ready.population)
+    observed, sites = population.cross.calls, fit.learned.sites
+    origins, calls = np.empty_like(observed), np.empty_like(observed)
+    chances = np.empty((*observed.shape[::-1], 2), np.uint16)
+    posterior = np.empty((len(sites) * wanted.posterior, 3, len(observed)))
+    placed, knots = sites[["cm"]].assign(bp=base_pairs(population.cross)), {}
+    task = partial(_filled, ready.model, wanted, fit.regions, file is not None)
+    for name, (columns, part) in zip(population.chromosomes, ready.each_fit(task, "Imputing"), strict=True):
+        origins[:, columns], chances[columns] = part.origins.T, part.chances
+        calls[:, columns] = _allele_calls(part.chances, observed[:, columns].T, wanted).T
+        if wanted.posterior:
+            posterior[columns] = part.posterior
+        if file is not None:
+            knots[name] = knots_of(*part.knots, placed.iloc[columns])
+    alleles = Alleles(
+        lines=population.lines,
+        calls=calls,
+        reasons=sites["reason"].where(is_faulty(sites), ""),
+        chances=chances,
+        threshold=wanted.threshold,
+        founders=population.founders.lines,
+        parents=fit.shared.pedigree.line_parents,
+        parent_genotypes=file,
+        knots=knots,
+    )
+    return Filled(origins, posterior, alleles)
+
+
+def _filled(
+    model: Model,
+    wanted: Wanted,
+    regions: dict[str, list[Region]],
+    projects: bool,
+    shared: Parameters,
+    fit: ChromosomeFit,
+    lines: pd.Index,
+    cm: pd.Series,
+) -> _Part:
+    places, knots = with_knots(cm) if projects else (cm, np.empty(0, int))
+    chromosome, markers = inherited(shared, fit, lines, places), places.index.get_indexer(cm.index)
+
+    def compute(solver: Solver) -> tuple[np.ndarray, np.ndarray | None]:
+        posterior = np.empty((len(places), 3, len(lines)), np.float32)
+        for rows, span, tile in solver.posterior_tiles(*chromosome.sites):
+            posterior[span, :, rows] = tile
+        if wanted.method == "draw":
+            return posterior, solver.draws(*chromosome.sites, 1, generator_for(wanted.seed, fit.name))[0]
+        return posterior, solver.best_sequences(*chromosome.sites).T if wanted.method == "sequence" else None
+
+    posterior, path = chromosome.solve(model, compute)
+    own = posterior[markers] if projects else posterior
+    calls = most_probable(own, None) if path is None else path[markers]
+    if wanted.threshold:
+        calls = np.where(chance_of(own, calls) >= wanted.threshold, calls, MISSING)
+    if path is None:
+        origins = without_own_evidence(own, chromosome, markers, model)
+    else:  # the alleles follow the one sequence
+        posterior = ADMITS.astype(np.float32)[path].swapaxes(1, 2)
+        origins = np.ascontiguousarray(posterior[markers])
+    return _Part(
+        calls,
+        own if wanted.posterior else own[:0].copy(),
+        as_parts(allele_chances(shared, fit, origins, regions[fit.name])),
+        (places.to_numpy()[knots], as_parts(posterior[knots])),
+    )
+
+
+def _allele_calls(parts: np.ndarray, observed: np.ndarray, wanted: Wanted) -> np.ndarray:
+    """Markers x lines."""
+    chances = as_chances(parts).swapaxes(1, 2)
+    calls = most_probable(chances, None if wanted.correct else observed)
+    if not wanted.correct:
+        calls = keeping(observed, calls)
+    return (
+        np.where(chance_of(chances, calls) >= wanted.threshold, calls, observed)
+        if wanted.threshold
+        else calls
+    )

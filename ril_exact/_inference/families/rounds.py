@@ -1,0 +1,129 @@
+"""The start of a chromosome's fit, and the round that judges its sites, its founders and its gaps."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._linkage.phase import sites_to_swap
+from ..._linkage.two_point import neighbour_links
+from ..._observation.evidence import Evidence
+from ..._observation.signals import PURE
+from ...calls import from_likelihoods
+from ..learning.misplaced_blocks import Jumps
+from ..smoothing import WIDEST_GAP, spacing_of
+from .founders import as_genotypes, expected_alleles
+from .site_kernel import Judged
+from .state import ChromosomeFit, Hearing, Parameters, leaning_of, packed
+from .tracks import Tracks
+from .uniformity import UNIFORM, chances_of_both
+
+_MORGANS, _WIDEST = 1.2, 0.2  # for a chromosome, and for a gap, before the calls are heard
+_NARROWEST = 1e-7
+_STEPS = 2
+_SHARED_CALLS = 150  # by which a site's error rate is drawn to that of all
+_LEANS = 0.9
+
+
+class Given(NamedTuple):
+    """A chromosome as it was read. `founders` has a last one without evidence, for an unknown parent."""
+
+    name: str
+    markers: pd.Index
+    evidence: Evidence
+    founders: Evidence
+    stated: np.ndarray | None
+    cm: np.ndarray
+    bp: np.ndarray
+
+
+def first_fit(shared: Parameters, given: Given) -> ChromosomeFit:
+    """Without linkage."""
+    pedigree, signals = shared.pedigree, given.founders.signals(shared.model)
+    heard, is_given = np.flatnonzero(given.evidence.typed()), not np.isnan(given.cm).any()
+    layout = given.cm / 100 if is_given else np.append(0, np.cumsum(spacing_of(given.bp)))
+    gaps = np.diff(layout[heard])
+    if not is_given:
+        gaps = np.minimum(_MORGANS * gaps**0.5 / (gaps**0.5).sum(), _WIDEST)
+    shares = np.array([scheme.shares for scheme in pedigree.line_schemes], np.float32).T
+    even = np.full((len(heard), pedigree.founders + 1), 0.5)
+    return ChromosomeFit(
+        name=given.name,
+        markers=given.markers,
+        evidence=given.evidence,
+        samples=signals.table[:, PURE].astype(np.float32)[signals.codes],
+        stated=given.stated,
+        heard=heard,
+        layout=layout,
+        is_given=is_given,
+        gaps=np.clip(gaps, _NARROWEST, WIDEST_GAP),
+        origins=np.broadcast_to(packed(shares), (len(heard), *shares.shape)),
+        noise=np.full(len(heard), shared.noise),
+        leaning=even,
+        expected=even,
+        both=np.full((len(heard), len(pedigree.families), 2), UNIFORM, np.float32),
+        in_block=np.zeros(len(heard), bool),
+        sound=np.ones(len(heard)),
+        errors=np.zeros((len(heard), 2)),
+    )
+
+
+def with_phase(shared: Parameters, fit: ChromosomeFit) -> ChromosomeFit:
+    """Where nothing tells which parent has which allele, neighbouring sites must agree on a first guess."""
+    hearing, pedigree, expected = Hearing(shared, fit), shared.pedigree, fit.expected.copy()
+    pairs = hearing.as_fitted(fit).pairs
+    for (first, last), (one, other), own, family in zip(
+        *pedigree.members[:2], pairs.swapaxes(0, 1), pedigree.families, strict=True
+    ):
+        sites = np.flatnonzero(own[:, 1] + own[:, 3] > 0.5)
+        odds = np.log(own[sites, 1] / own[sites, 3])
+        if 2 * (abs(odds) < 1).sum() > len(sites) > 1:
+            calls = from_likelihoods(hearing.table[:, :3])[hearing.codes[sites, first:last]]
+            swapped = sites_to_swap(neighbour_links(calls.T, family.scheme), odds + 1e-3)
+            is_open = expected[sites, one] == 0.5
+            expected[sites[is_open], one] = np.where(swapped, _LEANS, 1 - _LEANS)[is_open]
+            expected[sites[is_open], other] = 1 - expected[sites[is_open], one]
+    return replace(fit, expected=expected)
+
+
+def improved(shared: Parameters, rounds: int, stage: int, fit: ChromosomeFit) -> ChromosomeFit:
+    """In the first stage the map waits for the parents, and no block is sought before stray lines are known."""
+    if not len(fit.heard):
+        return fit
+    hearing, pedigree = Hearing(shared, fit), shared.pedigree
+    origins, spacing = hearing.origins(), spacing_of(fit.layout[fit.heard])
+    for number in range(rounds):
+        found = hearing.as_fitted(fit, origins)
+        fit = _with_sites(hearing, fit, found)
+        tracks, gaps = Tracks(shared, found.lines, spacing, fit.sound > 0.5), fit.gaps
+        if not fit.is_given and (stage or number > 1):
+            gaps = tracks.fitted(gaps, shared.smoothing, _STEPS)
+        if stage and shared.faulty and number == 0 and (fit.sound > 0.5).sum() > 2:
+            jumps, in_block = Jumps(gaps, tracks.as_one(), fit.sound > 0.5), fit.in_block.copy()
+            in_block[jumps.misplaced_blocks(gaps if fit.is_given else None)] = True
+            fit, gaps = replace(fit, in_block=in_block), gaps if fit.is_given else jumps.gaps
+        fit, origins = replace(fit, gaps=gaps), tracks.others(gaps)
+        if stage and shared.faulty:
+            fit = replace(fit, both=chances_of_both(found.pairs, fit.both, fit.sound, gaps))
+    return replace(fit, origins=packed(origins).take(np.argsort(pedigree.order), axis=2))
+
+
+def _with_sites(hearing: Hearing, fit: ChromosomeFit, found: Judged) -> ChromosomeFit:
+    sound, shared = soundness(found), hearing.shared
+    leaning = 0.5 + sound[:, None] * (leaning_of(found.founders / as_genotypes(fit.expected)) - 0.5)
+    if hearing.stated is not None:
+        leaning += (1 - sound[:, None]) * (leaning_of(hearing.stated) - 0.5)
+    errors, typed = found.errors.T
+    return replace(
+        fit,
+        sound=sound,
+        errors=found.errors,
+        noise=(errors + _SHARED_CALLS * shared.noise) / (typed + _SHARED_CALLS) * bool(shared.faulty),
+        leaning=leaning,
+        expected=expected_alleles(leaning, fit.gaps),
+    )
+
+
+def soundness(found: Judged) -> np.ndarray:
+    return 1 / (1 + np.exp(np.minimum(-found.odds, 50)))

@@ -1,0 +1,134 @@
+"""The order in which the parents, the sites, the lines, the schemes and the map are learned."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._genetics.scheme import Scheme
+from ..._support.parallel import counter, one_blas_thread, run_tasks
+from ..regularising import best_smoothing, enough, smoothing_scores
+from ..smoothing import Smoothing, spacing_of
+from .parentage import (
+    Explanation,
+    Thinned,
+    contradictions,
+    explanation_logliks,
+    explanations_of,
+    misfits,
+    with_suspects,
+    with_verdicts,
+)
+from .rounds import Given, first_fit, improved, with_phase
+from .schemes import Stated, doubted_schemes, scheme_logliks, schemes_to_try, with_best_schemes
+from .state import ChromosomeFit, Hearing, Parameters
+from .tracks import Tracks, in_blocks
+
+Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
+_ROUNDS = (4, 3, 3, 2)  # in each stage
+_LEAST_NOISE, _LEAST_FAULTY = 1e-4, 0.003
+_HASTE = 2.0  # EM is slow where a wrong read explains nearly as much as a stray sample
+
+
+class Outcome(NamedTuple):
+    """`verdicts` has each suspect line's explanation, and its gain in nats over being sound."""
+
+    shared: Parameters
+    fits: list[ChromosomeFit]
+    verdicts: dict[int, tuple[Explanation, float]]
+    doubted: dict[int, Scheme]
+
+
+def run_stages(
+    shared: Parameters, stated: list[Stated], chromosomes: list[Given], jobs: int | None, progress: bool
+) -> Outcome:
+    with counter(progress, "Learning", "steps") as tick, one_blas_thread():
+
+        def each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+            results = run_tasks(function, items, [1] * len(items), jobs=jobs, progress=False, label="")
+            return [(result, tick())[0] for result in results]
+
+        fits, verdicts, doubted = each(partial(_started, shared), chromosomes), {}, {}
+        for stage, rounds in enumerate(_ROUNDS):
+            fits = each(partial(improved, shared, rounds, stage), fits)
+            shared, typed = _with_rates(shared, fits), [fit for fit in fits if len(fit.heard)]
+            if stage > 1 or not typed:
+                continue
+            schemes = schemes_to_try(stated, to_check=stage == 1)
+            logliks, gains = map(sum, zip(*each(partial(_surveyed, shared, schemes), typed), strict=True))
+            pedigree = with_best_schemes(shared.pedigree, stated, schemes, logliks)
+            shared = shared._replace(pedigree=with_suspects(pedigree, gains) if shared.faulty else pedigree)
+            if stage == 1:
+                doubted = doubted_schemes(pedigree, stated, schemes, logliks)
+                verdicts = _verdicts(shared, typed, each)
+                pedigree = with_verdicts(shared.pedigree, {line: own for line, (own, _) in verdicts.items()})
+                shared = _with_smoothing(shared._replace(pedigree=pedigree), typed, each)
+        return Outcome(shared, fits, verdicts, doubted)
+
+
+def _started(shared: Parameters, given: Given) -> ChromosomeFit:
+    fit = first_fit(shared, given)
+    return with_phase(shared, fit) if len(fit.heard) else fit
+
+
+def _with_rates(shared: Parameters, fits: list[ChromosomeFit]) -> Parameters:
+    if not shared.faulty:
+        return shared
+    errors, typed = sum(fit.sound @ fit.errors for fit in fits)
+    sound, noise = np.concatenate([fit.sound for fit in fits]), (errors + shared.noise) / (typed + 1)
+    return shared._replace(
+        noise=max(noise, _LEAST_NOISE),
+        faulty=float(np.clip(((1 - sound).sum() + 1) / (len(sound) + 20), _LEAST_FAULTY, 0.5)),
+    )
+
+
+def _surveyed(shared: Parameters, schemes: list[Scheme], fit: ChromosomeFit) -> tuple[Any, Any]:
+    thinned = Thinned(shared, fit)
+    if not len(thinned.codes):
+        return np.zeros((len(schemes), len(shared.pedigree.families))), misfits(thinned)
+    return scheme_logliks(shared.pedigree, in_blocks(thinned.emissions)[:], thinned.gaps, schemes), misfits(
+        thinned
+    )
+
+
+def _verdicts(
+    shared: Parameters, fits: list[ChromosomeFit], each: Mapper
+) -> dict[int, tuple[Explanation, float]]:
+    if not (lines := np.flatnonzero(~shared.pedigree.is_sound)).size:
+        return {}
+    counts = sum(each(partial(_on_thinned, contradictions, shared, lines), fits))
+    trials = [
+        (line, explanation)
+        for line, own in zip(lines.tolist(), counts, strict=True)
+        for explanation in explanations_of(shared.pedigree, line, own)
+    ]
+    logliks = sum(each(partial(_on_thinned, explanation_logliks, shared, trials), fits))
+    scores, of_line = logliks + [own.odds for _, own in trials], np.array([line for line, _ in trials])
+    verdicts = {}
+    for line in lines.tolist():
+        own = np.flatnonzero(of_line == line)
+        best = own[scores[own].argmax()]
+        verdicts[line] = trials[best][1], float(logliks[best] - logliks[own[0]])
+    return verdicts
+
+
+def _on_thinned(
+    function: Callable[[Thinned, Any], Any], shared: Parameters, argument: Any, fit: ChromosomeFit
+) -> Any:
+    return function(Thinned(shared, fit), argument)
+
+
+def _with_smoothing(shared: Parameters, fits: list[ChromosomeFit], each: Mapper) -> Parameters:
+    if not (fits := [fit for fit in fits if not fit.is_given and len(fit.heard) > 1]):
+        return shared
+    sample = enough(
+        fits, lambda fit: fit.origins.size // 3, lambda fit: fit.sound.sum() / (len(fit.sound) + 50)
+    )
+    return shared._replace(smoothing=best_smoothing(each(partial(_smoothing_scores, shared), sample)))
+
+
+def _smoothing_scores(shared: Parameters, fit: ChromosomeFit) -> dict[Smoothing, float]:
+    emissions = Hearing(shared, fit).as_fitted(fit).lines
+    tracks = Tracks(shared, emissions, spacing_of(fit.layout[fit.heard]), fit.sound > 0.5)
+    return smoothing_scores(tracks.as_one(), fit.gaps.sum())

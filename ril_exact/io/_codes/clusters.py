@@ -1,0 +1,5 @@
+from ...cross import Cross
+
+
+def with_likely_families(cross: Cross, source: object) -> Cross:
+    return cross
