@@ -4,6 +4,7 @@ from .comparison.fitting import ModelFit as ModelFit, fit_model as fit_model
 from .comparison.hmm import HmmExport as HmmExport, grid_hmm as grid_hmm, markov_hmm as markov_hmm
 from .comparison.result import Comparison as Comparison
 from .cross import Cross as Cross
+from .dosages import allele_dosages as allele_dosages
 from .errors import InputError as InputError, NumericalError as NumericalError, RilExactError as RilExactError
 from .findings import Finding as Finding
 from .imputation import (

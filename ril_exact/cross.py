@@ -154,6 +154,11 @@ class Cross:
         """The tables of `trust`, for the sites and lines whose calls and places are still those judged."""
         return None if (found := audit_of(self)) is None else found.trust.learned
 
+    @property
+    def draft_pedigree(self) -> pd.DataFrame | None:
+        """If the file seems to hold several families: the clusters of its lines, as `read_population` takes them."""
+        return self.origin.clusters
+
     def forget(self) -> Cross:
         """Without the `trust` and the `model`, so that an analysis starts from the calls and the map."""
         return self.replace(trust=None, model=None)

@@ -35,6 +35,7 @@ class ParentGenotypes(NamedTuple):
     markers: pd.Index
     calls: np.ndarray
     chromosomes: dict[str, str]  # its name for each of those in the lines' file
+    places: pd.DataFrame  # `chr` and `bp` of every marker in the lines' file
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -57,6 +58,8 @@ class Origin:
         That of the whole file.
     alleles
         For the lines of several families, whose calls are parents of origin: the alleles that they carry.
+    clusters
+        A draft of a pedigree, if the file seems to hold several families.
     """
 
     spelling: Spelling | None = None
@@ -69,6 +72,7 @@ class Origin:
     unreported: Sequence[str] = ()
     segregation: Segregation | None = None
     alleles: Alleles | None = None
+    clusters: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         return "<Origin>"

@@ -147,6 +147,11 @@ def only_family_of(population: Population) -> Cross | None:
     return population._only_family  # noqa: SLF001
 
 
+def as_read(lines: Cross | Population) -> Cross:
+    """The cross that an analysis starts from."""
+    return lines if isinstance(lines, Cross) else only_family_of(lines) or lines.cross
+
+
 def on_map(population: Population, markers: pd.DataFrame, fit: JointFit | None = None) -> Population:
     """With just these markers, in their order and places."""
     cross, founders = (

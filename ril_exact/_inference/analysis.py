@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._support.checks import checked_seed
 from .._support.messages import collected, recall, unless_several_families
-from ..cross import Cross, stamped
+from ..cross import Cross, stamped, with_origin
 from ..errors import InputError
 from ..findings import Finding
 from ..model import Model, checked_model, is_stated, scheme_of
@@ -63,6 +63,8 @@ def _on_cross(
 ) -> Any:
     with collected() as own:
         cross, model = taken_up(given, arguments["model"], fits_model=fits_model)
+        if cross.origin.alleles is not None:  # they would not follow the new calls
+            cross = with_origin(cross, alleles=None, vcf=None)
         standing = _standing(cross, model)
         with unless_several_families(standing):
             cross, settled = under_scheme(cross.replace(findings=()), model)

@@ -13,7 +13,15 @@ import ril_exact as rx
 from .._support.messages import as_told, note, told_so_far, withheld
 from ..errors import InputError
 from .help import subcommand
-from .options import analysis, check_outputs, cross_output, estimates_error_rate, input_file, output_option
+from .options import (
+    analysis,
+    check_outputs,
+    cross_output,
+    estimates_error_rate,
+    input_file,
+    joint_analysis,
+    output_option,
+)
 from .output import print_table, with_whole_base_pairs
 from .results import command_words
 
@@ -50,8 +58,10 @@ def order(
 @click.option("--min-markers", default=3, show_default=True, help="Smaller groups are set aside.")
 @click.option("--screen/--no-screen", default=True, help="Set aside parents, duplicates and bad markers.")
 @_seed
-@analysis
-def build(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, **options: Any) -> None:
+@joint_analysis
+def build(
+    cross: rx.Cross | rx.Population, model: rx.Model, run: dict[str, Any], output: str, **options: Any
+) -> None:
     """From raw calls to a map: screen, group, order and report."""
     from matplotlib.figure import Figure
 

@@ -17,6 +17,7 @@ from .options import (
     chromosomes_option,
     estimates_error_rate,
     input_file,
+    joint_analysis,
     output_option,
     seed_option,
 )
@@ -28,9 +29,9 @@ _ROWS_AT_ONCE = 500_000
 
 @subcommand(example="cross.csv --error-rate 0.005")
 @click.option("--per-line", is_flag=True, help="One row per line and chromosome.")
-@analysis
+@joint_analysis
 @chromosomes_option
-def loglik(cross: rx.Cross, model: rx.Model, run: dict[str, Any], per_line: bool) -> None:
+def loglik(cross: rx.Cross | rx.Population, model: rx.Model, run: dict[str, Any], per_line: bool) -> None:
     """Natural-log likelihood on the file's map."""
     table = rx.loglik(cross, model, **run)
     print_table((table.stack() if per_line else table.sum()).rename("loglik").reset_index())
@@ -52,19 +53,21 @@ def loglik(cross: rx.Cross, model: rx.Model, run: dict[str, Any], per_line: bool
     "--correct/--no-correct", default=None, help="Let observed calls change too.  [default: soft ones]"
 )
 @output_option("--probability", help="Also write each call's probability, as lines x markers.")
+@output_option("--dosages", help="Also write the expected copies of ALT, as lines x markers.")
 @output_option("--html", help="Also write a report with plots.")
 @seed_option
-@analysis
+@joint_analysis
 @cross_destination
 @learned_reports
 def impute(
-    cross: rx.Cross,
+    cross: rx.Cross | rx.Population,
     model: rx.Model,
     run: dict[str, Any],
     output: str,
     keep_alleles: bool,
     report: Report,
     probability: str | None,
+    dosages: str | None,
     html: str | None,
     **options: Any,
 ) -> None:
@@ -77,12 +80,17 @@ def impute(
     from ..io._text.atomic import after_commit
     from ..io.writing import format_for
 
-    wanted: dict[str, Any] = {
-        "probability": probability is not None,
-        "posterior": COMPACT if keep_alleles else format_for(output) == "vcf",
-    }
-    result = rx.impute(cross, model, **wanted, **options, **run)
-    rx.write_cross(result.cross, output, probabilities=result.posterior, keep_alleles=keep_alleles, **run)
+    is_vcf = format_for(output) == "vcf"
+    posterior: Any = (is_vcf and not keep_alleles) or (COMPACT if keep_alleles or dosages else False)
+    result = rx.impute(
+        cross, model, probability=probability is not None, posterior=posterior, **options, **run
+    )
+    chances = result.posterior if is_vcf else None
+    rx.write_cross(result.cross, output, probabilities=chances, keep_alleles=keep_alleles, **run)
+    if dosages is not None:
+        print_table(
+            rx.allele_dosages(result).astype(float).round(3).reset_index(allow_duplicates=True), dosages
+        )
     if result.probability is not None:
         print_table(result.probability.reset_index(allow_duplicates=True), probability)
     if html is not None:
@@ -92,15 +100,18 @@ def impute(
     after_commit(lambda: note(f"{done}: {output}"))
 
 
-def _changes(cross: rx.Cross, result: rx.Imputation) -> str:
+def _changes(given: rx.Cross | rx.Population, result: rx.Imputation) -> str:
     """In words. Calls change wholesale at the sites that were distrusted or turned."""
     import numpy as np
 
     from ..cross import swapped_since_reading
+    from ..population import as_read
 
-    gaps = left = 0
+    cross, filled, gaps, left = as_read(given), result.cross.calls, 0, 0
+    if result.population is not None and (alleles := result.cross.origin.alleles) is not None:
+        cross, filled = result.population.cross, alleles.calls
     changed = np.zeros(len(cross.markers), int)
-    for before, after in zip(cross.calls, result.cross.calls, strict=True):
+    for before, after in zip(cross.calls, filled, strict=True):
         gaps += int(np.count_nonzero(before == 0))
         left += int(np.count_nonzero(after == 0))
         changed += (before != after) & (before > 0)
@@ -118,11 +129,16 @@ def _changes(cross: rx.Cross, result: rx.Imputation) -> str:
 @output_option("-o", "--output", help="Write the table here.  [default: standard output]")
 @click.option("--step", default=0.0, help="cM between pseudomarkers.  [default: none]")
 @click.option("--off-end", default=0.0, help="cM of pseudomarkers past the end markers.")
-@analysis
+@joint_analysis
 @chromosomes_option
 @learned_reports
 def probs(
-    cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str | None, report: Report, **grid: Any
+    cross: rx.Cross | rx.Population,
+    model: rx.Model,
+    run: dict[str, Any],
+    output: str | None,
+    report: Report,
+    **grid: Any,
 ) -> None:
     """Genotype probabilities at markers and pseudomarkers."""
     result = rx.genotype_probabilities(cross, model, **grid, **run)

@@ -9,7 +9,7 @@ import click
 import ril_exact as rx
 
 from .help import subcommand
-from .options import analysis, chromosomes_option, cross_output, names
+from .options import analysis, chromosomes_option, cross_output, joint_analysis, names
 from .output import joined, print_table
 from .results import Report, cross_destination, learned_reports
 
@@ -23,11 +23,11 @@ _one_chromosome = click.option("--chr", help="The chromosome, if the file has se
     help="Pass over faulty sites and leave no gap closed, or maximise the likelihood.  [default: on a file "
     "with only base pairs]",
 )
-@analysis
+@joint_analysis
 @cross_destination
 @learned_reports
 def estimate_map(
-    cross: rx.Cross,
+    cross: rx.Cross | rx.Population,
     model: rx.Model,
     run: dict[str, Any],
     output: str,
@@ -52,9 +52,13 @@ def estimate_map(
     required=True,
     help="All the chromosome's markers in another order. May be repeated.",
 )
-@analysis
+@joint_analysis
 def compare_orders(
-    cross: rx.Cross, model: rx.Model, run: dict[str, Any], chr: str | None, orders: tuple[str, ...]
+    cross: rx.Cross | rx.Population,
+    model: rx.Model,
+    run: dict[str, Any],
+    chr: str | None,
+    orders: tuple[str, ...],
 ) -> None:
     """LOD and length of marker orders, against the file's own."""
     table = rx.compare_orders(cross, [names(order) for order in orders], model, chr=chr, **run)

@@ -26,6 +26,7 @@ from .._support.names import (
 )
 from ..errors import InputError
 from .cluster import on_cluster
+from .draft_pedigree import write_draft_pedigree
 from .help import INPUT, MODEL, RUNNING, topic_option
 
 Command = Callable[..., None]
@@ -244,6 +245,16 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
         "callback": _name_list,
         "help": "The samples that are parents A and B, or the recurrent one alone.",
     },
+    "pedigree": {
+        "metavar": "FILE",
+        "callback": _reads,
+        "help": "For several families: a table of line, parent_a, parent_b and perhaps scheme and family.",
+    },
+    "parent_genotypes": {
+        "metavar": "FILE",
+        "callback": _reads,
+        "help": "A VCF of the parents, whose further sites --keep-alleles projects onto the lines.",
+    },
     "markers_in": {"type": click.Choice(MARKER_AXES), "help": "Which way round a plain matrix is."},
     "positions": {"type": click.Choice(POSITION_UNITS, case_sensitive=False), "help": "The positions' unit."},
     "columns": {
@@ -259,24 +270,43 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def cross_options(command: Command) -> Command:
-    """Pass `cross`, read from the FILE argument."""
+_FAMILY_OPTIONS = ("pedigree", "parent_genotypes")
+
+
+def cross_options(command: Command, *, takes_pedigree: bool = False) -> Command:
+    """Pass `cross`, read from the FILE argument. With a pedigree it is a `Population`."""
 
     @wraps(command)
     def run(file: str, **options: Any) -> None:
         check_outputs()
         given = {name: value for name in _FILE_OPTIONS if (value := options.pop(name)) is not None}
-        params = click.get_current_context().params
-        is_stated = any(params.get(name) is not None for name in ("design", "generation", "model"))
+        context = click.get_current_context()
+        is_stated = any(context.params.get(name) is not None for name in ("design", "generation", "model"))
+        read: Any = ril_exact.read_population if given.keys() & _FAMILY_OPTIONS else ril_exact.read_cross
+        if read is ril_exact.read_population and not takes_pedigree:
+            raise click.UsageError(
+                f"`{context.info_name}` takes one family, and no --pedigree or --parent-genotypes. Give it a "
+                "file of one family, with --map for the map that `map` or `build` made of all."
+            )
         with while_reading(is_design_stated=is_stated):
-            cross = ril_exact.read_cross(file, **given, jobs=params.get("jobs"), progress=shows_progress())
+            cross = read(file, **given, jobs=context.params.get("jobs"), progress=shows_progress())
+        write_draft_pedigree(cross, file, context.params.get("output"))
         command(cross=cross, **options)
 
     flags = (
-        topic_option(INPUT, f"--{name.replace('_', '-')}", **settings)
+        topic_option(
+            INPUT,
+            f"--{name.replace('_', '-')}",
+            hidden=name in _FAMILY_OPTIONS and not takes_pedigree,
+            **settings,
+        )
         for name, settings in _FILE_OPTIONS.items()
     )
     return stacked(run, click.argument("file", callback=_reads), *flags)
+
+
+def population_options(command: Command) -> Command:
+    return cross_options(command, takes_pedigree=True)
 
 
 def chromosomes_option(command: Command) -> Command:
@@ -313,6 +343,7 @@ def _with_what_it_carries(command: Command) -> Command:
     @wraps(command)
     def run(cross: "ril_exact.Cross", model: "ril_exact.Model", forget: bool, **options: Any) -> None:
         from .._inference.carried import model_with
+        from ..population import as_read
 
         cross = cross.forget() if forget else cross
         if not was_given("model"):
@@ -321,7 +352,7 @@ def _with_what_it_carries(command: Command) -> Command:
                 for field in fields(ril_exact.Model)
                 if was_given(field.name) or (field.name == "generation" and was_given("design"))
             }
-            model = model_with(cross, given)
+            model = model_with(as_read(cross), given)
         command(cross=cross, model=model, **options)
 
     forgetting = "Do not use the trust and the model that FILE carries."
@@ -331,3 +362,8 @@ def _with_what_it_carries(command: Command) -> Command:
 def analysis(command: Command) -> Command:
     """Pass `cross`, `model` and `run`."""
     return stacked(command, model_options, run_options, cross_options, _with_what_it_carries)
+
+
+def joint_analysis(command: Command) -> Command:
+    """The same, for a command that takes a pedigree."""
+    return stacked(command, model_options, run_options, population_options, _with_what_it_carries)

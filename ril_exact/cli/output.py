@@ -23,6 +23,10 @@ def print_parts(parts: Iterable["pd.DataFrame"], path: str | None = None) -> Non
             _as_text(part).to_csv(stream, index=False, header=index == 0, lineterminator="\n")
 
 
+def as_csv(table: "pd.DataFrame") -> str:
+    return str(_as_text(table).to_csv(index=False, lineterminator="\n"))
+
+
 def _as_text(table: "pd.DataFrame") -> "pd.DataFrame":
     """Names from the user's file must not become formulas in a spreadsheet."""
     from ..io._text.table import as_text

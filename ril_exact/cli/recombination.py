@@ -13,7 +13,14 @@ import ril_exact as rx
 from .._support.messages import counted, note
 from ..errors import InputError
 from .help import subcommand
-from .options import analysis, chromosomes_option, cross_output, estimates_error_rate, output_option
+from .options import (
+    analysis,
+    chromosomes_option,
+    cross_output,
+    estimates_error_rate,
+    joint_analysis,
+    output_option,
+)
 from .output import print_table, with_whole_base_pairs
 from .results import Report, learned_reports
 
@@ -23,10 +30,12 @@ _seed = click.option("--seed", default=0, show_default=True, help="Of the random
 @estimates_error_rate
 @subcommand(example="calls.vcf --parents P1,P2 -o bins.csv")
 @cross_output
-@analysis
+@joint_analysis
 @chromosomes_option
 @learned_reports
-def bins(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, report: Report) -> None:
+def bins(
+    cross: rx.Cross | rx.Population, model: rx.Model, run: dict[str, Any], output: str, report: Report
+) -> None:
     """One marker for each stretch that no line recombines in, for R/qtl.
 
     It prints each bin's bounds.
@@ -44,11 +53,16 @@ def bins(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, rep
 @subcommand(example="cross.csv --breakpoints breakpoints.csv")
 @output_option("--breakpoints", help="Also write each breakpoint with its 95% interval.")
 @_seed
-@analysis
+@joint_analysis
 @chromosomes_option
 @learned_reports
 def crossovers(
-    cross: rx.Cross, model: rx.Model, run: dict[str, Any], breakpoints: str | None, seed: int, report: Report
+    cross: rx.Cross | rx.Population,
+    model: rx.Model,
+    run: dict[str, Any],
+    breakpoints: str | None,
+    seed: int,
+    report: Report,
 ) -> None:
     """The expected number of crossovers in each line, and where they are."""
     result = rx.find_crossovers(cross, model, seed=seed, **run)

@@ -36,10 +36,11 @@ def cross_destination(command: Command) -> Command:
     @wraps(command)
     def run(cross: rx.Cross, output: str, keep_alleles: bool, **options: Any) -> None:
         from ..io.writing import check_keepable, format_for
+        from ..population import as_read
 
         kind = format_for(output)
         if keep_alleles:
-            check_keepable(cross, kind)
+            check_keepable(as_read(cross), kind)
         command(cross=cross, output=output, keep_alleles=keep_alleles, **options)
 
     keep = click.option(

@@ -14,7 +14,8 @@ from ._record.beside import RECORD_HEADER, has_room_beside, record_bytes, write_
 from ._text.atomic import atomic_write, check_writable, together
 from ._text.paths import FilePath, as_path
 from .formats import qtl2_writer, rqtl_csv_writer
-from .formats.vcf import rewriter as vcf_rewriter, writer as vcf_writer
+from .formats.vcf import family_rewriter, rewriter as vcf_rewriter, writer as vcf_writer
+from .formats.vcf.origin import checked_origin
 
 if TYPE_CHECKING:
     from ..probabilities import Probabilities
@@ -35,7 +36,7 @@ def check_keepable(cross: Cross, kind: str) -> None:
     """Raise InputError now, before any long work, if the cross could not be written with `keep_alleles`."""
     if kind != "vcf":
         raise InputError("keep_alleles (--keep-alleles) writes VCF. End the name in .vcf or .vcf.gz.")
-    vcf_rewriter.checked_origin(cross)
+    checked_origin(cross)
 
 
 def write_cross(
@@ -55,6 +56,7 @@ def write_cross(
     Ids, phenotypes and positions that came from a file and are unchanged keep their spelling.
     `probabilities`, from `genotype_probabilities`, become a VCF's GP.
     `keep_alleles` writes the VCF that the cross was read from once more, with the cross's genotypes.
+    For the cross of a population's result it writes the lines' alleles, and any `parent_genotypes` projected.
     """
     if not isinstance(cross, Cross):
         raise InputError(f"write_cross takes a Cross and then a path, not {type(cross).__name__} first.")
@@ -71,7 +73,8 @@ def write_cross(
         )
     target = as_path(path)
     check_writable(path)
-    record = record_bytes(cross, kind, keep_alleles=keep_alleles)
+    alleles = cross.origin.alleles
+    record = None if keep_alleles and alleles else record_bytes(cross, kind, keep_alleles=keep_alleles)
     if record is not None and kind != "qtl2" and not has_room_beside(target):
         tell(
             "record-not-written",
@@ -84,7 +87,9 @@ def write_cross(
             if kind == "qtl2":
                 return qtl2_writer.write(cross, stream, record)
             headers = [RECORD_HEADER] * (record is not None and cross.trust is not None)
-            if keep_alleles:
+            if keep_alleles and alleles is not None:
+                rows = family_rewriter.rows(cross, alleles, jobs)
+            elif keep_alleles:
                 rows = vcf_rewriter.rows(cross, probabilities, headers, jobs)
             elif kind == "vcf":
                 rows = vcf_writer.rows(cross, probabilities, headers)

@@ -12,7 +12,6 @@ from .._inference.families.prepared import (
     PreparedFamilies,
     learned_in_order,
     prepare_families,
-    with_observed_alleles,
 )
 from .._inference.families.remarks import tell_fit
 from .._inference.gaps import Fit, fit_chromosome, rescored
@@ -128,14 +127,14 @@ def _shared_map(
         return estimate_of(ready)
     ready = prepare_families(population, model, Need.ORDER, jobs, progress)
     fits = [fit for _, fit in ready.each_chromosome(partial(fit_chromosome, ready.model), "Fitting")]
-    estimate = map_estimate(with_observed_alleles(ready), fits, ready.model)
+    estimate = map_estimate(ready.cross, fits, ready.model)
     note_unlinked(estimate.cross)
     return replace(estimate, population=on_map(population, estimate.markers))
 
 
 def estimate_of(ready: PreparedFamilies) -> MapEstimate:
-    cross, table = with_observed_alleles(ready), chromosome_table(ready)
-    return MapEstimate(cross, table, ready.model, learned=ready.learned, population=ready.population)
+    table = chromosome_table(ready)
+    return MapEstimate(ready.cross, table, ready.model, learned=ready.learned, population=ready.population)
 
 
 def _learned_map(given: Prepared) -> MapEstimate:

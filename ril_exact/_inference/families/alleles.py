@@ -18,17 +18,23 @@ from .state import STATED, ChromosomeFit, Hearing, Parameters, leaning_of
 from .uniformity import UNIFORM, Region, with_plants_told_apart
 
 WHOLE = np.iinfo(np.uint16).max  # stands for a probability of 1
-_FINEST_CM, _COARSEST_CM, _BEYOND_CM = 0.05, 1.0, 20.0
+_FINEST_CM, _COARSEST_CM, _BEYOND_CM = 0.05, 1.0, np.array([2, 5, 10, 15, 22, 30, 45, 60, 90])
+_USUAL_BP_A_CM = 300_000  # where the markers span too little to tell
 _LEAST = np.float32(1e-6)
 
 
 class Knots(NamedTuple):
-    """Places x lines x (AB, BB) `chances` of origin at rising `cm`, and the cM of some `bp`."""
+    """Places x lines x (AB, BB) `chances` of origin at rising `places`, and where some `bp` lie.
 
-    cm: np.ndarray
+    That is `at` such a place and at `cm` on the map, which differ only where a block is misplaced.
+    """
+
+    chromosome: str
+    places: np.ndarray
     chances: np.ndarray
     bp: np.ndarray
-    cm_at_bp: np.ndarray
+    at: np.ndarray
+    cm: np.ndarray
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -41,15 +47,18 @@ class Alleles:
         Lines x markers, and markers x lines x (AB, BB) in parts of WHOLE. Only an imputation has chances.
     reasons
         By marker: why it is distrusted, or "".
+    are_soft
+        Whether they were observed as reads or likelihoods.
     founders, parents
         Their names, and lines x 2 of their numbers. One past the last is an unknown parent.
     knots
-        By chromosome, for the sites that only the `parent_genotypes` have.
+        By chromosome of the VCF, for the sites that only the `parent_genotypes` have.
     """
 
     lines: pd.Index
     calls: np.ndarray
     reasons: pd.Series
+    are_soft: bool
     chances: np.ndarray | None = None
     threshold: float = 0
     founders: pd.Index | None = None
@@ -81,17 +90,17 @@ def allele_chances(
     count, heard, order = len(fit.markers), fit.heard, shared.pedigree.order
     hearing = Hearing(shared, fit, np.arange(count))
     leaning = leaning_of(hearing.samples * (1 if hearing.stated is None else hearing.stated))
-    noise, in_block = np.full(count, shared.noise), np.zeros(count, bool)
+    noise = np.full(count, shared.noise)
     both = np.full((count, *fit.both.shape[1:]), UNIFORM, np.float32)
     if len(heard):
-        leaning[heard], noise[heard], in_block[heard] = fit.leaning, fit.noise, fit.in_block
+        leaning[heard], noise[heard] = fit.leaning, fit.noise
         both = fit.both[np.rint(np.interp(np.arange(count), heard, np.arange(len(heard)))).astype(int)]
     is_projected = np.zeros(count, bool) if fit.stated is None else (fit.stated != MISSING).any(axis=1)
     is_projected[heard[fit.sound > 0.5]] = False
     hearing.codes[is_projected], hearing.samples[is_projected] = 0, 1
     origins = origins.take(order, axis=2)
     expected = expected_alleles(leaning, np.diff(fit.morgans))
-    verdicts = np.where(is_projected, -np.inf, np.where(in_block, np.inf, 0))
+    verdicts = np.where(is_projected, -np.inf, 0)
     chances = hearing.judged(origins, noise, expected, both, verdicts, gives_alleles=True).lines
     for region in regions:
         lines = slice(*shared.pedigree.members.spans[region.family])
@@ -117,7 +126,9 @@ def without_own_evidence(
 def with_knots(cm: pd.Series) -> tuple[pd.Series, np.ndarray]:
     """With untyped places in the wide gaps and beyond the ends, and which places are enough to interpolate."""
     places = cm.to_numpy()
-    grid = np.arange(places[0] - _BEYOND_CM, places[-1] + _BEYOND_CM + _COARSEST_CM, _COARSEST_CM)
+    grid = np.r_[
+        places[0] - _BEYOND_CM, np.arange(places[0], places[-1], _COARSEST_CM), places[-1] + _BEYOND_CM
+    ]
     grid = grid[
         np.searchsorted(places, grid - _COARSEST_CM / 2) == np.searchsorted(places, grid + _COARSEST_CM / 2)
     ]
@@ -127,16 +138,18 @@ def with_knots(cm: pd.Series) -> tuple[pd.Series, np.ndarray]:
     return whole, np.unique(whole.to_numpy() // _FINEST_CM, return_index=True)[1]
 
 
-def knots_of(cm: np.ndarray, chances: np.ndarray, markers: pd.DataFrame) -> Knots:
-    """`markers` has the `bp` and `cm` of those that are in their place. Beyond them, the mean rate holds."""
-    bp, places = markers.dropna().sort_values("bp", kind="stable")[["bp", "cm"]].to_numpy(float).T
-    if len(bp) > 1 and np.ptp(bp) and np.ptp(places):
-        reach, beyond = _BEYOND_CM * np.ptp(bp) / np.ptp(places), _BEYOND_CM * np.sign(places[-1] - places[0])
-        bp, places = (
-            np.r_[bp[0] - reach, bp, bp[-1] + reach],
-            np.r_[places[0] - beyond, places, places[-1] + beyond],
-        )
-    return Knots(cm, chances, bp, places)
+def knots_of(
+    chromosome: str, at: np.ndarray, places: np.ndarray, chances: np.ndarray, markers: pd.DataFrame
+) -> Knots:
+    """From the markers' places `at`, `bp` and `cm`. Beyond them, the mean rate holds."""
+    bp, at, cm = (
+        markers.assign(at=at).dropna().sort_values("bp", kind="stable")[["bp", "at", "cm"]].to_numpy(float).T
+    )
+    reach = np.ptp(bp) / np.ptp(at) if np.ptp(bp) and np.ptp(at) >= _COARSEST_CM else _USUAL_BP_A_CM
+    beyond = np.copysign(_BEYOND_CM[-1], at[-1] - at[0])
+    bp = np.r_[bp[0] - reach * abs(beyond), bp, bp[-1] + reach * abs(beyond)]
+    at, cm = np.r_[at[0] - beyond, at, at[-1] + beyond], np.pad(cm, 1, "edge")
+    return Knots(chromosome, places, chances, bp, at, cm)
 
 
 def projected(
@@ -150,12 +163,10 @@ def projected(
     common = frequencies_of(leaning)
     second = np.where(abs(leaning - 0.5) < 1e-6, common, leaning)
     second[:, :-1][calls == H] = 0.5
-    cm = np.interp(bp, knots.bp, knots.cm_at_bp)
-    places = np.minimum(np.interp(cm, knots.cm, np.arange(len(knots.cm))), len(knots.cm) - 1 - 1e-9)
-    _project(
-        knots.chances, places, second, parents, rows, chances := np.empty((len(bp), len(rows), 3), np.float32)
-    )
-    return cm, chances
+    count, chances = len(knots.places), np.empty((len(bp), len(rows), 3), np.float32)
+    places = np.interp(np.interp(bp, knots.bp, knots.at), knots.places, np.arange(count))
+    _project(knots.chances, np.minimum(places, count - 1 - 1e-9), second, parents, rows, chances)
+    return np.interp(bp, knots.bp, knots.cm), chances
 
 
 @Kernel

@@ -1,5 +1,6 @@
 """The final pass of an imputation: every line's parents of origin by the exact chain, and then its alleles."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -9,9 +10,8 @@ import pandas as pd
 from ..._hmm.solver import Solver
 from ..._support.random import generator_for
 from ...calls import ADMITS, MISSING
-from ...cross import base_pairs
-from ...learned import is_faulty
 from ...model import Model
+from ...origin import ParentGenotypes
 from ...population import parent_genotypes_of
 from ..calling import chance_of, keeping, most_probable
 from .alleles import Alleles, allele_chances, as_chances, as_parts, knots_of, with_knots, without_own_evidence
@@ -43,7 +43,7 @@ class _Part(NamedTuple):
     origins: np.ndarray
     posterior: np.ndarray
     chances: np.ndarray
-    knots: tuple[np.ndarray, np.ndarray]
+    knots: tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 def filled(ready: PreparedFamilies, wanted: Wanted) -> Filled:
@@ -52,19 +52,21 @@ def filled(ready: PreparedFamilies, wanted: Wanted) -> Filled:
     origins, calls = np.empty_like(observed), np.empty_like(observed)
     chances = np.empty((*observed.shape[::-1], 2), np.uint16)
     posterior = np.empty((len(sites) * wanted.posterior, 3, len(observed)))
-    placed, knots = sites[["cm"]].assign(bp=base_pairs(population.cross)), {}
+    knots, homes = {}, {} if file is None else _homes(file, sites)
     task = partial(_filled, ready.model, wanted, fit.regions, file is not None)
     for name, (columns, part) in zip(population.chromosomes, ready.each_fit(task, "Imputing"), strict=True):
         origins[:, columns], chances[columns] = part.origins.T, part.chances
         calls[:, columns] = _allele_calls(part.chances, observed[:, columns].T, wanted).T
         if wanted.posterior:
             posterior[columns] = part.posterior
-        if file is not None:
-            knots[name] = knots_of(*part.knots, placed.iloc[columns])
-    alleles = Alleles(
-        lines=population.lines,
+        for written in (written for written, home in homes.items() if home == name):
+            assert file is not None
+            own = sites[["cm"]].iloc[columns].join(file.places["bp"][file.places["chr"] == written])
+            knots[written] = knots_of(name, *part.knots, own)
+    assert ready.cross.origin.alleles is not None
+    alleles = replace(
+        ready.cross.origin.alleles,
         calls=calls,
-        reasons=sites["reason"].where(is_faulty(sites), ""),
         chances=chances,
         threshold=wanted.threshold,
         founders=population.founders.lines,
@@ -75,10 +77,34 @@ def filled(ready: PreparedFamilies, wanted: Wanted) -> Filled:
     return Filled(origins, posterior, alleles)
 
 
+def _homes(file: ParentGenotypes, sites: pd.DataFrame) -> dict[str, str]:
+    """For each chromosome of the lines' VCF, the one of the map that has most of its markers."""
+    counts = pd.crosstab(file.places["chr"].reindex(sites.index), sites["chr"].rename("home"))
+    return dict(counts.idxmax(axis=1).items())
+
+
 def _filled(
     model: Model,
     wanted: Wanted,
     regions: dict[str, list[Region]],
+    projects: bool,
+    shared: Parameters,
+    fit: ChromosomeFit,
+    lines: pd.Index,
+    cm: pd.Series,
+) -> _Part:
+    part = _solved(model, wanted, regions[fit.name], projects, shared, fit, lines, cm)
+    if fit.with_blocks is None:
+        return part
+    cm = cm if fit.is_given else pd.Series(100 * fit.with_blocks.morgans, fit.markers)
+    alleles = _solved(model, wanted, regions[fit.name], projects, shared, fit.with_blocks, lines, cm)
+    return part._replace(chances=alleles.chances, knots=alleles.knots)
+
+
+def _solved(
+    model: Model,
+    wanted: Wanted,
+    regions: list[Region],
     projects: bool,
     shared: Parameters,
     fit: ChromosomeFit,
@@ -109,8 +135,8 @@ def _filled(
     return _Part(
         calls,
         own if wanted.posterior else own[:0].copy(),
-        as_parts(allele_chances(shared, fit, origins, regions[fit.name])),
-        (places.to_numpy()[knots], as_parts(posterior[knots])),
+        as_parts(allele_chances(shared, fit, origins, regions)),
+        (cm.to_numpy(), places.to_numpy()[knots], as_parts(posterior[knots])),
     )
 
 

@@ -14,7 +14,7 @@ from ...model import Model
 from ..chromosome import Chromosome
 from ..smoothing import SLOW, spacing_of, step_factors, stretches
 from .inherited import inherited, segregates
-from .rounds import soundness
+from .rounds import soundness, without_blocks
 from .state import ChromosomeFit, Hearing, Parameters
 from .tracks import Tracks
 from .uniformity import Region, regions_of
@@ -40,7 +40,7 @@ class Finished(NamedTuple):
 
 
 def finished(shared: Parameters, model: Model, lines: pd.Index, fit: ChromosomeFit) -> Finished:
-    count, heard = len(fit.markers), fit.heard
+    fit, count, heard = without_blocks(shared, fit), len(fit.markers), fit.heard
     reasons, rates, lods = np.full(count, NO_CALLS, object), np.full(count, np.nan), np.zeros(count)
     segregating, regions = np.zeros((count, len(shared.pedigree.families)), bool), list[Region]()
     calls = np.zeros((len(lines), count), np.uint8)

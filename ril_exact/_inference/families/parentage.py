@@ -31,6 +31,7 @@ _SCREENED_NOISE = (0.01, 0.1)
 _SUSPECT, _SUSPECT_NOISE = 1.5, 0.1  # nats, and the noise of such a line meanwhile
 _FEWEST_SUSPECTS, _MOST_SUSPECTS = 30, 0.3  # at most: lines, or a share of them
 _FAULT = np.log(1e-3)  # the prior odds of each kind
+_CONTRADICTION = 2.0  # nats
 _CANDIDATES = 3  # of the pedigree's families, and of any other pairs
 _UNSURE_PARENT = 0.002
 
@@ -65,14 +66,27 @@ class Thinned:
 
 
 def misfits(thinned: Thinned) -> np.ndarray:
-    """Lines' gains in log-likelihood: with each noise, as an outcross to a sister, and as either parent."""
+    """Lines' gains in log-likelihood: with each noise, as an outcross to a sister, and as either parent.
+
+    A row for each family follows, with a rough gain from the alleles that its parents lack.
+    """
     pedigree, gains = thinned.pedigree, np.zeros((len(_SCREENED_NOISE) + 3, len(thinned.pedigree.order)))
     for scheme, lines in pedigree.groups if len(thinned.codes) else ():
         own, foreign = thinned.emissions[..., lines], thinned.foreign(lines)[:, None].astype(np.float32)
         trials = [(own + noise * (foreign - own), scheme) for noise in (0, *_SCREENED_NOISE)] + [(own, F2)]
         plain, *others = (_logliks(emissions, chain, thinned.gaps) for emissions, chain in trials)
         gains[:, lines] = np.vstack([*others, *np.log(own[:, ::2]).sum(axis=0, dtype=float)]) - plain
-    return gains[:, np.argsort(pedigree.order)]
+    one, other = (thinned.alleles[:, side].astype(np.float32) for side in pedigree.members.parents.T)
+    lacks_first, lacks_second = _lacking(thinned).T[:, thinned.codes]
+    counts = ((1 - one) * (1 - other)).T @ lacks_first + (one * other).T @ lacks_second
+    spared = counts[pedigree.family_of[pedigree.order], np.arange(counts.shape[1])] - counts
+    return np.vstack([gains, _CONTRADICTION * spared])[:, np.argsort(pedigree.order)]
+
+
+def _lacking(thinned: Thinned) -> np.ndarray:
+    """Codes x 2: how far each speaks against either homozygote."""
+    seen = thinned.table[:, PURE]
+    return (1 - seen[:, ::2] / seen.max(axis=1, keepdims=True)).astype(np.float32)
 
 
 def _logliks(emissions: np.ndarray, scheme: Scheme, gaps: np.ndarray) -> np.ndarray:
@@ -94,8 +108,7 @@ def contradictions(thinned: Thinned, lines: np.ndarray) -> np.ndarray:
     second, found = thinned.alleles[:, :-1], []
     for place in np.argsort(thinned.pedigree.order)[lines]:
         typed = np.flatnonzero(thinned.codes[:, place])
-        seen, own = thinned.table[thinned.codes[typed, place]][:, PURE], second[typed]
-        lacks = 1 - seen[:, ::2] / seen.max(axis=1, keepdims=True)
+        lacks, own = _lacking(thinned)[thinned.codes[typed, place]], second[typed]
         found.append(((1 - own).T * lacks[:, 0]) @ (1 - own) + (own.T * lacks[:, 1]) @ own)
     return np.array(found, np.float32)
 

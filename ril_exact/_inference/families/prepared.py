@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..._support.messages import listed, tell
-from ...cross import Cross, chromosome_columns, columns_of, positions_of, with_origin
+from ...cross import Cross, chromosome_columns, columns_of, is_soft, positions_of
 from ...learned import Learned, is_faulty
 from ...model import Model
 from ...origin import Origin
@@ -66,7 +66,7 @@ class PreparedFamilies(Prepared):
     def sound_chromosome(self, name: str) -> Chromosome:
         """For questions of order: the sound lines, with every site heard wherever it may belong."""
         shared, fit, *rest = self._arguments(name, columns_of(self.cross, name))
-        fit = replace(fit, in_block=np.zeros_like(fit.in_block))
+        fit = fit.with_blocks or fit
         return inherited(shared._replace(faulty=0), fit, *rest).of_lines(
             np.flatnonzero(shared.pedigree.is_sound)
         )
@@ -122,13 +122,20 @@ def as_fitted(population: Population, fit: JointFit, jobs: int | None, progress:
     phenotypes = cross.phenotypes
     if FAMILY not in phenotypes:
         phenotypes = phenotypes.assign(**{FAMILY: fit.learned.lines["family"].replace("", np.nan)})
+    sites = fit.learned.sites
+    alleles = Alleles(
+        lines=cross.lines,
+        calls=cross.calls,
+        reasons=sites["reason"].where(is_faulty(sites), ""),
+        are_soft=is_soft(cross),
+    )
     origins = Cross(
         calls=fit.calls,
         markers=markers,
         lines=cross.lines,
         phenotypes=phenotypes,
         provenance=cross.provenance,
-        origin=Origin(spelling=cross.origin.spelling, vcf=cross.origin.vcf),
+        origin=Origin(spelling=cross.origin.spelling, vcf=cross.origin.vcf, alleles=alleles),
     )
     return PreparedFamilies(origins, fit.model, None, jobs, progress, population=population, fit=fit)
 
@@ -138,12 +145,3 @@ def learned_in_order(
 ) -> PreparedFamilies:
     """With the markers as they stand, whether or not they have positions. It tells nothing."""
     return as_fitted(population, fit_population(population, model, False, jobs, progress), jobs, progress)
-
-
-def with_observed_alleles(ready: PreparedFamilies) -> Cross:
-    """So that its VCF can be written back with the map."""
-    sites, cross = ready.fit.learned.sites, ready.population.cross
-    alleles = Alleles(
-        lines=cross.lines, calls=cross.calls, reasons=sites["reason"].where(is_faulty(sites), "")
-    )
-    return with_origin(ready.cross, alleles=alleles)

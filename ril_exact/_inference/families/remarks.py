@@ -9,7 +9,7 @@ from ..plausibility import check_lengths
 from ..remarks import tell_faulty_markers, tell_order, tell_spacing
 from .finishing import NOT_UNIFORM
 from .fit import JointFit
-from .parentage import OTHER_FAMILY
+from .parentage import OTHER_FAMILY, SELF
 
 _MOSTLY_WRONG = 0.5  # of a family's lines
 
@@ -99,3 +99,12 @@ def _tell_regions(population: Population, fit: JointFit) -> None:
             "If you know which lines are from which F1 plant, make each a family with a parent of its own.",
             markers=dict.fromkeys(markers),
         )
+
+
+def line_doubts(lines: pd.DataFrame) -> pd.Series:
+    """The reason for each doubted line, with the parents that fit it where they are others."""
+    own = lines[~lines["trusted"]]
+    reasons = own["reason"].mask(own["reason"] == SELF, f"{SELF} of " + own["parent_a"])
+    return reasons.mask(
+        reasons == OTHER_FAMILY, f"{OTHER_FAMILY}: " + own["parent_a"] + " x " + own["parent_b"]
+    )

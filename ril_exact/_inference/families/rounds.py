@@ -12,16 +12,17 @@ from ..._observation.evidence import Evidence
 from ..._observation.signals import PURE
 from ...calls import from_likelihoods
 from ..learning.misplaced_blocks import Jumps
-from ..smoothing import WIDEST_GAP, spacing_of
+from ..smoothing import SPARSE, WIDEST_GAP, spacing_of
 from .founders import as_genotypes, expected_alleles
 from .site_kernel import Judged
 from .state import ChromosomeFit, Hearing, Parameters, leaning_of, packed
 from .tracks import Tracks
 from .uniformity import UNIFORM, chances_of_both
 
-_MORGANS, _WIDEST = 1.2, 0.2  # for a chromosome, and for a gap, before the calls are heard
+_MORGANS, _WIDEST = 1.2, 0.4  # for a chromosome, and for a gap, before the calls are heard
+_HOT = 4  # times the mean rate, as at the ends of a chromosome
 _NARROWEST = 1e-7
-_STEPS = 2
+_STEPS, _SEARCHES = 2, 2
 _SHARED_CALLS = 150  # by which a site's error rate is drawn to that of all
 _LEANS = 0.9
 
@@ -45,7 +46,10 @@ def first_fit(shared: Parameters, given: Given) -> ChromosomeFit:
     layout = given.cm / 100 if is_given else np.append(0, np.cumsum(spacing_of(given.bp)))
     gaps = np.diff(layout[heard])
     if not is_given:
-        gaps = np.minimum(_MORGANS * gaps**0.5 / (gaps**0.5).sum(), _WIDEST)
+        # A site beyond a gap that starts too narrow would be distrusted before the gap could widen.
+        hot = _HOT * _MORGANS * gaps / gaps.sum()
+        gaps = np.maximum(_MORGANS * gaps**0.5 / (gaps**0.5).sum(), hot * (hot > SPARSE))
+        gaps = np.minimum(gaps, _WIDEST)
     shares = np.array([scheme.shares for scheme in pedigree.line_schemes], np.float32).T
     even = np.full((len(heard), pedigree.founders + 1), 0.5)
     return ChromosomeFit(
@@ -88,7 +92,7 @@ def with_phase(shared: Parameters, fit: ChromosomeFit) -> ChromosomeFit:
 
 
 def improved(shared: Parameters, rounds: int, stage: int, fit: ChromosomeFit) -> ChromosomeFit:
-    """In the first stage the map waits for the parents, and no block is sought before stray lines are known."""
+    """In the first stage the map waits for the parents."""
     if not len(fit.heard):
         return fit
     hearing, pedigree = Hearing(shared, fit), shared.pedigree
@@ -99,14 +103,29 @@ def improved(shared: Parameters, rounds: int, stage: int, fit: ChromosomeFit) ->
         tracks, gaps = Tracks(shared, found.lines, spacing, fit.sound > 0.5), fit.gaps
         if not fit.is_given and (stage or number > 1):
             gaps = tracks.fitted(gaps, shared.smoothing, _STEPS)
-        if stage and shared.faulty and number == 0 and (fit.sound > 0.5).sum() > 2:
-            jumps, in_block = Jumps(gaps, tracks.as_one(), fit.sound > 0.5), fit.in_block.copy()
-            in_block[jumps.misplaced_blocks(gaps if fit.is_given else None)] = True
-            fit, gaps = replace(fit, in_block=in_block), gaps if fit.is_given else jumps.gaps
         fit, origins = replace(fit, gaps=gaps), tracks.others(gaps)
         if stage and shared.faulty:
             fit = replace(fit, both=chances_of_both(found.pairs, fit.both, fit.sound, gaps))
     return replace(fit, origins=packed(origins).take(np.argsort(pedigree.order), axis=2))
+
+
+def without_blocks(shared: Parameters, fit: ChromosomeFit) -> ChromosomeFit:
+    """With any blocks of sites that belong elsewhere out of the chain, and the map closed over them."""
+    closed = fit
+    for _ in range(_SEARCHES if shared.faulty else 0):
+        if (is_sound := closed.sound > 0.5).sum() < 3:
+            break
+        emissions = Hearing(shared, closed).as_fitted(closed).lines
+        track = Tracks(shared, emissions, spacing_of(fit.layout[fit.heard]), is_sound).as_one()
+        jumps, in_block = Jumps(closed.gaps, track, is_sound), closed.in_block.copy()
+        if not (sites := jumps.misplaced_blocks(fit.gaps if fit.is_given else None)).size:
+            break
+        in_block[sites] = True
+        closed = replace(
+            closed, in_block=in_block, gaps=fit.gaps if fit.is_given else jumps.gaps, with_blocks=fit
+        )
+        closed = improved(shared, 2, 1, closed)
+    return closed
 
 
 def _with_sites(hearing: Hearing, fit: ChromosomeFit, found: Judged) -> ChromosomeFit:

@@ -28,7 +28,6 @@ from .tracks import Tracks, in_blocks
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 _ROUNDS = (4, 3, 3, 2)  # in each stage
 _LEAST_NOISE, _LEAST_FAULTY = 1e-4, 0.003
-_HASTE = 2.0  # EM is slow where a wrong read explains nearly as much as a stray sample
 
 
 class Outcome(NamedTuple):

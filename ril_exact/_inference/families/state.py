@@ -23,7 +23,8 @@ _STATED_ERROR_RATE = 1e-3  # of a call in a file of the parents
 _LEAST_PARENT_NOISE = 0.003
 STATED = np.where(ADMITS, 1.0, _STATED_ERROR_RATE)
 _DECODED = ((np.arange(256) + 0.3) ** 2).astype(np.float32)
-_FARTHEST_END = 0.2  # Morgans beyond the last site that any line has
+_END = 0.25  # of a chromosome's map
+_FARTHEST_END = 0.3  # Morgans beyond the last site that any line has
 
 
 class Parameters(NamedTuple):
@@ -60,6 +61,8 @@ class ChromosomeFit:
         the other founders.
     in_block
         The sites of any block that belongs elsewhere.
+    with_blocks
+        If there is one, the fit that jumps out to it and back. That has a wrong map but better alleles.
     """
 
     name: str
@@ -79,15 +82,18 @@ class ChromosomeFit:
     in_block: np.ndarray
     sound: np.ndarray
     errors: np.ndarray
+    with_blocks: ChromosomeFit | None = None
 
     @property
     def morgans(self) -> np.ndarray:
-        """Of every marker. One that no line has lies between its neighbours, or beyond at the mean rate."""
+        """Of every marker. One that no line has lies between its neighbours, or beyond at the end's rate."""
         if self.is_given or len(self.heard) < 2:
             return self.layout if self.is_given else 0 * self.layout
-        own, places = self.layout[self.heard], places_of(self.gaps)
-        beyond = (self.layout - np.clip(self.layout, own[0], own[-1])) * places[-1] / np.ptp(own)
-        morgans = np.interp(self.layout, own, places) + np.clip(beyond, -_FARTHEST_END, _FARTHEST_END)
+        layout, own, places = self.layout, self.layout[self.heard], places_of(self.gaps)
+        inner = np.interp(places[-1] * np.array([_END, 1 - _END]), places, own)
+        rates = _END * places[-1] / np.maximum(abs(inner - own[[0, -1]]), 1e-9)
+        beyond = (layout - np.clip(layout, own[0], own[-1])) * np.where(layout < own[0], *rates)
+        morgans = np.interp(layout, own, places) + np.clip(beyond, -_FARTHEST_END, _FARTHEST_END)
         return morgans - morgans[0]
 
 

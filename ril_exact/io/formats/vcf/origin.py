@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ....cross import Cross
 from ....errors import InputError
 from .writer import OWN_HEADER
 
+KEEP_ALLELES = "keep_alleles (--keep-alleles)"
 # Header lines of a file that was written back.
 KEPT_HEADER, KEPT_VERSION = "##ril-exactKeptAlleles=", 1
 PARENTS_HEADER = "##ril-exactParents="
@@ -50,3 +52,22 @@ def check_unchanged(path: Path, stamp: tuple[int, int] | None, option: str) -> N
         raise InputError(
             f"{path} has changed or gone since it was read, and {option} needs it. Read it again."
         )
+
+
+def checked_origin(cross: Cross) -> VcfOrigin:
+    """Raises InputError unless the cross's VCF can be read once more, and has all its markers."""
+    origin = checked_source(cross, KEEP_ALLELES)
+    if (foreign := cross.markers.index.difference(origin.sites.index)).size:
+        raise InputError(
+            f"Marker {foreign[0]} is not in {origin.path}. Leave it out, or leave out {KEEP_ALLELES}."
+        )
+    return origin
+
+
+def lines_among(samples: list[str], cross: Cross, origin: VcfOrigin) -> tuple[np.ndarray, np.ndarray]:
+    """Each line's number among the samples, and each sample's among the lines or else -1."""
+    if (numbers := pd.Index(samples).get_indexer(cross.lines)).min() < 0:
+        raise InputError(
+            f"Line {min(cross.lines[numbers < 0])} is no sample of {origin.path}. Leave it out, or leave out keep_alleles."
+        )
+    return numbers, cross.lines.get_indexer(samples)

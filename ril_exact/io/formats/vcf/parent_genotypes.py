@@ -19,7 +19,7 @@ from ....origin import ParentGenotypes
 from ..._tables.companions import loosely
 from ..detection import container_format
 from .origin import checked_source, stamp_of
-from .reader import check_binary, text_rows
+from .reader import check_binary, header_rows, text_rows
 
 _OPTION = "parent_genotypes (--parent-genotypes)"
 _PREFIX = re.compile(r"^(chr(om(osome)?)?[_.]?)?0*", re.IGNORECASE)
@@ -50,11 +50,8 @@ class ParentSites:
     """The file's records from the start, each checked. It must be closed."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._rows, self.header = path, text_rows(path, None), list[str]()
-        for row in self._rows:
-            self.header.append(row)
-            if not row.startswith("##"):
-                break
+        self._path, self._rows = path, text_rows(path, None)
+        self.header = header_rows(self._rows)
         if not (self.header or [""])[-1].startswith("#CHROM\t"):
             self.close()
             raise InputError(f"{path} has no #CHROM row, and {_OPTION} takes a VCF or a BCF. Convert it.")
@@ -149,8 +146,16 @@ def read_parent_genotypes(path: Path, cross: Cross, parents: pd.Index) -> Parent
     _tell(path, sum(turned for turned, _ in found.values()), len(found), unmatched, counts)
     calls = np.frombuffer(b"".join(calls for _, calls in found.values()), np.uint8)
     typed = parents[numbers >= 0]
+    places = {marker: place for place, markers in own.items() for marker, _ in markers}
+    table = pd.DataFrame(places.values(), list(places), ["chr", "bp"])
     return ParentGenotypes(
-        path.absolute(), stamp, typed, pd.Index(list(found)), calls.reshape(-1, len(typed)), names.matched
+        path.absolute(),
+        stamp,
+        typed,
+        pd.Index(list(found)),
+        calls.reshape(-1, len(typed)),
+        names.matched,
+        table,
     )
 
 

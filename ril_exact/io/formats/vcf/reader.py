@@ -117,6 +117,16 @@ def text_rows(path: Path, encoding: str | None) -> Generator[str, None, None]:
         yield held
 
 
+def header_rows(rows: Iterator[str]) -> list[str]:
+    """Up to the #CHROM row, which is the last."""
+    found = []
+    for row in rows:
+        found.append(row)
+        if not row.startswith("##"):
+            break
+    return found
+
+
 def _rows(path: Path, encoding: str | None) -> Generator[str, None, None]:
     if container_format(path) != "vcf":
         with closing(read_lines(path, encoding)) as lines:

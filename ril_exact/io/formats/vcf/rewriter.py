@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from contextlib import closing
-from functools import lru_cache
 from itertools import count, islice
 from typing import Any
 from urllib.parse import quote
@@ -12,10 +11,19 @@ import numpy as np
 import pandas as pd
 
 from ...._support.parallel import pipelined
-from ....calls import LETTERS, MISSING, A, B, H
+from ....calls import MISSING, A, B, H
 from ....cross import Cross, is_soft
-from ....errors import InputError
-from .fields import FIELDS, foreign_info, recounted, spellings, with_fields
+from .fields import (
+    FIELDS,
+    as_unused,
+    declared,
+    foreign_info,
+    formats,
+    place_info,
+    recounted,
+    spellings,
+    with_fields,
+)
 from .origin import (
     CALLS_HEADER,
     KEPT_HEADER,
@@ -23,37 +31,33 @@ from .origin import (
     PARENTS_HEADER,
     UNUSED_HEADER,
     VcfOrigin,
-    checked_source,
+    checked_origin,
+    lines_among,
 )
-from .reader import text_rows
-from .record import genotype_places
-from .samples import A_IF_UNCALLED, B_IF_UNCALLED, KEPT, NewFields, as_words, rewritten
+from .reader import header_rows, text_rows
+from .samples import (
+    A_IF_UNCALLED,
+    B_IF_UNCALLED,
+    CELLS_AT_ONCE,
+    KEPT,
+    NewFields,
+    in_thousandths,
+    laid_out,
+    rewritten,
+)
 from .shown import Shown
 
-_DECLARATION = re.compile(r"##(\w+)=<ID=([^,>]*)")
 _GT = re.compile("\t([^\t:]*)")
 _UNUSED, _ALIKE = -1, -2  # in place of a column
-_CELLS_AT_ONCE = 1 << 17
-
-
-def checked_origin(cross: Cross) -> VcfOrigin:
-    """Raises InputError unless the cross's VCF can be read once more, and has all its markers."""
-    origin = checked_source(cross, option := "keep_alleles (--keep-alleles)")
-    if (foreign := cross.markers.index.difference(origin.sites.index)).size:
-        raise InputError(f"Marker {foreign[0]} is not in {origin.path}. Leave it out, or leave out {option}.")
-    return origin
 
 
 def rows(cross: Cross, probabilities: Any, more_headers: list[str], jobs: int | None) -> Iterator[bytes]:
-    origin, declared = checked_origin(cross), []
+    origin = checked_origin(cross)
     with closing(text_rows(origin.path, origin.encoding)) as text:
-        for row in text:
-            if not row.startswith("##"):
-                break
-            declared.append(row)
+        *given, row = header_rows(text)
         rewriter = _Rewriter(cross, origin, row.split("\t")[9:], probabilities)
-        yield "".join(f"{line}\n" for line in [*rewriter.header(declared), *more_headers, row]).encode()
-        size = max(1, _CELLS_AT_ONCE // row.count("\t"))
+        yield "".join(f"{line}\n" for line in [*rewriter.header(given), *more_headers, row]).encode()
+        size = max(1, CELLS_AT_ONCE // row.count("\t"))
         batches = zip(count(0, size), iter(lambda: list(islice(text, size)), []))
         yield from pipelined(rewriter.records, batches, jobs)
 
@@ -63,15 +67,8 @@ class _Rewriter:
         self._cross, self._origin, self._samples = cross, origin, samples
         self._shown = Shown(cross, probabilities)
         self._threshold = cross.origin.appearance.threshold if cross.origin.appearance else 0
-        if foreign := set(cross.lines) - set(samples):
-            raise InputError(
-                f"Line {min(foreign)} is no sample of {origin.path}. Leave it out, or leave out keep_alleles."
-            )
-        number = {name: index for index, name in enumerate(samples)}
-        self._lines = np.array([number[name] for name in cross.lines])
-        self._parents = [number[name] for name in cross.origin.parents or ()]
-        self._line_of = np.full(len(samples), -1)
-        self._line_of[self._lines] = np.arange(len(self._lines))
+        self._lines, self._line_of = lines_among(samples, cross, origin)
+        self._parents = [samples.index(name) for name in cross.origin.parents or ()]
         self._chromosomes, self._cm = cross.markers["chr"].to_numpy(object), cross.markers["cm"].to_numpy()
         sites, is_used = origin.sites.loc[cross.markers.index].to_numpy(), self._shown.is_known
         sites = np.where(self._shown.swapped[:, None], sites[:, [0, 2, 1]], sites)
@@ -84,16 +81,7 @@ class _Rewriter:
         self._uses[sites[is_used, 0]] = np.column_stack([np.flatnonzero(is_used), sites[is_used, 1:]])
 
     def header(self, given: list[str]) -> Iterator[str]:
-        """Also declares what the file left undeclared, without which it could not become BCF."""
-        seen: set[tuple[str, ...]] = set(FIELDS)
-        for row in [*given, *filter(_DECLARATION.match, self._origin.header.splitlines())]:
-            declaration = _DECLARATION.match(row)
-            if declaration and declaration.groups() not in seen:
-                seen.add(declaration.groups())
-                yield re.sub(r",IDX=\d+>$", ">", row)
-            elif not declaration and not row.startswith("##ril-exact"):
-                yield row
-        yield from (f"##{kind}=<ID={key},{rest}>" for (kind, key), rest in FIELDS.items())
+        yield from declared(given, self._origin.header, FIELDS)
         yield f"{KEPT_HEADER}{KEPT_VERSION}"
         unused = np.setdiff1d(np.arange(len(self._samples)), [*self._lines, *self._parents])
         for key, numbers in ((PARENTS_HEADER, self._parents), (UNUSED_HEADER, unused)):
@@ -124,8 +112,7 @@ class _Rewriter:
             if row in written:
                 pieces += (*written[row], b"\n")
             else:
-                cells[7] = ";".join([*foreign_info(cells[7]), "UNUSED"])
-                pieces += ("\t".join(cells).encode(), b"\n")
+                pieces += (as_unused(cells), b"\n")
         return b"".join(pieces)
 
     def _rewritten(
@@ -137,23 +124,23 @@ class _Rewriter:
         columns = uses[: len(uses) - len(alike), 0]
         reasons = [*self._shown.reasons[columns], *[""] * len(alike)]
         pairs: list[Any] = list(map(tuple, uses[:, 1:].tolist()))
-        numbers = {pair: number for number, pair in enumerate(set(pairs))}
         alleles = [[cells[3], *cells[4].split(",")] for cells in records]
-        new = self._new_fields(columns, alike, reasons, pairs, numbers, list(map(len, alleles)))
+        *layout, spelled = laid_out(pairs, np.array(list(map(len, alleles))), self._shown.has_chances)
+        new = self._new_fields(columns, alike, reasons, *layout)
         for cells, reason in zip(records, reasons, strict=True):
-            keys, rest, cells[8] = _formats(cells[8], self._shown.has_chances, bool(reason))
+            added = ("GT", *["GP"] * self._shown.has_chances, *["PO"] * bool(reason))
+            keys, rest, cells[8] = formats(cells[8], added)
             cells[9] = with_fields(cells[9], keys, rest)
-        spelled = as_words([word for pair in numbers for word in spellings(*pair)])
         samples, counts = rewritten([cells.pop() for cells in records], new, spelled, max(map(len, alleles)))
         for row, (cells, (column, a, b), own) in enumerate(
             zip(records, uses.tolist(), counts.tolist(), strict=True)
         ):
-            last = len(alleles[row]) - 1
-            info = recounted(foreign_info(cells[7]), [*own[:last], sum(own[last:])])
+            info = recounted(foreign_info(cells[7]), own, len(alleles[row]))
             if column == _ALIKE:
                 info += ["DOUBT=not_segregating", "UNUSED"]
             else:
-                info += [*self._place(column, cells[0]), f"PA={alleles[row][a]}", f"PB={alleles[row][b]}"]
+                info += place_info(self._chromosomes[column], float(self._cm[column]), cells[0])
+                info += [f"PA={alleles[row][a]}", f"PB={alleles[row][b]}"]
                 info += [f"DOUBT={reasons[row].replace(' ', '_')}"] * bool(reasons[row])
             cells[7] = ";".join(info)
             yield "\t".join(cells).encode(), samples[row]
@@ -163,9 +150,8 @@ class _Rewriter:
         columns: np.ndarray,
         alike: list[tuple[np.ndarray, np.ndarray]],
         reasons: list[str],
-        pairs: list[tuple[int, int]],
-        numbers: dict[tuple[int, int], int],
-        alleles: list[int],
+        words: np.ndarray,
+        genotypes: np.ndarray,
     ) -> NewFields:
         origins, shown, chances = self._shown.at(columns)
         if alike:
@@ -174,26 +160,20 @@ class _Rewriter:
                 for own, more in zip((shown, chances), zip(*alike, strict=True), strict=True)
             )
         is_doubted = np.array(list(map(bool, reasons)))
-        calls = np.full((len(pairs), len(self._samples)), KEPT, np.uint8)
+        calls = np.full((len(words), len(self._samples)), KEPT, np.uint8)
         calls[:, self._lines] = shown
         for parent, call in zip(self._parents, (A_IF_UNCALLED, B_IF_UNCALLED), strict=False):
             calls[: len(columns), parent] = np.where(is_doubted[: len(columns)], KEPT, call)
-        kinds = np.array([numbers[pair] for pair in pairs])
-        listed = np.array(alleles) * (np.array(alleles) + 1) // 2 * self._shown.has_chances
         return NewFields(
             self._line_of,
             calls,
-            np.rint(1000 * chances).astype(np.uint16, order="C"),
+            in_thousandths(chances),
             np.ascontiguousarray(origins),
             is_doubted,
-            len(LETTERS) * kinds[:, None] + np.arange(len(LETTERS)),
-            np.column_stack([listed, np.array(list(map(genotype_places, numbers)))[kinds]]),
+            words,
+            genotypes,
+            np.zeros((len(words), 3), np.intp),
         )
-
-    def _place(self, column: int, written: str) -> list[str]:
-        chromosome, cm = self._chromosomes[column], float(self._cm[column])
-        info = [f"CM={cm!r}"] if cm == cm else []
-        return info if chromosome == written else [*info, f"LG={quote(chromosome, safe='')}"]
 
     def _filled_alike(self, cells: list[str], a: int, b: int) -> tuple[np.ndarray, np.ndarray] | None:
         """Where nothing segregates, a gap gets the site's commonest call. Gives the lines' GT and GP."""
@@ -208,11 +188,3 @@ class _Rewriter:
         is_open = np.array([not call.strip("./|") for call in kinds])[which]
         is_filled = is_open & (chances.max(axis=1) >= self._threshold)
         return np.where(is_filled, A + counts.argmax(), KEPT), chances
-
-
-@lru_cache(maxsize=256)
-def _formats(old: str, has_chances: bool, is_doubted: bool) -> tuple[list[str], list[str], str]:
-    """A record's old keys, those that it keeps behind the new ones, and its new FORMAT."""
-    keys, new = old.split(":"), ["GT"] + ["GP"] * has_chances + ["PO"] * is_doubted
-    rest = [key for key in keys if key not in ("PO", *new)]
-    return keys, rest, ":".join([*new, *rest])

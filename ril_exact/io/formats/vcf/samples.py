@@ -7,10 +7,13 @@ import numpy as np
 
 from ...._support.compile import Kernel, helper
 from ....calls import LETTERS, A, B
+from .fields import spellings
+from .record import genotype_places
 
 # In place of a call: the sample keeps its GT, or it gets A or B if it has none.
 KEPT, A_IF_UNCALLED, B_IF_UNCALLED = range(len(LETTERS), len(LETTERS) + 3)
 
+CELLS_AT_ONCE = 1 << 17
 _TAB, _COLON, _COMMA, _ZERO, _NINE = b"\t:,09"
 
 
@@ -25,6 +28,8 @@ class NewFields(NamedTuple):
         Records x call codes: the number in `spelled` of each one's GT.
     genotypes
         Records x 4: how many GP lists, if any, and where it lists the three.
+    dosages
+        For each record: how many DS lists after GP, if any, and which of the alleles are the first and second.
     """
 
     lines: np.ndarray
@@ -34,6 +39,7 @@ class NewFields(NamedTuple):
     has_origins: np.ndarray
     words: np.ndarray
     genotypes: np.ndarray
+    dosages: np.ndarray
 
 
 def as_words(texts: list[str]) -> np.ndarray:
@@ -44,8 +50,24 @@ def as_words(texts: list[str]) -> np.ndarray:
     )
 
 
-_THOUSANDTHS = as_words([f"{count / 1000:g}" for count in range(1001)])
+_THOUSANDTHS = as_words([f"{count / 1000:g}" for count in range(2001)])
 _ORIGINS = as_words([".", *LETTERS[1:]])
+
+
+def laid_out(pairs: list[tuple[int, int]], alleles: np.ndarray, has_chances: bool) -> tuple[np.ndarray, ...]:
+    """The `words`, `genotypes` and `spelled` of records with so many `alleles`, of which these are A and B."""
+    numbers = {pair: number for number, pair in enumerate(set(pairs))}
+    kinds = np.array([numbers[pair] for pair in pairs])
+    places = np.array(list(map(genotype_places, numbers)))[kinds]
+    return (
+        len(LETTERS) * kinds[:, None] + np.arange(len(LETTERS)),
+        np.column_stack([alleles * (alleles + 1) // 2 * has_chances, places]),
+        as_words([word for pair in numbers for word in spellings(*pair)]),
+    )
+
+
+def in_thousandths(chances: np.ndarray) -> np.ndarray:
+    return np.rint(1000 * chances).astype(np.uint16, order="C")
 
 
 def rewritten(
@@ -56,7 +78,9 @@ def rewritten(
     The old cells must start with GT, and have none of the other new fields.
     """
     text = np.frombuffer("\t".join([*cells, ""]).encode(), np.uint8)
-    room = len(new.lines) * int((spelled.shape[1] + 16 + 2 * new.genotypes[:, 0]).sum())
+    room = len(new.lines) * int(
+        (spelled.shape[1] + 16 + 2 * new.genotypes[:, 0] + 6 * new.dosages[:, 0]).sum()
+    )
     out, ends = np.empty(len(text) + room, np.uint8), np.zeros(len(cells) + 1, np.intp)
     counts = np.zeros((len(cells), alleles), np.intp)
     _rewrite(text, new, spelled, _THOUSANDTHS, _ORIGINS, out, ends, counts)
@@ -114,6 +138,13 @@ def _rewrite(
                 for genotype in range(3):
                     if line >= 0 and new.genotypes[row, 1 + genotype] == place:
                         word = new.chances[row, line, genotype]
+                at = _put(thousandths if line >= 0 else origins, word, out, at + one)
+            for place in range(new.dosages[row, 0] if line >= 0 else min(new.dosages[row, 0], 1)):
+                out[at] = _COMMA if place else _COLON
+                word = 0
+                for side in range(2):
+                    if line >= 0 and new.dosages[row, 1 + side] == place + 1:
+                        word = min(new.chances[row, line, 1] + 2 * new.chances[row, line, 2 * side], 2000)
                 at = _put(thousandths if line >= 0 else origins, word, out, at + one)
             if new.has_origins[row]:
                 out[at] = _COLON

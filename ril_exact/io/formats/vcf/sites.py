@@ -24,6 +24,8 @@ from ..._text.values import to_number
 from .cells import REVERSED, Cells, Dialect
 from .origin import (
     CALLS_HEADER,
+    FAMILIES_HEADER,
+    FAMILIES_VERSION,
     KEPT_HEADER,
     KEPT_VERSION,
     PARENTS_HEADER,
@@ -75,17 +77,22 @@ class Sites:
     def begin(self, header: str, samples: list[str]) -> None:
         self._is_own = OWN_HEADER in header
         self._is_kept = KEPT_HEADER in header
+        self._is_rewritten = self._is_kept or FAMILIES_HEADER in header
         self._has_bp = RANKS_HEADER not in header
-        for key, version in ((OWN_HEADER, OWN_VERSION), (KEPT_HEADER, KEPT_VERSION)):
+        for key, version in (
+            (OWN_HEADER, OWN_VERSION),
+            (KEPT_HEADER, KEPT_VERSION),
+            (FAMILIES_HEADER, FAMILIES_VERSION),
+        ):
             if key in header and f"{key}{version}\n" not in header:
                 raise InputError(f"{self._source} was written by a later ril-exact. Upgrade to read it.")
         self._lines = list(map(self._name, samples))
-        are_final = self._is_own or (self._is_kept and CALLS_HEADER in header)
+        are_final = self._is_own or (self._is_rewritten and CALLS_HEADER in header)
         # Our own GP already holds what the neighbouring sites say.
         wanted: tuple[str, ...] = (
-            ("PL", "GL", "AD") if self._is_own or self._is_kept else ("PL", "GL", "AD", "GP")
+            ("PL", "GL", "AD") if self._is_own or self._is_rewritten else ("PL", "GL", "AD", "GP")
         )
-        if self._options.hard_calls or (self._is_kept and CALLS_HEADER in header):
+        if self._options.hard_calls or (self._is_rewritten and CALLS_HEADER in header):
             wanted = ()
         self._dialect = Dialect(
             self._source, self._options, len(samples), wanted, self._is_own, self._is_kept, are_final
@@ -99,7 +106,7 @@ class Sites:
             return
         chromosome, name, bp = self._name(record.CHROM), record.ID, record.POS
         self.found.names.append(self._name(name) if name else f"{chromosome}_{bp}")
-        if self._is_kept:
+        if self._is_rewritten:
             chromosome = unquote(record.INFO.get("LG", "")) or chromosome
         position = record.INFO.get("CM", np.nan)
         if position == position:
