@@ -28,7 +28,8 @@ from .results import command_words
 _seed = click.option("--seed", default=0, show_default=True, help="Of the search.")
 _BUILD_FILES = ("cross.csv", "markers.csv", "set_aside.csv", "map.png", "recombination.png", "report.html")
 _CONFLICTS, _SOFT_CALLS = "conflicts.csv", "cross_likelihoods.vcf.gz"
-_ALL_FILES = (*_BUILD_FILES, _CONFLICTS, _SOFT_CALLS)
+_FAMILY_FILES = ("families.csv", "lines.csv", "disagreements.csv")
+_ALL_FILES = (*_BUILD_FILES, _CONFLICTS, _SOFT_CALLS, *_FAMILY_FILES)
 
 
 @estimates_error_rate
@@ -79,6 +80,14 @@ def build(
     _write_crosses(result.cross, cross_path, folder / _SOFT_CALLS)
     if result.conflicts is not None:
         print_table(with_whole_base_pairs(result.conflicts), str(folder / _CONFLICTS))
+    if result.population is not None and result.learned is not None and result.disagreements is not None:
+        tables = (
+            result.population.families.reset_index(),
+            result.learned.lines.reset_index(),
+            result.disagreements,
+        )
+        for name, table in zip(_FAMILY_FILES, tables, strict=True):
+            print_table(table, str(folder / name))
     print_table(result.markers.reset_index(), markers_path)
     print_table(result.set_aside, aside_path)
     for plot, path, size in ((rx.plot_map, map_path, (9, 6)), (rx.plot_recombination, pairs_path, (9, 8))):

@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 
 from .._inference.analysis import joint_analysis
+from .._inference.families.departures import family_disagreements
+from .._inference.families.prepared import as_fitted
+from .._inference.families.remarks import tell_fit
 from .._inference.gaps import MERGED
 from .._inference.generation import note_generation
 from .._inference.plausibility import check_lengths, note_unlinked
@@ -17,8 +20,9 @@ from .._support.messages import counted, listed, tell, withheld
 from ..calls import MISSING
 from ..cross import Cross, swapped_since_reading, with_calls, with_likeliest_calls
 from ..model import Model, checked_model
-from ..population import Population
+from ..population import Population, on_map
 from ._build.agreement import agreement, tell_agreement
+from ._build.consensus import joint_map, pooled_draft
 from ._build.draft import MapDraft, causes, doubts
 from ._build.from_calls import FromCalls
 from ._build.from_genome import FromGenome
@@ -41,11 +45,15 @@ class Build(MapEstimate):
         The two-point LOD that linked markers or, with `anchor`, the LOD that overruled the file.
     conflicts
         With `anchor`, each marker or block that is not where the file has it. Otherwise None.
+    disagreements
+        For several families, where one recombines far more or less than the map says: `family`, `chr`,
+        `start_cm`, `end_cm`, the length that it would have as `family_cm`, and `lod`.
     """
 
     set_aside: pd.DataFrame
     lod: float
     conflicts: pd.DataFrame | None = field(default=None, kw_only=True)
+    disagreements: pd.DataFrame | None = field(default=None, kw_only=True)
 
 
 @joint_analysis
@@ -63,7 +71,8 @@ def build_map(
 ) -> Build:
     """Screen, group, phase and order markers, and fit their map.
 
-    Substitution and introgression lines keep the map that they have.
+    Substitution and introgression lines keep the map that they have. A `Population` gets one consensus map,
+    and keeps all its lines.
 
     Parameters
     ----------
@@ -81,22 +90,22 @@ def build_map(
     cross = cross.forget()  # every site is judged anew, in the place that it gets
     min_markers, given = whole_number("min_markers", min_markers, 1), checked_model(model)
     lod = None if lod is None else number("lod", lod, 0.1)
+    if isinstance(cross, Population):
+        population = on_map(cross, _with_new_columns(cross.markers))
+        draft = pooled_draft(population, given, anchor, screen, checked_seed(seed), jobs, progress)
+        return _consensus(
+            population, given, draft, FromGenome(draft) if anchor else FromCalls(draft, lod, min_markers)
+        )
     if keeps_its_map(cross):
         return _as_given(prepare(cross, given, Need.TRUST, jobs, progress))
     tell_selected(cross, FITTED)
-    source = cross.markers.drop(columns=["file_chr", "conflict"], errors="ignore")
-    added = source.assign(swapped=False, bin=0, status="", file_chr=source["chr"], conflict="")
-    draft = MapDraft(
-        with_likeliest_calls(cross).replace(markers=added), given, screen, checked_seed(seed), jobs, progress
-    )
+    added = with_likeliest_calls(cross).replace(markers=_with_new_columns(cross.markers))
+    draft = MapDraft(added, given, screen, checked_seed(seed), jobs, progress)
     route = FromGenome(draft) if anchor else FromCalls(draft, lod, min_markers)
     run_steps(draft, route)
     markers = draft.cross.markers.copy()
     markers["swapped"] = _turned(draft.cross) ^ _turned(cross)[markers.index]
-    markers["cm"] = (markers["cm"] - markers.groupby("chr")["cm"].transform("min")).round(4)
-    markers["bin"] = _bins(markers)
-    for kind, names, _ in route.stretches or ():
-        markers.loc[names.intersection(markers.index), "conflict"] = kind
+    markers = _in_bins(markers, route)
     built = _with_gaps_of(cross, draft.cross.replace(markers=markers))
     if given.generation is None:
         note_generation(built, draft.model, draft.first_guess)
@@ -113,6 +122,45 @@ def build_map(
         conflicts=None if route.stretches is None else conflict_table(markers, route.stretches),
     )
     _describe(result)
+    return result
+
+
+def _with_new_columns(markers: pd.DataFrame) -> pd.DataFrame:
+    source = markers.drop(columns=["file_chr", "conflict"], errors="ignore")
+    return source.assign(swapped=False, bin=0, status="", file_chr=source["chr"], conflict="")
+
+
+def _in_bins(markers: pd.DataFrame, route: FromCalls | FromGenome) -> pd.DataFrame:
+    markers = markers.assign(cm=(markers["cm"] - markers.groupby("chr")["cm"].transform("min")).round(4))
+    markers["bin"] = _bins(markers)
+    for kind, names, _ in route.stretches or ():
+        markers.loc[names.intersection(markers.index), "conflict"] = kind
+    return markers
+
+
+def _consensus(population: Population, model: Model, draft: MapDraft, route: FromCalls | FromGenome) -> Build:
+    with withheld():  # the joint fit judges the lines and the schemes
+        run_steps(draft, route, is_pooled=True)
+    ready = joint_map(population, model, draft, reorders=isinstance(route, FromCalls))
+    markers = _in_bins(ready.cross.markers, route).assign(swapped=False)
+    ready = as_fitted(on_map(population, markers), ready.fit, draft.jobs, draft.progress)
+    aside = draft.aside("marker")
+    tell_fit(ready.population, ready.fit, is_new=True)
+    with withheld("markov-stand-in"):
+        chromosomes = chromosome_table(ready).join(agreement(markers))
+    result = Build(
+        ready.cross,
+        chromosomes,
+        ready.model,
+        aside,
+        route.lod,
+        learned=ready.learned,
+        conflicts=None if route.stretches is None else conflict_table(markers, route.stretches),
+        population=ready.population,
+        disagreements=family_disagreements(ready),
+    )
+    _describe_groups(result)
+    note_unlinked(result.cross)
     return result
 
 
@@ -156,15 +204,23 @@ def _with_gaps_of(source: Cross, built: Cross) -> Cross:
 
 
 def _describe(result: Build) -> None:
-    markers, trust, lengths = result.markers, result.cross.trust, result.chromosomes["length_cm"]
+    markers, trust = result.markers, result.cross.trust
     assert trust is not None
-    groups = counted(len(lengths), "linkage group" if result.conflicts is None else "chromosome")
     tell_doubtful_lines(trust)
     aside = result.set_aside[result.set_aside["kind"] == "marker"].set_index("name")["reason"]
     kept = doubts(trust.learned.sites)
     for reasons, fate in ((aside, "set aside"), (kept, "kept but not used for the map")):
         tell_faulty_markers(causes(reasons), len(markers) - len(kept), fate)
     tell_phase(result.cross, markers, result.model)
+    _describe_groups(result)
+    tell_spacing(markers)
+    note_unlinked(result.cross)
+    check_lengths(result.cross, is_screened=True)
+
+
+def _describe_groups(result: Build) -> None:
+    markers, lengths = result.markers, result.chromosomes["length_cm"]
+    groups = counted(len(lengths), "linkage group" if result.conflicts is None else "chromosome")
     tell("map-built", f"{groups}, {counted(len(markers), 'marker')}, {lengths.sum():,.0f} cM.")
     tell_agreement(markers, result.conflicts)
     if len(short := lengths.index[lengths < min(_FRAGMENT_CM, lengths.median() / 2)]):
@@ -172,6 +228,3 @@ def _describe(result: Build) -> None:
             "short-group",
             f"Group {listed(short)} is under {_FRAGMENT_CM} cM long, so likely part of a chromosome.",
         )
-    tell_spacing(markers)
-    note_unlinked(result.cross)
-    check_lengths(result.cross, is_screened=True)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from ..errors import InputError
 from ..model import Model, scheme_of
 from ..recombination.crossovers import Crossovers
-from .axes import BLUE, GREEN, GREY, INK, ORANGE, axes_or_new, end_to_end, legend_above
+from .axes import BLUE, GREEN, GREY, INK, ORANGE, axes_or_new, end_to_end, legend_above, name_ticks
 
 
 def plot_crossovers(crossovers: Crossovers, *, ax: Axes | None = None) -> Axes:
@@ -47,4 +47,24 @@ def plot_distortion(distortion: pd.DataFrame, *, ax: Axes | None = None) -> Axes
         ax.plot(marked, np.full(len(marked), 0.98), "s", color=INK, markersize=3, label="Distorted")
     ax.set(ylabel="Share of lines", ylim=(0, 1))
     legend_above(ax, 4)
+    return ax
+
+
+def plot_family_coverage(
+    markers: pd.DataFrame, segregating: pd.DataFrame, disagreements: pd.DataFrame, *, ax: Axes | None = None
+) -> Axes:
+    """A row for each column of `segregating`, which is markers x families."""
+    ax, families = axes_or_new(ax), segregating.columns
+    places = end_to_end(ax, markers)
+    for row, family in enumerate(families):
+        own = np.unique(places[segregating[family][markers.index]].round())
+        ax.vlines(own, row - 0.3, row + 0.3, color=BLUE, linewidth=0.5)
+    starts = (places - markers["cm"]).groupby(markers["chr"]).first()
+    for own in disagreements[disagreements["family"].isin(families)].itertuples():
+        left, row = starts[own.chr] + own.start_cm, families.get_loc(own.family)
+        ax.barh(
+            row, own.end_cm - own.start_cm, 0.9, left, color="none", edgecolor=ORANGE, linewidth=2, zorder=3
+        )
+    name_ticks(ax.yaxis, np.arange(len(families)), families)
+    ax.set_ylim(len(families) - 0.4, -0.6)
     return ax

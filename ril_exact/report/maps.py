@@ -1,13 +1,17 @@
 """A built map, or an imputation, as one self-contained HTML page."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from .._inference.carried import taken_up
 from .._inference.designs import under_scheme
+from .._inference.families.departures import family_disagreements
+from .._inference.families.prepared import PreparedFamilies, as_fitted
+from .._inference.families.remarks import line_doubts
 from .._inference.prepare import Need, Prepared, prepare
-from .._support.messages import collected, withheld
+from .._support.messages import collected, listed, withheld
 from ..cross import Cross
 from ..errors import InputError
 from ..imputation import Imputation
@@ -15,13 +19,14 @@ from ..io._text.paths import FilePath
 from ..mapping._build.draft import causes, doubts
 from ..mapping.building import Build
 from ..model import error_rate_of, scheme_of
-from ..plots.population import plot_crossovers, plot_distortion
+from ..plots.population import plot_crossovers, plot_distortion, plot_family_coverage
+from ..population import fit_of
 from ..recombination.crossovers import crossovers_of
 from ..recombination.distortion import distortion_of
 from .map_pictures import WIDTH, genotype_pictures, map_pictures
 from .page import picture, write_page
 
-_SHOWN_CHROMOSOMES, _SHOWN_ROWS = 50, 200
+_SHOWN_CHROMOSOMES, _SHOWN_FAMILIES, _SHOWN_ROWS = 50, 60, 200
 _SECTIONS = {  # the part of the page that shows each kind of finding
     code: section
     for section, codes in {
@@ -31,8 +36,9 @@ _SECTIONS = {  # the part of the page that shows each kind of finding
         "linkage": "order-doubtful out-of-phase",
         "genotypes": "too-many-switches",
         "lines": "many-crossovers",
+        "families": "family-disagrees",
         "distortion": "distorted skewed-alleles",
-        "aside": "doubtful-lines doubtful-markers lines-set-aside many-faulty-markers",
+        "aside": "doubtful-lines doubtful-markers lines-set-aside many-faulty-markers other-family",
     }.items()
     for code in codes.split()
 }
@@ -54,15 +60,15 @@ def write_map_report(
         )
     build = result if isinstance(result, Build) else None
     with withheld():  # the result has these
-        cross, model = taken_up(getattr(result, "observed", None) or result.cross, result.model)
-        cross, model = under_scheme(cross, model)
-        whole = prepare(cross, model, Need.TRUST, jobs, progress)
+        whole = _prepared(result, jobs, progress)
         ready = whole.placed()
         after = None if build else result.cross
         pictures = genotype_pictures(ready, after)
     with collected() as own, withheld("markov-stand-in"):
         crossovers = crossovers_of(ready, 0, _DRAWS)
-        distortion = distortion_of(ready, 0)
+        families = _families(ready, build) if isinstance(ready, PreparedFamilies) else None
+        # Pooled families of several schemes have no one expected share.
+        distortion = None if families else distortion_of(ready, 0)
     mapped, doubted = _mapped(ready), _doubted(whole, build)
     totals, markers = crossovers.counts.sum(axis=1), mapped.markers
     findings = list(dict.fromkeys([*result.findings, *own]))
@@ -76,20 +82,52 @@ def write_map_report(
         findings=findings,
         sections=_SECTIONS,
         lines=len(mapped.lines),
-        generation=scheme_of(result.model).name,
+        generation=families["words"] if families else scheme_of(result.model).name,
+        families=families,
         error_rate=error_rate_of(ready.model),
         crossovers=totals.median(),
         chromosomes=table,
         shown=table.loc[largest].reset_index().to_dict("records"),
         conflicts=None if build is None or build.conflicts is None else build.conflicts.to_dict("records"),
+        is_mixed=any(finding.code == "several-families" for finding in findings),
         doubts=[(*key, rows.to_dict("records")) for key, rows in doubted.groupby(["kind", "cause", "fate"])],
         most_rows=_SHOWN_ROWS,
-        threshold=distortion.attrs["threshold"],
         by_line=picture(partial(plot_crossovers, crossovers), 3.5, WIDTH),
-        distortion=picture(partial(plot_distortion, distortion[distortion["chr"].isin(largest)]), 3.8, WIDTH),
+        **({} if distortion is None else _distortion(distortion[distortion["chr"].isin(largest)])),
         **pictures,
         **map_pictures(_labelled(mapped.subset(chr=largest), table)),
     )
+
+
+def _prepared(result: Build | Imputation, jobs: int | None, progress: bool) -> Prepared:
+    if result.population is not None and (fit := fit_of(result.population)) is not None:
+        return as_fitted(result.population, fit, jobs, progress)
+    cross, model = taken_up(getattr(result, "observed", None) or result.cross, result.model)
+    return prepare(*under_scheme(cross, model), Need.TRUST, jobs, progress)
+
+
+def _distortion(table: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "threshold": table.attrs["threshold"],
+        "distortion": picture(partial(plot_distortion, table), 3.8, WIDTH),
+    }
+
+
+def _families(ready: PreparedFamilies, build: Build | None) -> dict[str, Any]:
+    table, apart = ready.fit.families, family_disagreements(ready) if build is None else build.disagreements
+    assert apart is not None
+    shown = (
+        table.nsmallest(_SHOWN_FAMILIES, "coverage").index if len(table) > _SHOWN_FAMILIES else table.index
+    )
+    segregating = pd.DataFrame(ready.fit.segregating, ready.fit.learned.sites.index, table.index)[shown]
+    plot = partial(plot_family_coverage, ready.cross.markers, segregating, apart)
+    return {
+        "words": f"{listed(table['scheme'].unique())} lines",
+        "rows": table.reset_index().to_dict("records"),
+        "disagreements": apart.to_dict("records"),
+        "picture": picture(plot, 1.2 + 0.22 * len(shown), WIDTH),
+        "is_whole": len(shown) == len(table),
+    }
 
 
 def _mapped(ready: Prepared) -> Cross:
@@ -107,8 +145,11 @@ def _doubted(ready: Prepared, build: Build | None) -> pd.DataFrame:
         parts.append(build.set_aside.assign(fate="set aside"))
     if (learned := ready.learned) is not None:
         lines, sites = learned.lines["reason"][~learned.lines["trusted"]], doubts(learned.sites)
-        homes = learned.sites["links_to"][learned.sites["links_to"] != ""]
-        sites[homes.index] = "misplaced: it links to " + homes
+        if isinstance(ready, PreparedFamilies):
+            lines = line_doubts(learned.lines)
+        else:
+            homes = learned.sites["links_to"][learned.sites["links_to"] != ""]
+            sites[homes.index] = "misplaced: it links to " + homes
         for kind, reasons in (("line", lines), ("marker", sites)):
             rows = {"kind": kind, "name": reasons.index, "reason": reasons.to_numpy(object)}
             parts.append(pd.DataFrame(rows).assign(fate="kept but not used for the map"))

@@ -1,5 +1,117 @@
-from ...cross import Cross
+"""Whether a file that is read as one family holds several, and which lines go together.
+
+In one family, two linked markers have about as many recombinants of the one kind as of the other. Among
+several, a marker is fixed in some families where its neighbour segregates, so that one kind abounds.
+"""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..._support.messages import tell
+from ...calls import A, B
+from ...cross import Cross, with_origin
+
+_FEWEST_LINES, _FEWEST_MARKERS = 8, 40  # of a cluster, and of a test
+_MOST_TESTED_LINES, _MOST_TESTED, _MOST_MARKERS, _MOST_SEEN = 600, 300, 2500, 20_000
+_RAREST = 0.04  # of a marker's calls
+_LOPSIDED, _CLEAR, _LINKED = 0.1, 3.5, 4.0  # the one kind over the other, and standard errors
+_SEVERAL = 0.23  # of the markers; in the single families that were tried, up to 0.12
+_BLOCK = 0.3  # a squared correlation
+_MOST_CLUSTERED, _CUTS, _ROUNDS = 3000, 80, 5
 
 
 def with_likely_families(cross: Cross, source: object) -> Cross:
-    return cross
+    """With a draft of the pedigree and a warning, if there are several."""
+    calls = cross.calls[:, :: 1 + len(cross.markers) // _MOST_SEEN]
+    if _lopsided_share(calls) < _SEVERAL:
+        return cross
+    labels = _labels(calls)
+    for label in range(labels.max() + 1):  # one family may stand out so far that the others seem one
+        if _lopsided_share(calls[rows := labels == label]) >= _SEVERAL:
+            labels[rows] = labels.max() + 1 + _labels(calls[rows])
+    labels = pd.factorize(labels)[0]
+    names, sizes = pd.Series(labels + 1, cross.lines).astype(str), np.bincount(labels)
+    draft = pd.DataFrame(
+        {"parent_a": "A" + names, "parent_b": "B" + names, "scheme": "", "family": "cluster " + names}
+    )
+    tell(
+        "several-families",
+        f"{source} seems to hold several families, perhaps {len(sizes)} of {sizes.min():,} to {sizes.max():,} "
+        "lines: many markers are fixed in some lines and segregate in others. Taken as one family, its results "
+        "are wrong. Name each line's parents with --pedigree FILE (read_population).",
+    )
+    return with_origin(cross, clusters=draft.rename_axis("line"))
+
+
+def _homozygotes(calls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Lines x some well-typed markers with both: whether the call is the commoner one, and the rarer."""
+    first, second = (np.count_nonzero(calls == call, axis=0) for call in (A, B))
+    is_typed = first + second >= np.quantile(first + second, 0.98) / 4
+    columns = np.flatnonzero(
+        is_typed & (np.minimum(first, second) > np.maximum(_RAREST * (first + second), 1))
+    )
+    if len(columns) > _MOST_MARKERS:
+        columns = np.array(
+            [run[(first + second)[run].argmax()] for run in np.array_split(columns, _MOST_MARKERS)]
+        )
+    commoner, own = np.where(first >= second, A, B)[columns], calls[:, columns]
+    return (own == commoner).astype(np.float32), (own == A + B - commoner).astype(np.float32)
+
+
+def _lopsided_share(calls: np.ndarray) -> float:
+    """Of the markers that are linked to any other."""
+    sides = _homozygotes(calls[:: 1 + len(calls) // _MOST_TESTED_LINES])
+    if len(calls) < 2 * _FEWEST_LINES or (count := sides[0].shape[1]) < _FEWEST_MARKERS:
+        return 0
+    tested = np.arange(0, count, 1 + count // _MOST_TESTED)
+    aa, ab, ba, bb = (one[:, tested].T @ other for one in sides for other in sides)
+    link = (aa * bb - ab * ba) * np.sqrt(
+        (aa + ab + ba + bb) / ((aa + ab) * (ba + bb) * (aa + ba) * (ab + bb) + 1)
+    )
+    link[np.arange(len(tested)), tested] = 0
+    # Only the marker with the rarer allele counts, so that one odd marker does not condemn its neighbours.
+    fewer, more = np.where(link > 0, ba, bb), np.where(link > 0, ab, aa)
+    is_linked = abs(link) > _LINKED
+    is_lopsided = is_linked & (fewer <= _LOPSIDED * more) & (more - fewer > _CLEAR * np.sqrt(more + fewer))
+    return float(is_lopsided.any(axis=1).sum() / max(is_linked.any(axis=1).sum(), _FEWEST_MARKERS))
+
+
+def _standardised(spins: np.ndarray) -> np.ndarray:
+    """Each marker centred, and weighted so that a block of linked ones counts about once."""
+    typed = abs(spins)
+    centred = spins - typed * spins.sum(axis=0) / np.maximum(typed.sum(axis=0), 1)
+    squares = (centred**2).T @ typed
+    shared = (centred.T @ centred) ** 2 / (squares * squares.T + 1)
+    return centred / np.sqrt((shared * (shared > _BLOCK)).sum(axis=0) + 1)
+
+
+def _labels(calls: np.ndarray) -> np.ndarray:
+    """Numbered in the file's order. A tree of some lines is cut where the clusters are clearest."""
+    from scipy.cluster.hierarchy import fcluster, linkage
+
+    spins = np.subtract(*_homozygotes(calls))
+    sample = np.sort(np.random.default_rng(0).permutation(len(spins))[:_MOST_CLUSTERED])
+    points = _standardised(spins[sample])
+    points /= np.linalg.norm(points, axis=1, keepdims=True) + 1e-6
+    distances = np.sqrt(np.maximum(2 - 2 * points @ points.T, 0))
+    tree = linkage(distances[np.triu_indices(len(points), 1)], "ward")
+    counts = np.unique(np.geomspace(2, max(len(points) // _FEWEST_LINES, 2), _CUTS).round())
+    labels = max(
+        (fcluster(tree, count, "maxclust") - 1 for count in counts), key=partial(_silhouette, distances)
+    )
+    known = spins[sample]
+    for _ in range(_ROUNDS):
+        members = np.eye(labels.max() + 1, dtype=np.float32)[labels].T
+        means = members @ known / (members @ abs(known) + 1)
+        scores = spins @ np.log((1 + means) / (1 - means)).T + abs(spins) @ np.log(1 - means**2).T
+        known, labels = spins, pd.factorize(scores.argmax(axis=1))[0]
+    return labels
+
+
+def _silhouette(distances: np.ndarray, labels: np.ndarray) -> float:
+    members = np.eye(labels.max() + 1, dtype=np.float32)[labels]
+    means = distances @ members / np.maximum(members.sum(axis=0) - members, 1)
+    own, nearest = means[members > 0], np.where(members > 0, np.inf, means).min(axis=1)
+    return float(np.mean((nearest - own) / np.maximum(np.maximum(own, nearest), 1e-6)))

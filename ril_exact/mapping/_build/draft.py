@@ -65,9 +65,10 @@ class MapDraft:
         if self.screen:
             self.set_aside(kind, reasons)
 
-    def aside(self) -> pd.DataFrame:
-        """Also tells the user."""
+    def aside(self, *kinds: str) -> pd.DataFrame:
+        """Of those `kinds`, or of both. Also tells the user."""
         table = pd.concat(self._aside, ignore_index=True)
+        table = table[table["kind"].isin(kinds or ("line", "marker"))].reset_index(drop=True)
         for (kind, cause), names in table.groupby(["kind", causes(table["reason"])])["name"]:
             text = f"Set aside {counted(len(names), kind)} ({cause}): {listed(names)}."
             if kind == "line":
@@ -146,6 +147,7 @@ def doubts(sites: pd.DataFrame) -> pd.Series:
         "paralogue": "its reads come from two copies",
         "not segregating": "every line shows the same",
         "unlinked": "it follows no place on the map",
+        "parent not uniform": "a parent gave its family both alleles",
         "misplaced": "it does not follow its neighbours, and has no clear place elsewhere",
     }
     reasons = sites["reason"][is_faulty(sites)]

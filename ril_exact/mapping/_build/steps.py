@@ -9,14 +9,16 @@ from .from_genome import FromGenome
 
 
 @keeping_helpers()
-def run_steps(draft: MapDraft, route: FromCalls | FromGenome) -> None:
+def run_steps(draft: MapDraft, route: FromCalls | FromGenome, *, is_pooled: bool = False) -> None:
     """The `route` gives a first order, good enough to judge the markers by, and then the final one.
 
-    Each comes with the markers' spacing in any unit, or NaN.
+    Each comes with the markers' spacing in any unit, or NaN. In a cross that `is_pooled` from several families,
+    sound lines and markers differ too much in their calls for the first screens.
     """
-    draft.cross = in_phase(draft.cross, draft.model)[0]
-    draft.screen_out("line", suspect_lines(draft.cross, draft.scheme))
-    draft.screen_out("marker", suspect_markers(draft.cross, draft.scheme))
+    if not is_pooled:
+        draft.cross = in_phase(draft.cross, draft.model)[0]
+        draft.screen_out("line", suspect_lines(draft.cross, draft.scheme))
+        draft.screen_out("marker", suspect_markers(draft.cross, draft.scheme))
     draft.settle()
     draft.learn(route.first_order())
     draft.learn(route.final_order())
