@@ -14,6 +14,7 @@ _RESIZINGS = np.append(2.0 ** np.arange(-5, 2.1, 0.5), 1)
 _SHORTENINGS = np.array([0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 1])
 _CLEAR_GAIN, _LINKED = 3.0, 6.0  # nats
 _BLOCK_COST, _SITE_COST = 5.0, 0.05  # nats, beside the log of the number of sites
+_LARGEST_BLOCK = 0.7  # of the sites
 _SHORE = 0.25  # Morgans
 _DENSE, _ISLAND, _LARGEST_ISLAND = 50, 0.04, 8  # sites on a chromosome, a share of them, and sites
 
@@ -43,6 +44,8 @@ class Jumps:
         before, after = (self._chain.scheme.spins @ side for side in (self._before, self._after))
         alike = (before * self._weights) @ after.T
         likely = alike[firsts, lasts] > 0.8 * np.minimum(alike[firsts, firsts], alike[lasts, lasts])
+        # If most of a chromosome lies between them, it is one of the flanks that is misplaced.
+        likely &= self._at[lasts] - self._at[firsts] <= _LARGEST_BLOCK * len(self._sites)
         if given is not None:
             places = np.cumsum([0, *given])
             excess = self._lengths - 2 * (places[self._rights] - places[self._lefts])
