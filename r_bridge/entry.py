@@ -12,7 +12,7 @@ import numpy as np
 from ril_exact import Finding, RilExactError, __version__
 from ril_exact._support.messages import collected, logger, withheld
 
-from . import analyses, map_building, models, wire, workflow  # noqa: F401  (they make the entries)
+from . import analyses, families, map_building, models, wire, workflow  # noqa: F401  (they make the entries)
 from .request import ENTRIES, Request, plain
 from .wording import in_r_terms
 

@@ -34,6 +34,7 @@ _WORD = re.compile(rf"(?<![\w./-])({'|'.join(_WORDS)})(?![\w/-]|\.\w)")
 
 
 def in_r_terms(message: str) -> str:
+    message = message.replace("`read_population`, or --pedigree FILE", "exact_fit_population()")
     message = _OPTION.sub(
         lambda found: ("({})" if found[1] else "{}").format(_argument(*found.groups()[1:])), message
     )

@@ -29,12 +29,17 @@ from .request import Request, for_r
 _LISTS = ("parents", "genotypes", "missing_codes")
 
 
-@for_r
-def read_cross(request: Request) -> Any:
+def reading_options(request: Request) -> dict[str, Any]:
     options, given = request.options, request.fields["options"]
     options |= {name: given[name].tolist() for name in _LISTS if name in options}
     if "columns" in options:
         options["columns"] = dict(zip(given["columns"].names, given["columns"].tolist(), strict=True))
+    return options
+
+
+@for_r
+def read_cross(request: Request) -> Any:
+    options = reading_options(request)
     kind = options.pop("crosstype", None)
     stated = {name: options.pop(name, None) for name in ("generation", "design", "recurrent")}
     if kind is not None:

@@ -7,6 +7,10 @@ from .cross import Cross as Cross
 from .dosages import allele_dosages as allele_dosages
 from .errors import InputError as InputError, NumericalError as NumericalError, RilExactError as RilExactError
 from .findings import Finding as Finding
+from .founders import (
+    FounderProbabilities as FounderProbabilities,
+    founder_probabilities as founder_probabilities,
+)
 from .imputation import (
     Draws as Draws,
     Imputation as Imputation,

@@ -18,6 +18,7 @@ from ..population import Population, only_family_of, with_only_family
 from ..provenance import Step, step_of
 from .carried import model_with, taken_up
 from .designs import check_skew, under_scheme, with_design
+from .families.remarks import check_uniformity
 
 Analysis = TypeVar("Analysis", bound=Callable[..., Any])
 
@@ -89,10 +90,15 @@ def _on_only_family(
     if written and not is_stated(checked_model(model)):
         model = (model or model_with(cross, {})).replace(design=written, recurrent=model and model.recurrent)
     result = _on_cross(function, cross, arguments | {"model": model}, seed, fits_model)
+    if isinstance(getattr(result, "founders", None), pd.Index):
+        return replace(result, founders=population.founders.lines.rename("founder"))
     if not hasattr(result, "population"):
         return result
-    observed = getattr(result, "observed", None) or result.cross
-    return replace(result, population=with_only_family(population, observed))
+    population = with_only_family(population, getattr(result, "observed", None) or result.cross)
+    with collected() as own:
+        if result.learned is not None:
+            check_uniformity(population, result.model, arguments["jobs"], arguments["progress"])
+    return replace(result, population=population, findings=(*result.findings, *own))
 
 
 def _on_population(

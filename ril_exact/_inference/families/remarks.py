@@ -2,13 +2,15 @@
 
 import pandas as pd
 
-from ..._support.messages import counted, listed, tell
+from ..._support.messages import counted, listed, tell, withheld
+from ...cross import UNPLACED
 from ...learned import is_faulty
-from ...population import Population
+from ...model import Model
+from ...population import Population, on_map
 from ..plausibility import check_lengths
 from ..remarks import tell_faulty_markers, tell_order, tell_spacing
 from .finishing import NOT_UNIFORM
-from .fit import JointFit
+from .fit import JointFit, fit_population
 from .parentage import OTHER_FAMILY, SELF
 
 _MOSTLY_WRONG = 0.5  # of a family's lines
@@ -78,6 +80,16 @@ def _tell_lines(lines: pd.DataFrame) -> None:
             "or the parents. Check those samples.",
             lines=doubted.index,
         )
+
+
+def check_uniformity(population: Population, model: Model, jobs: int | None, progress: bool) -> None:
+    """Of the parents of one family, whose own analysis cannot show it. The population is on that one's map."""
+    markers = population.markers[population.markers["cm"].notna() & (population.markers["chr"] != UNPLACED)]
+    if len(markers) and not model.hets_blanked:
+        population = on_map(population, markers.sort_values("cm", kind="stable"))
+        with withheld():
+            fit = fit_population(population, model.replace(error_rate=None), False, jobs, progress)
+        _tell_regions(population, fit)
 
 
 def _tell_regions(population: Population, fit: JointFit) -> None:

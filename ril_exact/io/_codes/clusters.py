@@ -40,7 +40,7 @@ def with_likely_families(cross: Cross, source: object) -> Cross:
         "several-families",
         f"{source} seems to hold several families, perhaps {len(sizes)} of {sizes.min():,} to {sizes.max():,} "
         "lines: many markers are fixed in some lines and segregate in others. Taken as one family, its results "
-        "are wrong. Name each line's parents with --pedigree FILE (read_population).",
+        "are wrong. Name each line's parents in a pedigree: `read_population`, or --pedigree FILE.",
     )
     return with_origin(cross, clusters=draft.rename_axis("line"))
 
