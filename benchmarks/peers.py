@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -75,12 +76,25 @@ def _run_mstmap(cross, detect_bad_data, p_value, population="DH"):
     return groups, float(run.stderr.split()[-1])
 
 
-def beagle(vcf, output):
-    """Seconds for Debian's `beagle` to write `output`, with a population size that suits a cross."""
+def beagle(vcf, output, *options):
+    """Seconds for Debian's `beagle` to write `output`, by default with a population size that suits a cross."""
     if not shutil.which("beagle"):
         sys.exit("This benchmark needs Beagle: run tools/apt_install.sh beagle")
     stem = str(output).removesuffix(".vcf.gz")
-    return measured(["beagle", f"gt={vcf}", f"out={stem}", "ne=1000"])[0]
+    return measured(["beagle", f"gt={vcf}", f"out={stem}", *(options or ["ne=1000"])])[0]
+
+
+def beagle_with_parents(vcf, parents, output):
+    """A function that runs `beagle` with the parents as its reference. Splitting the file is not timed."""
+    names, lines, own = (
+        ",".join(parents),
+        output.with_name("lines.vcf.gz"),
+        output.with_name("parents.vcf.gz"),
+    )
+    measured(["bcftools", "view", "-s", names, "-Oz", "-o", own, vcf])
+    measured(["bcftools", "view", "-s", f"^{names}", "-c", "0", "-U", "-Oz", "-o", lines, vcf])
+    beagle(own, reference := output.with_name("reference.vcf.gz"))  # it must be phased and whole
+    return partial(beagle, lines, output, f"ref={reference}", "ne=20")
 
 
 if __name__ == "__main__":

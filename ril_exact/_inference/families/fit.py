@@ -23,7 +23,7 @@ from ..chromosome import Chromosome
 from ..learning.verdicts import blank_lines
 from ..smoothing import Smoothing
 from .finishing import Finished, finished
-from .parentage import BLANK, SELF
+from .parentage import BLANK, NOISY, SELF
 from .pedigree import Family, Pedigree
 from .rounds import Given
 from .schemes import Stated
@@ -184,7 +184,7 @@ def _line_table(population: Population, outcome: Outcome, families: pd.Index) ->
         )
         if verdict.reason == SELF:
             parents[line] = verdict.family.parents[0]
-    reasons[is_blank & (reasons == "")] = BLANK
+    reasons[is_blank & np.isin(reasons, ("", NOISY))] = BLANK
     table = {
         "trusted": reasons == "",
         "reason": reasons,

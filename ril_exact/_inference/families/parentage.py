@@ -117,7 +117,7 @@ def explanations_of(pedigree: Pedigree, line: int, counts: np.ndarray) -> list[E
     """From its `contradictions`. The first is that nothing is wrong."""
     own, unknown = pedigree.families[pedigree.family_of[line]], pedigree.founders
     found = [Explanation(own), Explanation(own, "", np.log(0.01), noise=0.03)]
-    found += [Explanation(own, BLANK if noise == 1 else NOISY, _FAULT, noise) for noise in (0.1, 0.2, 0.4, 1)]
+    found += [Explanation(own, NOISY, _FAULT, noise) for noise in (0.1, 0.2, 0.4, 1)]
     found += [Explanation(own, MIXED, _FAULT, mixture=share) for share in (0.1, 0.2, 0.35)]
     found += [
         Explanation(own, OUTCROSS, _FAULT, mixture=0.5),
