@@ -27,6 +27,8 @@ from .tracks import Tracks, in_blocks
 
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 _ROUNDS = (4, 3, 3, 2)  # in each stage
+_WORTH_A_THREAD = 40_000  # calls on a chromosome; with fewer, threads only wait for each other
+_WELL_MEASURED = 20  # crossovers in the mean gap, beside which it matters little how many are shared
 _LEAST_NOISE, _LEAST_FAULTY = 1e-4, 0.003
 
 
@@ -42,6 +44,8 @@ class Outcome(NamedTuple):
 def run_stages(
     shared: Parameters, stated: list[Stated], chromosomes: list[Given], jobs: int | None, progress: bool
 ) -> Outcome:
+    cells = np.mean([given.evidence.typed().sum() for given in chromosomes]) * len(shared.pedigree.order)
+    jobs = jobs if cells > _WORTH_A_THREAD else 1
     with counter(progress, "Learning", "steps") as tick, one_blas_thread():
 
         def each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
@@ -120,6 +124,9 @@ def _on_thinned(
 
 def _with_smoothing(shared: Parameters, fits: list[ChromosomeFit], each: Mapper) -> Parameters:
     if not (fits := [fit for fit in fits if not fit.is_given and len(fit.heard) > 1]):
+        return shared
+    crossovers = shared.pedigree.is_sound.sum() * shared.pedigree.main_scheme.crossovers_per_morgan
+    if crossovers * np.concatenate([fit.gaps for fit in fits]).mean() > _WELL_MEASURED:
         return shared
     sample = enough(
         fits, lambda fit: fit.origins.size // 3, lambda fit: fit.sound.sum() / (len(fit.sound) + 50)
