@@ -34,7 +34,8 @@
 #'     "marker,chr,cM,P0,P1,P2,a1,a2,b1,b2", "m1,1,0,0,2,2,0,2,2,0", "m2,1,4,0,2,0,0,2,0,0",
 #'     "m3,1,8,0,0,2,0,0,2,0"
 #'   ), file)
-#'   pedigree <- data.frame(line = c("a1", "a2", "b1", "b2"), parent_a = "P0", parent_b = c("P1", "P1", "P2", "P2"))
+#'   pedigree <- data.frame(line = c("a1", "a2", "b1", "b2"), parent_a = "P0")
+#'   pedigree$parent_b <- c("P1", "P1", "P2", "P2")
 #'   print(exact_fit_population(file, pedigree, design = "F6"))
 #' }
 #' @export

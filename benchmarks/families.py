@@ -1,7 +1,7 @@
 """Several families in one run: wrong calls, time and memory, with Beagle in the same run.
 
-python benchmarks/families.py [--masked MASKED.vcf.gz TRUTH.vcf.gz PEDIGREE.csv] [--whole CALLS.vcf.gz PEDIGREE.csv]
-                              [--simulated] [--scaling] [--projection] [--runs 3]
+python benchmarks/families.py [--masked MASKED.vcf.gz TRUTH.vcf.gz PEDIGREE.csv] [--runs 3]
+    [--whole CALLS.vcf.gz PEDIGREE.csv] [--simulated] [--scaling] [--projection]
 """
 
 import argparse
@@ -118,7 +118,8 @@ def projection(folder):
         folder / "nam.vcf", folder / "pedigree.csv", output, "--parent-genotypes", parents
     )()
     print(
-        f"a million sites onto 2,000 lines: {seconds:.0f} s, {megabytes:.0f} MB, {output.stat().st_size / 1e9:.1f} GB written"
+        f"a million sites onto 2,000 lines: {seconds:.0f} s, {megabytes:.0f} MB,",
+        f"{output.stat().st_size / 1e9:.1f} GB written",
     )
 
 

@@ -77,7 +77,7 @@ def _run_mstmap(cross, detect_bad_data, p_value, population="DH"):
 
 
 def beagle(vcf, output, *options):
-    """Seconds for Debian's `beagle` to write `output`, by default with a population size that suits a cross."""
+    """Seconds for Debian's `beagle` to write `output`. The default population size suits a cross."""
     if not shutil.which("beagle"):
         sys.exit("This benchmark needs Beagle: run tools/apt_install.sh beagle")
     stem = str(output).removesuffix(".vcf.gz")

@@ -27,13 +27,12 @@ def fit_population(request: Request) -> Any:
         options["pedigree"] = pd.DataFrame({name: own.tolist() for name, own in columns.items()})
     population, model = rx.read_population(options.pop("file"), **options), request.model_to_fit
     built = None if anchor is None else rx.build_map(population, model, anchor=bool(anchor), **run)
+    population = (built and built.population) or population
     with withheld() if built else nullcontext():
-        result = rx.impute(
-            built.population if built else population, model, threshold=threshold, probability=False, **run
-        )
+        result = rx.impute(population, model, threshold=threshold, probability=False, **run)
     if html is not None:
         rx.write_map_report(as_told(built or result), html, **run)
-    population = result.population
+    population = result.population or population
     with withheld():  # the imputation has told them
         founders = rx.founder_probabilities(population, model, step=step, **run)
         crosses = {

@@ -156,7 +156,7 @@ class Cross:
 
     @property
     def draft_pedigree(self) -> pd.DataFrame | None:
-        """If the file seems to hold several families: the clusters of its lines, as `read_population` takes them."""
+        """If the file seems to hold several families, the clusters of its lines in the form of a pedigree."""
         return self.origin.clusters
 
     def forget(self) -> Cross:

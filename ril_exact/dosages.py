@@ -12,7 +12,7 @@ _CELLS_AT_ONCE = 1 << 20
 
 
 def allele_dosages(result: Imputation) -> pd.DataFrame:
-    """Lines x markers: the expected copies of each marker's second allele as it was read, which is a VCF's ALT.
+    """Lines x markers of the expected copies of each marker's second allele, which is a VCF's ALT.
 
     For one family, `impute` must have been given `posterior`. A marker that was not imputed has NaN.
     """

@@ -39,6 +39,8 @@ MISLEADING_IN_SEVERAL_FAMILIES = (
     "alleles-not-parents",
     "assembly-conflict",
     "chromosomes-fused",
+    "doubtful-markers",
+    "learned",
     "many-faulty-markers",
     "markers-moved",
     "order-doubtful",

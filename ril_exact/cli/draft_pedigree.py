@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def write_draft_pedigree(cross: Cross | Population, file: str, output: str | None) -> None:
-    """Beside the output, or else in the working folder. It never replaces a file, which may have been edited."""
+    """Beside the output, or else in the working folder. An earlier draft may have been edited, and stays."""
     from ..cross import Cross
 
     if not isinstance(cross, Cross) or (draft := cross.draft_pedigree) is None:

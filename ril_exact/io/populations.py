@@ -110,7 +110,7 @@ def _population(samples: Samples, table: pd.DataFrame, parents_path: Path | None
     rows, founders = whole.lines.get_indexer(table.index), _founders(whole, names)
     file = None if parents_path is None else read_parent_genotypes(parents_path, whole, names)
     soft = soft_calls_of(founders)
-    is_typed = founders.calls.any(axis=1) | (
+    is_typed: Any = founders.calls.any(axis=1) | (
         soft is not None and soft.where(soft.likelihoods.min(axis=1) < 1, axis=1) > 0
     )
     if len(untyped := names[~is_typed & ~names.isin(() if file is None else file.parents)]):

@@ -124,7 +124,7 @@ def without_own_evidence(
 
 
 def with_knots(cm: pd.Series) -> tuple[pd.Series, np.ndarray]:
-    """With untyped places in the wide gaps and beyond the ends, and which places are enough to interpolate."""
+    """With untyped places in wide gaps and beyond the ends, and which places suffice to interpolate."""
     places = cm.to_numpy()
     grid = np.r_[
         places[0] - _BEYOND_CM, np.arange(places[0], places[-1], _COARSEST_CM), places[-1] + _BEYOND_CM

@@ -37,7 +37,8 @@ def family_disagreements(ready: PreparedFamilies) -> pd.DataFrame:
         )
         tell(
             "family-disagrees",
-            f"A family disagrees with the shared map over {counted(len(table), 'region')}: {listed(named, 2)}. "
+            f"A family disagrees with the shared map over {counted(len(table), 'region')}: "
+            f"{listed(named, 2)}. "
             "Its parents may differ there by an inversion or a translocation.",
         )
     return table

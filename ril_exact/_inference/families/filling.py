@@ -1,4 +1,4 @@
-"""The final pass of an imputation: every line's parents of origin by the exact chain, and then its alleles."""
+"""The final pass of an imputation: each line's parents of origin by the exact chain, then its alleles."""
 
 from dataclasses import replace
 from functools import partial

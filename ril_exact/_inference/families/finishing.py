@@ -27,7 +27,7 @@ _DECIMALS = 4  # of a cM, which a VCF's Float holds
 
 
 class Finished(NamedTuple):
-    """`sites` and the lines' clear parents of origin, `calls`, have every marker. So do the `regions`' numbers.
+    """`sites`, the clear parents of origin in `calls`, and the `regions`' numbers are of every marker.
 
     `segregating` is markers x families.
     """

@@ -30,7 +30,7 @@ class Inherited(Evidence):
     table: np.ndarray
 
     def typed(self) -> np.ndarray:
-        return self.codes.any(axis=0)
+        return self.codes.max(axis=0, initial=0) > 0
 
     def observations(self, model: Model) -> Observations:
         return Observations(np.ascontiguousarray(self.codes), self.table)

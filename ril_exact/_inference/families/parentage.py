@@ -59,7 +59,7 @@ class Thinned:
         self.stray = hearing.table[:, 3]
         self.alleles = np.clip(second_allele(found.founders[sites]), _UNSURE_PARENT, 1 - _UNSURE_PARENT)
 
-    def foreign(self, lines: slice | int) -> np.ndarray:
+    def foreign(self, lines: slice | np.ndarray) -> np.ndarray:
         """Sites x lines: the probability of the evidence, if it came from anywhere in the population."""
         none, one, two = (self.table[:, rung].take(self.codes[:, lines]) for rung in PURE)
         return 0.9 * (none.T + self.alleles[:, -1] * (two - none).T).T + 0.1 * one
@@ -139,9 +139,9 @@ def explanations_of(pedigree: Pedigree, line: int, counts: np.ndarray) -> list[E
     for one, other in pairs[np.argsort(counts[*pairs.T], kind="stable")[:_CANDIDATES]].tolist():
         if {one, other} not in crossed:
             pair = (other, one) if other == first or one == second else (one, other)
-            found.append(
-                Explanation(own._replace(parents=pair), OTHER_FAMILY, 1.5 * _FAULT - np.log(len(pairs)))
-            )
+            odds = 1.5 * _FAULT - np.log(len(pairs))
+            found.append(Explanation(own._replace(parents=pair), OTHER_FAMILY, odds))
+            found.append(Explanation(Family(pair, F2), OUTCROSS, odds + _FAULT))
     return found
 
 

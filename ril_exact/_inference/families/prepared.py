@@ -92,7 +92,7 @@ def prepare_lines(
 def prepare_families(
     population: Population, model: Model, need: Need, jobs: int | None, progress: bool
 ) -> PreparedFamilies:
-    """As for one family, calls are believed if the analysis needs no trust or the error rate and map are given."""
+    """As for one family, calls are believed if no trust is needed or the error rate and map are given."""
     cross = without_unmapped(population.cross) if need >= Need.MAP else population.cross
     physical = physical_only(cross)
     for name in cross.chromosomes if need >= Need.MAP else ():

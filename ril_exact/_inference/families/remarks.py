@@ -83,7 +83,7 @@ def _tell_lines(lines: pd.DataFrame) -> None:
 
 
 def check_uniformity(population: Population, model: Model, jobs: int | None, progress: bool) -> None:
-    """Of the parents of one family, whose own analysis cannot show it. The population is on that one's map."""
+    """Of the parents of one family, on the map of its own analysis, which cannot show that."""
     markers = population.markers[population.markers["cm"].notna() & (population.markers["chr"] != UNPLACED)]
     if len(markers) and not model.hets_blanked:
         population = on_map(population, markers.sort_values("cm", kind="stable"))

@@ -65,7 +65,7 @@ def scheme_logliks(
 def with_best_schemes(
     pedigree: Pedigree, stated: Sequence[Stated], schemes: list[Scheme], logliks: np.ndarray
 ) -> Pedigree:
-    """A small family cannot tell F5 from F6, so it takes a scheme that others have unless its lines object."""
+    """A small family cannot tell F5 from F6, so it takes the others' scheme unless its lines object."""
     scores = np.full((len(stated), len(schemes)), -np.inf)
     for family, own in enumerate(stated):
         for scheme in own.choices:

@@ -1,7 +1,7 @@
 """The order in which the parents, the sites, the lines, the schemes and the map are learned."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,7 +59,7 @@ def run_stages(
             if stage > 1 or not typed:
                 continue
             schemes = schemes_to_try(stated, to_check=stage == 1)
-            logliks, gains = map(sum, zip(*each(partial(_surveyed, shared, schemes), typed), strict=True))
+            logliks, gains = map(_total, zip(*each(partial(_surveyed, shared, schemes), typed), strict=True))
             pedigree = with_best_schemes(shared.pedigree, stated, schemes, logliks)
             shared = shared._replace(pedigree=with_suspects(pedigree, gains) if shared.faulty else pedigree)
             if stage == 1:
@@ -70,6 +70,10 @@ def run_stages(
         return Outcome(shared, fits, verdicts, doubted)
 
 
+def _total(parts: Iterable[np.ndarray]) -> np.ndarray:
+    return reduce(np.add, parts)
+
+
 def _started(shared: Parameters, given: Given) -> ChromosomeFit:
     fit = first_fit(shared, given)
     return with_phase(shared, fit) if len(fit.heard) else fit
@@ -78,7 +82,7 @@ def _started(shared: Parameters, given: Given) -> ChromosomeFit:
 def _with_rates(shared: Parameters, fits: list[ChromosomeFit]) -> Parameters:
     if not shared.faulty:
         return shared
-    errors, typed = sum(fit.sound @ fit.errors for fit in fits)
+    errors, typed = _total(fit.sound @ fit.errors for fit in fits)
     sound, noise = np.concatenate([fit.sound for fit in fits]), (errors + shared.noise) / (typed + 1)
     return shared._replace(
         noise=max(noise, _LEAST_NOISE),
@@ -100,13 +104,13 @@ def _verdicts(
 ) -> dict[int, tuple[Explanation, float]]:
     if not (lines := np.flatnonzero(~shared.pedigree.is_sound)).size:
         return {}
-    counts = sum(each(partial(_on_thinned, contradictions, shared, lines), fits))
+    counts = _total(each(partial(_on_thinned, contradictions, shared, lines), fits))
     trials = [
         (line, explanation)
         for line, own in zip(lines.tolist(), counts, strict=True)
         for explanation in explanations_of(shared.pedigree, line, own)
     ]
-    logliks = sum(each(partial(_on_thinned, explanation_logliks, shared, trials), fits))
+    logliks = _total(each(partial(_on_thinned, explanation_logliks, shared, trials), fits))
     scores, of_line = logliks + [own.odds for _, own in trials], np.array([line for line, _ in trials])
     verdicts = {}
     for line in lines.tolist():

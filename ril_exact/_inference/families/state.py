@@ -133,7 +133,7 @@ class Hearing:
         *,
         gives_alleles: bool = False,
     ) -> Judged:
-        """`verdicts` are infinite where a site is known to be faulty, or negatively so if sound, and else 0."""
+        """`verdicts` are inf where a site is known to be faulty, -inf where sound, and else 0."""
         founders, apart, share = as_genotypes(expected), self.unlinked, self.shared.faulty
         if self.stated is not None:
             founders *= self.stated

@@ -10,14 +10,16 @@ import numpy as np
 import pandas as pd
 
 from ..._support.messages import tell
-from ...calls import A, B
+from ...calls import A, B, H
 from ...cross import Cross, with_origin
 
 _FEWEST_LINES, _FEWEST_MARKERS = 8, 40  # of a cluster, and of a test
 _MOST_TESTED_LINES, _MOST_TESTED, _MOST_MARKERS, _MOST_SEEN = 600, 300, 2500, 20_000
 _RAREST = 0.04  # of a marker's calls
-_LOPSIDED, _CLEAR, _LINKED = 0.1, 3.5, 4.0  # the one kind over the other, and standard errors
-_SEVERAL = 0.23  # of the markers; in the single families that were tried, up to 0.12
+_LOPSIDED, _CLEAR, _LINKED = 0.1, 3.3, 4.0  # the one kind over the other, and standard errors
+_RARER = 0.9  # the share of a marker's rarer allele, over that of the marker which it is tried against
+_MIXED, _USUAL = 1.3, 0.8  # the heterozygotes that betray a paralogue, over those at this quantile
+_SEVERAL = 0.15  # of the markers; single families, real and simulated, reach 0.1
 _BLOCK = 0.3  # a squared correlation
 _MOST_CLUSTERED, _CUTS, _ROUNDS = 3000, 80, 5
 
@@ -38,24 +40,25 @@ def with_likely_families(cross: Cross, source: object) -> Cross:
     )
     tell(
         "several-families",
-        f"{source} seems to hold several families, perhaps {len(sizes)} of {sizes.min():,} to {sizes.max():,} "
-        "lines: many markers are fixed in some lines and segregate in others. Taken as one family, its results "
-        "are wrong. Name each line's parents in a pedigree: `read_population`, or --pedigree FILE.",
+        f"{source} seems to hold several families, perhaps {len(sizes)} of {sizes.min():,} to "
+        f"{sizes.max():,} lines: many markers are fixed in some lines and segregate in others. Taken as one "
+        "family, its results are wrong. Name each line's parents in a pedigree: `read_population`, or "
+        "--pedigree FILE.",
     )
     return with_origin(cross, clusters=draft.rename_axis("line"))
 
 
 def _homozygotes(calls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Lines x some well-typed markers with both: whether the call is the commoner one, and the rarer."""
+    """Lines x some sound markers with both: whether the call is the commoner one, and the rarer."""
     first, second = (np.count_nonzero(calls == call, axis=0) for call in (A, B))
-    is_typed = first + second >= np.quantile(first + second, 0.98) / 4
-    columns = np.flatnonzero(
-        is_typed & (np.minimum(first, second) > np.maximum(_RAREST * (first + second), 1))
+    typed, mixed = first + second, np.count_nonzero(calls == H, axis=0)
+    is_used = (typed >= np.quantile(typed, 0.98) / 4) & (
+        np.minimum(first, second) > np.maximum(_RAREST * typed, 1)
     )
+    usual = _MIXED * typed * np.quantile((mixed / (typed + 1))[is_used | ~is_used.any()], _USUAL)
+    columns = np.flatnonzero(is_used & (mixed <= usual + 2 * np.sqrt(usual) + 1))
     if len(columns) > _MOST_MARKERS:
-        columns = np.array(
-            [run[(first + second)[run].argmax()] for run in np.array_split(columns, _MOST_MARKERS)]
-        )
+        columns = np.array([run[typed[run].argmax()] for run in np.array_split(columns, _MOST_MARKERS)])
     commoner, own = np.where(first >= second, A, B)[columns], calls[:, columns]
     return (own == commoner).astype(np.float32), (own == A + B - commoner).astype(np.float32)
 
@@ -75,6 +78,8 @@ def _lopsided_share(calls: np.ndarray) -> float:
     fewer, more = np.where(link > 0, ba, bb), np.where(link > 0, ab, aa)
     is_linked = abs(link) > _LINKED
     is_lopsided = is_linked & (fewer <= _LOPSIDED * more) & (more - fewer > _CLEAR * np.sqrt(more + fewer))
+    rarer = sides[1].sum(axis=0) / (sides[0] + sides[1]).sum(axis=0)
+    is_lopsided &= rarer[tested, None] < _RARER * rarer
     return float(is_lopsided.any(axis=1).sum() / max(is_linked.any(axis=1).sum(), _FEWEST_MARKERS))
 
 

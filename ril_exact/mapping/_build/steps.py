@@ -12,8 +12,8 @@ from .from_genome import FromGenome
 def run_steps(draft: MapDraft, route: FromCalls | FromGenome, *, is_pooled: bool = False) -> None:
     """The `route` gives a first order, good enough to judge the markers by, and then the final one.
 
-    Each comes with the markers' spacing in any unit, or NaN. In a cross that `is_pooled` from several families,
-    sound lines and markers differ too much in their calls for the first screens.
+    Each comes with the markers' spacing in any unit, or NaN. In a cross that `is_pooled` from several
+    families, sound lines and markers differ too much in their calls for the first screens.
     """
     if not is_pooled:
         draft.cross = in_phase(draft.cross, draft.model)[0]

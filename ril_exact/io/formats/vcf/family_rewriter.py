@@ -113,7 +113,7 @@ class _Rewriter:
         for cells, column in zip(records, uses[:, 0].tolist(), strict=True):
             keys, rest, cells[8] = formats(cells[8], self._keys)
             cells[9], reason = with_fields(cells[9], keys, rest), self._reasons[column]
-            place = place_info(*self._places[column], cells[0])
+            place = place_info(self._places[column, 0], self._places[column, 1], cells[0])
             infos.append(
                 [*foreign_info(cells[7]), *place, *[f"DOUBT={reason.replace(' ', '_')}"] * bool(reason)]
             )

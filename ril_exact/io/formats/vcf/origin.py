@@ -68,6 +68,7 @@ def lines_among(samples: list[str], cross: Cross, origin: VcfOrigin) -> tuple[np
     """Each line's number among the samples, and each sample's among the lines or else -1."""
     if (numbers := pd.Index(samples).get_indexer(cross.lines)).min() < 0:
         raise InputError(
-            f"Line {min(cross.lines[numbers < 0])} is no sample of {origin.path}. Leave it out, or leave out keep_alleles."
+            f"Line {min(cross.lines[numbers < 0])} is no sample of {origin.path}. Leave it out, or leave out "
+            "keep_alleles."
         )
     return numbers, cross.lines.get_indexer(samples)

@@ -24,6 +24,7 @@ from .reader import check_binary, header_rows, text_rows
 _OPTION = "parent_genotypes (--parent-genotypes)"
 _PREFIX = re.compile(r"^(chr(om(osome)?)?[_.]?)?0*", re.IGNORECASE)
 _MANY_UNMATCHED = 0.2  # of the sites at shared positions
+_OTHER_ALLELES = "with other alleles than the lines have at that position"
 FAILED, MULTIALLELIC = "that failed a FILTER", "without just two alleles"
 
 
@@ -120,7 +121,8 @@ def read_parent_genotypes(path: Path, cross: Cross, parents: pd.Index) -> Parent
         numbers = np.array(sample_numbers(sites.samples, parents))
         if (numbers < 0).all():
             raise InputError(
-                f"{path} has none of the parents ({listed(parents)}). Its samples are {listed(sites.samples)}."
+                f"{path} has none of the parents ({listed(parents)}), but {listed(sites.samples)}. "
+                "Give both files the same names."
             )
         for site in sites:
             if (name := names.own_name(site.cells[0])) is None:
@@ -129,6 +131,9 @@ def read_parent_genotypes(path: Path, cross: Cross, parents: pd.Index) -> Parent
                 counts[site.fault] += 1
             else:
                 shared.add((name, site.bp))
+                counts[_OTHER_ALLELES] += not any(
+                    {*pair} <= {*site.alleles} for _, pair in own[name, site.bp]
+                )
                 for marker, pair in own[name, site.bp]:
                     if {*pair} <= {*site.alleles}:
                         at = site.alleles.index(pair[0]), site.alleles.index(pair[1])
@@ -138,7 +143,8 @@ def read_parent_genotypes(path: Path, cross: Cross, parents: pd.Index) -> Parent
                         )
     if not names.matched:
         raise InputError(
-            f"{path} has none of the lines' chromosomes ({listed(cross.chromosomes, 3)}). Give both files the same names."
+            f"{path} has none of the lines' chromosomes ({listed(cross.chromosomes, 3)}). "
+            "Give both files the same names."
         )
     unmatched = [
         marker for place in own if place in shared for marker, _ in own[place] if marker not in found
@@ -192,16 +198,18 @@ class _Chromosomes:
 def _tell(path: Path, turned: int, matched: int, unmatched: list[str], counts: Counter[str]) -> None:
     exchanged = f" ({turned:,} with REF and ALT exchanged)" * bool(turned)
     left_out = "".join(
-        f" Left out {counted(count, 'site')} {fault}." for fault, count in counts.items() if fault
+        f" Left out {counted(count, 'site')} {fault}." for fault, count in counts.items() if fault and count
     )
     tell(
         "parent-genotypes-read",
-        f"{path} has {counted(matched, 'site')} of the lines{exchanged}, and {counts['']:,} more to project.{left_out}",
+        f"{path} has {counted(matched, 'site')} of the lines{exchanged}, and {counts['']:,} more to "
+        f"project.{left_out}",
     )
     if unmatched or not matched:
         is_grave = len(unmatched) >= _MANY_UNMATCHED * (matched + len(unmatched))
         text = (
-            f"At {counted(len(unmatched), 'site')} of the lines, {path} has other alleles, which do not match and are not used: {listed(unmatched, 3)}."
+            f"At {counted(len(unmatched), 'site')} of the lines, {path} has other alleles, which do not "
+            f"match and are not used: {listed(unmatched, 3)}."
             if unmatched
             else f"No site of the lines is at a position in {path}."
         )

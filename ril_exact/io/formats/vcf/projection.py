@@ -13,7 +13,7 @@ class ParentStream:
 
     def __init__(self, file: ParentGenotypes) -> None:
         check_unchanged(file.path, file.stamp, KEEP_ALLELES)
-        self._file, self._done = file, set[str]()
+        self._file, self._done, self._chromosome = file, set[str](), ""
         self._typed = {name: set(own) for name, own in file.places.groupby("chr")["bp"]}
         self._open()
         self.samples = self._sites.samples

@@ -29,7 +29,7 @@ class NewFields(NamedTuple):
     genotypes
         Records x 4: how many GP lists, if any, and where it lists the three.
     dosages
-        For each record: how many DS lists after GP, if any, and which of the alleles are the first and second.
+        Records x 3: how many DS lists after GP, if any, and the numbers of the first and second allele.
     """
 
     lines: np.ndarray
@@ -55,7 +55,7 @@ _ORIGINS = as_words([".", *LETTERS[1:]])
 
 
 def laid_out(pairs: list[tuple[int, int]], alleles: np.ndarray, has_chances: bool) -> tuple[np.ndarray, ...]:
-    """The `words`, `genotypes` and `spelled` of records with so many `alleles`, of which these are A and B."""
+    """The `words`, `genotypes` and `spelled` of records with so many `alleles`, and these for A and B."""
     numbers = {pair: number for number, pair in enumerate(set(pairs))}
     kinds = np.array([numbers[pair] for pair in pairs])
     places = np.array(list(map(genotype_places, numbers)))[kinds]
