@@ -43,6 +43,10 @@ def fit_population(request: Request) -> Any:
         tables |= {"lines": result.learned.lines, "sites": result.learned.sites}
     stated = population.pedigree["family"]
     family = tables.get("lines", stated.to_frame()).get("family", stated)
+    if step:  # R/qtl2 widens an interval past any position that is named like a pseudomarker
+        positions = positions.set_axis(
+            [f"{name}@{cm:.10g}" for name, cm in positions[["chr", "cm"]].to_numpy()]
+        )
     chromosomes = {name: np.flatnonzero(positions["chr"] == name) for name in positions["chr"].unique()}
     return {
         "crosses": crosses,

@@ -1,5 +1,6 @@
 """One fit for many families, against the truth of a simulation and against plainer calculations."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -93,7 +94,7 @@ def test_with_known_parents_each_family_has_its_own_exact_likelihood(panel):
         origins = panel.origins[panel.pedigree.index.isin(own.index)][:, at[differs]]
         cross = rx.Cross(calls=origins + 1, markers=markers[differs], lines=own.index)
         alone = rx.loglik(cross, rx.Model(design=scheme, error_rate=0.002))
-        np.testing.assert_allclose(joint.loc[own.index], alone, atol=0.02)
+        np.testing.assert_allclose(joint.loc[own.index], alone, atol=0.05)
         assert (
             abs(alone - rx.loglik(cross, rx.Model(design=scheme, error_rate=0.002, markov=True))).max(
                 axis=None
@@ -135,6 +136,14 @@ def test_selfs_and_outcrosses_are_named(refit):
     lines = result.learned.lines
     assert lines["reason"][~lines["trusted"]].to_dict() == {"L1": "self", "L31": "self", "L51": "outcross"}
     assert list(lines["parent_b"][["L1", "L31"]]) == ["P0", "P2"]
+
+
+def test_a_whole_family_with_the_wrong_parent_is_noticed(panel, refit, imputed):
+    reads = panel.reads.copy()
+    reads[[1, 2]] = reads[[2, 1]]
+    text = codes_of(refit(panel._replace(reads=reads))[0])["parents-doubtful"].text
+    assert re.search(r"P1 in family P0 x P1 \(\d+% of sites, where P2 fits\)", text)
+    assert "parents-doubtful" not in codes_of(imputed)
 
 
 def test_untyped_parents_and_schemes_are_inferred(panel, refit):

@@ -18,6 +18,7 @@ from .rounds import soundness, without_blocks
 from .state import ChromosomeFit, Hearing, Parameters
 from .tracks import Tracks
 from .uniformity import Region, regions_of
+from .wrong_parents import comparisons
 
 NOT_UNIFORM = "parent not uniform"
 _NOISY_RATE = 0.1
@@ -29,7 +30,7 @@ _DECIMALS = 4  # of a cM, which a VCF's Float holds
 class Finished(NamedTuple):
     """`sites`, the clear parents of origin in `calls`, and the `regions`' numbers are of every marker.
 
-    `segregating` is markers x families.
+    `segregating` is markers x families, and `comparisons` is as that function gives it.
     """
 
     fit: ChromosomeFit
@@ -37,6 +38,7 @@ class Finished(NamedTuple):
     calls: np.ndarray
     segregating: np.ndarray
     regions: list[Region]
+    comparisons: np.ndarray
 
 
 def finished(shared: Parameters, model: Model, lines: pd.Index, fit: ChromosomeFit) -> Finished:
@@ -44,6 +46,7 @@ def finished(shared: Parameters, model: Model, lines: pd.Index, fit: ChromosomeF
     reasons, rates, lods = np.full(count, NO_CALLS, object), np.full(count, np.nan), np.zeros(count)
     segregating, regions = np.zeros((count, len(shared.pedigree.families)), bool), list[Region]()
     calls = np.zeros((len(lines), count), np.uint8)
+    compared = np.zeros((2, len(shared.pedigree.families), 2, shared.pedigree.founders + 1), np.float32)
     if len(heard):
         found = (hearing := Hearing(shared, fit)).as_fitted(fit)
         places = pd.Series(100 * places_of(fit.gaps), fit.markers[heard])
@@ -52,6 +55,7 @@ def finished(shared: Parameters, model: Model, lines: pd.Index, fit: ChromosomeF
             tracks = Tracks(shared, found.lines, spacing_of(fit.layout[heard]), sound > 0.5)
             fit = replace(fit, gaps=_exact_gaps(shared, model, chromosome, tracks, fit))
         calls[:, heard], segregating[heard] = chromosome.calls, segregates(found) > 0.5
+        compared = comparisons(hearing, found, sound > 0.5)
         own = fit.noise / noise_for(1, shared.stray) + (shared.model.error_rate or 0)
         kinds = np.where(sound > 0.5, np.where(own > _NOISY_RATE, NOISY, SOUND), hearing.unlinked.kind)
         reasons[heard] = np.array(REASONS, object)[np.where(fit.in_block, MISPLACED, kinds)]
@@ -68,7 +72,7 @@ def finished(shared: Parameters, model: Model, lines: pd.Index, fit: ChromosomeF
         "error_rate": rates,
         "lod": lods.round(2),
     }
-    return Finished(fit, pd.DataFrame(table, fit.markers), calls, segregating, regions)
+    return Finished(fit, pd.DataFrame(table, fit.markers), calls, segregating, regions, compared)
 
 
 def _exact_gaps(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,7 @@ from .schemes import Stated
 from .stages import Outcome, run_stages
 from .state import ChromosomeFit, Parameters
 from .uniformity import Region
+from .wrong_parents import WrongParent, wrong_parents
 
 _FIRST_NOISE, _FIRST_FAULTY = 0.02, 0.05
 _COVERED_CM = 10
@@ -61,6 +62,7 @@ class JointFit:
     segregating: np.ndarray
     regions: dict[str, list[Region]]
     doubted: dict[str, Scheme]
+    wrong_parents: list[WrongParent]
 
     @property
     def believes(self) -> bool:
@@ -104,6 +106,7 @@ def fit_population(
         segregating,
         {part.fit.name: part.regions for part in parts},
         {table.index[family]: scheme for family, scheme in outcome.doubted.items()},
+        wrong_parents(shared.pedigree, reduce(np.add, (part.comparisons[:, : len(table)] for part in parts))),
     )
 
 

@@ -13,11 +13,10 @@ from .finishing import NOT_UNIFORM
 from .fit import JointFit, fit_population
 from .parentage import OTHER_FAMILY, SELF
 
-_MOSTLY_WRONG = 0.5  # of a family's lines
-
 
 def tell_fit(population: Population, fit: JointFit, *, is_new: bool) -> None:
     """For the population on the fit's map."""
+    _tell_parents(population, fit)
     _tell_schemes(population, fit)
     check_lengths(population.cross, is_screened=not fit.believes)
     if fit.believes:
@@ -32,6 +31,21 @@ def tell_fit(population: Population, fit: JointFit, *, is_new: bool) -> None:
     )
     _tell_regions(population, fit)
     tell_spacing(sites[sites["trusted"]])
+
+
+def _tell_parents(population: Population, fit: JointFit) -> None:
+    names, texts, parents = population.founders.lines, [], []
+    for family, side, share, better in fit.wrong_parents:
+        parents.append(fit.families.iloc[family]["parent_b" if side else "parent_a"])
+        other = f", where {names[better]} fits" if better >= 0 else ""
+        texts.append(f"{parents[-1]} in family {fit.families.index[family]} ({share:.0%} of sites{other})")
+    if texts:
+        tell(
+            "parents-doubtful",
+            f"The offspring contradict the genotypes of {listed(texts, 4)}. Check the pedigree and those "
+            "samples, or the alleles are wrong wherever the lines were not typed.",
+            lines=dict.fromkeys(parents),
+        )
 
 
 def _tell_schemes(population: Population, fit: JointFit) -> None:

@@ -150,6 +150,13 @@ def read_parent_genotypes(path: Path, cross: Cross, parents: pd.Index) -> Parent
         marker for place in own if place in shared for marker, _ in own[place] if marker not in found
     ]
     _tell(path, sum(turned for turned, _ in found.values()), len(found), unmatched, counts)
+    if len(absent := parents[numbers < 0]):
+        tell(
+            "parent-untyped",
+            f"{path} lacks {listed(absent)}, whose alleles at its further sites can only be guessed from the "
+            "other parents'. If that is a surprise, check the spelling.",
+            lines=absent,
+        )
     calls = np.frombuffer(b"".join(calls for _, calls in found.values()), np.uint8)
     typed = parents[numbers >= 0]
     places = {marker: place for place, markers in own.items() for marker, _ in markers}
