@@ -23,7 +23,7 @@ from ._support.memory import release_freed_memory
 from ._support.messages import listed, tell
 from ._support.random import generator_for
 from .calls import MISSING, A, B, H
-from .cross import Cross, is_soft, with_origin
+from .cross import Cross, chromosome_columns, is_soft, with_origin
 from .errors import InputError
 from .findings import Finding
 from .learned import Learned, is_faulty
@@ -166,13 +166,7 @@ def impute(
         values = CompactValues(calls, doubts, sources, cross.markers.index.isin(ready.turned))
     if len(doubted):
         ready.fill_unplaced(calls.T, *[chances.T] * probability)
-    if untyped.any() and threshold <= 0.5:
-        tell(
-            "guessed-chromosome",
-            "Lines with no call on a whole chromosome are filled by a guess there: "
-            f"{listed(cross.lines[untyped])}.",
-            lines=cross.lines[untyped],
-        )
+    _tell_guesses(cross.lines[untyped], threshold)
     known = model.replace(hets_blanked=False, missing_rate=None)
     imputed = ready.as_coded(
         cross.replace(calls=calls, trust=_trust_after(ready, keeps_all, threshold), model=known)
@@ -199,12 +193,23 @@ def impute(
     )
 
 
+def _tell_guesses(lines: pd.Index, threshold: float) -> None:
+    if len(lines) and threshold <= 0.5:
+        tell(
+            "guessed-chromosome",
+            f"Lines with no call on a whole chromosome are filled by a guess there: {listed(lines)}.",
+            lines=lines,
+        )
+
+
 def _of_families(ready: PreparedFamilies, wanted: Wanted, probability: bool, posterior: bool) -> Imputation:
     cross, (calls, values, alleles) = ready.cross, filled(ready, wanted)
     table = (
         pd.DataFrame(chance_of(values, calls.T).T, cross.lines, cross.markers.index) if probability else None
     )
-    positions = with_pseudomarkers(cross, 0, 0)[1]
+    positions, observed = with_pseudomarkers(cross, 0, 0)[1], ready.population.cross.calls
+    typed = [observed[:, columns].any(axis=1) for columns in chromosome_columns(cross).values()]
+    _tell_guesses(cross.lines[~np.all(typed, axis=0)], wanted.threshold)
     return Imputation(
         with_origin(cross.replace(calls=calls), alleles=alleles),
         table,

@@ -33,7 +33,7 @@ from .generation import note_generation, settle
 from .learning.trust import learn
 from .plausibility import check_given, check_lengths, check_phase, note_unlinked
 from .recurrent import in_phase
-from .remarks import tell_trust
+from .remarks import tell_miscalls, tell_trust
 from .selection import KEPT, NOMINAL, is_selected, tell_selected, with_nominal_map
 from .weighing import completed, heard_anew, unjudged, weighed
 
@@ -218,11 +218,7 @@ def learned_from(ready: Prepared) -> Prepared:
     cross, model, trust = learn(cross, given, start, ready.jobs, ready.progress)
     if given.generation is None:
         note_generation(cross, model, start)
-    if model.het_miscall_rate != given.het_miscall_rate:
-        tell(
-            "heterozygotes-miscalled",
-            f"About {model.het_miscall_rate:.0%} of heterozygotes are called as homozygotes.",
-        )
+    tell_miscalls(model, given)
     tell_trust(cross, trust, is_new=True)
     check_lengths(cross, is_screened=True)
     return replace(ready, cross=cross.replace(trust=trust), model=model, trust=trust)

@@ -98,3 +98,11 @@ def tell_spacing(markers: pd.DataFrame) -> None:
     if len(wide := wide.iloc[np.argsort(-wide.to_numpy(), kind="stable")]):
         places = listed(f"{gap:.0f} cM on {markers['chr'][name]}" for name, gap in wide.items())
         tell("wide-gaps", f"Linkage is weak across the widest gaps: {places}.", markers=wide.index)
+
+
+def tell_miscalls(model: Model, given: Model) -> None:
+    if model.het_miscall_rate != given.het_miscall_rate:
+        tell(
+            "heterozygotes-miscalled",
+            f"About {model.het_miscall_rate:.0%} of heterozygotes are called as homozygotes.",
+        )

@@ -113,6 +113,15 @@ def test_the_alleles_and_the_map_are_right(panel, imputed):
     )
 
 
+def test_hard_calls_of_thin_reads_do_not_stretch_the_map(folder):
+    """One read makes a homozygote of a heterozygote, and at 1x three quarters of them show only one allele."""
+    estimate = rx.estimate_map(
+        rx.read_population(folder / "nam.vcf", folder / "pedigree.csv", hard_calls=True)
+    )
+    assert estimate.chromosomes["length_cm"].sum() == pytest.approx(200, rel=0.15)
+    assert estimate.model.het_miscall_rate == pytest.approx(0.76, abs=0.12)
+
+
 def test_a_site_that_is_fixed_in_a_family_keeps_its_allele_there(panel, imputed):
     is_fixed = (panel.founders[1:] == panel.founders[0]).repeat(24, axis=0)[:, panel.typed]
     wrong = np.rint(rx.allele_dosages(imputed).to_numpy()) != panel.alleles[:, panel.typed]

@@ -8,10 +8,9 @@ import pandas as pd
 from ..._genetics.map_functions import places_of
 from ..._linkage.two_point import LN10, link_logliks
 from ..._support.messages import counted, listed, tell
-from ..smoothing import spacing_of
 from .prepared import PreparedFamilies
-from .state import ChromosomeFit, Hearing, Parameters
-from .tracks import Tracks
+from .state import ChromosomeFit, Parameters
+from .tracks import tracks_of
 
 COLUMNS = ["family", "chr", "start_cm", "end_cm", "family_cm", "lod"]
 _STEP, _WIDTHS = 0.05, (1, 3, 8)  # Morgans between a window's possible ends, and steps across it
@@ -59,10 +58,9 @@ def _on_chromosome(
     )
     if not len(firsts):
         return []
-    emissions = Hearing(shared, fit).as_fitted(fit).lines
     trials = np.minimum(np.outer(places[ends[lasts]] - places[ends[firsts]], _FACTORS), _LONGEST)
-    logliks = np.empty((*trials.shape, emissions.shape[2]), np.float32)
-    for track, lines in Tracks(shared, emissions, spacing_of(fit.layout[fit.heard]), fit.sound > 0.5).groups:
+    logliks = np.empty((*trials.shape, len(shared.pedigree.order)), np.float32)
+    for track, lines in tracks_of(shared, fit).groups:
         before, after = (side[..., : lines.stop - lines.start] for side in track.passes(fit.gaps).sides(ends))
         logliks[..., lines] = link_logliks(track.chain, before[firsts], after[lasts], trials)
     gains = shared.pedigree.by_family(logliks - logliks[:, :1])[..., : len(families)]

@@ -12,11 +12,11 @@ from ..._observation.site_faults import MISPLACED, NOISY, REASONS, SOUND, noise_
 from ...learned import NO_CALLS
 from ...model import Model
 from ..chromosome import Chromosome
-from ..smoothing import SLOW, spacing_of, step_factors, stretches
+from ..smoothing import SLOW, step_factors, stretches
 from .inherited import inherited, segregates
 from .rounds import soundness, without_blocks
 from .state import ChromosomeFit, Hearing, Parameters
-from .tracks import Tracks
+from .tracks import Tracks, tracks_of
 from .uniformity import Region, regions_of
 from .wrong_parents import comparisons
 
@@ -52,7 +52,7 @@ def finished(shared: Parameters, model: Model, lines: pd.Index, fit: ChromosomeF
         places = pd.Series(100 * places_of(fit.gaps), fit.markers[heard])
         chromosome, sound = inherited(shared, fit, lines, places, found), soundness(found)
         if not fit.is_given:
-            tracks = Tracks(shared, found.lines, spacing_of(fit.layout[heard]), sound > 0.5)
+            tracks = tracks_of(shared, fit, found.lines)
             fit = replace(fit, gaps=_exact_gaps(shared, model, chromosome, tracks, fit))
         calls[:, heard], segregating[heard] = chromosome.calls, segregates(found) > 0.5
         compared = comparisons(hearing, found, sound > 0.5)

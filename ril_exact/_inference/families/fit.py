@@ -80,8 +80,10 @@ def fit_population(
     outcome = run_stages(shared, stated, given_chromosomes(population), jobs, progress)
     shared, columns = outcome.shared, list(chromosome_columns(population.cross).values())
     rate = shared.noise / noise_for(1, shared.stray) + (shared.model.error_rate or 0)
-    used = with_scheme(model, shared.pedigree.main_scheme).replace(
-        error_rate=rate if model.error_rate is None else model.error_rate
+    used = with_scheme(model, shared.pedigree.main_scheme)
+    used = used.replace(
+        het_miscall_rate=shared.model.het_miscall_rate * shared.pedigree.main_scheme.has_generation,
+        error_rate=rate if model.error_rate is None else model.error_rate,
     )
     task, sizes = partial(finished, shared, used, population.lines), list(map(len, columns))
     parts: list[Finished] = list(

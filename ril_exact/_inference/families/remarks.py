@@ -8,7 +8,7 @@ from ...learned import is_faulty
 from ...model import Model
 from ...population import Population, on_map
 from ..plausibility import check_lengths
-from ..remarks import tell_faulty_markers, tell_order, tell_spacing
+from ..remarks import tell_faulty_markers, tell_miscalls, tell_order, tell_spacing
 from .finishing import NOT_UNIFORM
 from .fit import JointFit, fit_population
 from .parentage import OTHER_FAMILY, SELF
@@ -24,6 +24,7 @@ def tell_fit(population: Population, fit: JointFit, *, is_new: bool) -> None:
     sites, opening = fit.learned.sites, "" if is_new else "As learned before: "
     faulty = sites["reason"][is_faulty(sites)]
     tell("learned", opening + fit.learned.summary.partition("\n")[0], markers=faulty.index)
+    tell_miscalls(fit.model, fit.given)
     tell_order(sites["reason"])
     _tell_lines(fit.learned.lines)
     tell_faulty_markers(

@@ -16,7 +16,7 @@ from ..smoothing import SPARSE, WIDEST_GAP, spacing_of
 from .founders import as_genotypes, expected_alleles
 from .site_kernel import Judged
 from .state import ChromosomeFit, Hearing, Parameters, leaning_of, packed
-from .tracks import Tracks
+from .tracks import tracks_of
 from .uniformity import UNIFORM, chances_of_both
 
 _MORGANS, _WIDEST = 1.2, 0.4  # for a chromosome, and for a gap, before the calls are heard
@@ -91,20 +91,22 @@ def with_phase(shared: Parameters, fit: ChromosomeFit) -> ChromosomeFit:
     return replace(fit, expected=expected)
 
 
-def improved(shared: Parameters, rounds: int, stage: int, fit: ChromosomeFit) -> ChromosomeFit:
-    """In the first stage the map waits for the parents."""
+def improved(
+    shared: Parameters, rounds: int, fit: ChromosomeFit, *, fits_map: bool = True, seeks_regions: bool = True
+) -> ChromosomeFit:
+    """The map must wait for the parents, and the search for regions that were not uniform for stray lines."""
     if not len(fit.heard):
         return fit
     hearing, pedigree = Hearing(shared, fit), shared.pedigree
-    origins, spacing = hearing.origins(), spacing_of(fit.layout[fit.heard])
-    for number in range(rounds):
+    origins = hearing.origins()
+    for _ in range(rounds):
         found = hearing.as_fitted(fit, origins)
         fit = _with_sites(hearing, fit, found)
-        tracks, gaps = Tracks(shared, found.lines, spacing, fit.sound > 0.5), fit.gaps
-        if not fit.is_given and (stage or number > 1):
+        tracks, gaps = tracks_of(shared, fit, found.lines), fit.gaps
+        if fits_map and not fit.is_given:
             gaps = tracks.fitted(gaps, shared.smoothing, _STEPS)
         fit, origins = replace(fit, gaps=gaps), tracks.others(gaps)
-        if stage and shared.faulty:
+        if seeks_regions and shared.faulty:
             fit = replace(fit, both=chances_of_both(found.pairs, fit.both, fit.sound, gaps))
     return replace(fit, origins=packed(origins).take(np.argsort(pedigree.order), axis=2))
 
@@ -115,8 +117,7 @@ def without_blocks(shared: Parameters, fit: ChromosomeFit) -> ChromosomeFit:
     for _ in range(_SEARCHES if shared.faulty else 0):
         if (is_sound := closed.sound > 0.5).sum() < 3:
             break
-        emissions = Hearing(shared, closed).as_fitted(closed).lines
-        track = Tracks(shared, emissions, spacing_of(fit.layout[fit.heard]), is_sound).as_one()
+        track = tracks_of(shared, closed).as_one()
         jumps, in_block = Jumps(closed.gaps, track, is_sound), closed.in_block.copy()
         if not (sites := jumps.misplaced_blocks(fit.gaps if fit.is_given else None)).size:
             break
@@ -124,7 +125,7 @@ def without_blocks(shared: Parameters, fit: ChromosomeFit) -> ChromosomeFit:
         closed = replace(
             closed, in_block=in_block, gaps=fit.gaps if fit.is_given else jumps.gaps, with_blocks=fit
         )
-        closed = improved(shared, 2, 1, closed)
+        closed = improved(shared, 2, closed)
     return closed
 
 

@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._genetics.scheme import Scheme
+from ..._observation.evidence import HardCalls
 from ..._support.parallel import counter, one_blas_thread, run_tasks
+from ...model import scheme_of
+from ..learning.shared import MISCALL_RATES, climbed
 from ..regularising import best_smoothing, enough, smoothing_scores
-from ..smoothing import Smoothing, spacing_of
+from ..smoothing import Smoothing
 from .parentage import (
     Explanation,
     Thinned,
@@ -22,11 +25,11 @@ from .parentage import (
 )
 from .rounds import Given, first_fit, improved, with_phase
 from .schemes import Stated, doubted_schemes, scheme_logliks, schemes_to_try, with_best_schemes
-from .state import ChromosomeFit, Hearing, Parameters
-from .tracks import Tracks, in_blocks
+from .state import ChromosomeFit, Parameters
+from .tracks import in_blocks, tracks_of
 
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
-_ROUNDS = (4, 3, 3, 2)  # in each stage
+_FIRST_ROUNDS, _ROUNDS = 2, (2, 3, 3, 2)  # without a map, and then in each stage
 _WORTH_A_THREAD = 40_000  # calls on a chromosome; with fewer, threads only wait for each other
 _WELL_MEASURED = 20  # crossovers in the mean gap, beside which it matters little how many are shared
 _LEAST_NOISE, _LEAST_FAULTY = 1e-4, 0.003
@@ -53,8 +56,16 @@ def run_stages(
             return [(result, tick())[0] for result in results]
 
         fits, verdicts, doubted = each(partial(_started, shared), chromosomes), {}, {}
+        learns_miscalls = (
+            bool(shared.faulty)
+            and isinstance(chromosomes[0].evidence, HardCalls)
+            and not shared.model.het_miscall_rate
+            and scheme_of(shared.model).has_generation
+        )
         for stage, rounds in enumerate(_ROUNDS):
-            fits = each(partial(improved, shared, rounds, stage), fits)
+            if learns_miscalls and (not stage or shared.model.het_miscall_rate):
+                shared = _with_miscalls(shared, fits, each)
+            fits = each(partial(improved, shared, rounds, seeks_regions=stage > 0), fits)
             shared, typed = _with_rates(shared, fits), [fit for fit in fits if len(fit.heard)]
             if stage > 1 or not typed:
                 continue
@@ -76,7 +87,30 @@ def _total(parts: Iterable[np.ndarray]) -> np.ndarray:
 
 def _started(shared: Parameters, given: Given) -> ChromosomeFit:
     fit = first_fit(shared, given)
-    return with_phase(shared, fit) if len(fit.heard) else fit
+    fit = with_phase(shared, fit) if len(fit.heard) else fit
+    return improved(shared, _FIRST_ROUNDS, fit, fits_map=False, seeks_regions=False)
+
+
+def _with_miscalls(shared: Parameters, fits: list[ChromosomeFit], each: Mapper) -> Parameters:
+    """Calls from few reads show many heterozygotes as homozygotes, which would pass for crossovers."""
+    if not (fits := _sample([fit for fit in fits if len(fit.heard)])):
+        return shared
+
+    def at(point: tuple[float, ...]) -> Parameters:
+        return shared._replace(model=shared.model.replace(het_miscall_rate=point[0]))
+
+    start, choices = (shared.model.het_miscall_rate,), [MISCALL_RATES]
+    return at(climbed(start, choices, lambda point: sum(each(partial(_loglik, at(point)), fits))))
+
+
+def _loglik(shared: Parameters, fit: ChromosomeFit) -> float:
+    return sum(track.passes(fit.gaps).logliks() @ track.weights for track, _ in tracks_of(shared, fit).groups)
+
+
+def _sample(fits: list[ChromosomeFit]) -> list[ChromosomeFit]:
+    return enough(
+        fits, lambda fit: fit.origins.size // 3, lambda fit: fit.sound.sum() / (len(fit.sound) + 50)
+    )
 
 
 def _with_rates(shared: Parameters, fits: list[ChromosomeFit]) -> Parameters:
@@ -132,13 +166,8 @@ def _with_smoothing(shared: Parameters, fits: list[ChromosomeFit], each: Mapper)
     crossovers = shared.pedigree.is_sound.sum() * shared.pedigree.main_scheme.crossovers_per_morgan
     if crossovers * np.concatenate([fit.gaps for fit in fits]).mean() > _WELL_MEASURED:
         return shared
-    sample = enough(
-        fits, lambda fit: fit.origins.size // 3, lambda fit: fit.sound.sum() / (len(fit.sound) + 50)
-    )
-    return shared._replace(smoothing=best_smoothing(each(partial(_smoothing_scores, shared), sample)))
+    return shared._replace(smoothing=best_smoothing(each(partial(_smoothing_scores, shared), _sample(fits))))
 
 
 def _smoothing_scores(shared: Parameters, fit: ChromosomeFit) -> dict[Smoothing, float]:
-    emissions = Hearing(shared, fit).as_fitted(fit).lines
-    tracks = Tracks(shared, emissions, spacing_of(fit.layout[fit.heard]), fit.sound > 0.5)
-    return smoothing_scores(tracks.as_one(), fit.gaps.sum())
+    return smoothing_scores(tracks_of(shared, fit).as_one(), fit.gaps.sum())

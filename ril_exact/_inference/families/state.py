@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..._genetics.map_functions import places_of
-from ..._observation.evidence import Evidence
+from ..._observation.emissions import emission_table
+from ..._observation.evidence import Evidence, HardCalls
 from ..._observation.signals import PURE
 from ...calls import ADMITS
 from ...model import Model
@@ -116,7 +117,10 @@ class Hearing:
         self.signals = fit.evidence.signals(shared.model)
         self.codes = self.signals.codes[self.sites].take(shared.pedigree.order, axis=1).astype(np.uint32)
         pure = self.signals.table[:, PURE]
-        self.table = np.column_stack([pure, pure @ shared.stray])
+        strays = pure
+        if shared.model.het_miscall_rate and isinstance(fit.evidence, HardCalls):  # a stray call is as it is
+            strays = emission_table(shared.model.replace(het_miscall_rate=0))
+        self.table = np.column_stack([pure, strays @ shared.stray])
         self.stated = None if fit.stated is None else STATED[fit.stated[self.sites]]
         noise = max(shared.noise, _LEAST_PARENT_NOISE * bool(shared.faulty))
         samples = fit.samples[self.sites].astype(float)

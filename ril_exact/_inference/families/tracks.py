@@ -5,9 +5,9 @@ import numpy as np
 from ..._hmm.markov.chain import MarkovChain
 from ..._hmm.markov.passes import Emissions
 from ..._hmm.simd import LANES, aligned, padded
-from ..smoothing import Smoothing
+from ..smoothing import Smoothing, spacing_of
 from ..track import Track
-from .state import Parameters
+from .state import ChromosomeFit, Hearing, Parameters
 
 _KEPT_CELLS = 2_000_000
 
@@ -86,3 +86,9 @@ class Tracks:
             for span, others in track.passes(gaps).others():
                 origins[span, :, lines] = others[..., : lines.stop - lines.start]
         return origins
+
+
+def tracks_of(shared: Parameters, fit: ChromosomeFit, emissions: np.ndarray | None = None) -> Tracks:
+    """By default, with the evidence as the fit has it."""
+    emissions = Hearing(shared, fit).as_fitted(fit).lines if emissions is None else emissions
+    return Tracks(shared, emissions, spacing_of(fit.layout[fit.heard]), fit.sound > 0.5)

@@ -23,7 +23,7 @@ Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 _PRIOR_WEIGHT = 30  # sites' worth of the starting probabilities
 _MOST_CELLS = 1_500_000  # of one chromosome, for judging lines and the generation
 _LATEST_GENERATION = 12
-_MISCALL_RATES = (0.0, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95)
+MISCALL_RATES = (0.0, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95)
 _STRAY_HETEROZYGOTES = (0.1, 1 / 3, 0.65, 0.9)
 _SWEEPS = 2
 _CLEAR_GAIN = 6.0  # nats
@@ -84,7 +84,7 @@ def with_heterozygotes(
     )
     choices: tuple[Sequence[float], ...] = (
         range(2, _LATEST_GENERATION + 1) if given.generation is None else [given.generation],
-        _MISCALL_RATES if may_miscall else [given.het_miscall_rate],
+        MISCALL_RATES if may_miscall else [given.het_miscall_rate],
         _STRAY_HETEROZYGOTES,
     )
 
@@ -92,18 +92,22 @@ def with_heterozygotes(
         changed = model.replace(generation=point[0], het_miscall_rate=point[1])
         return shared._replace(model=changed, stray_heterozygotes=point[2])
 
-    @cache
-    def score(point: tuple[float, ...]) -> float:
-        return sum(each(partial(_plain_loglik, at(point)), sample))
+    start = shared.scheme.generation, model.het_miscall_rate, shared.stray_heterozygotes
+    return at(climbed(start, choices, lambda point: sum(each(partial(_plain_loglik, at(point)), sample))))
 
-    best: tuple[float, ...] = (shared.scheme.generation, model.het_miscall_rate, shared.stray_heterozygotes)
+
+def climbed(
+    start: tuple[float, ...], choices: Sequence[Sequence[float]], loglik: Callable[[tuple[float, ...]], float]
+) -> tuple[float, ...]:
+    """Along one axis at a time, and only for a clear gain."""
+    best, score = start, cache(loglik)
     for _ in range(_SWEEPS):
         for axis, values in enumerate(choices):
             top = best
             while score(step := max(_beside(top, axis, values), key=score)) > score(top):
                 top = step
             best = top if score(top) > score(best) + _CLEAR_GAIN else best
-    return at(best)
+    return best
 
 
 def _beside(point: tuple[float, ...], axis: int, values: Sequence[float]) -> list[tuple[float, ...]]:
