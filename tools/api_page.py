@@ -12,7 +12,14 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "api.md"
 TOPICS = {
     "Data and models": (),
     "Files": ("io", "summary"),
-    "Genotypes and likelihoods": ("imputation", "probabilities", "likelihood", "learned"),
+    "Genotypes and likelihoods": (
+        "imputation",
+        "probabilities",
+        "likelihood",
+        "learned",
+        "dosages",
+        "founders",
+    ),
     "Maps": ("mapping",),
     "Crossovers, bins and distortion": ("recombination",),
     "Fitting and comparing models": ("comparison",),

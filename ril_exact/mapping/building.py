@@ -1,6 +1,6 @@
 """From raw calls to a map."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -110,17 +110,7 @@ def build_map(
     if given.generation is None:
         note_generation(built, draft.model, draft.first_guess)
     ready = draft.prepared(built)
-    with withheld("markov-stand-in"):
-        chromosomes = chromosome_table(ready).join(agreement(markers))
-    result = Build(
-        ready.cross,
-        chromosomes,
-        ready.model,
-        draft.aside(),
-        route.lod,
-        learned=ready.learned,
-        conflicts=None if route.stretches is None else conflict_table(markers, route.stretches),
-    )
+    result = _built(ready, route, draft.aside())
     _describe(result)
     return result
 
@@ -146,22 +136,22 @@ def _consensus(population: Population, model: Model, draft: MapDraft, route: Fro
     ready = as_fitted(on_map(population, markers), ready.fit, draft.jobs, draft.progress)
     aside = draft.aside("marker")
     tell_fit(ready.population, ready.fit, is_new=True)
-    with withheld("markov-stand-in"):
-        chromosomes = chromosome_table(ready).join(agreement(markers))
-    result = Build(
-        ready.cross,
-        chromosomes,
-        ready.model,
-        aside,
-        route.lod,
-        learned=ready.learned,
-        conflicts=None if route.stretches is None else conflict_table(markers, route.stretches),
-        population=ready.population,
-        disagreements=family_disagreements(ready),
+    result = replace(
+        _built(ready, route, aside), population=ready.population, disagreements=family_disagreements(ready)
     )
     _describe_groups(result)
     note_unlinked(result.cross)
     return result
+
+
+def _built(ready: Prepared, route: FromCalls | FromGenome, aside: pd.DataFrame) -> Build:
+    markers = ready.cross.markers
+    with withheld("markov-stand-in"):
+        chromosomes = chromosome_table(ready).join(agreement(markers))
+    conflicts = None if route.stretches is None else conflict_table(markers, route.stretches)
+    return Build(
+        ready.cross, chromosomes, ready.model, aside, route.lod, learned=ready.learned, conflicts=conflicts
+    )
 
 
 def _as_given(ready: Prepared) -> Build:

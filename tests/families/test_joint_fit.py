@@ -48,7 +48,7 @@ def test_the_parents_alleles_are_those_of_a_sum_over_all_possibilities():
         sites, Members(np.array([[0, 3], [3, 6], [6, 9]]), parents, np.ones(9, bool), np.zeros(9))
     )
 
-    # What a founder with 0, 1 or 2 copies gives a family: the first allele, the second, or either to each line.
+    # What a founder with 0, 1 or 2 copies gives a family: the first allele, the second, or both.
     other, both = site_kernel._OTHER_PLANT, site_kernel._BOTH_IF_HETEROZYGOUS
     gifts = np.array([[1 - other, other, 0], [(1 - both) / 2, (1 - both) / 2, both], [other, 1 - other, 0]])
     alleles = ([0], [1], [0, 1])
@@ -114,12 +114,24 @@ def test_the_alleles_and_the_map_are_right(panel, imputed):
 
 
 def test_hard_calls_of_thin_reads_do_not_stretch_the_map(folder):
-    """One read makes a homozygote of a heterozygote, and at 1x three quarters of them show only one allele."""
+    """At 1x, three quarters of the heterozygotes that are read show only one allele."""
     estimate = rx.estimate_map(
         rx.read_population(folder / "nam.vcf", folder / "pedigree.csv", hard_calls=True)
     )
     assert estimate.chromosomes["length_cm"].sum() == pytest.approx(200, rel=0.15)
     assert estimate.model.het_miscall_rate == pytest.approx(0.76, abs=0.12)
+
+
+def test_markers_that_a_map_lacks_are_placed_by_their_base_pairs(panel, folder):
+    markers = panel.markers.iloc[panel.typed]
+    given = markers.iloc[::5].replace({"chr": {"1": "b", "2": "a"}}).rename_axis("marker")
+    result = rx.impute(rx.read_population(folder / "nam.vcf", panel.pedigree, map=given.reset_index()))
+    placed = result.cross.markers.loc[markers.index]
+    assert list(placed["chr"]) == ["b"] * 300 + ["a"] * 300
+    assert abs(placed["cm"] - markers["cm"]).median() < 0.05
+    assert (np.rint(rx.allele_dosages(result)[markers.index]) != panel.alleles[:, panel.typed]).mean(
+        axis=None
+    ) < 0.01
 
 
 def test_a_site_that_is_fixed_in_a_family_keeps_its_allele_there(panel, imputed):

@@ -184,6 +184,19 @@ def write_kept_alleles(path, root):
     return result.cross
 
 
+def write_families(path, root):
+    """Gives what this release reads of it, with the parents' sites."""
+    sys.path.append(str(root / "examples"))
+    example = runpy.run_path(root / "examples" / "nam_panel.py")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, panel = Path(scratch), example["nam_panel"](2, 10, 12, 1, depth=6, dense=2)
+        example["write_panel"](folder, panel)
+        read = rx.read_population(folder / "nam.vcf", panel.pedigree, parent_genotypes=folder / "parents.vcf")
+        result = rx.impute(read)
+        rx.write_cross(result.cross, path, keep_alleles=True)
+    return contents(rx.read_cross(path))
+
+
 def write_with_record(name, root):
     """Gives what the file's trust and model make of it."""
     example = runpy.run_path(root / "examples" / "raw_calls.py")
@@ -242,7 +255,10 @@ def record(folder):
         "columns": tables,
         "r": r_functions(root),
         "numbers": {name: numbers(name) for name in ("cross.csv", "cross.zip", "cross.vcf", "soft.vcf")},
-        "written": {"kept.vcf": contents(write_kept_alleles("kept.vcf", root))},
+        "written": {
+            "kept.vcf": contents(write_kept_alleles("kept.vcf", root)),
+            "families.vcf": write_families("families.vcf", root),
+        },
         "carried": {name: write_with_record(name, root) for name in ("mapped.csv", "mapped.zip")}
         | {"scheme.csv": write_with_scheme("scheme.csv")},
     }

@@ -109,7 +109,11 @@ def test_text_is_written_as_it_was(released, name):
     assert Path(f"again.{name}").read_text() == Path(name).read_text()
 
 
-@pytest.mark.parametrize("path", sorted(HERE.glob("*/kept.vcf")), ids=lambda path: path.parent.name)
+@pytest.mark.parametrize(
+    "path",
+    sorted([*HERE.glob("*/kept.vcf"), *HERE.glob("*/families.vcf")]),
+    ids=lambda path: f"{path.parent.name}-{path.name}",
+)
 def test_kept_alleles_open_as_the_cross_that_was_written(path):
     written = json.loads(path.with_name("surface.json").read_text())["written"][path.name]
     assert record.contents(rx.read_cross(path)) == written

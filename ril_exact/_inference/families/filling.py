@@ -93,11 +93,12 @@ def _filled(
     lines: pd.Index,
     cm: pd.Series,
 ) -> _Part:
-    part = _solved(model, wanted, regions[fit.name], projects, shared, fit, lines, cm)
+    solved = partial(_solved, model, wanted, regions[fit.name], projects, shared, lines)
+    part = solved(fit, cm)
     if fit.with_blocks is None:
         return part
     cm = cm if fit.is_given else pd.Series(100 * fit.with_blocks.morgans, fit.markers)
-    alleles = _solved(model, wanted, regions[fit.name], projects, shared, fit.with_blocks, lines, cm)
+    alleles = solved(fit.with_blocks, cm)
     return part._replace(chances=alleles.chances, knots=alleles.knots)
 
 
@@ -107,8 +108,8 @@ def _solved(
     regions: list[Region],
     projects: bool,
     shared: Parameters,
-    fit: ChromosomeFit,
     lines: pd.Index,
+    fit: ChromosomeFit,
     cm: pd.Series,
 ) -> _Part:
     places, knots = with_knots(cm) if projects else (cm, np.empty(0, int))

@@ -23,6 +23,7 @@ from .fit import JointFit, fit_population
 from .inherited import inherited
 from .remarks import tell_fit
 from .state import ChromosomeFit, Parameters
+from .unmapped import with_unmapped_placed
 
 FAMILY = "family"  # the phenotype that names each line's
 
@@ -93,6 +94,7 @@ def prepare_families(
     population: Population, model: Model, need: Need, jobs: int | None, progress: bool
 ) -> PreparedFamilies:
     """As for one family, calls are believed if no trust is needed or the error rate and map are given."""
+    population = with_unmapped_placed(population) if need >= Need.MAP else population
     cross = without_unmapped(population.cross) if need >= Need.MAP else population.cross
     physical = physical_only(cross)
     for name in cross.chromosomes if need >= Need.MAP else ():

@@ -26,7 +26,7 @@ class WrongParent(NamedTuple):
 
 
 def comparisons(hearing: Hearing, found: Judged, is_sound: np.ndarray) -> np.ndarray:
-    """2 x families x 2 x founders: where what a family got and a founder's own evidence differ, and are known."""
+    """2 x families x 2 x founders: sites where a family's allele and a founder's differ, and are known."""
     pairs = found.pairs[is_sound, :, :9].reshape(-1, found.pairs.shape[1], 3, 3)
     by_side = np.stack([pairs.sum(axis=3), pairs.sum(axis=2)], axis=2)
     own = leaning_of(hearing.samples * (1 if hearing.stated is None else hearing.stated))[is_sound]

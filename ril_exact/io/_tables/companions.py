@@ -24,6 +24,9 @@ def with_map(cross: Cross, table: pd.DataFrame, source: object) -> Cross:
     markers = cross.markers
     if table.reindex(columns=["cm", PLAIN, GENETIC]).notna().any(axis=None):
         markers = markers.drop(columns=[PLAIN, GENETIC], errors="ignore").assign(cm=np.nan)
+        if "bp" in table and "bp" in markers:  # if they are of one assembly, the other markers keep theirs
+            is_same = np.array_equal(table["bp"].to_numpy()[found[found >= 0]], markers["bp"][found >= 0])
+            table = table.drop(columns=["bp"] * is_same)
     markers = markers.assign(**{column: np.nan for column in table if column not in markers})
     for column in table:
         if table[column].notna().any():
