@@ -3,8 +3,9 @@ test_that("several families give founder probabilities and a cross for each", {
   map <- qtl::sim.map(c(60, 60), 25, include.x = FALSE, eq.spacing = TRUE)
   origins <- qtl::pull.geno(qtl::sim.cross(map, n.ind = 90, type = "riself")) - 1
   founders <- rbind(P0 = 0, matrix(rbinom(150, 1, 0.7), 3, dimnames = list(paste0("P", 1:3))))
-  pedigree <- data.frame(line = paste0("L", 1:90), parent_a = "P0", parent_b = rep(paste0("P", 1:3), each = 30))
-  calls <- 2 * rbind(founders, structure(origins * founders[pedigree$parent_b, ], dimnames = list(pedigree$line)))
+  pedigree <- data.frame(line = paste0("L", 1:90), parent_a = "P0", parent_b = paste0("P", 0:89 %/% 30 + 1))
+  alleles <- structure(origins * founders[pedigree$parent_b, ], dimnames = list(pedigree$line))
+  calls <- 2 * rbind(founders, alleles)
   file <- tempfile(fileext = ".csv")
   traits <- tempfile(fileext = ".csv")
   markers <- data.frame(marker = colnames(origins), chr = rep(1:2, each = 25), cM = unlist(map))
