@@ -7,7 +7,7 @@ LOWEST := .venv-lowest
 # The development install compiles nothing, so each module must be kept once it has been imported.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lowest lint lint-python lint-r man docs clean
+.PHONY: demo test quick real lowest lint lint-python lint-r man docs clean
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/demo.py
@@ -16,10 +16,13 @@ test: $(VENV)/.installed-dev
 	tools/setup_r.sh qtl reticulate testthat lintr remotes
 	tools/setup_bcftools.sh
 	tools/setup_rpy2.sh $(BIN)/python
-	RIL_EXACT_REQUIRE_R=1 $(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder $(ARGS)
+	RIL_EXACT_REQUIRE_R=1 $(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder -m "not real" $(ARGS)
 
 quick: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n auto -m "not slow" $(ARGS)
+	$(BIN)/python -m pytest -n auto -m "not slow and not real" $(ARGS)
+
+real: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -n auto -m real $(ARGS)
 
 # The Python tests on the oldest versions that pyproject.toml admits. PYTHON must be 3.11.
 lowest:

@@ -160,6 +160,7 @@ def test_a_reader_that_leaves_early_causes_no_traceback():
 
 
 @pytest.mark.parametrize(("name", "chr"), [("arab_italy_sweden", "1"), ("soy_raleigh_soja", "4")])
+@pytest.mark.real
 def test_real_populations(command, shared, name, chr):
     path = str(shared / "data" / "clean" / f"{name}.csv")
     assert command("impute -o out.csv", path).status == 0

@@ -47,6 +47,15 @@ def results(cross, **options):
     return draws, rx.estimate_map(cross, F6, **options).markers["cm"].to_numpy()
 
 
+def test_families_are_fitted_on_the_workers(client, tmp_path):
+    write_panel(tmp_path, nam_panel(3, 20, 60, 2, schemes=["F6"], dense=1))
+    population = rx.read_population(tmp_path / "nam.vcf", tmp_path / "pedigree.csv")
+    with joblib.parallel_config(backend="dask"), get_task_stream(client) as stream:
+        shared = rx.allele_dosages(rx.impute(population))
+    assert len(stream.data) > 10
+    np.testing.assert_array_equal(shared, rx.allele_dosages(rx.impute(population, jobs=1)))
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 def test_results_do_not_depend_on_the_workers(client, cross, workers):
     scale(client, workers)
@@ -133,12 +142,3 @@ def test_an_address_with_no_scheduler_is_explained(cross, tmp_path, capsys):
         unused.bind(("127.0.0.1", 0))
         assert impute(tmp_path, "out.csv", "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}") == 1
     assert "No Dask scheduler answers" in capsys.readouterr().err
-
-
-def test_families_are_fitted_on_the_workers(client, tmp_path):
-    write_panel(tmp_path, nam_panel(3, 20, 60, 2, schemes=["F6"], dense=1))
-    population = rx.read_population(tmp_path / "nam.vcf", tmp_path / "pedigree.csv")
-    with joblib.parallel_config(backend="dask"), get_task_stream(client) as stream:
-        shared = rx.allele_dosages(rx.impute(population))
-    assert len(stream.data) > 10
-    np.testing.assert_array_equal(shared, rx.allele_dosages(rx.impute(population, jobs=1)))

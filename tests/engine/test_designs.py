@@ -338,6 +338,7 @@ def test_files_declare_or_show_it(tmp_path, text, design):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("anchor", [False, True])
+@pytest.mark.real
 def test_real_doubled_haploids_build(shared, anchor):
     cross = rx.read_cross(shared / "data/wheat_dh/genoRxK.csv")
     built = rx.build_map(cross, Model(design="dh"), anchor=anchor)

@@ -29,7 +29,7 @@ def cut_small(monkeypatch, size):
         ("reader._HEADERS_A_PIECE", 0),
         ("pieces._CELLS_A_PIECE", 200),
         ("sites._CELLS_AT_ONCE", 100),
-        ("rewriter._CELLS_AT_ONCE", 250),
+        ("rewriter.CELLS_AT_ONCE", 250),
     ):
         monkeypatch.setattr(f"ril_exact.io.formats.vcf.{name}", value)
 

@@ -174,6 +174,7 @@ def test_a_map_is_built_from_shuffled_alleles(design):
         ("rice_kk_bil/KKBIL_geno.txt", {"map": "rice_kk_bil/KKBIL_geno_map.txt"}, 12),
     ],
 )
+@pytest.mark.real
 def test_real_backcross_inbred_lines(shared, name, options, chromosomes):
     cross = rx.read_cross(
         shared / "data" / name, **{key: shared / "data" / own for key, own in options.items()}
@@ -183,6 +184,7 @@ def test_real_backcross_inbred_lines(shared, name, options, chromosomes):
     assert (built.markers.groupby("chr")["file_chr"].nunique() == 1).all()
 
 
+@pytest.mark.real
 def test_real_selfed_lines_stay_selfed(shared):
     names = ["setaria_a10_b100/2013setariamapJGI.csv", "soy_raleigh_soja/fullgenodata.csv"]
     paths = [*(shared / "data/clean").glob("*.csv"), *(shared / "data" / name for name in names)]

@@ -35,10 +35,11 @@ def test_conversion():
 
 
 def test_the_r_packages_own_tests(script):
+    """Those that send every kind of value both ways. The package's check runs all, through reticulate."""
     run = script(f"""
         results <- as.data.frame(testthat::test_dir(
           "{(ROOT / "tests" / "testthat").as_posix()}", package = "rilexact", load_package = "installed",
-          reporter = "summary"
+          reporter = "summary", filter = "cross2|families|genoprob|imputation|input|workflow"
         ))
         stopifnot(sum(results$passed) > 100, !any(results$skipped), !isNamespaceLoaded("reticulate"))
     """)

@@ -98,6 +98,7 @@ def test_a_population_without_a_donor_segment():
     assert result.segments.empty and result.covered == 0 and not result.lines.to_numpy().any()
 
 
+@pytest.mark.real
 def test_real_wheat_lines(shared):
     cross = rx.read_cross(shared / "data/wheat_cssl/NIAB_AB_CSSLs_Agenome_35kmap.csv", parents="Paragon")
     imputed = rx.impute(cross, correct=True).cross

@@ -9,12 +9,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..._genetics.scheme import INBRED
 from ..._support.messages import tell
 from ...calls import A, B, H
 from ...cross import Cross, with_origin
 
 _FEWEST_LINES, _FEWEST_MARKERS = 8, 40  # of a cluster, and of a test
 _MOST_TESTED_LINES, _MOST_TESTED, _MOST_MARKERS, _MOST_SEEN = 600, 300, 2500, 20_000
+_AT_ONCE = 128  # markers
 _RAREST = 0.04  # of a marker's calls
 _LOPSIDED, _CLEAR, _LINKED = 0.1, 3.3, 4.0  # the one kind over the other, and standard errors
 _RARER = 0.9  # the share of a marker's rarer allele, over that of the marker which it is tried against
@@ -48,8 +50,8 @@ def with_likely_families(cross: Cross, source: object) -> Cross:
     return with_origin(cross, clusters=draft.rename_axis("line"))
 
 
-def _homozygotes(calls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Lines x some sound markers with both: whether the call is the commoner one, and the rarer."""
+def _spins(calls: np.ndarray) -> np.ndarray:
+    """Lines x some sound markers with both homozygotes: 1 for the commoner, -1 for the rarer, and else 0."""
     first, second = (np.count_nonzero(calls == call, axis=0) for call in (A, B))
     typed, mixed = first + second, np.count_nonzero(calls == H, axis=0)
     is_used = (typed >= np.quantile(typed, 0.98) / 4) & (
@@ -59,28 +61,29 @@ def _homozygotes(calls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     columns = np.flatnonzero(is_used & (mixed <= usual + 2 * np.sqrt(usual) + 1))
     if len(columns) > _MOST_MARKERS:
         columns = np.array([run[typed[run].argmax()] for run in np.array_split(columns, _MOST_MARKERS)])
-    commoner, own = np.where(first >= second, A, B)[columns], calls[:, columns]
-    return (own == commoner).astype(np.float32), (own == A + B - commoner).astype(np.float32)
+    return INBRED.spins_of(calls[:, columns]) * np.where(first >= second, 1, -1).astype(np.int8)[columns]
 
 
 def _lopsided_share(calls: np.ndarray) -> float:
     """Of the markers that are linked to any other."""
-    sides = _homozygotes(calls[:: 1 + len(calls) // _MOST_TESTED_LINES])
-    if len(calls) < 2 * _FEWEST_LINES or (count := sides[0].shape[1]) < _FEWEST_MARKERS:
+    spins = _spins(calls[:: 1 + len(calls) // _MOST_TESTED_LINES])
+    if len(calls) < 2 * _FEWEST_LINES or (count := spins.shape[1]) < _FEWEST_MARKERS:
         return 0
-    tested = np.arange(0, count, 1 + count // _MOST_TESTED)
-    aa, ab, ba, bb = (one[:, tested].T @ other for one in sides for other in sides)
-    link = (aa * bb - ab * ba) * np.sqrt(
-        (aa + ab + ba + bb) / ((aa + ab) * (ba + bb) * (aa + ba) * (ab + bb) + 1)
-    )
-    link[np.arange(len(tested)), tested] = 0
-    # Only the marker with the rarer allele counts, so that one odd marker does not condemn its neighbours.
-    fewer, more = np.where(link > 0, ba, bb), np.where(link > 0, ab, aa)
-    is_linked = abs(link) > _LINKED
-    is_lopsided = is_linked & (fewer <= _LOPSIDED * more) & (more - fewer > _CLEAR * np.sqrt(more + fewer))
-    rarer = sides[1].sum(axis=0) / (sides[0] + sides[1]).sum(axis=0)
-    is_lopsided &= rarer[tested, None] < _RARER * rarer
-    return float(is_lopsided.any(axis=1).sum() / max(is_linked.any(axis=1).sum(), _FEWEST_MARKERS))
+    tested, rarer = np.arange(0, count, 1 + count // _MOST_TESTED), (spins < 0).sum(0) / (spins != 0).sum(0)
+    sides = [(spin == spins[:, tested].T).astype(np.float32) for spin in (1, -1)]
+    has_link, is_lopsided = np.zeros((2, len(tested)), bool)
+    for others in np.array_split(np.arange(count), 1 + count // _AT_ONCE):
+        theirs = [(spins[:, others] == spin).astype(np.float32) for spin in (1, -1)]
+        aa, ab, ba, bb = (one @ other for one in sides for other in theirs)
+        margins = (aa + ab) * (ba + bb) * (aa + ba) * (ab + bb)
+        link = (aa * bb - ab * ba) * np.sqrt((aa + ab + ba + bb) / (margins + 1))
+        is_linked = (abs(link) > _LINKED) & (tested[:, None] != others)
+        fewer, more = np.where(link > 0, ba, bb), np.where(link > 0, ab, aa)
+        abounds = (fewer <= _LOPSIDED * more) & (more - fewer > _CLEAR * np.sqrt(more + fewer))
+        # Only the marker with the rarer allele counts, or one odd marker would condemn its neighbours.
+        is_lopsided |= (is_linked & abounds & (rarer[tested, None] < _RARER * rarer[others])).any(axis=1)
+        has_link |= is_linked.any(axis=1)
+    return float(is_lopsided.sum() / max(has_link.sum(), _FEWEST_MARKERS))
 
 
 def _standardised(spins: np.ndarray) -> np.ndarray:
@@ -96,7 +99,7 @@ def _labels(calls: np.ndarray) -> np.ndarray:
     """Numbered in the file's order. A tree of some lines is cut where the clusters are clearest."""
     from scipy.cluster.hierarchy import fcluster, linkage
 
-    spins = np.subtract(*_homozygotes(calls))
+    spins = _spins(calls).astype(np.float32)
     sample = np.sort(np.random.default_rng(0).permutation(len(spins))[:_MOST_CLUSTERED])
     points = _standardised(spins[sample])
     points /= np.linalg.norm(points, axis=1, keepdims=True) + 1e-6

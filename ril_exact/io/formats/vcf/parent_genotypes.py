@@ -212,19 +212,14 @@ def _tell(path: Path, turned: int, matched: int, unmatched: list[str], counts: C
         f"{path} has {counted(matched, 'site')} of the lines{exchanged}, and {counts['']:,} more to "
         f"project.{left_out}",
     )
-    if unmatched or not matched:
-        is_grave = len(unmatched) >= _MANY_UNMATCHED * (matched + len(unmatched))
-        text = (
-            f"At {counted(len(unmatched), 'site')} of the lines, {path} has other alleles, which do not "
-            f"match and are not used: {listed(unmatched, 3)}."
-            if unmatched
-            else f"No site of the lines is at a position in {path}."
-        )
-        remedy = (
-            " Check that both files are on one assembly and strand, or the projection is wrong." * is_grave
-        )
-        tell(
-            "parent-sites-doubtful" if is_grave else "parent-sites-unmatched",
-            text + remedy,
-            markers=unmatched,
-        )
+    text = (
+        f"At {counted(len(unmatched), 'site')} of the lines, {path} has other alleles, which do not match "
+        f"and are not used: {listed(unmatched, 3)}."
+        if unmatched
+        else f"No site of the lines is at a position in {path}."
+    )
+    if len(unmatched) >= _MANY_UNMATCHED * (matched + len(unmatched)):
+        remedy = "Check that both files are on one assembly and strand, or the projection is wrong."
+        tell("parent-sites-doubtful", f"{text} {remedy}", markers=unmatched)
+    elif unmatched:
+        tell("parent-sites-unmatched", text, markers=unmatched)
