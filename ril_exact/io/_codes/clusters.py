@@ -16,7 +16,7 @@ from ...cross import Cross, with_origin
 
 _FEWEST_LINES, _FEWEST_MARKERS = 8, 40  # of a cluster, and of a test
 _MOST_TESTED_LINES, _MOST_TESTED, _MOST_MARKERS, _MOST_SEEN = 600, 300, 2500, 20_000
-_AT_ONCE = 128  # markers
+_AT_ONCE = 96  # markers
 _RAREST = 0.04  # of a marker's calls
 _LOPSIDED, _CLEAR, _LINKED = 0.1, 3.3, 4.0  # the one kind over the other, and standard errors
 _RARER = 0.9  # the share of a marker's rarer allele, over that of the marker which it is tried against
@@ -61,7 +61,10 @@ def _spins(calls: np.ndarray) -> np.ndarray:
     columns = np.flatnonzero(is_used & (mixed <= usual + 2 * np.sqrt(usual) + 1))
     if len(columns) > _MOST_MARKERS:
         columns = np.array([run[typed[run].argmax()] for run in np.array_split(columns, _MOST_MARKERS)])
-    return INBRED.spins_of(calls[:, columns]) * np.where(first >= second, 1, -1).astype(np.int8)[columns]
+    spins, signs = np.empty((len(calls), len(columns)), np.int8), np.where(first >= second, 1, -1)[columns]
+    for row, own in zip(spins, calls, strict=True):
+        row[:] = signs * INBRED.spins_of(own[columns])
+    return spins
 
 
 def _lopsided_share(calls: np.ndarray) -> float:
@@ -70,10 +73,10 @@ def _lopsided_share(calls: np.ndarray) -> float:
     if len(calls) < 2 * _FEWEST_LINES or (count := spins.shape[1]) < _FEWEST_MARKERS:
         return 0
     tested, rarer = np.arange(0, count, 1 + count // _MOST_TESTED), (spins < 0).sum(0) / (spins != 0).sum(0)
-    sides = [(spin == spins[:, tested].T).astype(np.float32) for spin in (1, -1)]
+    sides = [np.array(spin == spins[:, tested].T, np.float32) for spin in (1, -1)]
     has_link, is_lopsided = np.zeros((2, len(tested)), bool)
     for others in np.array_split(np.arange(count), 1 + count // _AT_ONCE):
-        theirs = [(spins[:, others] == spin).astype(np.float32) for spin in (1, -1)]
+        theirs = [np.array(spins[:, others] == spin, np.float32) for spin in (1, -1)]
         aa, ab, ba, bb = (one @ other for one in sides for other in theirs)
         margins = (aa + ab) * (ba + bb) * (aa + ba) * (ab + bb)
         link = (aa * bb - ab * ba) * np.sqrt((aa + ab + ba + bb) / (margins + 1))
