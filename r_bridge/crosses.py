@@ -12,6 +12,7 @@ from ril_exact.cross import UNPLACED, base_pairs, chromosome_columns, take, with
 
 from .analyses import untied
 from .codes import to_calls, to_codes
+from .columns import as_table
 from .evidence import carried_parts
 from .wire import named
 
@@ -79,6 +80,12 @@ def parts_of(cross: Cross, scheme: Scheme, kind: str, coding: Scheme) -> dict[st
         "geno": geno,
         **carried_parts(cross, shown),
     }
+
+
+def new_cross(cross: Cross, scheme: Scheme, *, is_estimated: bool) -> dict[str, Any]:
+    """The parts for R's function of this name: with the phenotypes, and of the scheme's own type."""
+    parts = parts_of(to_parent_a(cross, scheme), scheme, scheme.rqtl_type, coding_for(scheme))
+    return parts | {"pheno": as_table(cross.phenotypes.reset_index(drop=True)), "is_estimated": is_estimated}
 
 
 def _with_unplaced_last(cross: Cross, is_physical: bool) -> Cross:

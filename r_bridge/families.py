@@ -11,7 +11,7 @@ from ril_exact._support.messages import as_told, withheld
 from ril_exact.model import scheme_of
 
 from .columns import as_table
-from .crosses import coding_for, parts_of, to_parent_a
+from .crosses import new_cross
 from .request import Request, for_r
 from .wire import named
 from .workflow import reading_options
@@ -36,7 +36,8 @@ def fit_population(request: Request) -> Any:
     with withheld():  # the imputation has told them
         founders = rx.founder_probabilities(population, model, step=step, **run)
         crosses = {
-            name: _for_qtl(cross, result.model) for name, cross in population.split(result.cross).items()
+            name: new_cross(cross, scheme_of(cross.model or result.model), is_estimated=False)
+            for name, cross in population.split(result.cross).items()
         }
     positions, tables = founders.positions, {"families": population.families}
     if result.learned is not None:
@@ -63,9 +64,3 @@ def fit_population(request: Request) -> Any:
         "pheno": as_table(population.cross.phenotypes.reset_index(drop=True)),
         "tables": {name: as_table(table) for name, table in tables.items()},
     }
-
-
-def _for_qtl(cross: rx.Cross, model: rx.Model) -> dict[str, Any]:
-    scheme = scheme_of(cross.model or model)
-    parts = parts_of(to_parent_a(cross, scheme), scheme, scheme.rqtl_type, coding_for(scheme))
-    return parts | {"pheno": as_table(cross.phenotypes.reset_index(drop=True)), "is_estimated": False}

@@ -21,7 +21,7 @@ from ril_exact.cross import UNPLACED, take
 from ril_exact.model import is_stated, scheme_of
 
 from .columns import as_table
-from .crosses import coding_for, parts_of, to_parent_a
+from .crosses import coding_for, new_cross, parts_of
 from .evidence import as_known, record_in
 from .models import as_list
 from .request import Request, for_r
@@ -63,9 +63,7 @@ def read_cross(request: Request) -> Any:
             f"Read as {scheme.rqtl_type}, since the lines seem {scheme.name}; design, crosstype or F.gen "
             "overrides that.",
         )
-    cross = to_parent_a(in_phase(cross, model)[0], scheme)
-    parts = parts_of(cross, scheme, scheme.rqtl_type, coding_for(scheme))
-    return parts | {"pheno": as_table(cross.phenotypes.reset_index(drop=True)), "is_estimated": is_estimated}
+    return new_cross(in_phase(cross, model)[0], scheme, is_estimated=is_estimated)
 
 
 @for_r

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ._hmm.solver import Solver
 from ._inference.analysis import analysis, joint_analysis
-from ._inference.calling import chance_of, keeping, most_probable
+from ._inference.calling import called, chance_of, keeping
 from ._inference.chromosome import Chromosome, as_slice, join_markers
 from ._inference.doubts import SURE, CompactValues, DoubtCollector, Doubts
 from ._inference.families.filling import Wanted, filled
@@ -328,13 +328,8 @@ def _impute(
         doubts = DoubtCollector(*calls.shape)
         for lines, span, tile in solver.posterior_tiles(*chromosome.sites):
             observed = np.ascontiguousarray(calls[lines, span].T)
-            proposed = (
-                most_probable(tile, None if correct else observed) if whole is None else whole[lines, span].T
-            )
-            if not correct:
-                proposed = keeping(observed, proposed)
-            if threshold:
-                proposed = np.where(chance_of(tile, proposed) >= threshold, proposed, observed)
+            path = None if whole is None else whole[lines, span].T
+            proposed = called(tile, observed, correct=correct, threshold=threshold, proposed=path)
             filled[lines, span] = proposed.T
             if kept.chances:
                 chances[lines, span] = chance_of(tile, proposed).T

@@ -5,6 +5,26 @@ import numpy as np
 from ..calls import ADMITS, MISSING, NOT_A, NOT_B, A, B, H
 
 
+def called(
+    tile: np.ndarray,
+    observed: np.ndarray | None = None,
+    *,
+    correct: bool = True,
+    threshold: float = 0,
+    proposed: np.ndarray | None = None,
+) -> np.ndarray:
+    """The `proposed` calls, by default the best. One below the `threshold` stays as observed, or missing."""
+    if proposed is None:
+        proposed = _most_probable(tile, None if correct else observed)
+    if observed is not None and not correct:
+        proposed = keeping(observed, proposed)
+    if not threshold:
+        return proposed
+    return np.where(
+        chance_of(tile, proposed) >= threshold, proposed, MISSING if observed is None else observed
+    )
+
+
 def keeping(observed: np.ndarray, proposed: np.ndarray) -> np.ndarray:
     """The proposed calls where the observed ones admit them."""
     is_open = (
@@ -15,7 +35,7 @@ def keeping(observed: np.ndarray, proposed: np.ndarray) -> np.ndarray:
     return observed + is_open * (proposed - observed)
 
 
-def most_probable(tile: np.ndarray, observed: np.ndarray | None) -> np.ndarray:
+def _most_probable(tile: np.ndarray, observed: np.ndarray | None) -> np.ndarray:
     """The best call, among those that a dominant call in `observed` admits."""
     aa, ab, bb = tile.transpose(1, 0, 2)
     if observed is not None and observed.max() > B:

@@ -9,7 +9,6 @@ import pandas as pd
 from .._inference.analysis import joint_analysis
 from .._inference.chromosome import Chromosome
 from .._inference.families.prepared import (
-    PreparedFamilies,
     learned_in_order,
     prepare_families,
 )
@@ -124,17 +123,15 @@ def _shared_map(
         ready = learned_in_order(population, model, jobs, progress)
         tell_fit(ready.population, ready.fit, is_new=True)
         note_unlinked(ready.cross)
-        return estimate_of(ready)
+        table = chromosome_table(ready)
+        return MapEstimate(
+            ready.cross, table, ready.model, learned=ready.learned, population=ready.population
+        )
     ready = prepare_families(population, model, Need.ORDER, jobs, progress)
     fits = [fit for _, fit in ready.each_chromosome(partial(fit_chromosome, ready.model), "Fitting")]
     estimate = map_estimate(ready.cross, fits, ready.model)
     note_unlinked(estimate.cross)
     return replace(estimate, population=on_map(population, estimate.markers))
-
-
-def estimate_of(ready: PreparedFamilies) -> MapEstimate:
-    table = chromosome_table(ready)
-    return MapEstimate(ready.cross, table, ready.model, learned=ready.learned, population=ready.population)
 
 
 def _learned_map(given: Prepared) -> MapEstimate:

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ..._hmm.solver import Solver
 from ..._support.random import generator_for
-from ...calls import ADMITS, MISSING
+from ...calls import ADMITS
 from ...model import Model
 from ...origin import ParentGenotypes
 from ...population import parent_genotypes_of
-from ..calling import chance_of, keeping, most_probable
+from ..calling import called
 from .alleles import Alleles, allele_chances, as_chances, as_parts, knots_of, with_knots, without_own_evidence
 from .inherited import inherited
 from .prepared import PreparedFamilies
@@ -56,7 +56,8 @@ def filled(ready: PreparedFamilies, wanted: Wanted) -> Filled:
     task = partial(_filled, ready.model, wanted, fit.regions, file is not None)
     for name, (columns, part) in zip(population.chromosomes, ready.each_fit(task, "Imputing"), strict=True):
         origins[:, columns], chances[columns] = part.origins.T, part.chances
-        calls[:, columns] = _allele_calls(part.chances, observed[:, columns].T, wanted).T
+        tile, seen = as_chances(part.chances).swapaxes(1, 2), observed[:, columns].T
+        calls[:, columns] = called(tile, seen, correct=wanted.correct, threshold=wanted.threshold).T
         if wanted.posterior:
             posterior[columns] = part.posterior
         for written in (written for written, home in homes.items() if home == name):
@@ -125,9 +126,7 @@ def _solved(
 
     posterior, path = chromosome.solve(model, compute)
     own = posterior[markers] if projects else posterior
-    calls = most_probable(own, None) if path is None else path[markers]
-    if wanted.threshold:
-        calls = np.where(chance_of(own, calls) >= wanted.threshold, calls, MISSING)
+    calls = called(own, threshold=wanted.threshold, proposed=None if path is None else path[markers])
     if path is None:
         origins = without_own_evidence(own, chromosome, markers, model)
     else:  # the alleles follow the one sequence
@@ -138,17 +137,4 @@ def _solved(
         own if wanted.posterior else own[:0].copy(),
         as_parts(allele_chances(shared, fit, origins, regions)),
         (cm.to_numpy(), places.to_numpy()[knots], as_parts(posterior[knots])),
-    )
-
-
-def _allele_calls(parts: np.ndarray, observed: np.ndarray, wanted: Wanted) -> np.ndarray:
-    """Markers x lines."""
-    chances = as_chances(parts).swapaxes(1, 2)
-    calls = most_probable(chances, None if wanted.correct else observed)
-    if not wanted.correct:
-        calls = keeping(observed, calls)
-    return (
-        np.where(chance_of(chances, calls) >= wanted.threshold, calls, observed)
-        if wanted.threshold
-        else calls
     )

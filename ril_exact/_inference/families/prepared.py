@@ -107,12 +107,8 @@ def prepare_families(
             tell("map-estimated", f"Estimating cM in physical order on chromosome {listed(physical)}.")
         markers = cross.markers if need >= Need.MAP else cross.markers.assign(cm=np.nan)
         population = on_map(population, markers)
-        fit, is_new = (
-            fit_population(
-                population, model, believes and not (physical and need >= Need.MAP), jobs, progress
-            ),
-            True,
-        )
+        believes = believes and not (physical and need >= Need.MAP)
+        fit, is_new = fit_population(population, model, believes, jobs, progress), True
     ready = as_fitted(population, fit, jobs, progress)
     tell_fit(ready.population, fit, is_new=is_new)
     return ready

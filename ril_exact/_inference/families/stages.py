@@ -10,7 +10,7 @@ from ..._genetics.scheme import Scheme
 from ..._observation.evidence import HardCalls
 from ..._support.parallel import counter, one_blas_thread, run_tasks
 from ...model import scheme_of
-from ..learning.shared import MISCALL_RATES, climbed
+from ..learning.shared import MISCALL_RATES, Mapper, climbed
 from ..regularising import best_smoothing, enough, smoothing_scores
 from ..smoothing import Smoothing
 from .parentage import (
@@ -28,7 +28,6 @@ from .schemes import Stated, doubted_schemes, scheme_logliks, schemes_to_try, wi
 from .state import ChromosomeFit, Parameters
 from .tracks import in_blocks, tracks_of
 
-Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 _FIRST_ROUNDS, _ROUNDS = 2, (2, 3, 3, 2)  # without a map, and then in each stage
 _WORTH_A_THREAD = 40_000  # calls on a chromosome; with fewer, threads only wait for each other
 _WELL_MEASURED = 20  # crossovers in the mean gap, beside which it matters little how many are shared

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...._inference.calling import chance_of, most_probable
+from ...._inference.calling import called
 from ...._inference.families.alleles import Alleles, as_chances, projected
 from ...._support.parallel import pipelined
-from ....calls import MISSING
 from ....cross import Cross, locate
 from .fields import (
     DOSAGE_FIELD,
@@ -124,12 +123,9 @@ class _Rewriter:
         assert alleles.parents is not None
         founders = np.array([calls_of(site, self._in_their_file) for site in sites], np.uint8)
         cm, chances = projected(knots, bp, founders, alleles.parents, self._rows)
-        best = most_probable(chances.swapaxes(1, 2), None)
-        if alleles.threshold:
-            best = np.where(chance_of(chances.swapaxes(1, 2), best) >= alleles.threshold, best, MISSING)
         calls = np.full((len(sites), len(self._line_of)), KEPT, np.uint8)
         calls[:, self._in_ours[self._in_ours >= 0]] = founders[:, self._in_ours >= 0]
-        calls[:, self._lines] = best
+        calls[:, self._lines] = called(chances.swapaxes(1, 2), threshold=alleles.threshold)
         records = [[*site.cells[:5], ".", ".", ".", ":".join(self._keys), self._blank] for site in sites]
         infos = [[*place_info(knots.chromosome, round(own, 4), name), "PROJECTED"] for own in cm.tolist()]
         return self._written(records, infos, [(0, 1)] * len(sites), calls, chances)
