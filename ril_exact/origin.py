@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -46,6 +46,13 @@ class Origin:
     ----------
     parents
         The samples that were taken as parents A and B, or as A alone.
+    pooled_in
+        For each of the file's samples that was renamed or pooled, the line or parent that it now is part of.
+    renamed
+        For each of the file's samples that a sample sheet renamed, its new name.
+    letters
+        By marker, the `first` and `second` allele as the file spells them, such as A and G. The first is
+        that of the call AA, unless the marker is `swapped`. A file that is coded by parent has none.
     not_segregating
         The markers that were left out since those parents are alike there.
     swapped
@@ -66,6 +73,9 @@ class Origin:
     vcf: VcfOrigin | None = None
     r_cross: Any = None
     parents: tuple[str, ...] | None = None
+    pooled_in: Mapping[str, str] = field(default_factory=dict)
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    letters: pd.DataFrame | None = None
     not_segregating: Sequence[str] = ()
     swapped: Sequence[str] = ()
     appearance: Appearance | None = None

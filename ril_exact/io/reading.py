@@ -25,52 +25,13 @@ from ._tables.companions import with_map, with_phenotypes
 from ._tables.maps import is_map, read_map
 from ._tables.positions import in_map_order, with_units
 from ._text.containers import is_archive, is_workbook
-from ._text.headings import NamedColumns, label_of
+from ._text.headings import NamedColumns
 from ._text.paths import FilePath, checksum, with_part
 from ._text.sources import open_source
-from .formats import (
-    dart,
-    genenetwork,
-    genomestudio,
-    hapmap,
-    icimapping,
-    joinmap,
-    kasp,
-    long,
-    mapmaker,
-    matrix,
-    mstmap,
-    plink,
-    probabilities,
-    qtl2,
-    rdata,
-    rqtl_csv,
-    rqtl_csvr,
-)
-from .formats.detection import container_format, has_genotypes, table_format, text_format
-from .formats.vcf import reader as vcf
+from .formats.readers import read_any
 
 FORMAT_KEY = "format"
 
-_FROM_PATH = {"qtl2": qtl2.read, "icimapping": icimapping.read, "plink": plink.read, "rdata": rdata.read}
-_FROM_LINES = {
-    "mapmaker": mapmaker.read,
-    "joinmap": joinmap.read,
-    "genenetwork": genenetwork.read,
-    "mstmap": mstmap.read,
-    "vcf": vcf.read,
-    "genomestudio": genomestudio.read,
-    "kasp": kasp.read,
-    "dart": dart.read,
-}
-_FROM_TABLE = {
-    "csv": rqtl_csv.read,
-    "csvr": rqtl_csvr.read,
-    "hapmap": hapmap.read,
-    "mstmap": mstmap.read_table,
-    "probabilities": probabilities.read,
-    "long": long.read,
-}
 _WITHOUT_CODES = ("vcf", "probabilities", "rdata")
 
 
@@ -159,7 +120,7 @@ def read_samples(path: Any, options: ReadOptions) -> Samples:
         with open_source(file, encoding, part, is_map, "map (--map FILE#NAME)") as source:
             source.prepared = named.apply
             markers, map_name = read_map(source), source.name
-    cross, kind = _read(given, options, markers, named)
+    cross, kind = read_any(given, options, markers, named)
     release_freed_memory()
     if markers is not None:
         cross = with_map(cross, markers, map_name)
@@ -238,28 +199,6 @@ def located(given: Any) -> tuple[Any, str | None]:
     return (given, None) if isinstance(given, pd.DataFrame) else with_part(given)
 
 
-def _read(
-    given: Any, options: ReadOptions, markers: pd.DataFrame | None, named: NamedColumns
-) -> tuple[Cross, str]:
-    kind, is_frame = options.format, isinstance(given, pd.DataFrame)
-    if not is_frame:
-        container = container_format(given)
-        if (whole := kind or container) in _FROM_PATH:
-            return _FROM_PATH[whole](given, options), whole
-        if container == "vcf":
-            return vcf.read_binary(given, options), "vcf"
-    with open_source(given, options.encoding, options.sheet, has_genotypes, "sheet (--sheet)") as source:
-        source.prepared = named.apply
-        kind = kind or text_format(source)
-        if kind in _FROM_LINES:
-            return _FROM_LINES[kind](source, options), kind
-        table = source.table()
-        kind = kind or ("matrix" if options.markers_in or _is_bare(given) else table_format(table))
-        if kind in _FROM_TABLE:
-            return _FROM_TABLE[kind](table, options), kind
-        return matrix.read(table, options, markers, is_frame=is_frame), "matrix"
-
-
 def _note_unused(options: ReadOptions, kind: str, given: Any, source: object, *, has_reads: bool) -> None:
     has_parts = kind == "rdata" or (isinstance(given, Path) and (is_workbook(given) or is_archive(given)))
     applies = {
@@ -277,16 +216,6 @@ def _note_unused(options: ReadOptions, kind: str, given: Any, source: object, *,
         if not applies.get(field.name, True) and getattr(options, field.name) != field.default
     ]:
         tell("option-unused", f"{source} is read as {kind}, which has no use for {listed(unused)}.")
-
-
-def _is_bare(given: Any) -> bool:
-    """A DataFrame of small whole numbers alone has no room for a map."""
-    return (
-        isinstance(given, pd.DataFrame)
-        and all(kind.kind in "iuf" for kind in given.dtypes)
-        and not any(label_of(str(name)) for name in given.columns[:6])
-        and bool((given.head(3).isin(range(-1, 4)) | given.head(3).isna()).all(axis=None))
-    )
 
 
 def _companion(path: Path | str, given: Any, part: str) -> Any:
