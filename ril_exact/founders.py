@@ -68,7 +68,7 @@ def founder_probabilities(
     A line counts with the parents that fit it, even where the pedigree gives it others.
     """
     step = check_grid(step, 0)[0]
-    ready = prepare_lines(cross, model, Need.TRUST, jobs, progress).placed()
+    ready = prepare_lines(cross, model, Need.GENOTYPES, jobs, progress).placed()
     (founders, parents), (whole, positions) = _parents(ready), with_pseudomarkers(ready.cross, step, 0)
     steps = (positions["cm"] - positions.groupby("chr")["cm"].transform("min")) / (step or 1)
     is_wanted = ((abs(steps - steps.round()) < 1e-6) & ~positions.duplicated(["chr", "cm"])).to_numpy() | (

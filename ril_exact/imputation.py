@@ -125,7 +125,7 @@ def impute(
         Also give the probabilities of all three genotypes, as `write_cross` takes them.
     """
     method, threshold = one_of("method", method, METHODS), number("threshold", threshold, 0, 1)
-    seed, ready = checked_seed(seed), prepare_lines(cross, model, Need.TRUST, jobs, progress)
+    seed, ready = checked_seed(seed), prepare_lines(cross, model, Need.GENOTYPES, jobs, progress)
     if isinstance(ready, PreparedFamilies):
         keeps_posterior = bool(posterior) and posterior is not COMPACT
         wanted = Wanted(
@@ -249,7 +249,7 @@ def draw_genotypes(
     Observed calls are put back afterwards unless `correct` is true, as in `impute`.
     """
     draws, seed, _ = whole_number("draws", draws, 1), checked_seed(seed), check_grid(step, off_end)
-    ready = prepare(cross, model, Need.TRUST, jobs, progress)
+    ready = prepare(cross, model, Need.GENOTYPES, jobs, progress)
     cross, positions = with_pseudomarkers(ready.cross, step, off_end)
     if draws * cross.calls.size > 2e10:
         raise InputError(f"{draws:,} draws are too many to hold. Draw fewer at a time, with different seeds.")

@@ -22,7 +22,8 @@ class Learned:
         place) and `links_to` (for a misplaced site, a marker near where it belongs).
     lines
         Indexed by line: `trusted`, `reason`, `typed` (the share of sites with a call), `mixture` (the
-        share of another line's DNA), `noise` (the share of random calls) and `lod` (for any fault).
+        share of another line's DNA), `noise` (the share of random calls), `lod` (for any fault) and
+        `same_as` (a better typed line with the same genome).
     error_rate
         The mean over the trusted sites.
 

@@ -50,6 +50,8 @@ class Origin:
         For each of the file's samples that was renamed or pooled, the line or parent that it now is part of.
     renamed
         For each of the file's samples that a sample sheet renamed, its new name.
+    unwanted_samples, unwanted_markers
+        Those of the file that the caller left out, which no output is to have.
     letters
         By marker, the `first` and `second` allele as the file spells them, such as A and G. The first is
         that of the call AA, unless the marker is `swapped`. A file that is coded by parent has none.
@@ -75,6 +77,8 @@ class Origin:
     parents: tuple[str, ...] | None = None
     pooled_in: Mapping[str, str] = field(default_factory=dict)
     renamed: Mapping[str, str] = field(default_factory=dict)
+    unwanted_samples: Sequence[str] = ()
+    unwanted_markers: Sequence[str] = ()
     letters: pd.DataFrame | None = None
     not_segregating: Sequence[str] = ()
     swapped: Sequence[str] = ()

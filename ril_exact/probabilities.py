@@ -77,7 +77,7 @@ def genotype_probabilities(
     Unless both an error rate and cM are given, they are learned as in `impute`.
     """
     check_grid(step, off_end)
-    return probabilities_of(prepare_lines(cross, model, Need.TRUST, jobs, progress), step, off_end)
+    return probabilities_of(prepare_lines(cross, model, Need.GENOTYPES, jobs, progress), step, off_end)
 
 
 def probabilities_of(ready: Prepared, step: float, off_end: float) -> Probabilities:

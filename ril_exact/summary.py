@@ -14,6 +14,7 @@ from ._inference.families.remarks import line_doubts
 from ._inference.generation import likely_scheme, settle
 from ._inference.prepare import Need
 from ._inference.recurrent import in_phase
+from ._inference.replicates import as_reasons, find_replicates
 from ._inference.screening import suspect_lines, suspect_markers
 from ._support.messages import collected, withheld
 from .calls import MISSING, H, count_calls
@@ -40,8 +41,12 @@ def summarise(cross: Cross | Population) -> dict[str, Any]:
         if scheme_of(model).favours_a_parent:
             model = settle(screened, model)
     screened, scheme = in_phase(screened, model)[0], likely_scheme(cross, scheme_of(model))
-    suspects = suspect_lines(screened, scheme), suspect_markers(screened, scheme)
-    return _summary(cross, scheme, *suspects, [*cross.findings, *told])
+    lines, markers = suspect_lines(screened, scheme), suspect_markers(screened, scheme)
+    if all(finding.code not in ("alleles-not-parents", "several-families") for finding in cross.findings):
+        is_sound, sites = ~cross.lines.isin(lines.index), ~cross.markers.index.isin(markers.index)
+        repeats = as_reasons(find_replicates(screened, scheme, is_sound, np.flatnonzero(sites)))
+        lines = pd.concat([lines, repeats]).reindex(cross.lines).dropna()
+    return _summary(cross, scheme, lines, markers, [*cross.findings, *told])
 
 
 def _of_families(population: Population) -> dict[str, Any]:

@@ -34,6 +34,7 @@ from .learning.trust import learn
 from .plausibility import check_given, check_lengths, check_phase, note_unlinked
 from .recurrent import in_phase
 from .remarks import tell_miscalls, tell_trust
+from .replicates import with_shared_evidence
 from .selection import KEPT, NOMINAL, is_selected, tell_selected, with_nominal_map
 from .weighing import completed, heard_anew, unjudged, weighed
 
@@ -46,6 +47,7 @@ class Need(IntEnum):
     MAP = auto()  # the cross's own, or else the likeliest
     LEARNED_MAP = auto()  # the cross's own, or else one that faulty sites have not stretched
     TRUST = auto()  # in each site and line, unless both the error rate and the map are given
+    GENOTYPES = auto()  # for which the replicates of a line share their evidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,7 @@ class Prepared:
     jobs: int | None = None
     progress: bool = False
     turned: Sequence[str] = ()
+    shares_evidence: bool = False
 
     @property
     def learned(self) -> Learned | None:
@@ -85,7 +88,11 @@ class Prepared:
     def chromosome(self, name: str, columns: np.ndarray | None = None) -> Chromosome:
         """With its evidence as weighed."""
         chromosome = Chromosome.of(self.cross, name, columns)
-        return chromosome if self.trust is None else weighed(self.trust, chromosome)
+        if self.trust is None:
+            return chromosome
+        if self.shares_evidence and not self.trust.is_imputed:
+            chromosome = with_shared_evidence(chromosome, self.trust.learned.lines["same_as"])
+        return weighed(self.trust, chromosome)
 
     def placed(self) -> "Prepared":
         """Without the chromosomes that are mere lists of sites, on which no line has crossovers."""
@@ -127,7 +134,9 @@ def prepare(
 ) -> Prepared:
     """Also warns of data or a map from which no right result can come."""
     cross = without_unmapped(cross) if need >= Need.MAP else cross
-    given = Prepared(cross, checked_model(model), None, jobs, progress)
+    given = Prepared(
+        cross, checked_model(model), None, jobs, progress, shares_evidence=need is Need.GENOTYPES
+    )
     physical = physical_only(cross) if need >= Need.MAP else []
     for name in cross.chromosomes if need >= Need.MAP else ():
         if name not in physical:
@@ -144,7 +153,7 @@ def prepare(
             if need < Need.MAP or (not physical and is_judged(cross))
             else learned_from(given)
         )
-    if (physical and need >= Need.LEARNED_MAP) or (need is Need.TRUST and given.model.error_rate is None):
+    if (physical and need >= Need.LEARNED_MAP) or (need >= Need.TRUST and given.model.error_rate is None):
         return learned_from(given)
     return _believed(given, need, physical)
 

@@ -9,6 +9,7 @@ from ..learned import is_faulty
 from ..model import Model, scheme_of
 from ..trust import Trust
 from .plausibility import LONGEST_CM, UNLINKED_CM, about_parents
+from .replicates import tell_replicates
 
 _WIDE_GAP_CM, _LONG_CM = 35, 400
 _MANY_FAULTY, _EVEN_PHASE = 0.2, 0.3  # shares of markers
@@ -30,6 +31,7 @@ def tell_trust(cross: Cross, trust: Trust, *, is_new: bool) -> None:
         )
     tell_order(sites["reason"][~trust.is_unplaced])
     tell_doubtful_lines(trust)
+    tell_replicates(learned.lines["same_as"])
     tell_faulty_markers(faulty, int(sites["trusted"].sum()), "kept but not used for the map")
     tell_phase(cross, sites, trust.model, is_new=is_new)
     tell_spacing(sites[sites["trusted"] & ~trust.is_unplaced])

@@ -9,6 +9,7 @@ from scipy.special import bdtr, betainc
 from .._genetics.scheme import AB, Scheme
 from ..calls import ADMITS, LETTERS, MISSING, NOT_B, A, B, count_calls
 from ..cross import Cross, is_soft
+from .panels import on_a_panel
 from .resemblance import CROSSOVERS_TOO, ENOUGH, FEWEST_MARKERS, beyond_chance, duplicates, resemblance
 
 _PARENT_SHARE = 0.97  # of homozygous calls from one parent
@@ -22,14 +23,23 @@ _WHOLLY = ("parent A", "the F1", "parent B")
 
 def suspect_lines(cross: Cross, scheme: Scheme) -> pd.Series:
     """The reason for each line that looks like a parent, a duplicate, an outcross or a failed sample."""
+    return screened_lines(cross, scheme)["reason"]
+
+
+def screened_lines(cross: Cross, scheme: Scheme) -> pd.DataFrame:
+    """Those lines' `reason`, and the line that each duplicate is the `same_as`."""
     counts = count_calls(cross.calls)
     found = resemblance(cross.calls, scheme)
     stretches = -np.log2(max(found.chance, 1e-300)) * _PARENT_STRETCHES / CROSSOVERS_TOO
     reasons = _heterozygous_reasons(counts, scheme, stretches) | _parent_reasons(counts, scheme, found.chance)
-    reasons |= _untyped_reasons(counts, len(cross.markers), is_soft(cross))
-    for row, twin in duplicates(cross.calls, found, reasons).items():
+    reasons |= _untyped_reasons(counts, cross.calls, is_soft(cross))
+    twins = duplicates(cross.calls, found, reasons)
+    for row, twin in twins.items():
         reasons[row] = f"duplicate of {cross.lines[twin]}: {found.alike[row, twin]:.1%} identical"
-    return _labelled(reasons, cross.lines)
+    same_as = {row: cross.lines[twins[row]] if row in twins else "" for row in reasons}
+    return pd.DataFrame(
+        {"reason": _labelled(reasons, cross.lines), "same_as": _labelled(same_as, cross.lines)}
+    )
 
 
 def suspect_parents(cross: Cross, scheme: Scheme) -> pd.Series:
@@ -43,9 +53,7 @@ def suspect_parents(cross: Cross, scheme: Scheme) -> pd.Series:
 def suspect_markers(cross: Cross, scheme: Scheme) -> pd.Series:
     """The reason for each marker that is uninformative, mostly missing, too heterozygous or distorted."""
     counts = count_calls(cross.calls, by="marker")
-    reasons = _heterozygous_reasons(counts, scheme) | _untyped_reasons(
-        counts, len(cross.lines), is_soft(cross)
-    )
+    reasons = _heterozygous_reasons(counts, scheme) | _untyped_reasons(counts, cross.calls.T, is_soft(cross))
     for column in np.flatnonzero((counts[:, A:] > 0).sum(axis=1) == 1):
         reasons[column] = "uninformative: all calls are the same"
     # A dominant call stands in for the one extreme genotype that it admits.
@@ -103,15 +111,13 @@ def _beyond_the_others(
     return kept
 
 
-def _untyped_reasons(counts: np.ndarray, possible: int, has_reads: bool) -> dict[Any, str]:
-    """Depth varies widely between sound sites and samples, and a few reads are still worth having."""
+def _untyped_reasons(counts: np.ndarray, calls: np.ndarray, has_reads: bool) -> dict[Any, str]:
+    """For the rows of `calls`. Depth varies widely between sound sites and samples, and a few reads count."""
+    possible = calls.shape[1]
     typed = possible - counts[:, MISSING]
-    return {
-        i: f"too few calls: {typed[i]} of {possible}"
-        for i in np.flatnonzero(
-            (typed < (_FEW_READS if has_reads else _FEW_CALLS) * np.median(typed)) | (typed == 0)
-        )
-    }
+    is_sparse = (typed < (_FEW_READS if has_reads else _FEW_CALLS) * np.median(typed)) | (typed == 0)
+    is_sparse &= ~on_a_panel(calls, is_sparse)
+    return {i: f"too few calls: {typed[i]} of {possible}" for i in np.flatnonzero(is_sparse)}
 
 
 def _heterozygous_reasons(counts: np.ndarray, scheme: Scheme, stretches: float = np.inf) -> dict[Any, str]:

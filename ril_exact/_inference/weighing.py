@@ -16,7 +16,7 @@ from ..trust import Trust
 from .chromosome import Chromosome
 
 _UNJUDGED_SITE = {"trusted": True, "reason": "", "swapped": False, "links_to": ""}
-_UNJUDGED_LINE = {"trusted": True, "reason": "", "mixture": 0.0, "noise": 0.0}
+_UNJUDGED_LINE = {"trusted": True, "reason": "", "mixture": 0.0, "noise": 0.0, "same_as": ""}
 
 
 def weighed(trust: Trust, chromosome: Chromosome) -> Chromosome:

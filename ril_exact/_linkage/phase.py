@@ -18,7 +18,11 @@ def phase_counts(links: np.ndarray) -> tuple[int, int]:
 
 
 def sites_to_swap(links: np.ndarray, odds: np.ndarray) -> np.ndarray:
-    """Join sites by their strongest links first, and turn each group the way that its members' odds favour.
+    return phase_odds(links, odds) < 0
+
+
+def phase_odds(links: np.ndarray, odds: np.ndarray) -> np.ndarray:
+    """Join sites by their strongest links first, and give each the odds of its whole group.
 
     `odds` are log odds that each site is right as it stands. An infinite one is never overruled.
     """
@@ -36,7 +40,7 @@ def sites_to_swap(links: np.ndarray, odds: np.ndarray) -> np.ndarray:
         lefts.tolist(), rights.tolist(), links[lefts, rights - lefts - 1].tolist(), strict=True
     ):
         groups.join(left, right, link)
-    return np.array([groups.odds_of(site) < 0 for site in range(count)])
+    return np.array([groups.odds_of(site) for site in range(count)])
 
 
 class _Groups:

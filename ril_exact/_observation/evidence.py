@@ -16,6 +16,7 @@ from ..model import Model, scheme_of
 from ..soft_calls import SMALL_TABLE, Selector, SoftCalls
 from . import signals
 from .emissions import emission_table
+from .pooling import pooled_calls, pooled_soft_calls
 from .signals import PURE, SHARES, Signals
 
 _LEAST = 1e-12  # of a cell's best likelihood, so that no genotype is ruled out for good
@@ -56,6 +57,10 @@ class Evidence(ABC):
     def without(self, hidden: np.ndarray) -> Evidence:
         """With nothing observed in the hidden cells."""
 
+    def pooled(self, groups: np.ndarray) -> Evidence:
+        """With one line for the samples of each group. Only raw evidence can be pooled."""
+        raise NotImplementedError
+
 
 @dataclass(frozen=True, eq=False)
 class HardCalls(Evidence):
@@ -82,6 +87,9 @@ class HardCalls(Evidence):
 
     def without(self, hidden: np.ndarray) -> Evidence:
         return HardCalls(self.calls * ~hidden)
+
+    def pooled(self, groups: np.ndarray) -> Evidence:
+        return HardCalls(pooled_calls(self.calls, groups))
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +139,9 @@ class Likelihoods(Evidence):
 
     def without(self, hidden: np.ndarray) -> Evidence:
         return replace(self, soft=self.soft.without(hidden))
+
+    def pooled(self, groups: np.ndarray) -> Evidence:
+        return replace(self, soft=pooled_soft_calls(self.soft, groups))
 
 
 def evidence_of(cross: Cross) -> Evidence:

@@ -2,13 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
 from .._support.checks import number, one_of, whole_number
-from .._support.names import COLUMN_ROLES, FORMATS, MARKER_AXES, POSITION_UNITS
+from .._support.names import CHOICES, COLUMN_ROLES, FORMATS, MARKER_AXES, POSITION_UNITS
 from ..errors import InputError
+from ._text.paths import as_path
+
+
+class _LeftOpen(tuple[str, ...]):
+    __slots__ = ()
+
+
+LEFT_OPEN = _LeftOpen()  # in the place of the parents: the reader's caller will orient the alleles
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +38,13 @@ class ReadOptions:
     read_error_rate: float = 0.005
     masked_as_missing: bool = False
     columns: Mapping[str, str] | None = None
+    rename: Any = None
+    keep_lines: Any = None
+    drop_lines: Any = None
+    keep_markers: Any = None
+    drop_markers: Any = None
+    keep_chr: Any = None
+    drop_chr: Any = None
     jobs: int | None = None
     progress: bool = False
 
@@ -41,7 +57,11 @@ class ReadOptions:
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), choices)
         self._set_names("genotypes", (2, 3), "the codes for AA, AB and BB, or for AA and BB")
-        self._set_names("parents", (1, 2), "the samples that are parents A and B, or A alone")
+        if not isinstance(self.parents, _LeftOpen):
+            meaning = "the samples that are parents A and B, or A alone, with + between the samples of one"
+            self._set_names("parents", (1, 2), meaning)
+        for name in CHOICES:
+            self._set_items(name)
         self._set_names("missing_codes", range(200), "codes")
         if self.columns is not None:
             if not isinstance(self.columns, Mapping):
@@ -62,6 +82,17 @@ class ReadOptions:
             raise InputError(
                 f"Unknown encoding {self.encoding!r}. Use a name such as utf-8 or cp1252."
             ) from None
+
+    def _set_items(self, field: str) -> None:
+        """Names, patterns and files."""
+        if (given := getattr(self, field)) is None:
+            return
+        is_one = isinstance(given, str | PathLike) or not np.iterable(given)
+        items = tuple(
+            as_path(item) if isinstance(item, PathLike) else str(item)
+            for item in ([given] if is_one else given)
+        )
+        object.__setattr__(self, field, items)
 
     def _set_names(self, field: str, counts: Any, meaning: str) -> None:
         given = getattr(self, field)

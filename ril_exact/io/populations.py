@@ -1,6 +1,6 @@
 """`read_population`: a genotype file and a pedigree, and perhaps a file of the parents."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -18,20 +18,20 @@ from ._tables.companions import loosely
 from ._tables.pedigree import COLUMNS, read_pedigree
 from ._text.paths import FilePath, as_path, checksum
 from .formats.vcf.parent_genotypes import read_parent_genotypes
-from .reading import Samples, as_one_family, located, read_samples, with_their_phenotypes
+from .reading import Samples, as_one_family, located, read_samples, with_chosen_markers, with_their_phenotypes
 
 _SIDES = ["parent_a", "parent_b"]
 
 
 def read_population(
-    path: FilePath | pd.DataFrame,
+    path: FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFrame],
     pedigree: FilePath | pd.DataFrame | None = None,
     *,
     parent_genotypes: FilePath | None = None,
     parents: Iterable[str] | None = None,
     **options: Any,
 ) -> Population:
-    """Read the lines of several families from one genotype file. The `options` are those of `read_cross`.
+    """Read the lines of several families from a genotype file, or several. The `options` are `read_cross`'s.
 
     A line that only one of the files has is left out, and a parent that was not typed is inferred from its
     offspring. The findings name both. A pedigree of one family gives the same results as `parents`.
@@ -55,13 +55,20 @@ def read_population(
     with collected() as findings:
         table, source = read_pedigree(*located(pedigree), reading.encoding) if named is None else (None, "")
         with withheld("alleles-read"):
-            samples = read_samples(path, reading)
+            samples = read_samples(path, reading, named or () if table is None else _parents_in(table))
+        if reading.keep_lines is not None or reading.drop_lines is not None:
+            table = None if table is None else table[loosely(table.index).isin(loosely(samples.cross.lines))]
         table = _matched(_one_family(samples.cross.lines, named) if named else table, source, samples)
         population = _population(
             samples, table, None if parent_genotypes is None else as_path(parent_genotypes)
         )
+        population = _with_chosen_markers(population, samples)
     files = [located(given)[0] for given in (pedigree, parent_genotypes) if given is not None]
     return _with_record(population, [file for file in files if isinstance(file, Path)], tuple(findings))
+
+
+def _parents_in(table: pd.DataFrame) -> tuple[str, ...]:
+    return tuple(table[_SIDES].stack().unique())
 
 
 def _one_family(samples: pd.Index, parents: tuple[str, ...]) -> pd.DataFrame:
@@ -106,7 +113,7 @@ def _matched(table: pd.DataFrame, source: object, samples: Samples) -> pd.DataFr
 
 
 def _population(samples: Samples, table: pd.DataFrame, parents_path: Path | None) -> Population:
-    whole, names = samples.cross.forget(), pd.Index(table[_SIDES].stack().unique())
+    whole, names = samples.cross.forget(), pd.Index(_parents_in(table))
     rows, founders = whole.lines.get_indexer(table.index), _founders(whole, names)
     file = None if parents_path is None else read_parent_genotypes(parents_path, whole, names)
     soft = soft_calls_of(founders)
@@ -157,6 +164,14 @@ def _only_family(samples: Samples, lines: pd.Index, typed: pd.Index, *, is_secon
     if len(typed) == 1 and is_second:
         cross = with_origin(with_parents_swapped(cross, np.ones(len(cross.markers), bool)), parents=None)
     return cross
+
+
+def _with_chosen_markers(population: Population, samples: Samples) -> Population:
+    only = only_family_of(population)
+    cross, founders = (with_chosen_markers(own, samples) for own in (population.cross, population.founders))
+    return replace(
+        population, cross=cross, founders=founders, _only_family=only and with_chosen_markers(only, samples)
+    )
 
 
 def _with_record(population: Population, files: list[Path], findings: tuple[Finding, ...]) -> Population:

@@ -11,21 +11,24 @@ from .._inference.families.prepared import as_fitted
 from .._inference.families.remarks import tell_fit
 from .._inference.gaps import MERGED
 from .._inference.generation import note_generation
+from .._inference.panels import has_separate_panels
 from .._inference.plausibility import check_lengths, note_unlinked
 from .._inference.prepare import Need, Prepared, prepare
 from .._inference.remarks import tell_doubtful_lines, tell_faulty_markers, tell_phase, tell_spacing
+from .._inference.replicates import tell_replicates
 from .._inference.selection import FITTED, keeps_its_map, tell_selected
 from .._support.checks import checked_seed, number, whole_number
 from .._support.messages import counted, listed, tell, withheld
 from ..calls import MISSING
 from ..cross import Cross, swapped_since_reading, with_calls, with_likeliest_calls
+from ..errors import InputError
 from ..model import Model, checked_model
 from ..population import Population, on_map
 from ._build.agreement import agreement, tell_agreement
 from ._build.consensus import joint_map, pooled_draft
 from ._build.draft import MapDraft, causes, doubts
 from ._build.from_calls import FromCalls
-from ._build.from_genome import FromGenome
+from ._build.from_genome import FromGenome, has_places
 from ._build.steps import run_steps
 from ._group.conflicts import conflict_table
 from .distances import MapEstimate, chromosome_table
@@ -85,7 +88,7 @@ def build_map(
     min_markers
         Without `anchor`, smaller groups are set aside as unlinked.
     screen
-        Set aside parents, duplicates, unreadable lines, and markers that fit nowhere.
+        Set aside parents, unreadable lines, and markers that fit nowhere, and pool duplicates.
     """
     cross = cross.forget()  # every site is judged anew, in the place that it gets
     min_markers, given = whole_number("min_markers", min_markers, 1), checked_model(model)
@@ -101,12 +104,12 @@ def build_map(
     tell_selected(cross, FITTED)
     added = with_likeliest_calls(cross).replace(markers=_with_new_columns(cross.markers))
     draft = MapDraft(added, given, screen, checked_seed(seed), jobs, progress)
-    route = FromGenome(draft) if anchor else FromCalls(draft, lod, min_markers)
+    route = FromGenome(draft) if anchor or _needs_anchor(draft.cross) else FromCalls(draft, lod, min_markers)
     run_steps(draft, route)
     markers = draft.cross.markers.copy()
     markers["swapped"] = _turned(draft.cross) ^ _turned(cross)[markers.index]
     markers = _in_bins(markers, route)
-    built = _with_gaps_of(cross, draft.cross.replace(markers=markers))
+    built = _with_gaps_of(cross, draft.cross.replace(markers=markers), draft.twins)
     if given.generation is None:
         note_generation(built, draft.model, draft.first_guess)
     ready = draft.prepared(built)
@@ -185,18 +188,37 @@ def _turned(cross: Cross) -> pd.Series:
     )
 
 
-def _with_gaps_of(source: Cross, built: Cross) -> Cross:
-    """Calls that the source had masked are masked again."""
-    cells = np.ix_(
-        source.lines.get_indexer(built.lines), source.markers.index.get_indexer(built.markers.index)
+def _with_gaps_of(source: Cross, built: Cross, twins: dict[str, str]) -> Cross:
+    """Calls that the source had masked, in a line and in its duplicates, are masked again."""
+    columns = source.markers.index.get_indexer(built.markers.index)
+    is_called = source.calls[np.ix_(source.lines.get_indexer(built.lines), columns)] != MISSING
+    for name, twin in twins.items():
+        is_called[built.lines == twin] |= source.calls[source.lines.get_loc(name), columns] != MISSING
+    return with_calls(built, built.calls * is_called)
+
+
+def _needs_anchor(cross: Cross) -> bool:
+    """Markers that no line has together show no linkage, and each set would give every chromosome once."""
+    if not has_separate_panels(cross.calls):
+        return False
+    cause = "The lines were typed on separate sets of markers, which too few lines link"
+    if not has_places(cross):
+        raise InputError(
+            f"{cause}, so each chromosome would come out once for each set. Give the markers' places with map "
+            "(--map FILE), give samples of one line one name with rename (--rename), or build each set's map."
+        )
+    tell(
+        "separate-panels",
+        f"{cause}. So the map starts from their places in the file, as with anchor (--anchor).",
     )
-    return with_calls(built, built.calls * (source.calls[cells] != MISSING))
+    return True
 
 
 def _describe(result: Build) -> None:
     markers, trust = result.markers, result.cross.trust
     assert trust is not None
     tell_doubtful_lines(trust)
+    tell_replicates(trust.learned.lines["same_as"])
     aside = result.set_aside[result.set_aside["kind"] == "marker"].set_index("name")["reason"]
     kept = doubts(trust.learned.sites)
     for reasons, fate in ((aside, "set aside"), (kept, "kept but not used for the map")):

@@ -48,7 +48,7 @@ def bin_map(
     Unless both an error rate and cM are given, they are learned as in `impute`. A line with next to no
     evidence on a chromosome has missing calls there.
     """
-    ready = prepare_lines(cross, model, Need.TRUST, jobs, progress).placed()
+    ready = prepare_lines(cross, model, Need.GENOTYPES, jobs, progress).placed()
     cross, calls, tables = ready.cross, [], []
     for columns, (starts, called) in ready.each_chromosome(partial(_binned, ready.model), "Bins"):
         calls.append(called)

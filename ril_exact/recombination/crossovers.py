@@ -74,7 +74,7 @@ def find_crossovers(
     random draws of whole chromosomes, which `seed` makes repeatable.
     """
     seed = checked_seed(seed)
-    return crossovers_of(prepare_lines(cross, model, Need.TRUST, jobs, progress).placed(), seed)
+    return crossovers_of(prepare_lines(cross, model, Need.GENOTYPES, jobs, progress).placed(), seed)
 
 
 def crossovers_of(ready: Prepared, seed: int, draws: int | None = None) -> Crossovers:

@@ -64,7 +64,7 @@ def find_donor_segments(
 
     Unless both an error rate and cM are given, they are learned as in `impute`.
     """
-    ready = prepare(cross, model, Need.TRUST, jobs, progress).placed()
+    ready = prepare(cross, model, Need.GENOTYPES, jobs, progress).placed()
     cross, parts = ready.cross, ready.each_chromosome(partial(_carried, ready.model), "Segments")
     table = pd.concat(_described(cross, columns, found) for columns, found in parts)
     table = table.sort_index(kind="stable").reset_index(drop=True)

@@ -20,6 +20,7 @@ from ...trust import Trust
 from ..chromosome import Chromosome
 from ..recurrent import in_phase
 from ..regularising import regularised
+from ..replicates import find_replicates
 from ..smoothing import Smoothing, physical_spacings
 from ..track import Track
 from ..weighing import weighed
@@ -68,7 +69,11 @@ def learn(
     release_freed_memory()
     fitted = np.where(sites["chr"].isin(list(lacking)), cm, np.nan)
     trust = replace(trust, places=cm, fitted=fitted).with_columns(cm=cm)
-    return cross.replace(markers=cross.markers.assign(cm=cm)), model, trust
+    cross = cross.replace(markers=cross.markers.assign(cm=cm))
+    is_heard = sites["trusted"].to_numpy() & ~trust.is_unplaced
+    replicates = find_replicates(cross, shared.scheme, lines["trusted"].to_numpy(), np.flatnonzero(is_heard))
+    lines.loc[replicates.index, "same_as"] = replicates["same_as"].to_numpy(object)
+    return cross, model, trust
 
 
 def refitted(cross: Cross, model: Model, trust: Trust, jobs: int | None, progress: bool) -> Cross:

@@ -13,6 +13,7 @@ from ..._observation.site_faults import MISPLACED, NOISY, PARALOGUE, REASONS, SO
 from ...calls import MISSING, count_calls
 from ...cross import Cross, chromosome_columns, soft_calls_of
 from ...learned import NO_CALLS
+from ..panels import on_a_panel
 from ..resemblance import duplicates, has_twin, resemblance
 from .chromosome_state import Verdicts
 from .rounds import Outcome
@@ -102,7 +103,8 @@ def blank_lines(cross: Cross) -> tuple[np.ndarray, np.ndarray]:
     else:  # GT may be masked
         typed = soft.where(soft.likelihoods.min(axis=1) < 1, axis=1) / len(cross.markers)
     usual = np.median(typed)
-    return typed, (typed < _BLANK * usual) & (_BLANK * usual * len(cross.markers) >= 1)
+    is_sparse = (typed < _BLANK * usual) & (_BLANK * usual * len(cross.markers) >= 1)
+    return typed, is_sparse & ~on_a_panel(cross.calls, is_sparse)
 
 
 def line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
@@ -123,5 +125,6 @@ def line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
         "mixture": [fault.mixture for fault in faults],
         "noise": [float(fault.noise) for fault in faults],
         "lod": (outcome.line_gains / LN10).round(2),
+        "same_as": "",
     }
     return pd.DataFrame(table, cross.lines)

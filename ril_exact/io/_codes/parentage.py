@@ -27,8 +27,7 @@ _BY_CHANCE = 0.002  # of all pairs; on a short map, many ordinary lines are each
 
 def check_parentage(cross: Cross, source: object, parents: Sequence[str] | None) -> None:
     """`parents` have already been used, and have left the lines."""
-    against, linked = phase_of(cross.calls)
-    is_unphased = against > _OUT_OF_PHASE * linked + 1
+    is_unphased = is_out_of_phase(cross.calls)
     if parents is not None:
         if is_unphased:
             tell(
@@ -74,6 +73,11 @@ def name_them(found: tuple[str, str] | None) -> str:
     if found is None:
         return "If the parents are among the samples, name them with parents (--parents P1,P2)."
     return f"{' and '.join(found)} look like the parents: give parents (--parents {','.join(found)})."
+
+
+def is_out_of_phase(calls: np.ndarray) -> bool:
+    against, linked = phase_of(calls)
+    return against > _OUT_OF_PHASE * linked + 1
 
 
 def phase_of(calls: np.ndarray) -> tuple[int, int]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from ..._genetics.scheme import INBRED
 from ..._inference.segregation import segregation_of
@@ -19,14 +20,25 @@ _RAREST_ALLELE = 0.2  # of its expected share
 _ONE_PARENT = 8.0  # log odds; a chance link among unordered markers must not outweigh it
 
 
+def parent_samples(names: pd.Index, parent: str) -> list[str]:
+    """The parent's own sample, or those that it joins by +. None unless all are there."""
+    for parts in ([parent], [part.strip() for part in parent.split("+")]):
+        found = [part if part in names else sample_name(part) for part in parts]
+        if all(name in names for name in found):
+            return found
+    return []
+
+
 def parent_rows(source: object, lines: Sequence[str], parents: Sequence[str]) -> list[int]:
-    names = list(lines)
-    parents = [parent if parent in names else sample_name(parent) for parent in parents]
-    if absent := [parent for parent in parents if parent not in names]:
+    """Of a parent with several samples, the first."""
+    names = pd.Index(lines)
+    found = [parent_samples(names, parent) for parent in parents]
+    if unfound := [parent for parent, own in zip(parents, found, strict=True) if not own]:
+        absent = [part for own in unfound for part in own.split("+") if not parent_samples(names, part)]
         raise InputError(
             f"{source} has no sample {listed(absent)} to take as a parent. Its samples are {listed(names)}."
         )
-    return [names.index(parent) for parent in parents]
+    return [names.get_loc(own[0]) for own in found]
 
 
 def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
@@ -76,7 +88,7 @@ def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:
             f"{listed(cross.markers.index[is_open])}.",
             markers=cross.markers.index[is_open],
         )
-    cross = with_parents_swapped(cross, _swapped(cross, votes[kept]), spent=True)
+    cross = with_parents_swapped(cross, sites_to_turn(cross, votes[kept]), spent=True)
     return with_origin(cross, parents=parents, not_segregating=alike)
 
 
@@ -92,7 +104,7 @@ def _by_one_parent(cross: Cross, source: object, parent: str, votes: np.ndarray)
             f"the lines: {listed(cross.markers.index[votes == 0])}.",
             markers=cross.markers.index[votes == 0],
         )
-    cross = with_parents_swapped(cross, _swapped(cross, votes), spent=True)
+    cross = with_parents_swapped(cross, sites_to_turn(cross, votes), spent=True)
     return with_origin(cross, parents=(parent,))
 
 
@@ -101,7 +113,7 @@ def _segregating(counts: np.ndarray, donor_share: float) -> np.ndarray:
     return rarer >= np.maximum(_RAREST_ALLELE * donor_share * counts[:, A : B + 1].sum(axis=1), 1)
 
 
-def _swapped(cross: Cross, votes: np.ndarray) -> np.ndarray:
+def sites_to_turn(cross: Cross, votes: np.ndarray) -> np.ndarray:
     """`votes` counts the parents that speak for each marker as it stands, less those against."""
     swapped, is_open = votes < 0, abs(votes) < 2
     odds = np.array([-np.inf, -_ONE_PARENT, 0, _ONE_PARENT, np.inf])[votes + 2]

@@ -32,6 +32,7 @@ _FORMAT, _VERSIONS, _DOCUMENT = "ril-exact record", (1, 2), "record.json"
 _SITES = {"chr": str, "cm": float, "trusted": bool, "reason": str, "swapped": bool}
 _SITES |= {"error_rate": float, "balance": float, "lod": float, "links_to": str}
 _LINES = {"trusted": bool, "reason": str, "typed": float, "mixture": float, "noise": float, "lod": float}
+_LINES |= {"same_as": str}
 _MARKERS = {"bp": float, BP_CHR: str, "is_foreign": bool}
 _BY_SITE = {"error_rates": float, "places": float, "fitted": float, "is_unplaced": bool}
 # By what they are, so that the file does not depend on their numbers.
@@ -205,7 +206,11 @@ class _Reader:
 
     def _trust(self, described: dict[str, Any]) -> Trust:
         sites = self._table("trust/sites", described["sites"], _SITES)
-        lines = self._table("trust/lines", described["lines"], _LINES, "line")
+        texts = {
+            "same_as": [""] * len(described["lines"]["name"]),
+            **described["lines"],
+        }  # from release 0.9.0
+        lines = self._table("trust/lines", texts, _LINES, "line")
         if described["shares"] != SHARES.tolist():
             raise ValueError
         strength, power = map(float, described["smoothing"])

@@ -9,8 +9,10 @@ from ..._genetics.scheme import Scheme
 from ..._inference.generation import settle
 from ..._inference.learning.trust import learn
 from ..._inference.prepare import Prepared, model_under
+from ..._inference.replicates import groups_of
 from ..._linkage.phase import with_phase_turned
 from ..._observation.line_faults import discounted
+from ..._observation.pooling import pooled
 from ..._support.messages import counted, listed, tell, withheld
 from ...cross import Cross, take
 from ...errors import InputError
@@ -20,6 +22,7 @@ from ...trust import Trust
 from .._group.evidence import MarkerEvidence, plain_weights
 
 _UNREADABLE_NOISE, _UNREADABLE_MIXTURE = 0.3, 0.35
+_POOLED = ", and pooled with it"
 
 
 class MapDraft:
@@ -27,12 +30,14 @@ class MapDraft:
 
     trust: Trust
     first_guess: Model
+    remedy = ""  # the route's own, if no marker is left
 
     def __init__(
         self, cross: Cross, given: Model, screen: bool, seed: int, jobs: int | None, progress: bool
     ) -> None:
         self.cross, self.model, self.screen = cross, given, screen
         self.seed, self.jobs, self.progress = seed, jobs, progress
+        self.twins: dict[str, str] = {}  # the line that each duplicate was pooled with
         self._given, self._aside = given, [pd.DataFrame(columns=["kind", "name", "reason"], dtype=object)]
 
     @property
@@ -52,7 +57,8 @@ class MapDraft:
         if len(reasons) == len(names):
             raise InputError(
                 f"Every {kind} would be set aside; {reasons.index[0]}, for one, is {reasons.iloc[0]!r}. "
-                "Check the genotype codes, lower lod (--lod), or switch off screening (--no-screen)."
+                + (self.remedy if kind == "marker" else "")
+                + "Check the genotype codes, lower lod (--lod), or switch off screening (--no-screen)."
             )
         self._aside.append(
             pd.DataFrame({"kind": kind, "name": reasons.index, "reason": reasons.to_numpy(object)})
@@ -64,6 +70,19 @@ class MapDraft:
     def screen_out(self, kind: str, reasons: pd.Series) -> None:
         if self.screen:
             self.set_aside(kind, reasons)
+
+    def screen_lines(self, screened: pd.DataFrame) -> None:
+        """Set aside lines for their `reason`. One that is the `same_as` another leaves its evidence to that."""
+        if not self.screen:
+            return
+        if len(twins := screened["same_as"][screened["same_as"] != ""]):
+            groups = groups_of(self.cross.lines, twins)
+            both = take(pooled(self.cross, groups), groups)
+            self.cross = both.replace(lines=self.cross.lines, phenotypes=self.cross.phenotypes)
+            self.twins = {name: twins.get(twin, twin) for name, twin in self.twins.items()} | twins.to_dict()
+        self.set_aside(
+            "line", screened["reason"].mask(screened["same_as"] != "", screened["reason"] + _POOLED)
+        )
 
     def aside(self, *kinds: str) -> pd.DataFrame:
         """Of those `kinds`, or of both. Also tells the user."""
@@ -84,7 +103,7 @@ class MapDraft:
     def learn(self, positions: np.ndarray | float = np.nan) -> None:
         """Learn the map of the markers as they stand, spaced like `positions`, and what to trust.
 
-        Lines whose own genotypes cannot be read are set aside.
+        Lines whose own genotypes cannot be read are set aside, and replicates are pooled.
         """
         markers = self.cross.markers
         blank = self.cross.replace(markers=markers[["chr"]].assign(cm=np.nan, bp=positions))
@@ -98,8 +117,12 @@ class MapDraft:
             | (lines["mixture"] >= _UNREADABLE_MIXTURE)
         )
         if self.screen and not unreadable.all():
-            self.set_aside("line", lines["reason"][unreadable] + ": its own genotypes cannot be read")
-            self.trust = self.trust.of_lines(np.flatnonzero(~unreadable))
+            reasons = (lines["reason"] + ": its own genotypes cannot be read").where(
+                unreadable, "duplicate of " + lines["same_as"] + ": the same genome"
+            )
+            leaves = unreadable | (lines["same_as"] != "")
+            self.screen_lines(lines.assign(reason=reasons)[leaves])
+            self.trust = self.trust.of_lines(np.flatnonzero(~leaves))
 
     def prepared(self, cross: Cross) -> Prepared:
         """The cross, each of whose markers has been given its place, with what was learned of them."""

@@ -13,6 +13,7 @@ from .._group.growing import Growth
 from .._group.members import TWO_LOCI, members_of
 from ..ordering import ordered, units_of
 from .draft import MapDraft, doubts
+from .from_genome import has_places
 
 _SURE_FIT = 0.85  # a correlation with its place that outweighs a doubt born of a rough order
 _CRUMB = 0.01  # of a typical group; among dense markers, so few are reads of one faulty place
@@ -25,6 +26,11 @@ class FromCalls:
 
     def __init__(self, draft: MapDraft, lod: float | None, min_markers: int) -> None:
         self._draft, self._given_lod, self._min_markers = draft, lod, min_markers
+        draft.remedy = (
+            "Markers with few calls, as from thin sequencing, show too little linkage to be grouped: start from "
+            "their places in the genome with anchor (--anchor)"
+            + (". " if has_places(draft.cross) else " and map (--map FILE). ")
+        )
 
     def first_order(self) -> float:
         draft, cross = self._draft, self._draft.cross

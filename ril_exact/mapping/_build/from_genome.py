@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from ..._linkage.identity import placed_columns
 from ..._support.messages import listed, tell, withheld
 from ...cross import UNPLACED, Cross, base_pairs, chromosome_columns
 from ...errors import InputError
@@ -24,6 +25,12 @@ _NO_CHROMOSOME = re.compile(
 
 def names_chromosome(name: str) -> bool:
     return not _NO_CHROMOSOME.fullmatch(name)
+
+
+def has_places(cross: Cross) -> bool:
+    """Whether most markers have a chromosome and a position to start from."""
+    named = [name for name in cross.chromosomes if names_chromosome(name)]
+    return bool((placed_columns(cross) & cross.markers["chr"].isin(named)).mean() > 0.5)
 
 
 class FromGenome:

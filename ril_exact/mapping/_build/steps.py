@@ -1,7 +1,7 @@
 """The one list of the steps of `build_map`."""
 
 from ..._inference.recurrent import in_phase
-from ..._inference.screening import suspect_lines, suspect_markers
+from ..._inference.screening import screened_lines, suspect_markers
 from ..._support.parallel import keeping_helpers
 from .draft import MapDraft, doubts
 from .from_calls import FromCalls
@@ -17,7 +17,7 @@ def run_steps(draft: MapDraft, route: FromCalls | FromGenome, *, is_pooled: bool
     """
     if not is_pooled:
         draft.cross = in_phase(draft.cross, draft.model)[0]
-        draft.screen_out("line", suspect_lines(draft.cross, draft.scheme))
+        draft.screen_lines(screened_lines(draft.cross, draft.scheme))
         draft.screen_out("marker", suspect_markers(draft.cross, draft.scheme))
     draft.settle()
     draft.learn(route.first_order())

@@ -1,0 +1,95 @@
+"""Samples under different names that are one line, found by likelihood along the chromosomes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .._genetics.scheme import Scheme
+from .._linkage.identity import AlongChromosomes
+from .._linkage.two_point import LN10
+from .._support.cells import evenly
+from .._support.messages import counted, listed, tell
+from ..cross import Cross, take
+from .chromosome import Chromosome
+from .resemblance import ENOUGH
+from .selection import is_selected
+
+_FALSE_PAIRS = 0.05  # at most, in a population; the bound is far from tight
+_SISTERS = 4.0  # nats by which a pair must fit sister lines better to be left apart
+_MOST_CELLS, _FEWEST_SITES = 8_000_000, 5000
+
+
+def find_replicates(
+    cross: Cross, scheme: Scheme, is_sound: np.ndarray, sites: np.ndarray | None = None
+) -> pd.DataFrame:
+    """Indexed by each line that repeats a better typed one: the line that it is the `same_as`, and a `lod`.
+
+    Only lines that are sound and only those `sites` are heard. The markers must be in order and in phase.
+    """
+    rows, found = np.flatnonzero(is_sound), pd.DataFrame({"same_as": [], "lod": []}, cross.lines[:0])
+    sites = np.arange(len(cross.markers)) if sites is None else sites
+    if len(rows) < ENOUGH or not len(sites) or is_selected(cross):  # selected lines share their ancestors
+        return found
+    part = take(cross, rows, evenly(sites, max(_MOST_CELLS // len(rows), _FEWEST_SITES)))
+    identity = AlongChromosomes(part, scheme, np.arange(len(part.markers)))
+    others, gains = identity.nearest(np.arange(len(rows)))
+    # Where the model does not hold, as under strong selection, every line has several that seem its own.
+    usual = max(float(np.quantile(gains.min(axis=1), 0.5)), 0)
+    first, rank = np.nonzero(gains > np.log(len(rows) ** 2 / 2 / _FALSE_PAIRS) + 2 * usual)
+    if not len(first):
+        return found
+    second, gains = others[first, rank], gains[first, rank]
+    is_one = identity.gains_over_sisters(first, second) > -_SISTERS
+    twins = _best_typed(np.count_nonzero(part.calls, axis=1), first[is_one], second[is_one], gains[is_one])
+    return pd.DataFrame(
+        {
+            "same_as": part.lines[[twin for twin, _ in twins.values()]],
+            "lod": [gain / LN10 for _, gain in twins.values()],
+        },
+        part.lines[list(twins)],
+    )
+
+
+def _best_typed(
+    typed: np.ndarray, first: np.ndarray, second: np.ndarray, gains: np.ndarray
+) -> dict[int, tuple[int, float]]:
+    """Each repeat's twin and gain. A line joins one twin, so that a thin sample cannot link two lines."""
+    ranks, twins = np.argsort(np.argsort(-typed, kind="stable")), dict[int, tuple[int, float]]()
+    better, worse = np.where(ranks[first] < ranks[second], [first, second], [second, first])
+    for pair in np.lexsort((-gains, ranks[worse])).tolist():
+        twin = int(better[pair])
+        twins.setdefault(int(worse[pair]), (twins.get(twin, (twin,))[0], float(gains[pair])))
+    return dict(sorted(twins.items()))
+
+
+def as_reasons(replicates: pd.DataFrame) -> pd.Series:
+    """In the words of the screens."""
+    words = [f"duplicate of {twin}: one line at LOD {lod:.0f}" for twin, lod in replicates.to_numpy()]
+    return pd.Series(words, replicates.index, dtype=object, name="reason")
+
+
+def groups_of(lines: pd.Index, same_as: pd.Series) -> np.ndarray:
+    """For pooling. `same_as` is indexed by line, and is empty for a line that repeats none."""
+    twins = same_as.reindex(lines, fill_value="")
+    return pd.factorize(twins.where(twins != "", lines.to_series(index=lines)))[0]
+
+
+def with_shared_evidence(chromosome: Chromosome, same_as: pd.Series) -> Chromosome:
+    """Each sample of a line has the evidence of all. Its calls stay its own."""
+    groups = groups_of(chromosome.lines, same_as)
+    if groups.max() + 1 == len(groups):
+        return chromosome
+    return replace(chromosome, evidence=chromosome.evidence.pooled(groups).selected(lambda own: own[groups]))
+
+
+def tell_replicates(same_as: pd.Series) -> None:
+    if len(repeats := same_as[same_as.isin(same_as.index)]):
+        pairs = listed(f"{name} = {twin}" for name, twin in repeats.items())
+        tell(
+            "replicates-found",
+            f"Found {counted(len(repeats), 'line')} with the genome of another: {pairs}. Each is imputed "
+            "from the evidence of both. Keep one of each in a QTL scan, or give them one name with rename "
+            "(--rename).",
+            lines=repeats.index,
+        )
