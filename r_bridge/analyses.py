@@ -52,7 +52,9 @@ def draws(request: Request) -> Any:
 def impute(request: Request) -> Any:
     options = request.options
     least = number("min.prob", options.pop("min_prob", 0), 0, 1)
-    result = rx.impute(request.cross, request.model, probability=least > 0, **options, **request.run)
+    result = rx.impute(
+        request.cross, request.model, probability=least > 0, fill_blanks=True, **options, **request.run
+    )
     calls = result.cross.calls
     if result.probability is None:
         return _coded(request, _without_heterozygotes(request, calls))

@@ -20,7 +20,7 @@ from ._inference.pseudomarkers import check_grid, with_pseudomarkers
 from ._inference.weighing import after_imputation, appearance_of
 from ._support.checks import checked_seed, number, one_of, whole_number
 from ._support.memory import release_freed_memory
-from ._support.messages import listed, tell
+from ._support.messages import counted, listed, tell
 from ._support.random import generator_for
 from .calls import MISSING, A, B, H
 from .cross import Cross, chromosome_columns, is_soft, with_origin
@@ -99,6 +99,7 @@ def impute(
     correct: bool | None = None,
     probability: bool = True,
     posterior: bool = False,
+    fill_blanks: bool = False,
     seed: int | None = None,
     jobs: int | None = None,
     progress: bool = False,
@@ -123,9 +124,12 @@ def impute(
         False spares the memory of the result's `probability`, 8 bytes a call.
     posterior
         Also give the probabilities of all three genotypes, as `write_cross` takes them.
+    fill_blanks
+        Fill blank wells too, which is a guess. Otherwise they come out missing.
     """
     method, threshold = one_of("method", method, METHODS), number("threshold", threshold, 0, 1)
     seed, ready = checked_seed(seed), prepare_lines(cross, model, Need.GENOTYPES, jobs, progress)
+    is_blank = ready.is_blank & (not fill_blanks)
     if isinstance(ready, PreparedFamilies):
         keeps_posterior = bool(posterior) and posterior is not COMPACT
         wanted = Wanted(
@@ -135,7 +139,7 @@ def impute(
             seed,
             keeps_posterior or probability,
         )
-        return _of_families(ready, wanted, probability, keeps_posterior)
+        return _of_families(ready, wanted, probability, keeps_posterior, is_blank)
     assert isinstance(cross, Cross)
     whole, cross, model, doubted = cross, ready.cross, ready.model, _doubted(ready, correct)
     keeps_all, correct = correct is not None and not correct, _corrects(cross, correct)
@@ -166,11 +170,15 @@ def impute(
         values = CompactValues(calls, doubts, sources, cross.markers.index.isin(ready.turned))
     if len(doubted):
         ready.fill_unplaced(calls.T, *[chances.T] * probability)
-    _tell_guesses(cross.lines[untyped], threshold)
+    calls[is_blank] = cross.calls[is_blank] * keeps_all
+    if probability:
+        chances[is_blank] = np.nan
+    _tell_guesses(cross.lines, untyped, is_blank, threshold)
     known = model.replace(hets_blanked=False, missing_rate=None)
     imputed = ready.as_coded(
         cross.replace(calls=calls, trust=_trust_after(ready, keeps_all, threshold), model=known)
     )
+    imputed = with_origin(imputed, blank_lines=cross.lines[is_blank])
     if ready.trust is not None:
         imputed = with_origin(imputed, appearance=appearance_of(ready.trust, cross, threshold))
         if not correct:
@@ -193,8 +201,15 @@ def impute(
     )
 
 
-def _tell_guesses(lines: pd.Index, threshold: float) -> None:
-    if len(lines) and threshold <= 0.5:
+def _tell_guesses(names: pd.Index, is_untyped: np.ndarray, is_blank: np.ndarray, threshold: float) -> None:
+    if is_blank.any():
+        tell(
+            "blank-lines",
+            f"Did not fill {counted(is_blank.sum(), 'blank line')}: {listed(names[is_blank])}. To fill them "
+            "by a guess, give fill_blanks (--fill-blanks).",
+            lines=names[is_blank],
+        )
+    if len(lines := names[is_untyped & ~is_blank]) and threshold <= 0.5:
         tell(
             "guessed-chromosome",
             f"Lines with no call on a whole chromosome are filled by a guess there: {listed(lines)}.",
@@ -202,16 +217,21 @@ def _tell_guesses(lines: pd.Index, threshold: float) -> None:
         )
 
 
-def _of_families(ready: PreparedFamilies, wanted: Wanted, probability: bool, posterior: bool) -> Imputation:
+def _of_families(
+    ready: PreparedFamilies, wanted: Wanted, probability: bool, posterior: bool, is_blank: np.ndarray
+) -> Imputation:
     cross, (calls, values, alleles) = ready.cross, filled(ready, wanted)
     table = (
         pd.DataFrame(chance_of(values, calls.T).T, cross.lines, cross.markers.index) if probability else None
     )
     positions, observed = with_pseudomarkers(cross, 0, 0)[1], ready.population.cross.calls
     typed = [observed[:, columns].any(axis=1) for columns in chromosome_columns(cross).values()]
-    _tell_guesses(cross.lines[~np.all(typed, axis=0)], wanted.threshold)
+    _tell_guesses(cross.lines, ~np.all(typed, axis=0), is_blank, wanted.threshold)
+    calls[is_blank] = alleles.calls[is_blank] = MISSING
+    if table is not None:
+        table.loc[is_blank] = np.nan
     return Imputation(
-        with_origin(cross.replace(calls=calls), alleles=alleles),
+        with_origin(cross.replace(calls=calls), alleles=alleles, blank_lines=cross.lines[is_blank]),
         table,
         ready.model,
         ready.learned,

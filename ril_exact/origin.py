@@ -61,6 +61,8 @@ class Origin:
         The markers whose A is the second allele in the file.
     appearance
         After imputation, how the genotype that a site shows follows from the parents of origin.
+    blank_lines
+        After imputation, the lines that were not filled.
     unreported
         The markers whose calls are not their own alleles, so that a VCF keeps its own.
     segregation
@@ -83,6 +85,7 @@ class Origin:
     not_segregating: Sequence[str] = ()
     swapped: Sequence[str] = ()
     appearance: Appearance | None = None
+    blank_lines: Sequence[str] = ()
     unreported: Sequence[str] = ()
     segregation: Segregation | None = None
     alleles: Alleles | None = None

@@ -31,6 +31,7 @@ from .chromosome import Chromosome, Result
 from .gaps import fit_chromosome
 from .generation import note_generation, settle
 from .learning.trust import learn
+from .learning.verdicts import blank_lines
 from .plausibility import check_given, check_lengths, check_phase, note_unlinked
 from .recurrent import in_phase
 from .remarks import tell_miscalls, tell_trust
@@ -68,6 +69,13 @@ class Prepared:
     @property
     def learned(self) -> Learned | None:
         return None if self.trust is None else self.trust.learned
+
+    @property
+    def is_blank(self) -> np.ndarray:
+        """Whether each line has next to no calls, or nothing but noise."""
+        if self.learned is None:
+            return blank_lines(self.cross)[1]
+        return (self.learned.lines["reason"] == "blank").to_numpy()
 
     def each_chromosome(
         self, function: Callable[[Chromosome], Result], label: str

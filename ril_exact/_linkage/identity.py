@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._genetics.scheme import Scheme
-from .._hmm.markov.passes import line_logliks
-from .._hmm.simd import LANES, aligned
+from .._hmm.markov.passes import line_logliks, padded
 from .._support.cells import cells_at
 from ..calls import ADMITS, A, B, count_calls, rarer_allele
 from ..cross import UNPLACED, Cross, chromosome_columns, soft_calls_of
@@ -134,10 +133,7 @@ class AlongChromosomes(Identity):
         return np.ascontiguousarray(self._scheme.transitions(gaps)[0])
 
     def _logliks(self, likelihoods: np.ndarray, moves: np.ndarray) -> np.ndarray:
-        count = likelihoods.shape[2]
-        emissions = aligned((len(likelihoods), 3, count + -count % LANES))
-        emissions[..., :count], emissions[..., count:] = likelihoods, 1
-        return line_logliks(emissions, self._scheme.shares, moves)[:count]
+        return line_logliks(padded(likelihoods), self._scheme.shares, moves)[: likelihoods.shape[2]]
 
 
 def placed_columns(cross: Cross) -> np.ndarray:

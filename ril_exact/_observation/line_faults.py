@@ -1,5 +1,6 @@
 """The explanations of a line's evidence: a sound sample, a noisy one, a mixture or an outcross."""
 
+from collections.abc import Sequence
 from functools import cache
 from itertools import permutations
 from typing import NamedTuple
@@ -53,7 +54,12 @@ LINE_FAULTS = (
 
 
 def fault_logliks(
-    signals: Signals, weights: np.ndarray, swapped: np.ndarray, gaps: np.ndarray, model: Model
+    signals: Signals,
+    weights: np.ndarray,
+    swapped: np.ndarray,
+    gaps: np.ndarray,
+    model: Model,
+    faults: Sequence[LineFault] = LINE_FAULTS,
 ) -> np.ndarray:
     """Faults x lines, from sound sites. `weights` are sites x genotypes x rungs, for a sound line."""
     scheme, moves = scheme_of(model), markov_chain_of(model).matrices(gaps)[0]
@@ -61,13 +67,13 @@ def fault_logliks(
     other = scheme.fixed.transitions(gaps)[0][:, scheme.extremes][..., scheme.extremes]
     both = np.einsum("gab,gcd->gacbd", moves, other).reshape(len(gaps), 6, 6)
     logliks, weights = [], weights.astype(float)
-    for fault in LINE_FAULTS:
+    for fault in faults:
         shown = (1 - fault.noise) * weights + fault.noise * foreign(scheme)
         start = scheme.shares
         steps = moves
         if fault.mixture:
             rows = weights.reshape(-1, len(SHARES))
-            mixed = np.hstack([rows @ _drawn_towards(share, fault.mixture) for share in scheme.extremes / 2])
+            mixed = np.hstack([rows @ drawn_towards(share, fault.mixture) for share in scheme.extremes / 2])
             mixed = mixed.reshape(len(weights), 3, 2, -1)
             shown = np.where(swapped[:, None, None, None], mixed[:, :, ::-1], mixed).reshape(
                 len(weights), 6, -1
@@ -80,7 +86,7 @@ def fault_logliks(
 
 
 @cache
-def _drawn_towards(share: float, mixture: float) -> np.ndarray:
+def drawn_towards(share: float, mixture: float) -> np.ndarray:
     """Rungs x rungs: what each share becomes with that much of a sample with this `share` added."""
     return np.array(
         [

@@ -145,3 +145,8 @@ def listed(names: Iterable[object], most: int = 6) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def rounded(value: float) -> str:
+    """For the eye: two decimals, or three digits of a smaller number."""
+    return f"{value:.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value:.3g}"

@@ -17,12 +17,13 @@ from .._inference.prepare import Need, Prepared, prepare
 from .._inference.remarks import tell_doubtful_lines, tell_faulty_markers, tell_phase, tell_spacing
 from .._inference.replicates import tell_replicates
 from .._inference.selection import FITTED, keeps_its_map, tell_selected
+from .._linkage.phase import with_phase_turned
 from .._support.checks import checked_seed, number, whole_number
 from .._support.messages import counted, listed, tell, withheld
 from ..calls import MISSING
-from ..cross import Cross, swapped_since_reading, with_calls, with_likeliest_calls
+from ..cross import Cross, swapped_since_reading, with_calls, with_likeliest_calls, with_parents_swapped
 from ..errors import InputError
-from ..model import Model, checked_model
+from ..model import Model, checked_model, scheme_of
 from ..population import Population, on_map
 from ._build.agreement import agreement, tell_agreement
 from ._build.consensus import joint_map, pooled_draft
@@ -57,6 +58,7 @@ class Build(MapEstimate):
     lod: float
     conflicts: pd.DataFrame | None = field(default=None, kw_only=True)
     disagreements: pd.DataFrame | None = field(default=None, kw_only=True)
+    _samples: tuple[Cross, dict[str, str]] | None = field(default=None, kw_only=True, repr=False)
 
 
 @joint_analysis
@@ -113,9 +115,19 @@ def build_map(
     if given.generation is None:
         note_generation(built, draft.model, draft.first_guess)
     ready = draft.prepared(built)
-    result = _built(ready, route, draft.aside())
+    result = replace(_built(ready, route, draft.aside()), _samples=(cross, draft.twins))
     _describe(result)
     return result
+
+
+def all_samples_of(result: Build) -> tuple[Cross, dict[str, str]]:
+    """Every line that was given, on the built map and under its trust, and each duplicate's twin."""
+    (given, twins), built = result._samples or (result.cross, {}), result.cross  # noqa: SLF001
+    cross = given.subset(markers=built.markers.index)
+    cross = with_parents_swapped(cross, swapped_since_reading(cross) ^ swapped_since_reading(built))
+    recoded = cross.markers.index.isin({*cross.origin.unreported} ^ {*built.origin.unreported})
+    cross = with_phase_turned(cross, recoded, scheme_of(result.model))
+    return cross.replace(markers=built.markers, trust=built.trust, model=built.model), twins
 
 
 def _with_new_columns(markers: pd.DataFrame) -> pd.DataFrame:

@@ -56,7 +56,7 @@ def bin_map(
     bins = pd.concat(tables)
     tell("bins-made", f"{counted(len(cross.markers), 'marker')} make {counted(len(bins), 'bin')}.")
     binned = Cross(
-        calls=np.hstack(calls),
+        calls=np.hstack(calls) * ~ready.is_blank[:, None],
         markers=bins[["chr", "cm"]],
         lines=cross.lines,
         phenotypes=cross.phenotypes,

@@ -108,10 +108,10 @@ def _survey(
 ) -> tuple[np.ndarray, list[list[Change]]]:
     genotypes = posterior(model, chromosome).transpose(2, 0, 1)
     changes = [changes_in(np.ascontiguousarray(line))[1] for line in genotypes]
-    return _expected_counts(model, seed, draws, chromosome), changes
+    return expected_crossovers(model, seed, draws, chromosome), changes
 
 
-def _expected_counts(model: Model, seed: int, asked: int | None, chromosome: Chromosome) -> np.ndarray:
+def expected_crossovers(model: Model, seed: int, asked: int | None, chromosome: Chromosome) -> np.ndarray:
     """Untyped sites fill the gaps, so that the draws show the crossovers that hide between markers."""
     columns, gaps = chromosome.sites
     steps = np.clip(np.ceil(gaps / _STEP), 1, _MOST_STEPS).astype(int)

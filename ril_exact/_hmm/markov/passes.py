@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._support.parallel import checkpoint
 from ..engine import FORWARD, SLOPES, Edges
-from ..simd import aligned
+from ..simd import LANES, aligned
 from .kernels import MESSAGES, OTHERS, forward, sweep
 
 WHOLE_CELLS, _SEGMENT_CELLS = 200_000, 60_000
@@ -115,6 +115,14 @@ class Passes:
             if wanted == SLOPES and span is not parts[-1]:
                 starts[index + 1] = ahead[-1:].copy()
             yield span, (ahead[: span.stop - span.start], kept)
+
+
+def padded(emissions: np.ndarray) -> np.ndarray:
+    """Sites x states x lines, as the kernels take them."""
+    *shape, lines = emissions.shape
+    out = aligned((*shape, lines + -lines % LANES))
+    out[..., :lines], out[..., lines:] = emissions, 1
+    return out
 
 
 def line_logliks(emissions: np.ndarray, start: np.ndarray, moves: np.ndarray) -> np.ndarray:

@@ -26,7 +26,7 @@ from ..track import Track
 from ..weighing import weighed
 from .chromosome_state import sound_lines
 from .rounds import run_rounds
-from .verdicts import last_word, line_table, site_table
+from .verdicts import last_word, line_verdicts, site_table
 
 _OPENING = 0.05  # Morgans added to a map to start from, since a gap that is closed could not open
 _Maps = dict[str, tuple[np.ndarray, np.ndarray]]  # gaps and spacing, by chromosome
@@ -40,7 +40,8 @@ def learn(
     cross, recoded = in_phase(cross, start)
     outcome = run_rounds(cross, given, start, jobs, progress)
     release_freed_memory()
-    shared, found, lines = outcome.shared, last_word(cross, outcome), line_table(cross, outcome)
+    shared, found = outcome.shared, last_word(cross, outcome)
+    lines = line_verdicts(cross, shared.faults, outcome.line_gains, shared.scheme)
     maps = {state.name: (state.gaps, state.spacing) for state in outcome.states}
     del outcome
     release_freed_memory()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._genetics.scheme import Scheme
 from ..._linkage.two_point import LN10
 from ..._observation.evidence import evidence_of
 from ..._observation.line_faults import LINE_FAULTS
@@ -107,16 +108,15 @@ def blank_lines(cross: Cross) -> tuple[np.ndarray, np.ndarray]:
     return typed, is_sparse & ~on_a_panel(cross.calls, is_sparse)
 
 
-def line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
-    faults = [LINE_FAULTS[number] for number in outcome.shared.faults]
+def line_verdicts(cross: Cross, numbers: np.ndarray, gains: np.ndarray, scheme: Scheme) -> pd.DataFrame:
+    """From each line's number in LINE_FAULTS, and its evidence for any fault in nats."""
+    faults = [LINE_FAULTS[number] for number in numbers]
     typed, is_blank = blank_lines(cross)
     reasons = np.where(is_blank, "blank", [fault.reason for fault in faults])
     # The screen of `info` and `build` knows such a line as a duplicate, whatever else is wrong with it.
     is_doubted = ~np.isin(reasons, ("", "blank"))
     if has_twin(cross.calls, np.flatnonzero(is_doubted)):
-        twins = duplicates(
-            cross.calls, resemblance(cross.calls, outcome.shared.scheme), np.flatnonzero(is_blank)
-        )
+        twins = duplicates(cross.calls, resemblance(cross.calls, scheme), np.flatnonzero(is_blank))
         reasons = np.where(is_doubted & np.isin(np.arange(len(reasons)), list(twins)), "duplicate", reasons)
     table = {
         "trusted": reasons == "",
@@ -124,7 +124,7 @@ def line_table(cross: Cross, outcome: Outcome) -> pd.DataFrame:
         "typed": typed,
         "mixture": [fault.mixture for fault in faults],
         "noise": [float(fault.noise) for fault in faults],
-        "lod": (outcome.line_gains / LN10).round(2),
+        "lod": (gains / LN10).round(2),
         "same_as": "",
     }
     return pd.DataFrame(table, cross.lines)

@@ -75,14 +75,13 @@ class MapDraft:
         """Set aside lines for their `reason`. One that is the `same_as` another leaves its evidence to that."""
         if not self.screen:
             return
-        if len(twins := screened["same_as"][screened["same_as"] != ""]):
-            groups = groups_of(self.cross.lines, twins)
-            both = take(pooled(self.cross, groups), groups)
-            self.cross = both.replace(lines=self.cross.lines, phenotypes=self.cross.phenotypes)
+        twins, whole = screened["same_as"][screened["same_as"] != ""], self.cross
+        self.set_aside("line", screened["reason"] + np.where(screened["same_as"] == "", "", _POOLED))
+        if len(twins):
+            kept = self.cross.lines
+            whole = whole.subset(lines=[*kept, *twins.index])
+            self.cross = pooled(whole, groups_of(whole.lines, twins))
             self.twins = {name: twins.get(twin, twin) for name, twin in self.twins.items()} | twins.to_dict()
-        self.set_aside(
-            "line", screened["reason"].mask(screened["same_as"] != "", screened["reason"] + _POOLED)
-        )
 
     def aside(self, *kinds: str) -> pd.DataFrame:
         """Of those `kinds`, or of both. Also tells the user."""
