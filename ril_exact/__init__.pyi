@@ -22,6 +22,8 @@ from .io.model_json import read_model as read_model, write_model as write_model
 from .io.populations import read_population as read_population
 from .learned import Learned as Learned
 from .likelihood import loglik as loglik, numerical_error as numerical_error
+from .map_tables.intervals import convert_interval as convert_interval, physical_map as physical_map
+from .map_tables.summary import summarise_map as summarise_map
 from .mapping.building import Build as Build, build_map as build_map
 from .mapping.diagnostics import (
     drop_one_marker as drop_one_marker,

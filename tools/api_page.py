@@ -20,7 +20,7 @@ TOPICS = {
         "dosages",
         "founders",
     ),
-    "Maps": ("mapping",),
+    "Maps": ("mapping", "map_tables"),
     "Crossovers, bins and distortion": ("recombination",),
     "Fitting and comparing models": ("comparison",),
     "Plots and reports": ("plots", "report"),

@@ -20,7 +20,7 @@ FORMATS = (
     "plink",
     "rdata",
 )
-WRITTEN_FORMATS = ("csv", "qtl2", "vcf")
+WRITTEN_FORMATS = ("csv", "qtl2", "vcf", "plink", "hapmap", "dosage", "mapchart", "joinmap", "icimapping")
 DESIGNS = ("ril", "f2", "dh", "bc")
 ACCURACIES = ("standard", "high")
 MAP_FUNCTIONS = ("haldane", "kosambi", "c-f", "morgan")

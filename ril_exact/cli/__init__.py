@@ -18,7 +18,18 @@ from .. import __version__
 from .._support.memory import is_out_of_memory
 from .._support.messages import collected, logger
 from ..errors import RilExactError
-from . import building, files, genotypes, maps, models, r, recombination, theory  # noqa: F401  (the commands)
+from . import (  # noqa: F401  (the commands)
+    building,
+    figures,
+    files,
+    genotypes,
+    map_tables,
+    maps,
+    models,
+    r,
+    recombination,
+    theory,
+)
 from .help import COMMANDS, TaskGroup
 from .low_memory import fit_within_limit, jobs_within_limit, out_of_memory
 from .signals import signals_as_interrupts

@@ -8,7 +8,7 @@ import click
 OWN, MODEL, INPUT, RUNNING = _TOPICS = "Options", "Model", "Input", "Running"
 _TASKS = {
     "Usual tasks": ("info", "impute", "build"),
-    "Using a map": ("bins", "crossovers", "segments", "distortion"),
+    "Using a map": ("map-summary", "interval", "plot", "bins", "crossovers", "segments", "distortion"),
     "Genotypes on a map": ("probs", "error-lods", "loglik"),
     "Distances and order": (
         "map",

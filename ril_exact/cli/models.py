@@ -11,6 +11,7 @@ import ril_exact as rx
 
 from .._support.messages import note
 from .help import subcommand
+from .names import check_names
 from .options import analysis, chromosomes_option, estimates_error_rate, input_file, output_option, was_given
 from .output import print_table
 
@@ -42,6 +43,7 @@ def fit(
 
     They are fitted with the map, and get 95% intervals. A parameter that you give is held fixed.
     """
+    check_names(model=[output], cross=[map_output])
     result = rx.fit_model(cross, model, fixed=_fixed(), het_miscalls=het_miscalls, **run)
     if output is not None:
         rx.write_model(result.model, output)
@@ -70,6 +72,7 @@ def compare(
     """
     import pandas as pd
 
+    check_names(report=[html])
     result = rx.compare_models(cross, model, fixed=_fixed(), **options, **run)
     if html is not None:
         rx.write_report(result, html, title=Path(input_file()).name)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
@@ -11,8 +9,9 @@ import click
 import ril_exact as rx
 
 from .._support.messages import counted, note
-from ..errors import InputError
+from .figures import segments_figure
 from .help import subcommand
+from .names import check_names
 from .options import (
     analysis,
     chromosomes_option,
@@ -40,9 +39,7 @@ def bins(
 
     It prints each bin's bounds.
     """
-    from ..io.writing import format_for
-
-    format_for(output)
+    check_names(cross=[output])
     result = rx.bin_map(cross, model, **run)
     rx.write_cross(result.cross, output)
     print_table(with_whole_base_pairs(result.bins.reset_index()))
@@ -65,6 +62,7 @@ def crossovers(
     report: Report,
 ) -> None:
     """The expected number of crossovers in each line, and where they are."""
+    check_names(table=[breakpoints])
     result = rx.find_crossovers(cross, model, seed=seed, **run)
     if breakpoints is not None:
         print_table(with_whole_base_pairs(result.breakpoints), breakpoints)
@@ -95,20 +93,15 @@ def segments(
     report: Report,
 ) -> None:
     """Each line's donor segments, as in substitution lines."""
-    kind = Path(plot or "").suffix.lower().removeprefix(".")
-    if plot is not None and kind not in ("png", "svg", "pdf"):
-        raise InputError(f"Cannot draw {plot}. End the name in .png, .svg or .pdf.")
+    check_names(table=[output, shares, coverage], figure=[plot])
     result = rx.find_donor_segments(cross, model, **run)
     for path, table in ((shares, result.lines), (coverage, result.chromosomes)):
         if path is not None:
             print_table(table.reset_index(), path)
     if plot is not None:
-        from ..io._text.atomic import atomic_write
-        from ..plots.figures import as_bytes, drawn
-        from ..plots.segments import size_for
+        from ..plots.figures import save_figure
 
-        with atomic_write(plot, "wb") as stream:
-            stream.write(as_bytes(drawn(partial(rx.plot_donor_segments, result), *size_for(result)), kind))
+        save_figure(segments_figure(result), plot)
     print_table(with_whole_base_pairs(result.segments), output)
     report(result.learned)
 

@@ -10,7 +10,8 @@ import ril_exact as rx
 
 from .._support.messages import note
 from .help import subcommand
-from .options import check_outputs, model_options, numbers, output_option, seed_option, was_given
+from .names import check_names
+from .options import model_options, numbers, output_option, seed_option, was_given
 from .output import print_table
 
 
@@ -40,7 +41,7 @@ def simulate(model: rx.Model, output: str | None, truth: str | None, **options: 
     """Simulate lines by real meioses; fully inbred by default."""
     from ..model import scheme_of
 
-    check_outputs()
+    check_names(cross=[output, truth])
     simulation = rx.simulate(model, **options)
     if was_given("design"):
         scheme = scheme_of(simulation.model)

@@ -1,5 +1,6 @@
 """What all plots share."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -17,9 +18,14 @@ def axes_or_new(ax: Axes | None, width: float = 7, height: float = 4) -> Axes:
     return ax
 
 
+def printable(name: object) -> str:
+    """An SVG cannot hold control characters."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(name))
+
+
 def name_ticks(axis: Any, places: Any, names: Any) -> None:
     """Label ticks with names from the user's file, which are never read as mathematics."""
-    labels = [str(name) for name in names]
+    labels = [printable(name) for name in names]
     crowded = axis.axis_name == "x" and len(labels) * (max(map(len, labels), default=0) + 1) > 50
     size = "small" if len(labels) > 12 else None
     axis.set_ticks(places, labels, parse_math=False, rotation=90 * crowded, fontsize=size)

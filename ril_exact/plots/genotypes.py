@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from .._inference.chromosome import Chromosome
 from ..cross import Cross, check_cross
 from ..mapping.orders import one_chromosome
-from .axes import INK, axes_or_new, name_ticks
+from .axes import INK, axes_or_new, name_ticks, printable
 
 _CALLS = {
     "missing": "white",
@@ -56,7 +56,7 @@ def plot_genotypes(
         ax.tick_params(axis="y", labelsize="x-small")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.xaxis.set_major_formatter(lambda column, _: f"{column + 1:.0f}")
-    ax.set_xlabel(f"Markers of chromosome {chromosome.name}, in order", parse_math=False)
+    ax.set_xlabel(f"Markers of chromosome {printable(chromosome.name)}, in order", parse_math=False)
     ax.legend(
         handles=keys,
         frameon=False,

@@ -4,15 +4,26 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from .._inference.designs import as_analysed
 from .._linkage.two_point import Doses, recombinant_shares
-from ..cross import Cross, check_cross, chromosome_columns, columns_of, file_base_pairs, positions_of, take
+from ..cross import (
+    BP_CHR,
+    Cross,
+    check_cross,
+    chromosome_columns,
+    columns_of,
+    file_base_pairs,
+    positions_of,
+    take,
+)
 from ..errors import InputError
 from ..mapping.orders import one_chromosome
-from .axes import BLUE, GREY, INK, ORANGE, axes_or_new, name_ticks
+from .axes import BLUE, GREY, INK, ORANGE, axes_or_new, name_ticks, printable
 
 _MOST_MARKERS = 1200  # about a figure's pixels
+_ACROSS = 5
 
 
 def plot_map(cross: Cross, *, ax: Axes | None = None) -> Axes:
@@ -41,7 +52,7 @@ def plot_physical_map(cross: Cross, *, chr: Any = None, ax: Axes | None = None) 
     mb, markers = file_base_pairs(cross)[columns] / 1e6, cross.markers.iloc[columns]
     if np.isnan(mb).all():
         raise InputError(f"Chromosome {name} has no base pairs. Give them in a map (map, --map FILE).")
-    source = markers.get("file_chr", markers["chr"])
+    source = markers.get("file_chr", markers.get(BP_CHR, markers["chr"]))
     foreign = (source != source.mode().iloc[0]).to_numpy()
     changed = markers.reindex(columns=["conflict"], fill_value="")["conflict"].to_numpy() != ""
     ax = axes_or_new(ax)
@@ -49,8 +60,23 @@ def plot_physical_map(cross: Cross, *, chr: Any = None, ax: Axes | None = None) 
         ax.plot(mb[shown], cm[shown], ".", color=colour, markersize=3)
     ax.plot(np.zeros(foreign.sum()), cm[foreign], "x", color=INK, markersize=4)
     ax.set(xlabel="Mb", ylabel="cM")
-    ax.set_title(name, parse_math=False, fontsize="medium")
+    ax.set_title(printable(name), parse_math=False, fontsize="medium")
     return ax
+
+
+def physical_maps(cross: Cross, width: float) -> Figure | None:
+    """A panel for each chromosome that has base pairs, if any has."""
+    bp = file_base_pairs(cross)
+    names = [name for name, columns in chromosome_columns(cross).items() if not np.isnan(bp[columns]).all()]
+    if not names:
+        return None
+    across = min(len(names), _ACROSS)
+    down = -(-len(names) // across)
+    size = (width, 0.85 * down * width / across) if across > 3 else (width * min(across, 2) / 2, 3.5)
+    figure = Figure(figsize=size, layout="constrained")
+    for index, name in enumerate(names):
+        plot_physical_map(cross, chr=name, ax=figure.add_subplot(down, across, index + 1))
+    return figure
 
 
 def plot_recombination(cross: Cross, *, ax: Axes | None = None) -> Axes:

@@ -10,6 +10,7 @@ from ..comparison.result import LABELS, Comparison
 from ..cross import take
 from ..errors import InputError
 from ..imputation import impute
+from ..io._text.outputs import check_name
 from ..io._text.paths import FilePath
 from ..model import error_rate_of, scheme_of
 from ..plots import comparison as plots
@@ -24,6 +25,7 @@ def write_report(comparison: Comparison, path: FilePath, *, title: str = "this p
     """Write the verdict, tables and plots of `compare_models` as one HTML file that needs nothing else."""
     if not isinstance(comparison, Comparison):
         raise InputError(f"write_report takes the result of compare_models, not {type(comparison).__name__}.")
+    check_name(path, "report")
     opening, details = comparison.verdict.split(". ", 1)
     calls = comparison.calls.sort_values("exact_probability", ascending=False).head(_SHOWN_ROWS)
     write_page(

@@ -4,41 +4,26 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from .._inference.prepare import Prepared
 from ..calls import A
-from ..cross import Cross, chromosome_columns, file_base_pairs, take
+from ..cross import Cross, take
 from ..plots.genotypes import plot_genotypes
-from ..plots.maps import plot_map, plot_physical_map, plot_recombination
+from ..plots.maps import physical_maps, plot_map, plot_recombination
 from ..probabilities import probabilities_of
 from .page import embedded, picture
 
 WIDTH = 11  # inches
-_ACROSS, _SHOWN_LINES, _SHOWN_DOUBTFUL = 5, 36, 6
+_SHOWN_LINES, _SHOWN_DOUBTFUL = 36, 6
 
 
 def map_pictures(cross: Cross) -> dict[str, str | None]:
+    physical = physical_maps(cross, WIDTH)
     return {
         "map": picture(partial(plot_map, cross), 4.5, WIDTH),
-        "physical": _physical(cross),
+        "physical": None if physical is None else embedded(physical),
         "linkage": picture(partial(plot_recombination, cross), 8.5, WIDTH),
     }
-
-
-def _physical(cross: Cross) -> str | None:
-    bp = file_base_pairs(cross)
-    names = [name for name, columns in chromosome_columns(cross).items() if not np.isnan(bp[columns]).all()]
-    if not names:
-        return None
-    across = max(min(len(names), _ACROSS), 2)
-    down = -(-len(names) // across)
-    figure = Figure(
-        figsize=(WIDTH, 0.85 * down * WIDTH / across if across > 3 else 3.5), layout="constrained"
-    )
-    for index, name in enumerate(names):
-        plot_physical_map(cross, chr=name, ax=figure.add_subplot(down, across, index + 1))
-    return embedded(figure)
 
 
 def genotype_pictures(ready: Prepared, imputed: Cross | None) -> dict[str, str]:

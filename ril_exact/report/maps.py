@@ -15,6 +15,7 @@ from .._support.messages import collected, listed, withheld
 from ..cross import Cross
 from ..errors import InputError
 from ..imputation import Imputation
+from ..io._text.outputs import check_name
 from ..io._text.paths import FilePath
 from ..mapping._build.draft import causes, doubts
 from ..mapping.building import Build
@@ -58,6 +59,7 @@ def write_map_report(
         raise InputError(
             f"write_map_report takes the result of build_map or impute, not {type(result).__name__}."
         )
+    check_name(path, "report")
     build = result if isinstance(result, Build) else None
     with withheld():  # the result has these
         whole = _prepared(result, jobs, progress)

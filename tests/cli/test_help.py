@@ -33,9 +33,9 @@ def test_options_are_grouped(command):
 @pytest.mark.parametrize("name", sorted(set(_group.commands) - {"r"}))
 def test_each_example_runs(command, name):
     write_vcf("calls.vcf", raw_calls(lines=30, sites=50))
-    rx.write_cross(
-        rx.simulate(rx.Model(6), lines=60, markers=4, chromosomes=2, length_cm=15, seed=1).cross, "cross.csv"
-    )
+    cross = rx.simulate(rx.Model(6), lines=60, markers=4, chromosomes=2, length_cm=15, seed=1).cross
+    rx.write_cross(cross, "cross.csv")
+    rx.write_cross(cross.replace(markers=cross.markers.assign(bp=1e6 * cross.markers["cm"])), "mapped.csv")
     example = re.search(r"^Example:\n  ril-exact (.*)$", command(f"{name} --help").out, re.MULTILINE)[1]
     # Each interference tried would cost a chain.
     done = command(example + " --m 4 --p 0.1 --generation 6" * (name in ("fit", "compare")))

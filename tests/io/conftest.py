@@ -1,16 +1,61 @@
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 from vcf_files import COLUMNS, HEADER
 
 
+def absent(program):
+    """Skip the test, unless this run must have every program."""
+    required = os.environ.get("CI") or os.environ.get("RIL_EXACT_REQUIRE_R")
+    (pytest.fail if required else pytest.skip)(f"{program} is not installed; `make test` sets it up")
+
+
+@pytest.fixture
+def plink(tmp_path):
+    """Runs PLINK 1.9 in the test's folder, and allows it no warning."""
+    program = shutil.which("plink1.9") or shutil.which("plink")
+    if not program or not subprocess.run([program, "--version"], capture_output=True).stdout.startswith(
+        b"PLINK v1.9"
+    ):
+        absent("PLINK 1.9")
+
+    def run(line):
+        command = [program, "--memory", "64", "--threads", "1", *line.split()]
+        done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+        assert (done.returncode, done.stderr) == (0, "")
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def qtl2_rscript():
+    """Runs code in an R that has R/qtl2, and gives what it prints."""
+    setup = Path(__file__).resolve().parents[2] / "tools" / "setup_qtl2.sh"
+    program = subprocess.run([setup, "--find"], capture_output=True, text=True).stdout.strip()
+    if not program:
+        absent("R/qtl2")
+    environment, flags = dict(os.environ), []
+    if program != shutil.which("Rscript"):  # It must not load the libraries of another R, as rpy2 sets them.
+        flags = ["--vanilla"]
+        environment = {k: v for k, v in environment.items() if not k.startswith(("R_", "LD_LIBRARY_PATH"))}
+
+    def run(code, folder):
+        (folder / "script.R").write_text(code)
+        command = [program, *flags, "script.R"]
+        done = subprocess.run(command, capture_output=True, text=True, cwd=folder, env=environment)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run
+
+
 @pytest.fixture
 def bcftools():
     if not shutil.which("bcftools"):
-        required = os.environ.get("CI") or os.environ.get("RIL_EXACT_REQUIRE_R")
-        (pytest.fail if required else pytest.skip)("bcftools is not installed; `make test` sets it up")
+        absent("bcftools")
 
     def run(*arguments):
         done = subprocess.run(["bcftools", *arguments], capture_output=True, text=True)

@@ -3,25 +3,25 @@
 import json
 import zipfile
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import IO
 
-import numpy as np
-
-from ..._genetics.scheme import coding_of, scheme_named
-from ..._inference.designs import under_scheme
-from ..._inference.generation import likely_scheme
-from ..._support.messages import listed, tell, withheld
-from ...calls import LETTERS, SWAPPED, count_calls
+from ..._genetics.scheme import F2, Scheme, coding_of
+from ..._support.messages import listed, tell
+from ...calls import LETTERS, NOT_A, NOT_B, SWAPPED, H, count_calls
 from ...cross import Cross
-from ...model import Model, is_stated, scheme_of
 from .._codes.codes import spell_calls
-from .._record.beside import MEMBER
+from .._record.archive import to_bytes
+from .._record.beside import MEMBER, record_bytes
+from .._record.contents import file_record_of
 from .._tables.physical import written_base_pairs
 from .._tables.spelling import respell, spelling_of
 from .._text.table import join_cells
+from .exports.designs import declared
 
 
-def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
+def write(cross: Cross, stream: IO[bytes]) -> None:
+    cross, scheme, design = declared(cross)
     spelling, markers = spelling_of(cross), cross.markers.assign(bp=written_base_pairs(cross))
     tables = {"geno": _genotypes(cross)}
     for key, column, unit in (("gmap", "cm", 1), ("pmap", "bp", 1e6)):
@@ -45,7 +45,10 @@ def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
         if part.shape[1]:
             cells = [respell(values, spelling.phenotypes.get(name, {})) for name, values in part.items()]
             tables[key] = _rows(["id", *map(str, part.columns)], zip(cross.lines, *cells, strict=True))
-    kind, coded, parents = _type_of(cross)
+    kind = _type_of(cross, scheme)
+    coded, parents = coding_of(kind).rqtl_calls, ["A", "B"]
+    if kind == "bc" and scheme.recurrent == "B":
+        coded, parents = SWAPPED[coded], parents[::-1]
     counts = count_calls(cross.calls).sum(axis=0)
     codes = [LETTERS[call] for call in coded[1:]]
     if lost := [
@@ -74,7 +77,7 @@ def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
     files = {"cross.json": iter([json.dumps(control, indent=2).encode() + b"\n"])} | {
         f"{key}.csv": rows for key, rows in tables.items()
     }
-    if record is not None:
+    if (record := _record(cross, kind, scheme, design)) is not None:
         files[MEMBER] = iter([record])
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, rows in files.items():
@@ -82,23 +85,25 @@ def write(cross: Cross, stream: IO[bytes], record: bytes | None) -> None:
                 member.writelines(rows)
 
 
-def _type_of(cross: Cross) -> tuple[str, np.ndarray, list[str]]:
-    """R/qtl2's nearest, the call that each of its codes means, and the alleles in its order."""
-    carried = cross.model or Model()
-    with withheld():
-        model = under_scheme(cross, carried if is_stated(carried) else Model())[1]
-    scheme = scheme_of(model) if is_stated(model) else scheme_named(cross.design)
-    scheme = scheme if scheme.is_selfed or model.generation else likely_scheme(cross, scheme)
-    kind = scheme.qtl2_type
-    if not scheme.is_plain:
+def _type_of(cross: Cross, scheme: Scheme) -> str:
+    """R/qtl2's type with the same genotypes. As riself, it would read every heterozygote as missing."""
+    has_three = not scheme.has_two_genotypes and count_calls(cross.calls)[:, [H, NOT_B, NOT_A]].any()
+    kind = "f2" if has_three else scheme.qtl2_type
+    if not scheme.is_plain or (kind == "f2" and scheme != F2):
         tell(
             "nearest-type",
             f"R/qtl2 has no type for {scheme.name} lines, so the bundle has {kind}, with the same genotypes. "
-            f'For probabilities, use exact_calc_genoprob(cross, design = "{scheme.design}"), not its own.',
+            "Its own probabilities follow that type, which matters between markers that are far apart; "
+            f'exact_calc_genoprob(cross, design = "{scheme.steps.written}") follows the lines.',
         )
-    if kind == "bc" and scheme.recurrent == "B":
-        return kind, SWAPPED[coding_of(kind).rqtl_calls], ["B", "A"]
-    return kind, coding_of(kind).rqtl_calls, ["A", "B"]
+    return kind
+
+
+def _record(cross: Cross, kind: str, scheme: Scheme, design: str) -> bytes | None:
+    """Where the type is only the nearest, the record must overrule it."""
+    if scheme == coding_of(kind) or (kind == "riself" and scheme.is_selfed) or scheme.design == "bc":
+        return record_bytes(cross, "qtl2", keep_alleles=False)
+    return to_bytes(replace(file_record_of(cross, has_reads=False), design=cross.design or design))
 
 
 def _rows(header: Iterable[str], rows: Iterable[Iterable[str]]) -> Iterator[bytes]:

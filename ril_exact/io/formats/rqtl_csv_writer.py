@@ -10,10 +10,10 @@ from .._codes.codes import spell_calls
 from .._tables.phenotypes import format_phenotypes
 from .._tables.physical import written_base_pairs
 from .._tables.spelling import respell, spelling_of
-from .._text.table import join_cells
+from .._text.outputs import joined
 
 
-def rows(cross: Cross, has_record: bool) -> Iterator[bytes]:
+def rows(cross: Cross, has_record: bool, separator: str) -> Iterator[bytes]:
     markers = cross.markers
     positions = markers["cm"]
     if positions.isna().all() and "bp" in markers:
@@ -39,6 +39,7 @@ def rows(cross: Cross, has_record: bool) -> Iterator[bytes]:
                 markers=markers.index[unplaced],
             )
     for cells in top:
-        yield f"{join_cells(cells)}\n".encode()
+        yield f"{joined(cells, separator)}\n".encode()
     for described, calls in zip(zip(*columns, strict=True), cross.calls, strict=True):
-        yield f"{join_cells(described)},".encode() + spell_calls(calls) + b"\n"
+        letters = spell_calls(calls).replace(b",", separator.encode())
+        yield f"{joined(described, separator)}{separator}".encode() + letters + b"\n"

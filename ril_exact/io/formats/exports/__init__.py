@@ -1,0 +1,1 @@
+"""Writers for other programs. None of these formats has a record beside it."""

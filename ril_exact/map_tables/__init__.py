@@ -1,0 +1,1 @@
+"""Tables that describe a finished map, and compare it with the genome."""
