@@ -181,8 +181,8 @@ def _disputed_block(group: Group, start: float, end: float, unit: str) -> pd.Dat
     if len(turned := near.index[near["status"] == LOCAL]) > max(_BLOCK, len(near) / 2):
         tell(
             "assembly-conflict",
-            f"Around {_in_words(start, end, unit)} on chromosome {group.name}, the genome has most markers in "
-            f"another order, as in an inversion: {listed(turned, 3)}. The result is widened to hold them all.",
+            f"Around {_in_words(start, end, unit)} on chromosome {group.name}, the genome has most markers "
+            f"in another order, as in an inversion: {listed(turned, 3)}. The result holds them all.",
             markers=turned,
         )
     return markers[:0]

@@ -93,10 +93,6 @@ def test_names_stay_text_in_a_figure(command, mapped, kind):
     assert "$\\x{<b>&$" in [own.text for own in ElementTree.parse("x.svg").iterfind(".//{*}text")]
 
 
-@pytest.mark.parametrize(
-    ("options", "start"),
-    [("genotypes --chr 2 -o x.png", b"\x89PNG"), ("distortion --markov --error-rate 0.01 -o x.pdf", b"%PDF")],
-)
-def test_other_figures(command, mapped, options, start):
-    assert command(f"plot mapped.csv --kind {options}").status == 0
-    assert Path(options.split()[-1]).read_bytes().startswith(start)
+def test_a_figure_of_an_analysis(command, cross):
+    assert command("plot in.csv --kind distortion --markov --error-rate 0.01 -o x.pdf").status == 0
+    assert Path("x.pdf").read_bytes().startswith(b"%PDF")

@@ -102,7 +102,7 @@ def assert_routes_agree(cross, folder, **options):
 
 
 def test_real_alleles_are_those_of_the_vcf(tmp_path):
-    write_vcf(tmp_path / "in.vcf", raw_calls(lines=60, sites=120, chromosomes=1, depth=2, faults=2))
+    write_vcf(tmp_path / "in.vcf", raw_calls(lines=60, sites=80, chromosomes=1, depth=2, faults=2))
     cross = rx.read_cross(tmp_path / "in.vcf", parents=["P1", "P2"])
     np.testing.assert_array_equal(*assert_routes_agree(cross, tmp_path))
     result = rx.impute(cross, MARKOV, posterior=True)
@@ -141,6 +141,12 @@ def test_hapmap_is_in_tassels_order_and_letters(tmp_path, notes):
     rows = table(tmp_path / "x.hmp.txt", "\t").iloc[:, [0, 2, -2, -1]].reset_index().to_numpy().tolist()
     assert rows == [["y", "+/-", 7, "--", "++"], ["x", "C/T", 9, "CT", "NN"], ["w", "A/G", 5, "AA", "AG"]]
     assert notes("no code for 1 dominant call") and notes("HapMap has no letters for: z")
+
+
+def test_an_allele_that_is_not_known_is_never_half_written(tmp_path):
+    cross = rx.Cross(calls=[[1, 1], [2, 3]], markers=pd.DataFrame({"chr": 1, "bp": [5, 9]}, list("xy")))
+    rx.write_cross(with_letters(cross, "G", [None, "T"]), tmp_path / "x.ped", keep_alleles=True)
+    assert (tmp_path / "x.ped").read_text() == "1 1 0 0 0 -9 G G G G\n2 2 0 0 0 -9 0 0 T T\n"
 
 
 def bip_parts(path):

@@ -17,7 +17,6 @@ from ..vcf.writer import places_in
 
 NO_ALLELE, NO_DOSAGE = "", 2001
 _CELLS_AT_ONCE = 1 << 18
-_NO_ALLELE_MARKS = ("", ".", "0", "N", "?")
 
 
 class Genotypes:
@@ -39,7 +38,7 @@ class Genotypes:
             return
         assert cross.origin.letters is not None
         letters = cross.origin.letters.reindex(cross.markers.index)[["first", "second"]].astype(object)
-        letters = letters.where(letters.notna() & ~letters.isin(_NO_ALLELE_MARKS), NO_ALLELE)
+        letters = letters.where(letters.notna() & (letters != "."), NO_ALLELE)
         self.sites = self.sites.assign(
             chr=cross.markers.get(BP_CHR, cross.markers["chr"]),
             cm=cross.markers["cm"].mask(has_foreign_bp(cross)),
@@ -96,9 +95,15 @@ class Genotypes:
     def pieces(self) -> Iterator[tuple[slice, np.ndarray, np.ndarray | None]]:
         """Some of the `sites`, sites x lines of calls, and any three probabilities, which may be NaN."""
         columns, size = self.sites["column"].to_numpy(), max(1, _CELLS_AT_ONCE // len(self.lines))
+        lacking = (self.sites[["first", "second"]] == NO_ALLELE).to_numpy()
         for start in range(0, len(columns), size):
-            part = slice(start, start + size)
-            yield part, *self._at_columns(columns[part])
+            calls, chances = self._at_columns(columns[part := slice(start, start + size)])
+            # An allele that no sample showed cannot be written, though a line may be imputed to have it.
+            for rows, other in zip(lacking[part].T, (B, A), strict=True):
+                calls[rows] *= calls[rows] == other
+                if chances is not None:
+                    chances[rows] = np.nan
+            yield part, calls, chances
 
     def whole_calls(self, program: str) -> Iterator[tuple[slice, np.ndarray]]:
         """The `pieces`, for a format that has no code for a dominant call."""

@@ -49,8 +49,10 @@ def samples_of(cross: Cross) -> list[str]:
 
 
 def alleles_of(genotypes: Genotypes) -> tuple[list[str], list[str]]:
-    alleles = _CHROMOSOMES.of(genotypes.sites[["first", "second"]].replace(NO_ALLELE, "0").stack(), "allele")
-    return alleles[::2], alleles[1::2]
+    alleles = genotypes.sites[["first", "second"]].to_numpy(object).flatten()
+    is_known = alleles != NO_ALLELE
+    alleles[is_known], alleles[~is_known] = WORDS.of(alleles[is_known], "allele"), "0"
+    return alleles[::2].tolist(), alleles[1::2].tolist()
 
 
 def _places(genotypes: Genotypes) -> Iterator[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from ...._support.messages import tell
 from ....calls import MISSING, A, B
 from ....cross import swapped_since_reading
-from ..vcf.fields import FIELDS, place_info, spellings
+from ..vcf.fields import FIELDS, place_info
 from .genotypes import NO_ALLELE, Genotypes, spelled
 from .names import Words
 
@@ -18,7 +18,7 @@ _UNCHECKED = (
     "against a genome"
 )
 _DECLARED = ("CM", "LG", "GT", "GP")
-_CALLS = spellings(0, 1)
+_CALLS = ["./.", "0/0", "0/1", "1/1", "0/.", "./1"]
 _CHANCES = np.array([f"{thousandths / 1000:g}" for thousandths in range(1001)], object)
 
 
@@ -61,9 +61,6 @@ def rows(genotypes: Genotypes) -> Iterator[bytes]:
     has_one_allele = (sites["second"] == NO_ALLELE).to_numpy()
     of_parents[has_one_allele[:, None] & (of_parents == B)] = MISSING
     for part, calls, chances in genotypes.pieces():
-        if chances is not None:
-            chances[has_one_allele[part]] = np.nan
-        calls = np.where(has_one_allele[part, None] & (calls != A), MISSING, calls)
         cells = spelled(calls, _CALLS, "\t") if chances is None else map(_with_chances, calls, chances)
         for own, ending, start in zip(cells, spelled(of_parents[part], _CALLS, "\t"), starts, strict=False):
             yield start.encode() + own + ending + b"\n"
