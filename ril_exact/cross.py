@@ -14,6 +14,7 @@ from ._cross_checks import checked_calls, checked_likelihoods, checked_markers, 
 from ._support.cells import cells_at
 from ._support.checks import number
 from ._support.messages import listed
+from ._support.notebook import Tabular
 from .calls import LETTERS, MISSING, SWAPPED, from_likelihoods
 from .errors import InputError
 from .findings import Finding
@@ -52,7 +53,7 @@ _READS: Any = _Expanded()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Cross:
+class Cross(Tabular):
     """Lines from two inbred parents, typed at markers. Functions return new crosses and change none.
 
     Attributes
@@ -200,6 +201,14 @@ class Cross:
         codes, names = pd.factorize(self.markers["chr"])
         groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
         return dict(zip(names, groups, strict=True))
+
+    def _shown(self) -> dict[str, Any]:
+        return {
+            "genotypes": take(
+                self, np.arange(min(len(self.lines), 6)), np.arange(min(len(self.markers), 12))
+            ).genotypes,
+            "markers": self.markers,
+        }
 
 
 def check_cross(cross: Any) -> None:

@@ -13,6 +13,7 @@ from ._inference.chromosome import Chromosome
 from ._inference.families.prepared import PreparedFamilies, prepare_lines
 from ._inference.prepare import Need, Prepared
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
+from ._support.notebook import Tabular
 from .cross import Cross, locate
 from .errors import InputError
 from .findings import Finding
@@ -24,7 +25,7 @@ _MOST_VALUES = 2e9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FounderProbabilities:
+class FounderProbabilities(Tabular):
     """The probability that an allele of a line, drawn at random, came from each founder.
 
     Attributes
@@ -52,6 +53,12 @@ class FounderProbabilities:
         """Lines x founders at one marker or pseudomarker."""
         index = locate(self.positions.index, [position], "position")[0]
         return pd.DataFrame(self.values[:, index], self.lines, self.founders)
+
+    def _shown(self) -> dict[str, Any]:
+        return {
+            f"at({self.positions.index[0]!r})": self.at(self.positions.index[0]),
+            "positions": self.positions,
+        }
 
 
 @joint_analysis

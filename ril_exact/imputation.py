@@ -21,6 +21,7 @@ from ._inference.weighing import after_imputation, appearance_of
 from ._support.checks import checked_seed, number, one_of, whole_number
 from ._support.memory import release_freed_memory
 from ._support.messages import counted, listed, tell
+from ._support.notebook import Tabular
 from ._support.random import generator_for
 from .calls import MISSING, A, B, H
 from .cross import Cross, chromosome_columns, is_soft, with_origin
@@ -53,7 +54,7 @@ class _Filled(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Imputation:
+class Imputation(Tabular):
     """A cross with its gaps filled, and lines x markers of the posterior probability of each call.
 
     Where a call stays missing or partial, `probability` is that of the best genotype it admits.
@@ -73,9 +74,18 @@ class Imputation:
     findings: tuple[Finding, ...] = field(default=(), kw_only=True)
     population: Population | None = field(default=None, kw_only=True)
 
+    def _title(self) -> str:
+        return f"Imputation of {self.cross!r}"
+
+    def _shown(self) -> dict[str, Any]:
+        return {
+            "learned.lines": self.learned and self.learned.lines.sort_values("trusted", kind="stable"),
+            "cross.markers": self.cross.markers,
+        }
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Draws:
+class Draws(Tabular):
     """`values` is lines x positions x draws of call codes; the labels are as in `Probabilities`."""
 
     values: np.ndarray
@@ -87,6 +97,9 @@ class Draws:
 
     def __repr__(self) -> str:
         return "<Draws: {} lines, {} positions, {} draws>".format(*self.values.shape)
+
+    def _shown(self) -> dict[str, Any]:
+        return {"positions": self.positions}
 
 
 @joint_analysis

@@ -1,17 +1,19 @@
 """What an analysis learned of the sites and the lines."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ._support.messages import counted, listed
+from ._support.notebook import Tabular
 
 NO_CALLS = "no calls"  # the reason of a site that is not trusted, and yet has no fault
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Learned:
+class Learned(Tabular):
     """How far each site and each line was trusted. An empty `reason` means no doubt.
 
     Attributes
@@ -58,6 +60,9 @@ class Learned:
         if kinds := [f"{len(group):,} {reason} ({listed(group.index, 4)})" for reason, group in doubted]:
             text += f"\nDoubtful lines, of {len(self.lines):,}: {'; '.join(kinds)}."
         return text
+
+    def _shown(self) -> dict[str, Any]:
+        return {"lines": self.lines.sort_values("trusted", kind="stable"), "sites": self.sites}
 
 
 def is_faulty(sites: pd.DataFrame) -> np.ndarray:

@@ -14,7 +14,7 @@ from ._inference.families.remarks import line_doubts
 from ._inference.learning.verdicts import line_verdicts
 from ._inference.mixtures import Witnesses, mixtures
 from ._inference.prepare import Need, Prepared
-from ._inference.screening import suspect_parents
+from ._inference.screening import causes, suspect_parents
 from ._inference.weighing import completed
 from ._observation.line_faults import LINE_FAULTS, fault_logliks, likeliest_faults
 from ._observation.weighed import Weighed
@@ -24,7 +24,6 @@ from ._support.messages import withheld
 from .cross import Cross, soft_calls_of, stamped
 from .errors import InputError
 from .imputation import Imputation
-from .mapping._build.draft import causes
 from .mapping.building import Build, all_samples_of
 from .mapping.distances import MapEstimate
 from .model import Model, scheme_of

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ._support.notebook import Tabular
 from .cross import Cross, as_names, check_cross, locate
 from .errors import InputError
 from .findings import Finding
@@ -22,7 +23,7 @@ UNKNOWN = "unknown"  # in the place of a parent that is none of the pedigree's
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Population:
+class Population(Tabular):
     """Two-parent families that may share parents. `read_population` makes one.
 
     Attributes
@@ -133,6 +134,9 @@ class Population:
                     origin=origin,
                 )
         return parts
+
+    def _shown(self) -> dict[str, Any]:
+        return {"families": self.families, "markers": self.markers}
 
 
 def fit_of(population: Population) -> JointFit | None:

@@ -14,6 +14,7 @@ from ._inference.families.prepared import prepare_lines
 from ._inference.prepare import Need, Prepared, prepare
 from ._inference.pseudomarkers import check_grid, with_pseudomarkers
 from ._observation.emissions import emission_table
+from ._support.notebook import Tabular
 from .calls import ADMITS, GENOTYPES, MISSING
 from .cross import Cross, locate
 from .errors import InputError
@@ -24,7 +25,7 @@ from .population import Population
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Probabilities:
+class Probabilities(Tabular):
     """Genotype probabilities given all of a line's calls.
 
     Attributes
@@ -60,6 +61,12 @@ class Probabilities:
         table.insert(0, "line", self.lines.repeat(len(places)))
         table[list(GENOTYPES)] = self.values.reshape(-1, 3)
         return table
+
+    def _shown(self) -> dict[str, Any]:
+        return {
+            f"at({self.positions.index[0]!r})": self.at(self.positions.index[0]),
+            "positions": self.positions,
+        }
 
 
 @joint_analysis

@@ -1,12 +1,14 @@
 """Simulated populations."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ._genetics.breeding import bred_lines
 from ._support.checks import checked_seed, number, whole_number
+from ._support.notebook import Tabular
 from ._support.random import generator_for
 from .calls import MISSING, A, B, H
 from .cross import Cross, chromosome_columns, positions_of
@@ -17,12 +19,18 @@ _LONGEST_CM = 10_000
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Tabular):
     """The `cross` as observed, with errors and gaps, and the `truth` behind it."""
 
     cross: Cross
     truth: Cross
     model: Model
+
+    def _title(self) -> str:
+        return f"Simulation of {self.cross!r}"
+
+    def _shown(self) -> dict[str, Any]:
+        return {"cross.markers": self.cross.markers}
 
 
 def simulate(

@@ -68,6 +68,11 @@ def suspect_markers(cross: Cross, scheme: Scheme) -> pd.Series:
     return _labelled(reasons, cross.markers.index)
 
 
+def causes(reasons: pd.Series) -> pd.Series:
+    """Each reason without its particulars."""
+    return reasons.astype(str).str.replace(r"(:| of ).*", "", regex=True)
+
+
 def _sides(counts: np.ndarray, scheme: Scheme) -> np.ndarray:
     """The calls of the one extreme genotype, those between, and those of the other."""
     return (scheme.sides == [[1], [0], [-1]]) @ counts[:, A : B + 1].T

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from html import escape
-from typing import Any, ClassVar
+from typing import Any
 
 import pandas as pd
 
@@ -13,18 +13,15 @@ _ROWS, _COLUMNS, _FINDINGS = 12, 14, 8
 
 
 class Tabular:
-    """`_tables` names the attributes that are shown. One that is None or empty is left out."""
-
-    _tables: ClassVar[tuple[str, ...]] = ()
-
     def _shown(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self._tables}
+        """Tables, by the attributes that give them. One that is None or empty is left out."""
+        raise NotImplementedError
 
     def _title(self) -> str:
-        return repr(self).strip("<>")
+        return repr(self)
 
     def _repr_html_(self) -> str:
-        parts = [f"<p><b>{escape(self._title())}</b></p>"]
+        parts = [f"<p><b>{escape(self._title().replace('<', '', 1).removesuffix('>'))}</b></p>"]
         if findings := [own for own in getattr(self, "findings", ()) if own.severity != "info"]:
             findings.sort(key=lambda finding: finding.severity != "warning")
             texts = [str(finding) for finding in findings[:_FINDINGS]]

@@ -33,6 +33,7 @@ from . import (  # noqa: F401  (the commands)
 from .help import COMMANDS, TaskGroup
 from .low_memory import fit_within_limit, jobs_within_limit, out_of_memory
 from .signals import signals_as_interrupts
+from .streams import without_copy
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
@@ -44,7 +45,9 @@ _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 def _group() -> None:
     """Exact multi-locus likelihoods for recombinant inbred and backcross-derived lines.
 
-    Tables go to standard output as CSV; messages go to standard error. `ril-exact COMMAND --help` has each
+    Tables go to standard output, as CSV unless that is a terminal; messages go to standard error. Several
+    genotype files are read as one population, and - is standard input or output.
+    `ril-exact COMMAND --help` has each
     command's options and an example.
     """
 
@@ -74,6 +77,11 @@ for _command in COMMANDS:
     _group.add_command(_command)
 
 
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return without_copy(super().format(record))
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Exit status: 0 done, 1 bad input, 2 bad usage, 128 + the signal that stopped it."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -84,6 +92,7 @@ def main(arguments: list[str] | None = None) -> None:
         atexit.register(gc.freeze)
         fit_within_limit()
     handler = logging.StreamHandler()
+    handler.setFormatter(_Formatter())
     logger.addHandler(handler)
     try:
         status = _run(arguments)
@@ -132,5 +141,5 @@ def _stopped(cause: signal.Signals) -> int:
 
 
 def _fail(message: str) -> int:
-    click.echo(f"Error: {message}", err=True)
+    click.echo(f"Error: {without_copy(message)}", err=True)
     return 1

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,10 @@ from .help import subcommand
 from .options import (
     analysis,
     check_outputs,
+    chromosomes_option,
     cross_output,
     estimates_error_rate,
-    input_file,
+    input_name,
     joint_analysis,
     output_option,
 )
@@ -26,16 +28,22 @@ from .output import print_table, with_whole_base_pairs
 from .results import command_words
 
 _seed = click.option("--seed", default=0, show_default=True, help="Of the search.")
-_BUILD_FILES = ("cross.csv", "markers.csv", "set_aside.csv", "map.png", "recombination.png", "report.html")
-_CONFLICTS, _SOFT_CALLS = "conflicts.csv", "cross_likelihoods.vcf.gz"
-_FAMILY_FILES = ("families.csv", "lines.csv", "disagreements.csv")
-_ALL_FILES = (*_BUILD_FILES, _CONFLICTS, _SOFT_CALLS, *_FAMILY_FILES)
+_CROSS, _SOFT_CALLS, _PAGE = "cross.csv", "cross_likelihoods.vcf.gz", "report.html"
+_TABLES = ("summary", "markers", "lines", "set_aside", "conflicts", "families", "disagreements")
+_FIGURES, _FIGURE_FORMATS = {"map": (9, 6), "recombination": (9, 8)}, ("png", "svg", "pdf")
+_ALL_FILES = (
+    _CROSS,
+    _SOFT_CALLS,
+    _PAGE,
+    *(f"{name}.csv" for name in _TABLES),
+    *(f"{name}.{ending}" for name in _FIGURES for ending in _FIGURE_FORMATS),
+)
 
 
 @estimates_error_rate
 @subcommand(example="cross.csv -o ordered.csv")
 @cross_output
-@output_option("--report", help="Also write each marker's position, bin and status.")
+@output_option("--report", kind="table", help="Also write each marker's position, bin and status.")
 @_seed
 @analysis
 def order(
@@ -57,46 +65,43 @@ def order(
 )
 @click.option("--lod", type=float, help="LOD that links markers and joins groups.  [default: beyond chance]")
 @click.option("--min-markers", default=3, show_default=True, help="Smaller groups are set aside.")
-@click.option("--screen/--no-screen", default=True, help="Set aside parents, duplicates and bad markers.")
+@click.option(
+    "--screen/--no-screen", default=True, help="Pool duplicates; set aside parents and bad markers."
+)
+@click.option(
+    "--figures", type=click.Choice(_FIGURE_FORMATS), default="png", show_default=True, help="Their format."
+)
 @_seed
 @joint_analysis
+@chromosomes_option
 def build(
-    cross: rx.Cross | rx.Population, model: rx.Model, run: dict[str, Any], output: str, **options: Any
+    cross: rx.Cross | rx.Population,
+    model: rx.Model,
+    run: dict[str, Any],
+    output: str,
+    figures: str,
+    **options: Any,
 ) -> None:
     """From raw calls to a map: screen, group, order and report."""
-    from matplotlib.figure import Figure
-
-    from ..io._text.atomic import after_commit, atomic_write, make_folder
+    from ..io._text.atomic import after_commit, make_folder
     from ..io._text.paths import as_path
     from ..io._text.run_record import clear_earlier_run, record_run
+    from ..plots.figures import drawn, save_figure
 
+    if output == "-":
+        raise InputError("`build` writes a folder of files, and not to standard output. Give -o a folder.")
     folder = as_path(output or ".")
     _check_folder(folder)
     result = rx.build_map(cross, model, **options, **run)
     make_folder(folder)
-    cross_path, markers_path, aside_path, map_path, pairs_path, page = (
-        str(folder / name) for name in _BUILD_FILES
-    )
-    _write_crosses(result.cross, cross_path, folder / _SOFT_CALLS)
-    if result.conflicts is not None:
-        print_table(with_whole_base_pairs(result.conflicts), str(folder / _CONFLICTS))
-    if result.population is not None and result.learned is not None and result.disagreements is not None:
-        tables = (
-            result.population.families.reset_index(),
-            result.learned.lines.reset_index(),
-            result.disagreements,
-        )
-        for name, table in zip(_FAMILY_FILES, tables, strict=True):
-            print_table(table, str(folder / name))
-    print_table(result.markers.reset_index(), markers_path)
-    print_table(result.set_aside, aside_path)
-    for plot, path, size in ((rx.plot_map, map_path, (9, 6)), (rx.plot_recombination, pairs_path, (9, 8))):
-        figure = Figure(figsize=size, layout="constrained")
-        plot(result.cross, ax=figure.subplots())
-        with atomic_write(path, "wb") as stream:
-            figure.savefig(stream, format="png", dpi=150)
-    clear_earlier_run(folder, _ALL_FILES, [Path(page).name])
-    rx.write_map_report(as_told(result), page, title=Path(input_file()).name, **run)
+    _write_crosses(result.cross, str(folder / _CROSS), folder / _SOFT_CALLS)
+    for name, table in zip(_TABLES, _tables_of(result, run), strict=True):
+        if table is not None:
+            print_table(table, str(folder / f"{name}.csv"))
+    for (name, size), plot in zip(_FIGURES.items(), (rx.plot_map, rx.plot_recombination), strict=True):
+        save_figure(drawn(partial(plot, result.cross), *size), folder / f"{name}.{figures}")
+    clear_earlier_run(folder, _ALL_FILES, [_PAGE])
+    rx.write_map_report(as_told(result), folder / _PAGE, title=input_name(), **run)
     names = record_run(
         folder,
         command=command_words(),
@@ -106,6 +111,22 @@ def build(
     written = ", ".join(names)
     after_commit(lambda: note(f"Wrote {written} in {folder}. Read report.html first."))
     print_table(result.chromosomes.reset_index())
+
+
+def _tables_of(result: rx.Build, run: dict[str, Any]) -> list[Any]:
+    """In the order of _TABLES. None is one that this build lacks."""
+    has_families = result.population is not None and result.disagreements is not None
+    with withheld():
+        summary = rx.summarise_map(result.cross)
+    return [
+        summary.reset_index(),
+        result.markers.reset_index(),
+        rx.line_table(result, **run).reset_index(),
+        result.set_aside,
+        None if result.conflicts is None else with_whole_base_pairs(result.conflicts),
+        result.population.families.reset_index() if result.population and has_families else None,
+        result.disagreements,
+    ]
 
 
 def _write_crosses(cross: rx.Cross, path: str, soft_path: Path) -> None:

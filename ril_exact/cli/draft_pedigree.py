@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from .._support.messages import note
 from .output import as_csv
+from .streams import STDOUT
 
 if TYPE_CHECKING:
     from ..cross import Cross
@@ -20,7 +21,7 @@ def write_draft_pedigree(cross: Cross | Population, file: str, output: str | Non
 
     if not isinstance(cross, Cross) or (draft := cross.draft_pedigree) is None:
         return
-    folder, stem = Path(output or ".").parent, Path(file).name.partition(".")[0]
+    folder, stem = Path("." if output in (None, STDOUT) else output).parent, Path(file).name.partition(".")[0]
     names = (folder / f"{stem}.draft_pedigree{f'_{number}' * (number > 1)}.csv" for number in count(1))
     text = as_csv(draft.reset_index())
     path = next(path for path in names if not path.exists() or _holds(path, text))

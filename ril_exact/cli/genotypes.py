@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import click
@@ -16,13 +15,13 @@ from .options import (
     analysis,
     chromosomes_option,
     estimates_error_rate,
-    input_file,
+    input_name,
     joint_analysis,
     output_option,
     seed_option,
 )
 from .output import print_parts, print_table
-from .results import Report, cross_destination, learned_reports
+from .results import CrossOutput, Report, cross_destination, learned_reports
 
 _ROWS_AT_ONCE = 500_000
 
@@ -52,19 +51,20 @@ def loglik(cross: rx.Cross | rx.Population, model: rx.Model, run: dict[str, Any]
 @click.option(
     "--correct/--no-correct", default=None, help="Let observed calls change too.  [default: soft ones]"
 )
-@output_option("--probability", help="Also write each call's probability, as lines x markers.")
-@output_option("--dosages", help="Also write the expected copies of ALT, as lines x markers.")
-@output_option("--html", help="Also write a report with plots.")
+@click.option("--fill-blanks", is_flag=True, help="Fill blank wells too, by a guess.")
+@output_option("--probability", kind="table", help="Also write each call's probability, as lines x markers.")
+@output_option("--dosages", kind="table", help="Also write the expected copies of ALT, as lines x markers.")
+@output_option("--html", kind="report", help="Also write a report with plots.")
 @seed_option
 @joint_analysis
+@chromosomes_option
 @cross_destination
 @learned_reports
 def impute(
     cross: rx.Cross | rx.Population,
     model: rx.Model,
     run: dict[str, Any],
-    output: str,
-    keep_alleles: bool,
+    output: CrossOutput,
     report: Report,
     probability: str | None,
     dosages: str | None,
@@ -78,15 +78,15 @@ def impute(
     """
     from ..imputation import COMPACT
     from ..io._text.atomic import after_commit
-    from ..io.writing import format_for
+    from ..io.writing import takes_probabilities
 
-    is_vcf = format_for(output) == "vcf"
-    posterior: Any = (is_vcf and not keep_alleles) or (COMPACT if keep_alleles or dosages else False)
+    has_chances = takes_probabilities(output.format, keep_alleles=output.keep_alleles)
+    is_by_parent = has_chances and not output.keep_alleles
+    posterior: Any = is_by_parent or (COMPACT if has_chances or dosages else False)
     result = rx.impute(
         cross, model, probability=probability is not None, posterior=posterior, **options, **run
     )
-    chances = result.posterior if is_vcf else None
-    rx.write_cross(result.cross, output, probabilities=chances, keep_alleles=keep_alleles, **run)
+    output.write(result.cross, probabilities=result.posterior if has_chances else None, **run)
     if dosages is not None:
         print_table(
             rx.allele_dosages(result).astype(float).round(3).reset_index(allow_duplicates=True), dosages
@@ -94,10 +94,10 @@ def impute(
     if result.probability is not None:
         print_table(result.probability.reset_index(allow_duplicates=True), probability)
     if html is not None:
-        rx.write_map_report(as_told(result), html, title=Path(input_file()).name, **run)
-    report(result.learned)
+        rx.write_map_report(as_told(result), html, title=input_name(), **run)
+    report(result)
     done = _changes(cross, result)
-    after_commit(lambda: note(f"{done}: {output}"))
+    after_commit(lambda: note(f"{done}: {output.path}"))
 
 
 def _changes(given: rx.Cross | rx.Population, result: rx.Imputation) -> str:
@@ -126,7 +126,7 @@ def _changes(given: rx.Cross | rx.Population, result: rx.Imputation) -> str:
 
 @estimates_error_rate
 @subcommand(example="cross.csv --step 1 -o probabilities.csv")
-@output_option("-o", "--output", help="Write the table here.  [default: standard output]")
+@output_option("-o", "--output", kind="table", help="Write the table here.  [default: standard output]")
 @click.option("--step", default=0.0, help="cM between pseudomarkers.  [default: none]")
 @click.option("--off-end", default=0.0, help="cM of pseudomarkers past the end markers.")
 @joint_analysis
@@ -146,7 +146,7 @@ def probs(
     batches = (slice(first, first + count) for first in range(0, len(result.lines), count))
     parts = (replace(result, values=result.values[rows], lines=result.lines[rows]) for rows in batches)
     print_parts((part.to_frame() for part in parts), output)
-    report(result.learned)
+    report(result)
 
 
 @subcommand("error-lods", example="cross.csv --error-rate 0.005")

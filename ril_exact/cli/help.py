@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-OWN, MODEL, INPUT, RUNNING = _TOPICS = "Options", "Model", "Input", "Running"
+OWN, MODEL, INPUT, CHOOSING, RUNNING = _TOPICS = "Options", "Model", "Input", "Choosing", "Running"
 _TASKS = {
     "Usual tasks": ("info", "impute", "build"),
     "Using a map": ("map-summary", "interval", "plot", "bins", "crossovers", "segments", "distortion"),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import fields
 from functools import wraps
-from pathlib import Path
+from os.path import isfile
 from typing import Any
 
 import click
@@ -17,6 +17,7 @@ from .._genetics.notation import steps_of
 from .._support.messages import while_reading
 from .._support.names import (
     ACCURACIES,
+    CHOICES,
     COLUMN_ROLES,
     DESIGNS,
     FORMATS,
@@ -27,13 +28,19 @@ from .._support.names import (
 from ..errors import InputError
 from .cluster import on_cluster
 from .draft_pedigree import write_draft_pedigree
-from .help import INPUT, MODEL, RUNNING, topic_option
+from .help import CHOOSING, INPUT, MODEL, RUNNING, topic_option
+from .paths import (  # noqa: F401
+    check_outputs,
+    cross_output,
+    input_name,
+    names_or_paths,
+    output_option,
+    read_path,
+    read_paths,
+)
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
-
-_READS = "ril_exact.reads"
-_WRITES = "ril_exact.writes"
 
 
 def stacked(command: Command, *decorators: Decorator) -> Command:
@@ -75,36 +82,6 @@ def numbers(context: click.Context, parameter: click.Parameter, text: str | None
         raise click.BadParameter(f"{text!r} is not a list of numbers such as 0,10,20.") from None
 
 
-def _reads(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
-    if path is not None:
-        context.meta.setdefault(_READS, []).append(path)
-    return path
-
-
-def _writes(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
-    if path is not None:
-        context.meta.setdefault(_WRITES, []).append(path)
-    return path
-
-
-def output_option(*flags: str, help: str, required: bool = False) -> Decorator:
-    return click.option(*flags, metavar="FILE", required=required, callback=_writes, help=help)
-
-
-def check_outputs(more: Sequence[str] = ()) -> None:
-    """Refuse, before any work, an output that cannot be written or would replace a file of this run."""
-    from ..io._text.atomic import check_writable
-
-    meta = click.get_current_context().meta
-    taken = [Path(path).resolve() for path in meta.get(_READS, [])]
-    for path in [*meta.get(_WRITES, []), *more]:
-        check_writable(path)
-        target = Path(path).resolve()
-        if target in taken and (target.is_file() or not target.exists()):
-            raise InputError(f"{path} is already an input or output of this command. Choose another name.")
-        taken.append(target)
-
-
 def was_given(name: str) -> bool:
     return click.get_current_context().params[name] is not None
 
@@ -114,14 +91,7 @@ def shows_progress() -> bool:
     return sys.stderr.isatty() if asked is None else bool(asked)
 
 
-def input_file() -> str:
-    return str(click.get_current_context().params["file"])
-
-
 seed_option = click.option("--seed", type=int, help="Makes random results repeatable.")
-cross_output = output_option(
-    "-o", "--output", required=True, help="Where to write the cross: .csv, .vcf, either with .gz, or .zip."
-)
 
 
 def model_options(command: Command) -> Command:
@@ -149,7 +119,7 @@ def model_options(command: Command) -> Command:
             MODEL,
             "--model",
             metavar="FILE",
-            callback=_reads,
+            callback=read_path,
             help="A model saved by `fit`. The options below override it.",
         ),
         topic_option(
@@ -217,6 +187,13 @@ def _name_list(context: click.Context, parameter: click.Parameter, text: str | N
     return None if text is None else names(text)
 
 
+def _chosen(context: click.Context, parameter: click.Parameter, texts: Sequence[str]) -> list[str] | None:
+    items = [item for text in texts for item in ([text] if isfile(text) else names(text))]  # noqa: PTH113
+    if texts and not items:
+        raise click.BadParameter("it is empty. Give names, or a file that lists them.")
+    return names_or_paths(context, parameter, items) or None
+
+
 def _roles(context: click.Context, parameter: click.Parameter, text: str | None) -> dict[str, str] | None:
     if text is None:
         return None
@@ -232,8 +209,8 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "NAME",
         "help": f"{', '.join(FORMATS)}.  [default: detected]",
     },
-    "map": {"metavar": "FILE", "callback": _reads, "help": "Markers' chromosomes and positions."},
-    "phenotypes": {"metavar": "FILE", "callback": _reads, "help": "Lines' phenotypes."},
+    "map": {"metavar": "FILE", "callback": read_path, "help": "Markers' chromosomes and positions."},
+    "phenotypes": {"metavar": "FILE", "callback": read_path, "help": "Lines' phenotypes."},
     "genotypes": {"metavar": "AA,AB,BB", "callback": _name_list, "help": "The file's codes."},
     "missing_codes": {
         "metavar": "X,...",
@@ -243,16 +220,16 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "parents": {
         "metavar": "P1[,P2]",
         "callback": _name_list,
-        "help": "The samples that are parents A and B, or the recurrent one alone.",
+        "help": "The samples that are parents A and B, or the recurrent one alone. P1a+P1b pools two.",
     },
     "pedigree": {
         "metavar": "FILE",
-        "callback": _reads,
+        "callback": read_path,
         "help": "For several families: a table of line, parent_a, parent_b and perhaps scheme and family.",
     },
     "parent_genotypes": {
         "metavar": "FILE",
-        "callback": _reads,
+        "callback": read_path,
         "help": "A VCF of the parents, whose further sites --keep-alleles projects onto the lines.",
     },
     "markers_in": {"type": click.Choice(MARKER_AXES), "help": "Which way round a plain matrix is."},
@@ -267,6 +244,19 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "hard_calls": {"is_flag": True, "help": "Use a VCF's GT alone."},
     "read_error_rate": {"type": float, "help": "Of one read, for a VCF's AD.  [default: 0.005]"},
     "masked_as_missing": {"is_flag": True, "help": "Ignore the reads behind a VCF's missing GT."},
+    "rename": {"metavar": "FILE", "callback": read_path, "help": "A sample sheet of old and new names."},
+}
+_CHOICE_HELP = {
+    "keep_lines": "Only these lines, and the parents. A LIST is names or patterns such as 'RIL_1*', or a file.",
+    "drop_lines": "Leave out these lines or samples.",
+    "keep_markers": "Only these markers.",
+    "drop_markers": "Leave out these markers.",
+    "keep_chr": "Only these chromosomes, or regions such as 2:10-25Mb.",
+    "drop_chr": "Leave out these chromosomes or regions.",
+}
+_FILE_OPTIONS |= {
+    name: {"metavar": "LIST", "multiple": True, "callback": _chosen, "help": _CHOICE_HELP[name]}
+    for name in CHOICES
 }
 
 
@@ -274,10 +264,10 @@ _FAMILY_OPTIONS = ("pedigree", "parent_genotypes")
 
 
 def cross_options(command: Command, *, takes_pedigree: bool = False) -> Command:
-    """Pass `cross`, read from the FILE argument. With a pedigree it is a `Population`."""
+    """Pass `cross`, read from the FILE arguments. With a pedigree it is a `Population`."""
 
     @wraps(command)
-    def run(file: str, **options: Any) -> None:
+    def run(file: list[str], **options: Any) -> None:
         check_outputs()
         given = {name: value for name in _FILE_OPTIONS if (value := options.pop(name)) is not None}
         context = click.get_current_context()
@@ -290,19 +280,19 @@ def cross_options(command: Command, *, takes_pedigree: bool = False) -> Command:
             )
         with while_reading(is_design_stated=is_stated):
             cross = read(file, **given, jobs=context.params.get("jobs"), progress=shows_progress())
-        write_draft_pedigree(cross, file, context.params.get("output"))
+        write_draft_pedigree(cross, file[0], context.params.get("output"))
         command(cross=cross, **options)
 
     flags = (
         topic_option(
-            INPUT,
+            CHOOSING if name in CHOICES else INPUT,
             f"--{name.replace('_', '-')}",
             hidden=name in _FAMILY_OPTIONS and not takes_pedigree,
             **settings,
         )
         for name, settings in _FILE_OPTIONS.items()
     )
-    return stacked(run, click.argument("file", callback=_reads), *flags)
+    return stacked(run, click.argument("file", nargs=-1, required=True, callback=read_paths), *flags)
 
 
 def population_options(command: Command) -> Command:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,6 +57,9 @@ class ModelFit(MapEstimate):
     @property
     def loglik(self) -> float:
         return float(self.chromosomes["loglik"].sum())
+
+    def _shown(self) -> dict[str, Any]:
+        return {"parameters": self.parameters, "chromosomes": self.chromosomes}
 
 
 @model_fitting

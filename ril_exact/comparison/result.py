@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .._support.messages import counted
+from .._support.notebook import Tabular
 from ..findings import Finding
 from ..model import Model, model_fields
 from .fitting import ModelFit
@@ -24,7 +25,7 @@ _LEAST_GAIN = 0.5  # nats; less may be numerical error, however small its standa
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Tabular):
     """What `compare_models` found. The manual's page on comparing models explains each column.
 
     Attributes
@@ -116,6 +117,9 @@ class Comparison:
             "findings": [finding.to_dict() for finding in self.findings],
         }
         return json.dumps(_finite(document), indent=2, allow_nan=False)
+
+    def _shown(self) -> dict[str, Any]:
+        return {"models": self.models, "baselines": self.baselines}
 
 
 def _on_heterozygotes(two_state: pd.Series) -> str:

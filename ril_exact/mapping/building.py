@@ -1,6 +1,7 @@
 """From raw calls to a map."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from .._inference.plausibility import check_lengths, note_unlinked
 from .._inference.prepare import Need, Prepared, prepare
 from .._inference.remarks import tell_doubtful_lines, tell_faulty_markers, tell_phase, tell_spacing
 from .._inference.replicates import tell_replicates
+from .._inference.screening import causes
 from .._inference.selection import FITTED, keeps_its_map, tell_selected
 from .._linkage.phase import with_phase_turned
 from .._support.checks import checked_seed, number, whole_number
@@ -27,7 +29,7 @@ from ..model import Model, checked_model, scheme_of
 from ..population import Population, on_map
 from ._build.agreement import agreement, tell_agreement
 from ._build.consensus import joint_map, pooled_draft
-from ._build.draft import MapDraft, causes, doubts
+from ._build.draft import MapDraft, doubts
 from ._build.from_calls import FromCalls
 from ._build.from_genome import FromGenome, has_places
 from ._build.steps import run_steps
@@ -59,6 +61,9 @@ class Build(MapEstimate):
     conflicts: pd.DataFrame | None = field(default=None, kw_only=True)
     disagreements: pd.DataFrame | None = field(default=None, kw_only=True)
     _samples: tuple[Cross, dict[str, str]] | None = field(default=None, kw_only=True, repr=False)
+
+    def _shown(self) -> dict[str, Any]:
+        return {**super()._shown(), "set_aside": self.set_aside, "conflicts": self.conflicts}
 
 
 @joint_analysis

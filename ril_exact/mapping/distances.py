@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,7 @@ from .._inference.selection import FITTED, keeps_its_map, tell_selected
 from .._inference.smoothing import physical_spacings
 from .._inference.weighing import completed
 from .._support.messages import tell
+from .._support.notebook import Tabular
 from ..cross import Cross, chromosome_columns
 from ..findings import Finding
 from ..learned import Learned
@@ -39,7 +41,7 @@ from ..population import Population, on_map
 
 
 @dataclass(frozen=True, eq=False)
-class MapEstimate:
+class MapEstimate(Tabular):
     """The `cross` on its fitted map, and its `chromosomes` with `markers`, `length_cm` and `loglik`.
 
     `learned` says how far each site and line was trusted, and is None if all were believed. From a
@@ -57,6 +59,12 @@ class MapEstimate:
     def markers(self) -> pd.DataFrame:
         """Each marker's `chr` and `cm`."""
         return self.cross.markers
+
+    def _title(self) -> str:
+        return f"{type(self).__name__} of {self.cross!r}"
+
+    def _shown(self) -> dict[str, Any]:
+        return {"chromosomes": self.chromosomes, "markers": self.markers}
 
 
 @joint_analysis

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from .._linkage.phase import with_phase_turned
 from .._linkage.places import by_likelihood, find_places, linkage_lods
 from .._linkage.two_point import LINKED_LOD
 from .._support.messages import counted, listed, tell
+from .._support.notebook import Tabular
 from ..cross import UNPLACED, Cross, chromosome_columns, locate, positions_of, take
 from ..errors import InputError
 from ..findings import Finding
@@ -26,7 +28,7 @@ _STEP_CM, _BEYOND_CM = 0.25, 50.0
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class Placement(Tabular):
     """The `cross` with the new markers in place, and a table of those `markers`.
 
     Its columns are `chr`, `cm`, `lod` against being unlinked, `lod_elsewhere` for the best other
@@ -38,6 +40,12 @@ class Placement:
     markers: pd.DataFrame
     model: Model
     findings: tuple[Finding, ...] = field(default=(), kw_only=True)
+
+    def _title(self) -> str:
+        return f"Placement in {self.cross!r}"
+
+    def _shown(self) -> dict[str, Any]:
+        return {"markers": self.markers}
 
 
 @analysis

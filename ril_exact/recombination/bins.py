@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from .._inference.chromosome import Chromosome
 from .._inference.families.prepared import prepare_lines
 from .._inference.prepare import Need
 from .._support.messages import counted, tell
+from .._support.notebook import Tabular
 from ..calls import MISSING, A
 from ..cross import Cross
 from ..findings import Finding
@@ -25,7 +27,7 @@ _KNOWN = 0.75  # the probability that a line must reach somewhere on a chromosom
 
 
 @dataclass(frozen=True, eq=False)
-class BinMap:
+class BinMap(Tabular):
     """A `cross` with a marker for each bin, and the lines and phenotypes of the original.
 
     `bins` has each one's `chr`, `cm` (its middle), `markers` (how many), `first` and `last` (their names),
@@ -37,6 +39,12 @@ class BinMap:
     model: Model
     learned: Learned | None = None
     findings: tuple[Finding, ...] = field(default=(), kw_only=True)
+
+    def _title(self) -> str:
+        return f"BinMap of {self.cross!r}"
+
+    def _shown(self) -> dict[str, Any]:
+        return {"bins": self.bins}
 
 
 @joint_analysis

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from .._inference.families.prepared import prepare_lines
 from .._inference.prepare import Need, Prepared
 from .._support.checks import checked_seed
 from .._support.messages import listed, tell
+from .._support.notebook import Tabular
 from .._support.random import generator_for
 from ..calls import GENOTYPES
 from ..cross import Cross
@@ -33,7 +35,7 @@ _CELLS_AT_ONCE = 5e7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Crossovers:
+class Crossovers(Tabular):
     """A crossover here is any change of genotype along a line, whichever generation it dates from.
 
     Attributes
@@ -57,6 +59,9 @@ class Crossovers:
     def __repr__(self) -> str:
         mean = self.counts.sum(axis=1).mean()
         return f"<Crossovers: {mean:.1f} a line, {len(self.breakpoints):,} breakpoints>"
+
+    def _shown(self) -> dict[str, Any]:
+        return {"counts": self.counts, "breakpoints": self.breakpoints}
 
 
 @joint_analysis

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from .._inference.analysis import analysis
 from .._inference.chromosome import Chromosome
 from .._inference.prepare import Need, prepare
 from .._support.messages import counted, tell
+from .._support.notebook import Tabular
 from ..calls import GENOTYPES
 from ..cross import Cross
 from ..findings import Finding
@@ -21,7 +23,7 @@ from .segments import Stretch, clear_stretches
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DonorSegments:
+class DonorSegments(Tabular):
     """The donor is the parent that is not the recurrent one, or B if there was no backcross.
 
     Attributes
@@ -54,6 +56,9 @@ class DonorSegments:
     def covered(self) -> float:
         """The share of the whole map at which any line has the donor's allele."""
         return float(_share(self.chromosomes["covered_cm"].sum(), _lengths(self.chromosomes).sum()))
+
+    def _shown(self) -> dict[str, Any]:
+        return {"segments": self.segments, "lines": self.lines, "chromosomes": self.chromosomes}
 
 
 @analysis

@@ -10,6 +10,7 @@ from ..._inference.generation import settle
 from ..._inference.learning.trust import learn
 from ..._inference.prepare import Prepared, model_under
 from ..._inference.replicates import groups_of
+from ..._inference.screening import causes
 from ..._linkage.phase import with_phase_turned
 from ..._observation.line_faults import discounted
 from ..._observation.pooling import pooled
@@ -155,11 +156,6 @@ class MapDraft:
         plain = MarkerEvidence.of(ready.cross, self.model)
         signals = discounted(plain.signals, ready.trust.faults, self.scheme)
         return replace(plain, signals=signals, weights=ready.trust.weights)
-
-
-def causes(reasons: pd.Series) -> pd.Series:
-    """Each reason without its particulars."""
-    return reasons.astype(str).str.replace(r"(:| of ).*", "", regex=True)
 
 
 def doubts(sites: pd.DataFrame) -> pd.Series:
