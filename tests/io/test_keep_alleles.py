@@ -166,4 +166,4 @@ def test_version_1_always_opens(vcf):
     assert (cross.genotypes.to_dict("index"), cross.likelihoods) == ({"L": {"a": "A", "b": "H"}}, None)
     assert cross.markers["cm"].tolist() == [0.5, 2]
     with pytest.raises(rx.InputError, match="later ril-exact"):
-        rx.read_cross(vcf(*rows, samples="P,1 Q L", header=header.replace("Alleles=1", "Alleles=2")))
+        rx.read_cross(vcf(*rows, samples="P,1 Q L", header=header.replace("Alleles=1", "Alleles=3")))

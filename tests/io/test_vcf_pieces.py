@@ -9,12 +9,13 @@ import ril_exact as rx
 
 @pytest.fixture
 def rows(tmp_path):
-    """With a filtered site, a third allele, a repeated name, and fields that only late records have."""
+    """With a filtered site, a third allele, a repeated name, a repeated record, and fields that only late records have."""
     write_vcf(tmp_path / "calls.vcf", raw_calls(lines=30, sites=60, depth=3))
     rows = [row.split("\t") for row in (tmp_path / "calls.vcf").read_text().splitlines()]
     rows[20][6], rows[50][4], rows[100][7] = "low", rows[50][4] + ",N", "XX=3"
     rows[10][2] = rows[110][2] = "twice"
     rows[90][8:] = [cell.split(":")[0] for cell in rows[90][8:]]
+    rows.insert(100, rows[100])
     return rows
 
 
@@ -37,10 +38,10 @@ def cut_small(monkeypatch, size):
 @pytest.mark.parametrize("size", [1, 5000])
 def test_pieces_give_the_same_cross_notes_and_file(rows, tmp_path, monkeypatch, notes, size):
     def outcome(jobs):
-        given = len(notes(""))
+        given = len(notes("calls.vcf"))
         cross = rx.read_cross(path, parents=["P1", "P2"], jobs=jobs)
         rx.write_cross(cross, tmp_path / "out.vcf", keep_alleles=True, jobs=jobs)
-        return cross, sorted((tmp_path / "out.vcf").read_text().splitlines()), notes("")[given:]
+        return cross, sorted((tmp_path / "out.vcf").read_text().splitlines()), notes("calls.vcf")[given:]
 
     path = saved(rows, tmp_path)
     whole, *expected = outcome(1)

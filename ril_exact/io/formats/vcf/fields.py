@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 from urllib.parse import quote
+
+from .record import DEPTH_KEYS
 
 FIELDS = {
     ("INFO", "CM"): 'Number=1,Type=Float,Description="Position in meiotic cM"',
@@ -12,44 +15,82 @@ FIELDS = {
     ("INFO", "PB"): 'Number=1,Type=String,Description="Allele of parent B"',
     ("INFO", "DOUBT"): 'Number=1,Type=String,Description="Why the site is distrusted; GT is what it shows"',
     ("INFO", "UNUSED"): 'Number=0,Type=Flag,Description="Not a marker of the cross"',
+    ("INFO", "JOINED"): 'Number=1,Type=Integer,Description="The same in the records that are one marker"',
     ("FORMAT", "GT"): 'Number=1,Type=String,Description="Genotype"',
     ("FORMAT", "GP"): 'Number=G,Type=Float,Description="Probabilities of the genotypes, from 0 to 1"',
     ("FORMAT", "PO"): 'Number=1,Type=String,Description="Parent of origin at a distrusted site: A, H or B"',
 }
 # Each line of several families has its own parents, so no record can name their alleles.
-FAMILY_FIELDS = {key: rest for key, rest in FIELDS.items() if key[1] not in ("PA", "PB", "PO")} | {
+FAMILY_FIELDS = {key: rest for key, rest in FIELDS.items() if key[1] not in ("PA", "PB", "PO", "JOINED")} | {
     ("INFO", "PROJECTED"): 'Number=0,Type=Flag,Description="Typed only in the parents"',
 }
 DOSAGE_FIELD = {("FORMAT", "DS"): 'Number=A,Type=Float,Description="Expected copies of each ALT allele"'}
 _DECLARATION = re.compile(r"##(\w+)=<ID=([^,>]*)")
 _OWN_INFO = {key for kind, key in FIELDS if kind == "INFO"}
+# Statistics of the genotypes from GATK, bcftools, FreeBayes and imputers, also by group of samples.
+_OF_CALLS = re.compile(
+    r"(AC|AN|AF)_(?!Orig$).+|(NS|MAF|MAC|HWE|ExcHet|F_MISSING)(_.+)?|(AS_)?InbreedingCoeff|ExcessHet|MLEA[CF]"
+    r"|HWP?|ICB|HOB|AC1|AF1|G3|NCC|GQ_MEAN|GQ_STDDEV|RAW_GT_COUNT|ABH[eo][tm]|ABP?|GTI|ODDS"
+    r"|[ADE]?R2|INFO|INFO_SCORE|EAF|AVG_CS|WT|HET|HOM|NC"
+)
+
+# What an old FORMAT field is to the call. VCF wants a LEADING one right after GT.
+DROPPED, STALE, FILTER, DEPTH, BY_GENOTYPE, LOCAL, LEADING = (1 << bit for bit in range(7))
+_OF_THE_CALL = (
+    "GQ RGQ GQX HQ PQ PS PSL PSO PSQ PGT PID HP LGT LPGT RNC GP LGP PP LPP JL JP DS HDS ADS AP AP1 AP2 EC LEC"
+)
+_ROLES = {
+    **dict.fromkeys(_OF_THE_CALL.split(), STALE),
+    **dict.fromkeys(DEPTH_KEYS, DEPTH),
+    **dict.fromkeys(("PL", "GL"), BY_GENOTYPE | DEPTH),
+    **dict.fromkeys(("LPL", "LGL"), BY_GENOTYPE | LOCAL),
+    **dict.fromkeys(("GT", "PO"), DROPPED),
+    "FT": STALE | FILTER,
+    "LAA": LEADING,
+}
 
 
-def spellings(a: int, b: int) -> list[str]:
-    """GT for each call code, given the numbers of the parents' alleles."""
-    return ["./.", f"{a}/{a}", f"{min(a, b)}/{max(a, b)}", f"{b}/{b}", f"{a}/.", f"./{b}"]
+class Layout(NamedTuple):
+    """A record's new FORMAT, the `roles` of its old fields after GT, and those that a new call makes `stale`."""
+
+    keys: str
+    roles: bytes
+    stale: tuple[str, ...]
+    has_gt: bool
 
 
-def with_fields(cells: str, keys: list[str], rest: list[str]) -> str:
-    """The samples' cells with GT and the fields `rest`, where they have the fields `keys`."""
-    if keys == ["GT", *rest]:
-        return cells
-    samples = (dict(zip(keys, cell.split(":"), strict=False)) for cell in cells.split("\t"))
-    return "\t".join(
-        ":".join([own.get("GT", "./."), *(own.get(key, ".") for key in rest)]) for own in samples
-    )
+@lru_cache(maxsize=256)
+def layout_of(old: str, has_chances: bool, has_origins: bool) -> Layout:
+    """With probabilities every call is made anew, and the stale fields go. Otherwise changed cells lose them."""
+    keys = old.split(":")
+    rest = keys[(has_gt := keys[0] == "GT") :]
+    roles = [_ROLES.get(key, 0) for key in rest]
+    roles = [role | DROPPED * (has_chances and role & STALE > 0) for role in roles]
+    new = ["GP", "DS"] * has_chances + ["PO"] * has_origins
+    kept = [key for key, role in zip(rest, roles, strict=True) if not role & DROPPED]
+    lead = int(bool(roles and roles[0] & LEADING))
+    stale = tuple(key for key, role in zip(rest, roles, strict=True) if role & STALE and key not in new)
+    return Layout(":".join(["GT", *kept[:lead], *new, *kept[lead:]]), bytes(roles), stale, has_gt)
 
 
 def foreign_info(info: str) -> list[str]:
     return [item for item in info.split(";") if item != "." and item.partition("=")[0] not in _OWN_INFO]
 
 
-def recounted(info: list[str], counts: list[int], alleles: int) -> list[str]:
+def stale_info(info: list[str]) -> list[str]:
+    return [item for item in info if _is_of_calls(item.partition("=")[0])]
+
+
+@lru_cache(maxsize=1024)
+def _is_of_calls(key: str) -> bool:
+    return bool(_OF_CALLS.fullmatch(key))
+
+
+def recounted(info: list[str], counts: list[int]) -> list[str]:
     """bcftools trusts AC, AN and AF over the genotypes, so they must follow the new `counts` of alleles."""
     keys = [item.partition("=")[0] for item in info]
     if {"AC", "AN", "AF"}.isdisjoint(keys):
         return info
-    counts = [*counts[: alleles - 1], sum(counts[alleles - 1 :])]
     new = {
         "AN": str(sum(counts)),
         "AC": ",".join(map(str, counts[1:])),
@@ -62,14 +103,6 @@ def place_info(chromosome: str, cm: float, written: str) -> list[str]:
     """For a site on that `chromosome` of the map, whose CHROM is as `written`."""
     info = [f"CM={cm!r}"] if cm == cm else []
     return info if chromosome == written else [*info, f"LG={quote(chromosome, safe='')}"]
-
-
-@lru_cache(maxsize=256)
-def formats(old: str, new: tuple[str, ...]) -> tuple[list[str], list[str], str]:
-    """A record's old keys, those that it keeps behind the `new` ones, and its new FORMAT."""
-    keys = old.split(":")
-    rest = [key for key in keys if key not in ("PO", *new)]
-    return keys, rest, ":".join([*new, *rest])
 
 
 def declared(given: list[str], completed: str, fields: dict[tuple[str, str], str]) -> Iterator[str]:

@@ -4,47 +4,31 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
-from functools import lru_cache
+from itertools import groupby, islice
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...._support.messages import counted, listed, tell
-from ....calls import MISSING, A
 from ....cross import Cross
 from ....errors import InputError
 from ....origin import ParentGenotypes
 from ..._tables.companions import loosely
+from ..._text.samples import first_name
 from ..detection import container_format
-from .origin import checked_source, stamp_of
-from .reader import check_binary, header_rows, text_rows
+from .joining import MOST_RECORDS
+from .judging import CALL_TOGETHER
+from .origin import checked_source, samples_of, stamp_of
+from .parent_calls import FAILED, Habits, Site, calls_of, habits_of, is_turned, same_alleles
+from .reader import check_binary, header_rows, samples_in, text_rows
+from .record import PASSED
 
 _OPTION = "parent_genotypes (--parent-genotypes)"
 _PREFIX = re.compile(r"^(chr(om(osome)?)?[_.]?)?0*", re.IGNORECASE)
 _MANY_UNMATCHED = 0.2  # of the sites at shared positions
 _OTHER_ALLELES = "with other alleles than the lines have at that position"
-FAILED, MULTIALLELIC = "that failed a FILTER", "without just two alleles"
-
-
-class Site(NamedTuple):
-    """A record's cells up to FORMAT, and then its samples' as one. `row` counts from the first record."""
-
-    cells: list[str]
-    bp: int
-    row: int
-
-    @property
-    def alleles(self) -> list[str]:
-        return [self.cells[3].upper(), *self.cells[4].upper().split(",")]
-
-    @property
-    def fault(self) -> str:
-        """Why it cannot be projected, or ""."""
-        if self.cells[6] not in ("PASS", "."):
-            return FAILED
-        return MULTIALLELIC * ("," in self.cells[4] or self.cells[4] == ".")
+_SITES_TO_JUDGE = 5_000  # of what 0/0 and ./. mean
 
 
 class ParentSites:
@@ -56,12 +40,20 @@ class ParentSites:
         if not (self.header or [""])[-1].startswith("#CHROM\t"):
             self.close()
             raise InputError(f"{path} has no #CHROM row, and {_OPTION} takes a VCF or a BCF. Convert it.")
-        self.samples = self.header[-1].split("\t")[9:]
+        self.samples = samples_in(self.header[-1])
 
     def close(self) -> None:
         self._rows.close()
 
     def __iter__(self) -> Iterator[Site]:
+        for _, run in groupby(self._checked(), lambda site: (site.cells[0], site.bp)):
+            while sites := list(islice(run, MOST_RECORDS)):
+                together = [site.cells for site in sites if site.cells[6] in PASSED] if len(sites) > 1 else []
+                yield from (
+                    sites if len(together) < 2 else (site._replace(together=together) for site in sites)
+                )
+
+    def _checked(self) -> Iterator[Site]:
         passed, chromosome, last = set[str](), "", 0
         for number, row in enumerate(self._rows, 1):
             cells = row.split("\t", 9)
@@ -82,28 +74,22 @@ class ParentSites:
         return InputError(f"{self._path}: record {number:,} {fault}.")
 
 
-def calls_of(site: Site, samples: list[int], pair: tuple[int, int] = (0, 1)) -> list[int]:
-    """In those samples, of which -1 is none, with A and B for that pair of alleles."""
-    if not site.cells[8].startswith("GT"):
-        return [MISSING] * len(samples)
-    cells = [*site.cells[9].split("\t"), "."]
-    return [_call(cells[sample].partition(":")[0], pair) for sample in samples]
+def habits_in(path: Path) -> Habits:
+    with closing(ParentSites(path)) as sites:
+        return habits_of(islice((site for site in sites if site.alternatives), _SITES_TO_JUDGE))
 
 
-@lru_cache(maxsize=1024)
-def _call(genotype: str, pair: tuple[int, int]) -> int:
-    alleles = re.split("[/|]", genotype)
-    if len(alleles) > 2 or not {*alleles} <= {*map(str, pair)}:
-        return MISSING
-    return A + 2 * alleles.count(str(pair[1])) // len(alleles)
-
-
-def sample_numbers(samples: list[str], parents: pd.Index) -> list[int]:
-    """-1 for a parent that the file lacks."""
-    exact, loose = ({name: at for at, name in enumerate(own)} for own in (samples, loosely(samples)))
-    return [
-        exact.get(name, loose.get(plain, -1)) for name, plain in zip(parents, loosely(parents), strict=True)
-    ]
+def sample_numbers(samples: list[str], parents: pd.Index, cross: Cross) -> list[list[int]]:
+    """Each parent's, by its own name or by those of its samples in the lines' file. None if the file lacks it."""
+    plain, found = [*loosely([first_name(sample) for sample in samples])], []
+    for name in parents:
+        former = [sample for sample, owner in cross.origin.pooled_in.items() if owner == name]
+        own = samples_of(name, samples) or sorted(
+            {at for sample in former for at in samples_of(sample, samples)}
+        )
+        spellings = {*loosely([name, *name.split("+")])}
+        found.append(own or [at for at, sample in enumerate(plain) if sample in spellings])
+    return found
 
 
 def read_parent_genotypes(path: Path, cross: Cross, parents: pd.Index) -> ParentGenotypes:
@@ -118,29 +104,26 @@ def read_parent_genotypes(path: Path, cross: Cross, parents: pd.Index) -> Parent
     names, found, counts, stamp = _Chromosomes({name for name, _ in own}), {}, Counter[str](), stamp_of(path)
     shared = set[tuple[str, int]]()
     with closing(ParentSites(path)) as sites:
-        numbers = np.array(sample_numbers(sites.samples, parents))
-        if (numbers < 0).all():
+        numbers = sample_numbers(sites.samples, parents, cross)
+        is_typed, numbers = np.array(list(map(bool, numbers))), list(filter(None, numbers))
+        if not numbers:
             raise InputError(
                 f"{path} has none of the parents ({listed(parents)}), but {listed(sites.samples)}. "
                 "Give both files the same names."
             )
+        habits = habits_in(path)
         for site in sites:
             if (name := names.own_name(site.cells[0])) is None:
                 counts["on chromosomes that the lines lack"] += 1
-            elif site.fault == FAILED or (name, site.bp) not in own:
+            elif site.fault == FAILED or not site.alternatives or (name, site.bp) not in own:
                 counts[site.fault] += 1
             else:
                 shared.add((name, site.bp))
-                counts[_OTHER_ALLELES] += not any(
-                    {*pair} <= {*site.alleles} for _, pair in own[name, site.bp]
-                )
-                for marker, pair in own[name, site.bp]:
-                    if {*pair} <= {*site.alleles}:
-                        at = site.alleles.index(pair[0]), site.alleles.index(pair[1])
-                        found[marker] = (
-                            at[0] > at[1],
-                            bytes(calls_of(site, numbers[numbers >= 0].tolist(), at)),
-                        )
+                matches = {marker: same_alleles(site, pair) for marker, pair in own[name, site.bp]}
+                counts[_OTHER_ALLELES] += not any(matches.values())
+                for marker, pair in matches.items():
+                    if pair is not None:
+                        found[marker] = is_turned(site, pair), bytes(calls_of(site, numbers, habits, pair))
     if not names.matched:
         raise InputError(
             f"{path} has none of the lines' chromosomes ({listed(cross.chromosomes, 3)}). "
@@ -149,8 +132,9 @@ def read_parent_genotypes(path: Path, cross: Cross, parents: pd.Index) -> Parent
     unmatched = [
         marker for place in own if place in shared for marker, _ in own[place] if marker not in found
     ]
+    _tell_habits(path, habits)
     _tell(path, sum(turned for turned, _ in found.values()), len(found), unmatched, counts)
-    if len(absent := parents[numbers < 0]):
+    if len(absent := parents[~is_typed]):
         tell(
             "parent-untyped",
             f"{path} lacks {listed(absent)}, whose alleles at its further sites can only be guessed from the "
@@ -158,7 +142,7 @@ def read_parent_genotypes(path: Path, cross: Cross, parents: pd.Index) -> Parent
             lines=absent,
         )
     calls = np.frombuffer(b"".join(calls for _, calls in found.values()), np.uint8)
-    typed = parents[numbers >= 0]
+    typed = parents[is_typed]
     places = {marker: place for place, markers in own.items() for marker, _ in markers}
     table = pd.DataFrame(places.values(), list(places), ["chr", "bp"])
     return ParentGenotypes(
@@ -175,13 +159,15 @@ def read_parent_genotypes(path: Path, cross: Cross, parents: pd.Index) -> Parent
 def _sites_of(cross: Cross) -> dict[tuple[str, int], list[tuple[str, tuple[str, str]]]]:
     """By their place in the file: the markers, each with its first and second allele."""
     origin, found = checked_source(cross, _OPTION), dict[tuple[str, int], list[tuple[str, tuple[str, str]]]]()
-    wanted = {record: rest for *rest, record in origin.sites[["first", "second", "record"]].itertuples()}
+    letters = (origin.letters[side].str.upper() for side in ("first", "second"))
+    wanted = dict(
+        zip(origin.sites["record"].tolist(), zip(origin.sites.index, *letters, strict=True), strict=True)
+    )
     with closing(text_rows(origin.path, origin.encoding)) as rows:
         for record, row in enumerate(row for row in rows if not row.startswith("#")):
             if record in wanted:
-                site, (marker, first, second) = Site(row.split("\t", 9), 0, record), wanted[record]
-                pair = site.alleles[first], site.alleles[second]
-                found.setdefault((site.cells[0], int(site.cells[1])), []).append((marker, pair))
+                (chromosome, bp, _), (marker, first, second) = row.split("\t", 2), wanted[record]
+                found.setdefault((chromosome, int(bp)), []).append((marker, (first, second)))
     return found
 
 
@@ -200,6 +186,21 @@ class _Chromosomes:
                 name if name is not None and self.matched.setdefault(name, written) == written else None
             )
         return self._known[written]
+
+
+def _tell_habits(path: Path, habits: Habits) -> None:
+    if not habits.is_genotyped:
+        tell(
+            "not-genotyped",
+            f"{path} is not genotyped: it has no GT. Each call is the likeliest genotype by PL or GL.",
+        )
+    elif habits.omits_reference:
+        tell(
+            "reference-not-called",
+            f"{path} has no call of 0/0 that rests on reads, as after merging files that list each parent's variants "
+            "alone. So a gap is taken to stand for the reference allele, which is wrong wherever a parent had no "
+            f"read. {CALL_TOGETHER}",
+        )
 
 
 def _tell(path: Path, turned: int, matched: int, unmatched: list[str], counts: Counter[str]) -> None:

@@ -13,6 +13,8 @@ from ...._support.parallel import counter
 from ....cross import Cross
 from ....errors import InputError
 from ..._options import ReadOptions
+from .assembly import cross_of
+from .joining import runs
 from .sites import Found, Sites
 
 _CELLS_A_PIECE = 1 << 22
@@ -49,10 +51,11 @@ def pieces_of(
                 reader.add_to_header(f"##contig=<ID={name}>")
             header, samples = reader.raw_header, reader.samples
             size = 1 + _CELLS_A_PIECE // max(len(samples), 1)
+            places = runs(reader)
             while True:
                 sites.begin(header, samples)
-                for record in islice(reader, size):
-                    sites.add(record)
+                for run in islice(places, size):
+                    sites.add(run)
                 sites.flush()
                 is_last = sites.found.records < size
                 yield Piece(sites.found, reader.raw_header if is_last else header)
@@ -88,4 +91,4 @@ def joined(source: object, options: ReadOptions, pieces: Iterable[Piece]) -> Cro
             rows |= dict.fromkeys(declared)
             sites.extend(part)
             tick(part.records)
-    return sites.cross("\n".join([*rows, columns, ""]))
+    return cross_of(sites, "\n".join([*rows, columns, ""]))

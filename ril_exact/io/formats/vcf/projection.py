@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from ....origin import ParentGenotypes
 from .origin import KEEP_ALLELES, check_unchanged
-from .parent_genotypes import ParentSites, Site
+from .parent_calls import Site
+from .parent_genotypes import ParentSites, habits_in
 
 
 class ParentStream:
@@ -16,7 +17,7 @@ class ParentStream:
         self._file, self._done, self._chromosome = file, set[str](), ""
         self._typed = {name: set(own) for name, own in file.places.groupby("chr")["bp"]}
         self._open()
-        self.samples = self._sites.samples
+        self.samples, self.habits = self._sites.samples, habits_in(file.path)
 
     def close(self) -> None:
         self._sites.close()

@@ -5,26 +5,28 @@ import gzip
 import struct
 import tempfile
 import zlib
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-from ...._support.messages import counted, listed
+from ...._support.messages import counted
 from ...._support.parallel import with_helpers
 from ....cross import Cross
 from ....errors import InputError
 from ..._options import ReadOptions
 from ..._text.containers import leading_bytes
 from ..._text.limits import LONGEST_ROW, check_archive
+from ..._text.samples import told_apart
 from ..._text.sources import Source
 from ..._text.text import Unended, read_lines
 from ..detection import container_format
 from .ending import CELLS_TO_COMPARE, check_ending
+from .joining import MOST_RECORDS
 from .origin import stamp_of
 from .pieces import Piece, joined, parsed_copy, pieces_of
 
@@ -86,17 +88,29 @@ def _checked_copies(source: Source, folder: Path) -> Iterator[tuple[Path, set[st
         if not text.startswith("##"):
             break
     most = max(_PIECE, _HEADERS_A_PIECE * len(header))
+    following: list[str] = []
     for number in count():
-        copy, size = folder / f"{number}.vcf", 0
+        copy, size, rows, following = folder / f"{number}.vcf", 0, chain(following, lines), []
         with _in_temporary_folder(source.name), copy.open("wb", buffering=1 << 20) as stream:
             stream.write(header)
-            for text in lines:
+            for text in rows:
                 if (size := size + stream.write(f"{text}\n".encode())) >= most:
+                    following = _rest_of_site(text, lines, stream)
                     break
         yield copy, set(chromosomes)
-        chromosomes.clear()
-        if size < most:
+        if not following:
             return
+        chromosomes.intersection_update([following[0].partition("\t")[0]])
+
+
+def _rest_of_site(last: str, lines: Iterator[str], stream: IO[bytes]) -> list[str]:
+    """Writes the rows at the position of the `last` one, and gives the row after them, if there is one."""
+    place = "\t".join([*last.split("\t", 2)[:2], ""])
+    for number, text in enumerate(lines):
+        if not text.startswith(place) or number == MOST_RECORDS:
+            return [text]
+        stream.write(f"{text}\n".encode())
+    return []
 
 
 def text_rows(path: Path, encoding: str | None) -> Generator[str, None, None]:
@@ -125,6 +139,11 @@ def header_rows(rows: Iterator[str]) -> list[str]:
         if not row.startswith("##"):
             break
     return found
+
+
+def samples_in(row: str) -> list[str]:
+    """Those of the #CHROM row, as they were named when it was read."""
+    return told_apart(row.split("\t")[9:])
 
 
 def _rows(path: Path, encoding: str | None) -> Generator[str, None, None]:
@@ -202,11 +221,7 @@ def _checked_lines(source: Source, chromosomes: set[str]) -> Iterator[str]:
                     f"{source.name}, row {number}: expected the #CHROM row, "
                     "with tabs and a column for each line."
                 )
-            if repeated := [name for name, times in Counter(cells[9:]).items() if times > 1]:
-                raise InputError(
-                    f"{source.name}, row {number}: sample {listed(repeated)} occurs twice. "
-                    "Rename or remove one."
-                )
+            text = "\t".join([*cells[:9], *told_apart(cells[9:])])
             width = len(cells)
             recent = deque(maxlen=1 + CELLS_TO_COMPARE // width)
             for key, form in _DECLARATIONS.items():
