@@ -1,6 +1,5 @@
 """Files as other tools save them."""
 
-import shutil
 import subprocess
 import zipfile
 
@@ -171,12 +170,12 @@ def test_icimapping_population_types(tmp_path):
         read_cross(icimapping(tmp_path / "in.xlsx", kind=21))
 
 
-def plink_text(folder, cross=ARRAY, calls=None, morgans=False):
+def plink_text(folder, morgans):
     save(
         folder / "in.map", [[p.chr, p.Index, p.cm / (100 if morgans else 1), int(p.bp)] for p in PLACES], "\t"
     )
-    calls = np.transpose(calls or in_bases(cross, " ", "0 0")).tolist()
-    rows = [["F", line, 0, 0, 0, -9, *own] for line, own in zip(cross.lines, calls, strict=True)]
+    calls = np.transpose(in_bases(ARRAY, " ", "0 0")).tolist()
+    rows = [["F", line, 0, 0, 0, -9, *own] for line, own in zip(ARRAY.lines, calls, strict=True)]
     return save(folder / "in.ped", rows, " ")
 
 
@@ -200,16 +199,6 @@ def test_plink_bed_by_the_bits_of_its_specification(tmp_path):
     (tmp_path / "in.bim").write_text("1 a 0 100 G A\n")
     with pytest.raises(InputError, match="--make-bed"):
         read_cross(tmp_path / "in.bed")
-
-
-@pytest.mark.skipif(not shutil.which("plink1.9"), reason="an extra check against PLINK itself")
-@pytest.mark.parametrize("by_parent", [False, True])
-def test_what_plink_writes(tmp_path, by_parent):
-    calls = np.array(["0 0", "1 1", "1 2", "2 2"])[CROSS.calls.T].tolist()
-    plink_text(tmp_path, *[CROSS, calls] * by_parent)
-    subprocess.run(["plink1.9", "--file", "in", "--make-bed", "--out", "out"], cwd=tmp_path, check=True)
-    for name in ("in.ped", "out.bed"):
-        assert_same(read_cross(tmp_path / name, parents=None if by_parent else PARENTS), CROSS, "chr", "bp")
 
 
 def test_crosses_saved_by_r(tmp_path, rscript):

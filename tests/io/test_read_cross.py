@@ -129,7 +129,6 @@ def test_cyrillic_code_page(read):
         (PLAIN.replace("m3", "m1"), "row 1: marker m1 in column 5 is also in row 1, column 3"),
         (PLAIN.replace("m2", ""), "row 1: the marker in column 4 has no name"),
         (PLAIN.replace("height", "id"), "row 1: two columns are called id"),
-        (PLAIN.replace("René", "007"), "row 5: line 007 is also in row 4"),
         (PLAIN.replace("René", ""), "row 4: this line has no id"),
         (PLAIN.replace("X", ""), "row 2: marker m3 in column 5 has no chromosome"),
         (PLAIN.replace("2.5", "far"), "row 3: the position of marker m2 .* 'far'"),

@@ -121,7 +121,7 @@ def test_probabilities(saved):
     assert cross.calls[1, 1] == 3
     np.testing.assert_allclose(cross.likelihoods[0, 1] / cross.likelihoods[0, 1, 0], [1, 0.5, 0])
     with pytest.raises(InputError, match="row 3"):
-        read_cross(saved("line,marker,AA,AB,BB\nx,m,1,0,0\nx,m,0,0,1\n"))
+        read_cross(saved("line,marker,AA,AB,BB\nx,m,1,0,0\nx,m,0,0,1\nx,n,0,0,1\n"))
 
 
 def test_names_like_formulas_come_back(saved, tmp_path):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from ..._support.messages import counted, tell
 from ...calls import MISSING, B
@@ -11,6 +12,7 @@ from .._options import ReadOptions
 from .cells import Cells, folded
 from .codes import ALLELE_PAIR, MISSING_CODES
 from .coding import unknown_code
+from .letters import could_name_parents, letters_of, unless_by_parent
 from .parentage import likely_parents, name_them, phase_of
 from .parents import parent_rows
 
@@ -19,22 +21,24 @@ _UNREADABLE = ("?", "?")
 _MOSTLY = 0.9
 
 
-def are_nucleotides(cells: Cells) -> bool:
-    """Two bases alone could as well be the parents' initials."""
+def are_nucleotides(cells: Cells, options: ReadOptions) -> bool:
     codes = {code: code.upper() for code in cells.codes if code.upper() not in MISSING_CODES}
     pairs = [code for code, upper in codes.items() if ALLELE_PAIR.fullmatch(upper)]
-    if len(set("".join(pairs).upper()) & set("ACGT")) <= 2:
-        return False
+    if len(bases := set("".join(pairs).upper()) & set("ACGT")) <= 2:
+        # Two bases alone could as well be the parents' initials.
+        is_doubled = options.parents == () and len(bases) == 2 and all(len(code) > 1 for code in pairs)
+        return len(pairs) == len(codes) > 0 and (is_doubled or all(":" in code for code in pairs))
     counts = cells.counts()
     return sum(map(counts.__getitem__, pairs)) >= _MOSTLY * sum(map(counts.__getitem__, codes))
 
 
 def from_alleles(
     cells: Cells, lines: Sequence[str], markers: Sequence[str], options: ReadOptions, *, is_declared: bool
-) -> np.ndarray:
-    """By the parents' alleles, and where those do not tell the two apart, by the two commonest.
+) -> tuple[np.ndarray, pd.DataFrame | None]:
+    """The calls and their letters: by the parents' alleles, and where those do not tell, the two commonest.
 
-    `is_declared` says that the format holds alleles, so that any symbol is one.
+    `is_declared` says that the format holds alleles, so that any symbol is one. An empty tuple of parents
+    says that the caller will orient the markers.
     """
     missing = {*MISSING_CODES, "00", *map(folded, options.missing_codes)}
     alleles = [() if code.upper() in missing else _alleles(code.upper()) for code in cells.codes]
@@ -43,26 +47,26 @@ def from_alleles(
         if unknown := [code for code in typed if not ALLELE_PAIR.fullmatch(code.upper()) and code != "0"]:
             remedy = "Correct it or, if it marks a missing call, give missing_codes (--missing-codes)."
             raise unknown_code(cells, unknown, lines, markers, remedy)
+    cells.check_all_kept()
     symbols = sorted({allele for pair in alleles for allele in pair} - {"?"})
-    parents = [] if options.parents is None else parent_rows(cells.source, lines, options.parents)
+    parents = parent_rows(cells.source, lines, options.parents) if options.parents else []
     numbers = cells.by_line.T
-    is_by_parent = len(symbols) == 2 and not parents  # such as 1 and 2 throughout
-    pairs = (
-        np.tile([0, 1], (len(numbers), 1))
-        if is_by_parent
-        else _two_alleles(numbers, alleles, symbols, parents)
-    )
+    # Such as 1 and 2 throughout.
+    is_by_parent = could_name_parents(symbols) or (len(symbols) == 2 and options.parents is None)
+    weights = _weights(numbers, alleles, symbols, parents)
+    pairs = np.argsort(-weights * (not is_by_parent), axis=1, kind="stable")[:, :2]
     calls, foreign = _calls(numbers, alleles, [*symbols, "!", "!"], pairs)
-    if options.parents is not None:
+    shown = np.array([*symbols, None, None])[np.where(np.take_along_axis(weights, pairs, 1), pairs, -1)]
+    if options.parents:
         roles = (
             f"{name} as {genotype}" for name, genotype in zip(options.parents, ("AA", "BB"), strict=False)
         )
         tell("alleles-read", f"{cells.source}: alleles read with {' and '.join(roles)}.")
     elif is_by_parent:
         tell("alleles-read", f"{cells.source}: alleles read with {symbols[0]} as A and {symbols[1]} as B.")
-    elif phase_of(calls)[1]:
+    elif options.parents is None and phase_of(calls)[1]:
         tell("alleles-read", f"{cells.source}: alleles read with each marker's commoner one as A.")
-    else:
+    elif options.parents is None:
         raise InputError(
             f"{cells.source} holds alleles, and no linkage shows which parent gave which. "
             + name_them(likely_parents(calls, lines))
@@ -70,7 +74,7 @@ def from_alleles(
     if foreign:
         kind = "an allele that neither parent has" if parents else "a third allele"
         tell("foreign-alleles", f"{counted(foreign, 'call')} with {kind}, read as missing.")
-    return calls
+    return calls, unless_by_parent(letters_of(markers, *shown.T), calls)
 
 
 def _alleles(code: str) -> tuple[str, ...]:
@@ -81,16 +85,16 @@ def _alleles(code: str) -> tuple[str, ...]:
     return pair * 2 if len(pair) == 1 else pair if len(pair) == 2 else _UNREADABLE
 
 
-def _two_alleles(
+def _weights(
     numbers: np.ndarray, alleles: list[tuple[str, ...]], symbols: list[str], parents: list[int]
 ) -> np.ndarray:
-    """Markers x the symbols that stand for A and B. A homozygous parent's comes before the lines'."""
+    """Markers x symbols: how many copies there are. A homozygous parent's outweighs all the lines'."""
     copies = np.zeros((256, len(symbols) + 2), int)  # two spare, which no call has
     copies[: len(alleles), :-2] = [[own.count(symbol) for symbol in symbols] for own in alleles]
     weights = np.array([np.bincount(row, minlength=256) @ copies for row in numbers])
     for parent, rank in zip(parents, (2, 1), strict=False):
         weights += (copies[numbers[:, parent]] == 2) * (4 * rank * numbers.shape[1])
-    return np.argsort(-weights, axis=1, kind="stable")[:, :2]
+    return weights
 
 
 def _calls(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from ...errors import InputError
 from .._text.limits import check_size
 from .._text.table import Row
 
@@ -98,6 +99,22 @@ class Cells:
             if self.by_marker
             else (self.codes[cells[column]], row, column)
         )
+
+    def check_all_kept(self) -> None:
+        """For formats in which any symbol is an allele, so that no code is reported as unknown."""
+        if len(self._numbering.codes) == _OVERFLOW:
+            raise InputError(
+                f"{self.source} has over {_OVERFLOW - 1} different calls, which is the limit. Check that "
+                "they are calls, and give long alleles short names such as I and D."
+            )
+
+    def respell(self, spelled: Callable[[str], str]) -> None:
+        """Give each code a new spelling, once all rows are in. Codes that then are alike become one."""
+        numbering, table = _Numbering(), np.zeros(256, np.uint8)
+        table[: len(self.codes)] = [numbering[spelled(code)] for code in self.codes]
+        for block in self._blocks(self.numbers):
+            block[:] = table.take(block)
+        self._numbering = numbering
 
     def translated(self, call_of: Callable[[str], int]) -> np.ndarray:
         """Lines x markers. This uses the cells up."""

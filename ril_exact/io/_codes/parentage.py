@@ -13,6 +13,7 @@ from ..._support.cells import sample_of
 from ..._support.messages import tell
 from ...calls import MISSING, A, B, H
 from ...cross import Cross
+from .._text.samples import first_name
 from .pairs import linked_pairs
 
 _LINK, _LINKED_BY_CHANCE = 2.5, 0.0125  # standard errors between neighbours in the file, and its tails
@@ -27,10 +28,9 @@ _BY_CHANCE = 0.002  # of all pairs; on a short map, many ordinary lines are each
 
 def check_parentage(cross: Cross, source: object, parents: Sequence[str] | None) -> None:
     """`parents` have already been used, and have left the lines."""
-    against, linked = phase_of(cross.calls)
-    is_unphased = against > _OUT_OF_PHASE * linked + 1
+    are_alleles = is_unphased(cross.calls)
     if parents is not None:
-        if is_unphased:
+        if are_alleles:
             tell(
                 "parents-doubtful",
                 f"In {source}, linked markers often disagree on which allele is {parents[0]}'s. "
@@ -38,13 +38,13 @@ def check_parentage(cross: Cross, source: object, parents: Sequence[str] | None)
             )
         return
     found = likely_parents(cross.calls, cross.lines)
-    if is_unphased and cross.origin.segregation and cross.origin.segregation.donor_share < 0.5:
+    if are_alleles and cross.origin.segregation and cross.origin.segregation.donor_share < 0.5:
         tell(
             "alleles-read",
             f"In {source}, the codes stand for alleles. Each marker's commoner one is taken for the "
             f"recurrent parent's. {name_them(found)}",
         )
-    elif is_unphased:
+    elif are_alleles:
         tell(
             "alleles-not-parents",
             f"In {source}, A is often not the same parent at linked markers, so the codes stand for "
@@ -74,6 +74,11 @@ def name_them(found: tuple[str, str] | None) -> str:
     if found is None:
         return "If the parents are among the samples, name them with parents (--parents P1,P2)."
     return f"{' and '.join(found)} look like the parents: give parents (--parents {','.join(found)})."
+
+
+def is_unphased(calls: np.ndarray) -> bool:
+    against, linked = phase_of(calls)
+    return against > _OUT_OF_PHASE * linked + 1
 
 
 def phase_of(calls: np.ndarray) -> tuple[int, int]:
@@ -110,10 +115,26 @@ def likely_parents(calls: np.ndarray, names: Sequence[str]) -> tuple[str, str] |
     ):
         return None
     pair = [first[best], second[best]]
+    if _are_recombinant(cells, pair):
+        return None
     if (cells[pair[0]] == B).sum() > 4 * (cells[pair[0]] == A).sum():
         pair.reverse()
     one, other = (int(rows[index]) for index in pair)
-    return names[one], names[other]
+    return first_name(names[one]), first_name(names[other])
+
+
+def _are_recombinant(cells: np.ndarray, pair: list[int]) -> bool:
+    """Whether taking these two for the parents would spoil the phase that linked markers show."""
+    votes = INBRED.spins_of(cells[pair[0]]) - INBRED.spins_of(cells[pair[1]])
+    others, signs = np.delete(cells, pair, axis=0)[:, abs(votes) == 2], np.sign(votes[abs(votes) == 2])
+    links = neighbour_links(others, INBRED, 1).ravel()[: len(signs) - 1]
+    turned = links[(abs(links) > _LINK) & (np.diff(signs) != 0)]
+    if np.sign(turned).sum() > _LINKED_BY_CHANCE * len(links):
+        return True
+    # Where the file is coded by parent, they may still differ from one chromosome to the next.
+    against, linked = phase_of(others)
+    is_mixed = max((signs > 0).mean(), (signs < 0).mean()) < _OPPOSITE
+    return bool(is_mixed and linked >= _FEWEST_SHARED and not against)
 
 
 def _opposites(cells: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -131,7 +152,10 @@ def _opposites(cells: np.ndarray) -> tuple[np.ndarray, ...]:
 
 def _odd_names(names: Sequence[str]) -> np.ndarray:
     """Whether each name breaks the pattern that most of the others follow, as Col does among RIL1, RIL2."""
-    patterns = [re.sub(r"\d+", "0", name) for name in names]
-    counts = Counter(patterns)
-    has_pattern = 2 * sum(count for count in counts.values() if count > 4) > len(names)
-    return np.array([has_pattern and counts[pattern] <= 4 for pattern in patterns])
+    pattern_of = {name: re.sub(r"\d+", "0", name) for name in map(first_name, names)}
+    patterns, counts = [pattern_of[first_name(name)] for name in names], Counter(pattern_of.values())
+    usual = [pattern for pattern, count in counts.items() if count > 4]
+    has_pattern = 2 * sum(counts[pattern] for pattern in usual) > len(pattern_of)
+    # RIL2b is one of the RILs, but 93-11 is none of the lines 1, 2, 3.
+    stems = tuple(pattern for pattern in usual if pattern.endswith("0") and pattern != "0")
+    return np.array([has_pattern and counts[own] <= 4 and not own.startswith(stems) for own in patterns])

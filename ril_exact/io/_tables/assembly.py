@@ -14,6 +14,7 @@ from .._codes.cells import Cells, folded
 from .._codes.codes import STANDARD_CODES, Codes
 from .._codes.coding import interpret
 from .._options import ReadOptions
+from .._text.samples import told_apart
 from .spelling import Spelling
 
 
@@ -38,10 +39,10 @@ def assemble(
         markers = pd.DataFrame({"chr": UNPLACED, "cm": np.nan}, index=list(markers))
     if not cells.row_numbers:
         raise InputError(f"{cells.source} has no genotypes. Check that it was saved whole.")
-    for noun, names in (("line", pd.Index(lines)), ("marker", markers.index)):
-        _check_unique(cells, noun, names)
-    if options.genotypes is None and declared is None and (alleles or are_nucleotides(cells)):
-        calls = from_alleles(cells, lines, list(markers.index), options, is_declared=alleles)
+    _check_markers(cells, markers.index)
+    lines, letters = told_apart(lines), None
+    if options.genotypes is None and declared is None and (alleles or are_nucleotides(cells, options)):
+        calls, letters = from_alleles(cells, lines, list(markers.index), options, is_declared=alleles)
     else:
         calls = interpret(cells, lines, list(markers.index), options, declared)
     are_codes = (
@@ -50,6 +51,7 @@ def assemble(
     origin = Origin(
         spelling=replace(spelling or Spelling(), positions=positions or {}),
         parents=options.parents if are_codes else None,
+        letters=letters,
     )
     return Cross(
         calls=calls,
@@ -67,8 +69,8 @@ def _are_codes(parents: Sequence[str], cells: Cells, lines: Sequence[str]) -> bo
     return bool(parents) and all(folded(name) in own and name not in lines for name in parents)
 
 
-def _check_unique(cells: Cells, noun: str, names: pd.Index) -> None:
+def _check_markers(cells: Cells, names: pd.Index) -> None:
     if names.has_duplicates:
         index = int(names.duplicated().argmax())
-        row = f", row {cells.row_numbers[index]}" if cells.by_marker == (noun == "marker") else ""
-        raise InputError(f"{cells.source}{row}: {noun} {names[index]} occurs twice. Rename or remove one.")
+        row = f", row {cells.row_numbers[index]}" if cells.by_marker else ""
+        raise InputError(f"{cells.source}{row}: marker {names[index]} occurs twice. Rename or remove one.")

@@ -1,20 +1,22 @@
 """Maps and phenotypes that come in files of their own."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import counted, listed, tell
+from ..._support.messages import counted, listed, tell, withheld
 from ...cross import UNPLACED, Cross, reordered
 from ...errors import InputError
-from .._text.headings import sample_name
+from .._text.matching import find_names, loosely
+from .._text.samples import first_name
 from .._text.table import Table
 from .markers import GENETIC, PLAIN
 from .phenotypes import Column, parse_phenotypes
 from .spelling import spelling_of
+
+__all__ = ["loosely", "with_map", "with_phenotypes"]
 
 
 def with_map(cross: Cross, table: pd.DataFrame, source: object) -> Cross:
@@ -49,17 +51,19 @@ def with_phenotypes(cross: Cross, table: Table) -> Cross:
     """From a table with a row, or a column, for each line."""
     rows = [table.header, *table]
     grid, numbers = [row.cells() for row in rows], [row.number for row in rows[1:]]
-    if cross.lines.isin(grid[0][1:]).sum() > cross.lines.isin([cells[0] for cells in grid[1:]]).sum():
+    written = {*grid[0], *(cells[0] for cells in grid)}
+    names = pd.Index([name if name in written else first_name(name) for name in cross.lines])
+    if _shared(names, grid[0][1:]) > _shared(names, [cells[0] for cells in grid[1:]]):
         grid, numbers = (
             [list(cells) for cells in zip(*grid, strict=True)],
             [table.header.number] * (len(grid[0]) - 1),
         )
     columns: list[Column] = [(cells[0], cells[1:]) for cells in zip(*grid, strict=True)]
     if not any(name.lower() == "id" for name, _ in columns):
-        place = int(np.argmax([cross.lines.isin(cells).sum() for _, cells in columns]))
+        place = max(range(len(columns)), key=lambda i: _shared(names, columns[i][1]))
         columns[place] = ("id", columns[place][1])
-    lines, values, spelling = parse_phenotypes(table, columns, numbers)
-    found = _matched(cross.lines, pd.Index(lines), "line", table.path)
+    lines, values, spelling = parse_phenotypes(table, columns, numbers, may_repeat=False)
+    found = _matched(names, pd.Index(lines), "line", table.path)
     if (found < 0).any():
         tell(
             "no-phenotypes",
@@ -77,22 +81,15 @@ def with_phenotypes(cross: Cross, table: Table) -> Cross:
     )
 
 
-def loosely(names: Sequence[str]) -> pd.Index:
-    """Names without regard to the punctuation that R and other tools rewrite."""
-    return pd.Index([re.sub(r"[-_. ]", "_", sample_name(name)) for name in names])
+def _shared(lines: pd.Index, cells: Sequence[str]) -> int:
+    """How many lines the cells name."""
+    with withheld():
+        return int((find_names(lines, cells, "line", "") >= 0).sum())
 
 
 def _matched(own: pd.Index, other: pd.Index, noun: str, source: object) -> np.ndarray:
     """Where each of our names is among the other file's, or -1."""
-    found = other.get_indexer(own)
-    if (found < 0).any() and loosely(own).is_unique and loosely(other).is_unique:
-        loose = loosely(other).get_indexer(loosely(own))
-        if respelled := int((loose != found).sum()):
-            tell(
-                "names-matched",
-                f"{counted(respelled, noun)} matched to {source} apart from -, _, . and spaces.",
-            )
-        found = loose
+    found = find_names(own, other, noun, source)
     if (found < 0).all():
         raise InputError(
             f"No {noun} of the genotypes ({listed(own, 3)}) is in {source} ({listed(other, 3)}). Check "

@@ -36,6 +36,8 @@ def table_map(table: Table) -> pd.DataFrame:
     labels = [label_of(heading) for heading in headings]
     if len(headings) in (4, 6) and are_numbers(headings[2:4]) and not any(labels[2:4]):
         return plink_map(table)
+    if len(headings) == 3 and are_numbers(headings[2:]) and _starts_with_chromosomes(table):
+        return plink_map(table)
     if "chr" in labels:
         everything = range(len(labels))
         labels = complete_labels(table, labels, columns := table.columns(200), everything)
@@ -59,6 +61,13 @@ def table_map(table: Table) -> pd.DataFrame:
     return _collected(table, labels)
 
 
+def _starts_with_chromosomes(table: Table) -> bool:
+    first, second = (
+        {name, *cells} for name, cells in zip(table.header.cells(), table.columns(200)[:2], strict=False)
+    )
+    return len(first) < len(second) == 1 + len(table.peek(200))
+
+
 def _two_rows(table: Table) -> Table | None:
     """From a row of chromosomes and one of positions, for markers that have no names."""
     chromosomes, rows = table.header.cells(), table.peek(2)
@@ -72,12 +81,12 @@ def _two_rows(table: Table) -> Table | None:
 def plink_map(table: Table) -> pd.DataFrame:
     """A .map or .bim: chromosome, name, perhaps a genetic position, and base pairs. Zeros mean unknown."""
     width = len(table.header)
-    if width not in (3, 4, 6):
+    if width not in (3, 4, 5, 6):
         raise table.error(
             table.header.number, "expected a chromosome, a name, cM and base pairs, as PLINK writes."
         )
     table.set_headings([""] * width, header_is_data=True)
-    labels = [label for label in _PLINK_LABELS if width > 3 or label != "position"]
+    labels = [label for label in _PLINK_LABELS if width in (4, 6) or label != "position"]
     if "." in table.columns(200)[1]:  # unnamed sites, from a VCF
         labels[1] = ""
     markers = with_unknown_places(_collected(table, labels)).rename(columns={PLAIN: GENETIC})

@@ -9,6 +9,7 @@ import pandas as pd
 from ..._support.messages import tell
 from ...cross import Cross
 from .._text.headings import label_of
+from .._text.samples import told_apart
 from .._text.table import Table
 from .._text.values import AmbiguousNumberError, first_non_number, is_missing, to_numbers, with_decimal_points
 from .spelling import Spelling, respell, spelling_of
@@ -18,7 +19,7 @@ Column = tuple[str, Sequence[str]]  # A heading and the cells below it.
 
 
 def parse_phenotypes(
-    table: Table, columns: Sequence[Column], row_numbers: Sequence[int]
+    table: Table, columns: Sequence[Column], row_numbers: Sequence[int], *, may_repeat: bool = True
 ) -> tuple[list[str], pd.DataFrame, Spelling]:
     """Line names, phenotypes, and how both were written."""
     columns = [(name, cells) for name, cells in columns if name or any(cells)]
@@ -33,7 +34,7 @@ def parse_phenotypes(
             )
     else:
         id_name, ids = columns.pop(place)
-        lines = _checked_ids(table, ids, row_numbers)
+        lines = _checked_ids(table, ids, row_numbers, may_repeat)
     values: dict[str, Any] = {}
     written = {}
     for index, (heading, cells) in enumerate(columns, 1):
@@ -68,38 +69,52 @@ def format_phenotypes(cross: Cross, *, needs_ids: bool) -> list[Column]:
 
 
 def find_id_column(columns: Sequence[Column]) -> int | None:
-    """The column called id, or else a first one of unique names, or one that is headed as names are."""
+    """The column called id, or else a first one of names, or one that is headed as names are."""
     for place, (name, _) in enumerate(columns):
         if name.lower() == "id":
             return place
-    for place, (name, cells) in enumerate(columns):
-        is_unique = len(set(cells)) == len(cells) and not any(map(is_missing, cells))
-        if is_unique and (label_of(name) == "line" or (place == 0 and _are_names(name, cells))):
-            return place
-    return None
+    fitting = [
+        (len(set(cells)) < len(cells), place)
+        for place, (name, cells) in enumerate(columns)
+        if (
+            (label_of(name) == "line" and (2 * len(set(cells)) >= len(cells) > 4 or seldom_repeat(cells)))
+            or (place == 0 and seldom_repeat(cells) and _are_names(name, cells))
+        )
+        and not any(map(is_missing, cells))
+    ]
+    return min(fitting)[1] if fitting else None
+
+
+def seldom_repeat(cells: Sequence[str]) -> bool:
+    """As names do, though some samples were typed twice, and as treatments and calls do not."""
+    return 4 * len(set(cells)) >= 3 * len(cells)
 
 
 def _are_names(heading: str, cells: Sequence[str]) -> bool:
-    """Of unique cells: text, or whole numbers too close together for a trait to have no tie."""
+    """Text, or whole numbers too close together for a trait to have so few ties."""
     numbers = to_numbers(with_decimal_points(cells, ";"))
     if np.isnan(numbers).any() or label_of(heading) == "marker":
         return True
-    is_whole = all(cell.isdigit() for cell in cells)
-    return bool(is_whole and len(cells) * (len(cells) - 1) / 2 > _BY_CHANCE * (np.ptp(numbers) + 1))
+    is_whole, ties = all(cell.isdigit() for cell in cells), len(cells) - len(set(cells))
+    return bool(
+        is_whole and len(cells) * (len(cells) - 1) / 2 > _BY_CHANCE * (1 + ties) * (np.ptp(numbers) + 1)
+    )
 
 
 def _numbered(count: int) -> list[str]:
     return [str(number) for number in range(1, count + 1)]
 
 
-def _checked_ids(table: Table, ids: Sequence[str], row_numbers: Sequence[int]) -> list[str]:
+def _checked_ids(table: Table, ids: Sequence[str], row_numbers: Sequence[int], may_repeat: bool) -> list[str]:
     seen: dict[str, int] = {}
     for name, number in zip(ids, row_numbers, strict=True):
         if not name:
             raise table.error(number, "this line has no id. Name it or remove the row.")
-        if seen.setdefault(name, number) != number:
-            raise table.error(number, f"line {name} is also in row {seen[name]}. Rename or remove one.")
-    return list(ids)
+        if name in seen and not may_repeat:
+            place = "occurs twice" if seen[name] == number else f"is also in row {seen[name]}"
+            raise table.error(number, f"line {name} {place}. Rename or remove one.")
+        seen[name] = number
+    return told_apart(ids)
 
 
 def _parse_column(table: Table, name: str, cells: Sequence[str]) -> tuple[Any, Sequence[str]]:

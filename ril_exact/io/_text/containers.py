@@ -1,8 +1,13 @@
-"""Files that hold several tables: workbooks and zip archives."""
+"""Files that hold several tables: workbooks, zip archives and what R saves."""
 
+import bz2
+import gzip
+import lzma
+import re
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +16,34 @@ from .limits import check_archive, check_size
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+_PACKINGS: dict[bytes, Callable[[Path], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_SAVED_BY_R = re.compile(rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n")
+
+
+def unpacked(path: Path) -> Any:
+    """A binary stream of the file, through gzip, bzip2 or xz."""
+    start = leading_bytes(path)
+    opener = next((opener for mark, opener in _PACKINGS.items() if start.startswith(mark)), None)
+    return path.open("rb") if opener is None else opener(path)
+
+
+def unpacked_start(path: Path) -> bytes:
+    if start := leading_bytes(path):
+        try:
+            with suppress(OSError, zlib.error, lzma.LZMAError), unpacked(path) as stream:
+                start = stream.read(32)
+        except EOFError:
+            if not start.startswith(b"\x1f\x8b"):  # Of gzip, the reader of text names the row.
+                raise cut_short(path) from None
+    return start
+
+
+def is_saved_by_r(path: Path) -> bool:
+    return bool(_SAVED_BY_R.match(unpacked_start(path)))
 
 
 def leading_bytes(path: Path) -> bytes:

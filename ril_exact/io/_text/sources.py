@@ -1,4 +1,4 @@
-"""Lines of text from a file, a sheet, a zip's member or a DataFrame, so that one table reader serves all."""
+"""Lines of text from a file, a sheet, a zip's member, R or pandas, so that one table reader serves all."""
 
 import zipfile
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -11,7 +11,9 @@ import pandas as pd
 
 from ..._support.messages import listed, tell, withheld
 from ...errors import InputError
-from .containers import Workbook, is_archive, is_workbook, members, open_archive
+from .containers import Workbook, is_archive, is_saved_by_r, is_workbook, members, open_archive
+from .r_objects import saved_objects
+from .r_tables import is_table, rows_of
 from .table import Table, join_cells
 from .text import read_lines
 
@@ -19,10 +21,13 @@ Lines = Iterator[tuple[int, str]]
 
 
 class Source:
-    """Numbered lines that can be read once, with the first few open to view."""
+    """Numbered lines that can be read once, with the first few open to view.
 
-    def __init__(self, name: Any, lines: Lines) -> None:
-        self.name = name
+    A frame, of pandas or R, has a row for each line unless something says otherwise.
+    """
+
+    def __init__(self, name: Any, lines: Lines, *, is_frame: bool = False) -> None:
+        self.name, self.is_frame = name, is_frame
         self.head, size = [], 0
         for number, text in islice(lines, 200):
             self.head.append((number, text))
@@ -40,9 +45,9 @@ class Source:
 def open_source(
     given: Any, encoding: str | None, part: str | None, is_wanted: Callable[[Source], bool], option: str
 ) -> Iterator[Source]:
-    """Of a workbook or a zip archive, the part named, or else the only one that `is_wanted`."""
+    """Of a workbook, a zip archive or R's objects, the part named, or else the only one that `is_wanted`."""
     if isinstance(given, pd.DataFrame):
-        yield Source("The DataFrame", _frame_lines(given))
+        yield Source("The DataFrame", _frame_lines(given), is_frame=True)
     elif is_workbook(given):
         book = Workbook(given)
         parts = _Parts(given, "sheet", book.sheets, lambda name: nullcontext(sheet_source(book, name)))
@@ -55,6 +60,9 @@ def open_source(
             )
             with parts.open(part, is_wanted, option) as source:
                 yield source
+    elif is_saved_by_r(given):
+        with _r_tables(given, encoding, part).open(part, is_wanted, option) as source:
+            yield source
     else:
         with _text(given, encoding) as source:
             yield source
@@ -103,6 +111,23 @@ class _Parts:
                 return is_wanted(source)
         except InputError:
             return False
+
+
+def _r_tables(path: Path, encoding: str | None, part: str | None) -> _Parts:
+    """The one object of an .rds answers to any name."""
+    objects = saved_objects(path, encoding)
+    tables = {name or part or "": saved for name, saved in objects.items() if is_table(saved)}
+    if not tables:
+        raise InputError(
+            f"{path} holds no cross of R/qtl or R/qtl2, and no matrix or data frame. In R, save one with "
+            "saveRDS()."
+        )
+
+    def opened(name: str) -> AbstractContextManager[Source]:
+        lines = _as_lines(enumerate(rows_of(tables[name]), 1))
+        return nullcontext(Source(f"{path}#{name}" if name else path, lines, is_frame=True))
+
+    return _Parts(path, "table", list(tables), opened)
 
 
 @contextmanager

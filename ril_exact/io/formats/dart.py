@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import dropwhile
 
-from ..._support.messages import tell
+from ..._support.messages import listed, tell
 from ...calls import A, B, H
 from ...cross import Cross
 from .._codes.codes import Vocabulary
+from .._codes.letters import with_letters
 from .._options import ReadOptions
 from .._tables.assembly import assemble
 from .._tables.layout import Layout
@@ -22,6 +23,8 @@ _CODES = {"0": A, "1": B, "2": H}
 _FROM_TWO_ROWS = {("1", "0"): "0", ("0", "1"): "1", ("1", "1"): "2"}
 _STARS = re.compile(r'[\s"]*\*["\s]*[,;\t]')
 _LAST_DESCRIPTIONS = ("repavg", "reproducibility")
+_CHANGE = re.compile(r"\d:([ACGT])>([ACGT])")  # from the reference allele, whose code is 0
+_Alleles = tuple[str | None, str | None]
 
 
 def read(source: Source, options: ReadOptions) -> Cross:
@@ -32,16 +35,45 @@ def read(source: Source, options: ReadOptions) -> Cross:
     start = stars or _first_line(table)
     if start >= len(headings):
         raise table.error(table.header.number, "no lines found. Check that the report was saved whole.")
-    labels = ["marker", *map(_label, headings[1:start])]
-    rows = _paired(table, start) if _has_two_rows(table, start) else table
-    cells, columns = collect_markers(table, rows, Layout.leading(labels, len(headings)))
+    layout, alleles = Layout.leading(_labels(table, headings[:start]), len(headings)), list[_Alleles]()
+    named_in = headings.index("SNP") if "SNP" in headings[:start] else 0
+
+    def rows() -> Iterator[Row]:
+        for row in _paired(table, start) if _has_two_rows(table, start) else table:
+            found = _CHANGE.findall(row.split(start)[0][named_in])
+            alleles.append(found[-1] if found else (None, None))
+            yield row
+
+    cells, columns = collect_markers(table, rows(), layout)
     if "2" not in cells.codes:
         tell(
             "dominant-markers",
             f"{table.path} has only absence and presence, so a heterozygote is read as the parent with the "
             "band.",
         )
-    return assemble(cells, headings[start:], with_unknown_places(columns.parsed()), options, declared=_CODES)
+    cross = assemble(cells, headings[start:], with_unknown_places(columns.parsed()), options, declared=_CODES)
+    if options.genotypes is None and len(alleles) == len(cross.markers) and any(map(any, alleles)):
+        return with_letters(cross, *zip(*alleles, strict=True))
+    return cross
+
+
+def _labels(table: Table, headings: list[str]) -> list[str]:
+    """Of several reference genomes, the first. The SNP's own position comes before that of its tag."""
+    labels = ["marker", *map(_label, headings[1:])]
+    for chosen in {"chr", "bp"} & set(headings):  # as the user's word renames them
+        labels = [
+            "" if own == chosen != heading else own for own, heading in zip(labels, headings, strict=True)
+        ]
+    for tag, heading in enumerate(headings):
+        if heading.startswith("ChromPosTag") and heading.replace("Tag", "Snp", 1) in headings:
+            labels[tag] = ""
+    if spare := [headings[i] for i, label in enumerate(labels) if label and labels.index(label) < i]:
+        tell(
+            "declaration-unused",
+            f"{table.path} places its markers in several genomes. The first is used, and not "
+            f"{listed(spare)}. To choose, give columns (--columns chr=NAME,bp=NAME).",
+        )
+    return labels
 
 
 def _label(heading: str) -> str:

@@ -1,31 +1,27 @@
 """Which format a file is in."""
 
-import bz2
-import gzip
-import lzma
 import re
-import zlib
-from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from .._codes.cells import folded
 from .._codes.codes import STANDARD_CODES, looks_like_calls
 from .._tables.layout import has_map_columns, lacks_header, long_columns
 from .._text.containers import (
     Workbook,
-    cut_short,
     is_archive,
+    is_saved_by_r,
     is_workbook,
     leading_bytes,
     members,
     open_archive,
+    unpacked_start,
 )
 from .._text.headings import array_suffix, label_of
 from .._text.sources import Source
 from .._text.table import Table
 from .._text.values import is_missing
+from .icimapping_text import is_icimapping
+from .plink_counts import is_counts
 
 CONTROL_SUFFIXES = (".yaml", ".yml", ".json")
 KASP_HEADER = re.compile(r"\W*(DNA\W+Assay|.*\bCall\b.*\bSNPID\b)", re.IGNORECASE)
@@ -39,35 +35,18 @@ _OPENINGS = {
     "genomestudio": r"\[(Header|Data)\]",
     "kasp": r"(KBiosciences|LGC)\b.*report",
 }
-_PACKINGS: dict[bytes, Callable[[Path], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
-_SAVED_BY_R = re.compile(rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n")
-
-
-def unpacked(path: Path) -> Any:
-    """A binary stream of the file, through gzip, bzip2 or xz."""
-    start = leading_bytes(path)
-    opener = next((opener for mark, opener in _PACKINGS.items() if start.startswith(mark)), None)
-    return path.open("rb") if opener is None else opener(path)
+_PLINK_ENDING = re.compile(r"\.(ped|tped|lgen|rlist|bim|fam|tfam)(\.gz)?$", re.IGNORECASE)
+_PLINK_LIST = re.compile(rb"(\S+[ \t]\S+)[ \t](\S)\2\s")  # a marker's first row is of a homozygote
 
 
 def container_format(path: Path) -> str | None:
     """Formats that are known before any text is decoded."""
-    if start := leading_bytes(path):
-        try:
-            with suppress(OSError, zlib.error, lzma.LZMAError), unpacked(path) as stream:
-                start = stream.read(32)
-        except EOFError:
-            if not start.startswith(b"\x1f\x8b"):  # Of gzip, the reader of text names the row.
-                raise cut_short(path) from None
+    start = unpacked_start(path)
     if start.startswith(b"BCF\x02"):
         return "vcf"
-    if _SAVED_BY_R.match(start):
+    if is_saved_by_r(path):
         return "rdata"
-    if start.startswith(b"l\x1b") or path.name.lower().endswith((".ped", ".ped.gz", ".bim", ".fam")):
+    if start.startswith(b"l\x1b") or _PLINK_ENDING.search(path.name) or _is_plink_list(path):
         return "plink"
     if is_workbook(path):
         return (
@@ -83,6 +62,13 @@ def container_format(path: Path) -> str | None:
     return "qtl2" if path.suffix.lower() in CONTROL_SUFFIXES else None
 
 
+def _is_plink_list(path: Path) -> bool:
+    """Other lists have that ending too."""
+    start = leading_bytes(path).removeprefix(b"\xef\xbb\xbf").lstrip()
+    name = path.name.lower()
+    return name.endswith(".list.gz") or (name.endswith(".list") and bool(_PLINK_LIST.match(start)))
+
+
 def folded_name(sheet: str) -> str:
     return re.sub(r"[\W_]", "", sheet).lower()
 
@@ -93,6 +79,8 @@ def text_format(source: Source) -> str | None:
     for name, header in (("kasp", KASP_HEADER), ("dart", DART_HEADER)):
         if any(header.match(text[:400]) for text in texts[:10]):
             return name
+    if is_icimapping(source):
+        return "icimapping"
     opening = [
         text for text in texts if not text.startswith(("#", ";", "sep=")) or text.startswith("##fileformat")
     ][:3]
@@ -111,6 +99,8 @@ def table_format(table: Table) -> str:
     lowered, rows = [heading.lower() for heading in headings], [row.cells() for row in table.peek(3)]
     if lowered[:2] in (["rs#", "alleles"], ["rs", "alleles"], ["rs.", "alleles"]):
         return "hapmap"
+    if is_counts(headings):
+        return "plink"
     if lowered[0] == "locus_name":
         return "mstmap"
     if {"line", "aa", "ab", "bb"} <= set(lowered) and len(lowered) < 10:
@@ -168,6 +158,6 @@ def has_genotypes(source: Source) -> bool:
         return True
     table = source.table()
     headings, rows = table.header.cells(), table.peek(6)[2:]
-    if any(map(array_suffix, headings)) or long_columns(table):
+    if any(map(array_suffix, headings)) or long_columns(table) or is_counts(headings):
         return True
     return len(headings) > 3 and bool(rows) and all(_has_calls(row.trimmed().cells()) for row in rows)

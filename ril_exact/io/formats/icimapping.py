@@ -1,27 +1,33 @@
-"""QTL IciMapping's workbooks: sheets without headers for settings, genotypes, a map and phenotypes."""
+"""QTL IciMapping's input: sheets without headers for settings, genotypes, parents, a map and phenotypes."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from ..._support.messages import listed, tell
 from ...calls import MISSING, NOT_A, NOT_B, A, B, H
-from ...cross import UNPLACED, Cross
+from ...cross import UNPLACED, Cross, swapped_since_reading, with_origin
 from ...errors import InputError
+from .._codes.cells import folded
 from .._codes.codes import STANDARD_CODES
+from .._codes.letters import exchanged
+from .._codes.parents import by_parents
 from .._options import ReadOptions
 from .._tables.assembly import assemble
 from .._tables.companions import with_map, with_phenotypes
 from .._tables.layout import Layout
 from .._tables.maps import table_map
+from .._tables.positions import in_map_order
 from .._text.containers import Workbook, is_workbook
-from .._text.sources import cell_text
+from .._text.sources import Source, cell_text
 from .._text.table import Table, table_of
 from .._text.values import to_number
 from .detection import folded_name
+from .icimapping_text import Rows, sections, settings_of
 from .matrix import collect_markers
-from .words import check_declared, not_modelled
+from .words import check_declared, check_recurrent, not_modelled
 
 # The first parent is 2, and A.
 _CODES = {
@@ -37,81 +43,122 @@ _TYPES = (
     "BC1F2 BC1F2 BC2F2 BC2F2 BC1DH BC1DH BC2DH BC2DH"
 )
 _DESIGNS = dict(enumerate(_TYPES.split(), 1))
-_INTERVALS, _MORGANS, _NO_VALUE = 1, 2, "-100"
-_Rows = list[tuple[int, list[str]]]
-
-
-def read(path: Path, options: ReadOptions) -> Cross:
-    sheets = _Sheets(path)
-    settings = _settings(sheets)
-    if settings["type"] not in _DESIGNS:
-        raise not_modelled(path, f"population type {settings['type']:g}", map(str, _DESIGNS))
-    rows = sheets.rows("Genotype")
-    lines = [str(i) for i in range(1, max((len(cells) for _, cells in rows), default=1))]
-    if not lines:
-        raise InputError(f"{path} has no genotypes in its sheet Genotype. Check that it was saved whole.")
-    table = sheets.table("Genotype", ["marker", *lines], rows)
-    cells, columns = collect_markers(table, table, Layout.leading(["marker"], 1 + len(lines)))
-    check_declared(path, "lines", int(settings.get("size", len(lines))), len(lines))
-    is_coded = bool(set(cells.codes) & {"2", "0", "B", "BB", "H", "b", "h"})
-    cross = assemble(cells, lines, columns.parsed(), options, declared=_CODES if is_coded else None)
-    if options.map is None and (markers := _map(sheets, settings)) is not None:
-        cross = with_map(cross, markers, f"the map of {path}")
-    if traits := sheets.rows("Phenotype"):
-        blanked = [(number, ["" if cell == _NO_VALUE else cell for cell in row]) for number, row in traits]
-        cross = with_phenotypes(cross, sheets.table("Phenotype", ["id", *lines], blanked))
-    if sheets.unread:
-        tell("part-not-read", f"{path}: did not read the sheet {listed(sheets.unread.values())}.")
-    return cross.replace(design=_DESIGNS[int(settings["type"])])
+_TO_FIRST, _TO_SECOND = (1, 5, 9, 11, 13, 15, 17, 19), (2, 6, 10, 12, 14, 16, 18, 20)
+_FUNCTIONS = {1: "Kosambi", 3: "Morgan"}  # 2 is Haldane's, which is the default model
+_INTERVALS, _MORGANS, _NO_VALUE = 1, 2, -100
+_PARENTS = ("P1", "P2")
 
 
 class _Sheets:
-    def __init__(self, path: Path) -> None:
-        if not is_workbook(path):
-            raise InputError(f"{path} is no workbook. Give QTL IciMapping's input as it is saved in Excel.")
-        self.path, self._book = path, Workbook(path)
-        self.unread = {folded_name(name): name for name in self._book.sheets}
+    def __init__(self, source: object, sheets: dict[str, Rows], *, is_text: bool) -> None:
+        self.source, self._is_text = source, is_text
+        self.unread = {folded_name(name): (name, rows) for name, rows in sheets.items()}
 
-    def rows(self, sheet: str) -> _Rows:
-        """Without remarks, empty rows or trailing empty cells. Nothing if there is no such sheet."""
-        name, rows = self.unread.pop(folded_name(sheet), None), []
-        for number, values in [] if name is None else self._book.rows(name):
-            cells = [cell_text(value).strip() for value in values]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells and not cells[0].startswith("!"):
-                rows.append((number, cells))
-        return rows
+    def rows(self, sheet: str) -> Rows:
+        """Nothing if there is no such sheet."""
+        return self.unread.pop(folded_name(sheet), ("", []))[1]
 
-    def table(self, sheet: str, headings: list[str], rows: _Rows) -> Table:
+    def table(self, sheet: str, headings: list[str], rows: Rows) -> Table:
         padded = [(number, cells + [""] * (len(headings) - len(cells))) for number, cells in rows]
-        return table_of(f"{self.path}#{sheet}", [(0, headings), *padded])
+        return table_of(self.source if self._is_text else f"{self.source}#{sheet}", [(0, headings), *padded])
 
 
-def _settings(sheets: _Sheets) -> dict[str, float]:
-    """By their order, which differs between the workbooks for mapping QTL and those for building maps."""
-    values = [to_number(cells[0]) for _, cells in sheets.rows("GeneralInfo")]
-    values = [value for value in values if not np.isnan(value)]
-    if len(values) < 5:
-        raise InputError(
-            f"{sheets.path} lacks settings in its sheet GeneralInfo. Give one number in each row."
+def read(path: Path, options: ReadOptions) -> Cross | None:
+    """None unless it is a workbook."""
+    if not is_workbook(path):
+        return None
+    book = Workbook(path)
+    return _cross(_Sheets(path, {name: _filled(book, name) for name in book.sheets}, is_text=False), options)
+
+
+def read_text(source: Source, options: ReadOptions) -> Cross:
+    return _cross(_Sheets(source.name, sections(source), is_text=True), options)
+
+
+def _filled(book: Workbook, sheet: str) -> Rows:
+    """Without remarks, empty rows or trailing empty cells."""
+    rows = []
+    for number, values in book.rows(sheet):
+        cells = [cell_text(value).strip() for value in values]
+        while cells and (not cells[-1] or cells[-1].startswith("!")):
+            cells.pop()
+        if cells and not cells[0].startswith("!"):
+            rows.append((number, cells))
+    return rows
+
+
+def _cross(sheets: _Sheets, options: ReadOptions) -> Cross:
+    source, settings = sheets.source, settings_of(sheets.rows("GeneralInfo"), sheets.source)
+    if settings.get("indicator", 1) != 1:
+        raise InputError(f"{source} sets up a simulation, and has no genotypes. Give an input for mapping.")
+    if (kind := settings["type"]) not in _DESIGNS:
+        raise not_modelled(source, f"population type {kind}", map(str, _DESIGNS))
+    cross = _genotypes(sheets, settings["size"], options)
+    if (markers := _map(sheets, settings)) is not None and options.map is None:
+        cross = with_map(cross, markers, f"the map of {source}")
+        if (function := _FUNCTIONS.get(settings["function"])) and markers["cm"].notna().any():
+            tell(
+                "declaration-unused",
+                f"{source} declares {function}'s map function. Its cM are taken as they stand, but "
+                f"interference is the model's. To match, give --markov --map-function {function.lower()}.",
+            )
+    if _PARENTS[0] in cross.lines:
+        cross = _by_its_parents(in_map_order(cross, source), source)
+    if traits := sheets.rows("Phenotype"):
+        blanked = [(number, [name, *map(_trait_value, cells)]) for number, (name, *cells) in traits]
+        cross = with_phenotypes(cross, sheets.table("Phenotype", ["id", *cross.lines], blanked))
+    if unread := [name for name, rows in sheets.unread.values() if rows]:
+        tell("part-not-read", f"{source}: did not read the sheet {listed(unread)}.")
+    if kind in _TO_FIRST + _TO_SECOND:
+        check_recurrent(cross, source, "A" if kind in _TO_FIRST else "B")
+    return cross.replace(design=_DESIGNS[kind])
+
+
+def _genotypes(sheets: _Sheets, size: int, options: ReadOptions) -> Cross:
+    """With any parents as the first two lines."""
+    rows, parents = sheets.rows("Genotype"), {cells[0]: cells[1:3] for _, cells in sheets.rows("Parents")}
+    lines = [str(i) for i in range(1, max((len(cells) for _, cells in rows), default=1))]
+    if not lines:
+        raise InputError(f"{sheets.source} has no sheet Genotype with calls. Check that it was saved whole.")
+    check_declared(sheets.source, "lines", size, len(lines))
+    is_coded = _are_coded(cell for _, cells in rows for cell in cells[1:])
+    is_alike = is_coded == _are_coded(cell for pair in parents.values() for cell in pair)
+    if is_alike and any(cells[0] in parents for _, cells in rows):
+        rows = [(at, [name, *[*parents.get(name, ()), "", ""][:2], *calls]) for at, (name, *calls) in rows]
+        lines, options = [*_PARENTS, *lines], replace(options, parents=_PARENTS)
+    elif parents:
+        tell(
+            "declaration-unused",
+            f"In {sheets.source}, the parents have other markers or other codes than the lines, so they are "
+            "not used. Write both alike.",
         )
-    if len(values) < 7:
-        names = ["type", "function", "spacing", *["unit"] * (len(values) == 6), "markers", "size"]
-    else:  # an indicator may come first
-        names = [
-            *["indicator"] * (len(values) > 7),
-            "type",
-            "function",
-            "spacing",
-            "unit",
-            "chromosomes",
-            "size",
-        ]
-    return dict(zip(names, values, strict=False))
+    table = sheets.table("Genotype", ["marker", *lines], rows)
+    cells, columns = collect_markers(table, table, Layout.leading(["marker"], 1 + len(lines)))
+    if not is_coded:
+        cells.respell(lambda code: "-" if _CODES.get(code.upper()) == MISSING else code)
+    are_bases = not is_coded and _PARENTS[0] in lines
+    return assemble(
+        cells, lines, columns.parsed(), options, declared=_CODES if is_coded else None, alleles=are_bases
+    )
 
 
-def _map(sheets: _Sheets, settings: dict[str, float]) -> pd.DataFrame | None:
+def _are_coded(cells: Iterable[str]) -> bool:
+    """As opposed to bases."""
+    return not {"2", "0", "B", "BB", "H"}.isdisjoint(map(folded, set(cells)))
+
+
+def _by_its_parents(cross: Cross, source: object) -> Cross:
+    cross = by_parents(cross, source, _PARENTS)
+    if (letters := cross.origin.letters) is not None:
+        letters = exchanged(letters.loc[cross.markers.index], swapped_since_reading(cross))
+    return with_origin(cross, letters=letters, swapped=())
+
+
+def _trait_value(cell: str) -> str:
+    return "" if cell == "*" or to_number(cell) == _NO_VALUE else cell
+
+
+def _map(sheets: _Sheets, settings: dict[str, int]) -> pd.DataFrame | None:
     sheet = "LinkageMap" if "linkagemap" in sheets.unread else "Anchor"
     if not (rows := sheets.rows(sheet)):
         return None

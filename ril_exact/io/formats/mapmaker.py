@@ -21,7 +21,7 @@ from .words import calls_of, check_declared, not_modelled
 
 _SEGREGATION = re.compile(r"A\.B|A\.H\.B|A\.H|C\.A|D\.B", re.IGNORECASE)  # OneMap's, before the calls
 _SYMBOLS = {"A": A, "H": H, "B": B, "C": NOT_A, "D": NOT_B, "-": MISSING}
-_DESIGNS = {"ri self": "ril", "f2 intercross": "f2", "f2": "f2", "f3 self": "ril", "f2 backcross": "bc"}
+_DESIGNS = {"ri self": "ril", "f2 intercross": "f2", "f2": "f2", "f3 self": "F3", "f2 backcross": "bc"}
 _Entry = tuple[int, str, list[str]]  # Its row, its name and its words.
 
 

@@ -1,10 +1,8 @@
 """A plain matrix either way round, perhaps with columns of map: R/qtl's tidy format, and array exports."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-import numpy as np
 import pandas as pd
 
 from ..._support.messages import counted, listed, tell
@@ -12,27 +10,28 @@ from ...cross import Cross
 from ...errors import InputError
 from .._codes.cells import Cells, folded
 from .._codes.codes import MISSING_CODES, STANDARD_CODES, Codes, Vocabulary
+from .._codes.letters import with_design_alleles
 from .._options import ReadOptions
 from .._tables.assembly import assemble
-from .._tables.companions import loosely
-from .._tables.layout import Layout, has_map_columns, lacks_header, marker_layout
+from .._tables.layout import Layout, lacks_header, marker_layout
 from .._tables.markers import MapColumns, with_unknown_places
-from .._tables.phenotypes import parse_phenotypes
+from .._tables.orientation import LINE_NAME, axis_of_calls, marker_axis
+from .._tables.phenotypes import parse_phenotypes, seldom_repeat
 from .._text.headings import array_suffix, label_of, sample_name
+from .._text.matching import loosely
 from .._text.table import Row, Table, row_of
 
 _TOTAL = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
-_LINE_NAME = re.compile(r"(ril|dh|ind|line|sample|plant|f\d+)[-_ .]?\d+", re.IGNORECASE)
-_MARKER_NAME = re.compile(r"(m|snp|marker|rs|bin|(s|chr)?\d+_)[-_ .]?\d+", re.IGNORECASE)
-_FEWEST_FOR_RUNS, _IN_RUNS, _APART = 20, 0.4, 0.1  # rows or columns, and correlations of neighbours
 _END = 200  # columns at either end, among which phenotypes are looked for
 
 
-def read(table: Table, options: ReadOptions, map: pd.DataFrame | None, *, is_frame: bool = False) -> Cross:
-    if not is_frame and lacks_header(table):
+def read(
+    table: Table, options: ReadOptions, map: pd.DataFrame | None, *, is_frame: bool, has_header: bool
+) -> Cross:
+    if not has_header and lacks_header(table):
         axis = _add_header(table, options, map)
     else:
-        axis = options.markers_in or _marker_axis(table, map, is_frame)
+        axis = options.markers_in or marker_axis(table, map, is_frame=is_frame)
     if axis == "rows":
         return read_marker_rows(table, options)
     return read_line_rows(table, options, _gather_described(table, options, map))
@@ -93,10 +92,11 @@ def read_marker_rows(
         )
     cells, columns = collect_markers(table, table if respelled is None else map(respelled, table), layout)
     markers = columns.parsed()
-    if any(map(array_suffix, headings)):
+    if is_array := any(map(array_suffix, headings)):
         markers = with_unknown_places(markers)
     lines = _line_names(table, headings, layout.lines)
-    return assemble(cells, lines, markers, options, declared=declared, alleles=alleles)
+    cross = assemble(cells, lines, markers, options, declared=declared, alleles=alleles)
+    return with_design_alleles(cross) if is_array and "BB" in cells.codes else cross
 
 
 def collect_markers(table: Table, rows: Iterable[Row], layout: Layout) -> tuple[Cells, MapColumns]:
@@ -148,8 +148,8 @@ def _add_header(table: Table, options: ReadOptions, map: pd.DataFrame | None) ->
     )
     start, count = max(start, len(set(columns[0])) == len(columns[0])), len(columns)
     is_mapped = map is not None and loosely(columns[0]).isin(loosely(map.index)).any()
-    are_lines = start == 1 and not is_mapped and all(_LINE_NAME.match(name) for name in columns[0])
-    axis = options.markers_in or (None if start else _axis_of_runs(table))
+    are_lines = start == 1 and not is_mapped and all(LINE_NAME.match(name) for name in columns[0])
+    axis = options.markers_in or (None if start else axis_of_calls(table))
     if not start and axis is None:
         raise InputError(
             f"{table.path} names neither its rows nor its columns. Say which are the markers with markers_in "
@@ -177,24 +177,12 @@ def _add_header(table: Table, options: ReadOptions, map: pd.DataFrame | None) ->
     return "columns"
 
 
-def _axis_of_runs(table: Table) -> str | None:
-    """Markers in order agree with their neighbours, and lines do not. None unless that is clear."""
-    cells = np.array([row.cells()[:_END] for row in table.peek(_END)])
-    if min(cells.shape) < _FEWEST_FOR_RUNS:
-        return None
-    is_usual = cells == Counter(cells.ravel().tolist()).most_common(1)[0][0]
-    left = is_usual - is_usual.mean(axis=0) - is_usual.mean(axis=1, keepdims=True) + is_usual.mean()
-    down, across = ((own[1:] * own[:-1]).mean() / (left.var() + 1e-9) for own in (left, left.T))
-    is_clear = max(down, across) > _IN_RUNS and min(down, across) < _APART
-    return ("rows" if down > across else "columns") if is_clear else None
-
-
 def _gather_described(table: Table, options: ReadOptions, map: pd.DataFrame | None) -> int:
     """Move the columns that describe a line, its name and any phenotypes, to the front, and count them."""
     headings, columns = table.header.cells(), table.columns(30)
     vocabulary = Vocabulary(columns[1:], options.genotypes or ())
     firsts = {folded(cell) for cell in columns[0]}
-    has_names = len(firsts) == len(columns[0]) and not firsts <= {*STANDARD_CODES, *MISSING_CODES}
+    has_names = seldom_repeat(columns[0]) and not firsts <= {*STANDARD_CODES, *MISSING_CODES}
 
     def is_marker(column: int, is_last: bool = False) -> bool:
         if map is not None and headings[column] in map.index:
@@ -221,35 +209,3 @@ def _gather_described(table: Table, options: ReadOptions, map: pd.DataFrame | No
         )
         table.move_last_columns(count, start)
     return start + count
-
-
-def _marker_axis(table: Table, map: pd.DataFrame | None, is_frame: bool) -> str:
-    headings, firsts = table.header.cells(), [row.split(1)[0][0] for row in table.peek(30)]
-    if has_map_columns(table) or "chr" in [label_of(heading) for heading in headings[:6]]:
-        return "rows"
-    if any(array_suffix(heading) for heading in headings[:_END]):
-        return "rows"
-    if map is not None:
-        across, down = (
-            loosely(names).isin(loosely(map.index)).mean() for names in (headings[1:], firsts or [""])
-        )
-        if across != down:
-            return "columns" if across > down else "rows"
-    if (corner := label_of(headings[0])) in ("line", "marker") and headings[0].lower() not in ("id", "name"):
-        return "rows" if corner == "marker" else "columns"
-    votes = sum(
-        sign * all(pattern.match(name) for name in names[:30])
-        for names, pattern, sign in (
-            (firsts, _LINE_NAME, 1),
-            (headings[1:], _MARKER_NAME, 1),
-            (firsts, _MARKER_NAME, -1),
-            (headings[1:], _LINE_NAME, -1),
-        )
-    )
-    if votes or is_frame or headings[0].lower() == "id":
-        return "rows" if votes < 0 else "columns"
-    raise InputError(
-        f"In {table.path}, it is not clear whether the markers are the rows ({listed(firsts, 2)}) or the "
-        "columns "
-        f"({listed(headings[1:], 2)}). Give map (--map FILE), or markers_in (--markers-in rows or columns)."
-    )

@@ -10,7 +10,7 @@ from .._options import ReadOptions
 from .._text.sources import Source
 from .._text.table import Table
 from .matrix import read_marker_rows
-from .words import check_declared, checked_design, design_of_population
+from .words import check_declared, checked_design, design_of_population, note_unknown_design
 
 _CODES = {**STANDARD_CODES, "X": H}
 
@@ -31,8 +31,12 @@ def read(source: Source, options: ReadOptions) -> Cross:
         check_declared(source.name, noun, int(settings.get(key, count)), count)
     header = "\n".join(text for _, text in source.head)
     declared = re.search(r"^\s*population_type[\s,;]+(\w+)", header, re.IGNORECASE | re.MULTILINE)
-    design = declared and design_of_population(declared[1])
-    return cross.replace(design=checked_design(source.name, design)) if design else cross
+    if declared is None:
+        return cross
+    if (design := design_of_population(declared[1])) is None:
+        note_unknown_design(source.name, declared[1])
+        return cross
+    return cross.replace(design=checked_design(source.name, design))
 
 
 def read_table(table: Table, options: ReadOptions) -> Cross:

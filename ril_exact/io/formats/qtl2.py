@@ -22,9 +22,6 @@ from .._codes.cells import folded, tidied
 from .._codes.codes import MISSING_CODES, STANDARD_CODES, Codes, meaning
 from .._options import ReadOptions
 from .._tables.companions import with_map, with_phenotypes
-from .._tables.maps import table_map
-from .._tables.markers import PHYSICAL, PLAIN
-from .._tables.positions import as_base_pairs
 from .._text.containers import members, open_archive
 from .._text.limits import LARGEST_DESCRIPTION, check_size
 from .._text.sources import chosen
@@ -33,6 +30,7 @@ from .._text.text import read_lines
 from .._text.values import is_missing
 from .detection import CONTROL_SUFFIXES
 from .matrix import read_line_rows, read_marker_rows
+from .qtl2_maps import joined_map, on_same_chromosomes, turned
 from .words import not_modelled
 
 _TYPES = [kind for kind in DESIGN_OF_TYPE if kind != "bcsft"]
@@ -100,7 +98,7 @@ class _Bundle:
         maps = [self._map(key) for key in ("gmap", "pmap")]
         if (known := [table for table in maps if table is not None]) and self._options.map is None:
             if len(known) == 2:
-                known[0]["bp"] = known[1]["bp"]
+                known[0]["bp"] = on_same_chromosomes(known[0], known[1], self._path)
             cross = with_map(cross, known[0], f"the map of {self._path}")
         for table in self._tables("pheno", "covar"):
             cross = with_phenotypes(cross, self._blanked(table))
@@ -209,21 +207,8 @@ class _Bundle:
             yield Table(path, dropwhile(lambda line: line[1].startswith(comments), lines))
 
     def _map(self, key: str) -> pd.DataFrame | None:
-        parts = [
-            table_map(_turned(table) if self._is_transposed(key) else table) for table in self._tables(key)
-        ]
-        if not parts:
-            return None
-        table = parts[0] if len(parts) == 1 else pd.concat(parts)
-        if table.index.has_duplicates:
-            raise InputError(
-                f"The {key} of {self._path} repeats {listed(table.index[table.index.duplicated()])}. "
-                "Remove one of each."
-            )
-        positions = next((table.pop(name) for name in (PLAIN, PHYSICAL) if name in table), table["cm"])
-        if key == "gmap":
-            return table.assign(cm=positions)
-        return table.assign(cm=np.nan, bp=table.get("bp", as_base_pairs(positions)))
+        tables = (turned(table) if self._is_transposed(key) else table for table in self._tables(key))
+        return joined_map(tables, key, self._path)
 
 
 def _unlisted_codes(codes: Codes) -> dict[str, int]:
@@ -248,12 +233,6 @@ def _without_false_heterozygotes(cross: Cross, source: object) -> Cross:
         f"{source} has homozygous lines and no third code, so its heterozygote's code is BB, as in R/qtl2.",
     )
     return cross.replace(calls=np.where(cross.calls == H, np.uint8(B), cross.calls))
-
-
-def _turned(table: Table) -> Table:
-    return table_of(
-        table.path, enumerate(zip(*(row.cells() for row in (table.header, *table)), strict=True), 1)
-    )
 
 
 def _joined(parts: list[Cross]) -> Cross:

@@ -1,7 +1,6 @@
 """Crosses of R/qtl and R/qtl2 in .rds and .RData files."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,9 +14,12 @@ from .._options import ReadOptions
 from .._record.archive import from_text
 from .._record.contents import with_record
 from .._record.reads import reads_from_r, with_reads
+from .._tables.phenotypes import seldom_repeat
 from .._tables.positions import as_base_pairs
+from .._text.r_objects import RValue, saved_objects
+from .._text.r_tables import columns_of, is_table
+from .._text.samples import told_apart
 from .._text.sources import cell_text, chosen
-from .r_objects import RValue, saved_objects
 from .words import checked_design, not_modelled
 
 _LINE_HEADINGS = ("id", "ID", "Id", "iD", "Genotype")  # the last is ASMap's
@@ -37,11 +39,12 @@ _PARTS = (
 )
 
 
-def read(path: Path, options: ReadOptions) -> Cross:
+def read(path: Path, options: ReadOptions) -> Cross | None:
+    """None if there is no cross, or if a table is asked for."""
     objects = saved_objects(path, options.encoding)
     crosses = [name for name, value in objects.items() if {"cross", "cross2"} & set(value.attribute("class"))]
-    if not crosses:
-        raise InputError(f"{path} holds no cross of R/qtl or R/qtl2. In R, save one with saveRDS().")
+    if not crosses or is_table(objects.get(options.sheet or "", RValue())):
+        return None
     fitting = [name for name in crosses if options.sheet in (None, name) or not name]
     saved = objects[name := chosen(path, "cross", crosses, fitting, "sheet (--sheet)")]
     source = f"{path}#{name}" if name else path
@@ -94,10 +97,7 @@ def _from_qtl(saved: RValue, source: object) -> Cross:
         maps.append(
             pd.DataFrame({"chr": name, "cm": chromosome["map"].numbers()}, chromosome["data"].names_along(1))
         )
-    heading = next(
-        (name for name in _LINE_HEADINGS if name in phenotypes and phenotypes[name].is_unique), None
-    )
-    lines = None if heading is None else pd.Index([cell_text(value) for value in phenotypes.pop(heading)])
+    lines = _line_names(phenotypes)
     return Cross(
         calls=np.hstack(blocks),
         markers=pd.concat(maps),
@@ -106,6 +106,17 @@ def _from_qtl(saved: RValue, source: object) -> Cross:
         design=design,
         generation=generation,
     )
+
+
+def _line_names(phenotypes: pd.DataFrame) -> pd.Index | None:
+    """Takes their column from the phenotypes."""
+    for heading in _LINE_HEADINGS:
+        names = [cell_text(value) for value in phenotypes.get(heading, [])]
+        may_repeat = seldom_repeat(names) or 2 * len(set(names)) >= len(names) > 4
+        if names and names.count("") < 2 and may_repeat:
+            del phenotypes[heading]
+            return pd.Index(told_apart(names))
+    return None
 
 
 def _from_qtl2(saved: RValue, source: object) -> Cross:
@@ -121,11 +132,11 @@ def _from_qtl2(saved: RValue, source: object) -> Cross:
         if parts := [pd.Series(own.numbers(), own.attribute("names")) for own in saved[key].items().values()]:
             markers[column] = pd.concat(parts) if column == "cm" else as_base_pairs(pd.concat(parts))
     lines, traits, covariates = next(iter(geno.values())).names_along(0), saved["pheno"], saved["covar"]
+    lines = told_apart(lines)
     phenotypes = pd.DataFrame(index=lines)
     if traits.values is not None:
-        phenotypes = phenotypes.join(
-            pd.DataFrame(traits.numbers(), traits.names_along(0), traits.names_along(1))
-        )
+        names = told_apart(traits.names_along(0))
+        phenotypes = phenotypes.join(pd.DataFrame(traits.numbers(), names, traits.names_along(1)))
     if covariates.values is not None:
         taken = {name: f"{name}_covar" for name in phenotypes}
         names = [str(name) for name in covariates.attribute("row.names")]
@@ -159,12 +170,5 @@ def _translated(codes: np.ndarray, table: list[int], source: object, chromosome:
 
 
 def _frame(saved: RValue) -> pd.DataFrame:
-    return pd.DataFrame({name: _column(column) for name, column in saved.items().items()})
-
-
-def _column(saved: RValue) -> Any:
-    if isinstance(saved.values, list):
-        return [value if isinstance(value, str) else None for value in saved.values]
-    if levels := saved.attribute("levels"):
-        return [None if np.isnan(number) else levels[int(number) - 1] for number in saved.numbers()]
-    return saved.numbers()
+    columns = columns_of(saved)
+    return pd.DataFrame({name: cells.tolist() for name, cells in columns})

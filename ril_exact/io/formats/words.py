@@ -4,7 +4,10 @@ import re
 from collections.abc import Iterable
 
 from ..._genetics.notation import MAX_GENERATION, steps_of
-from ..._support.messages import listed
+from ..._support.cells import sample_of
+from ..._support.messages import listed, tell
+from ...calls import A, B
+from ...cross import Cross
 from ...errors import InputError
 
 
@@ -27,7 +30,7 @@ def design_of_population(code: str) -> str | None:
         intermatings, selfings = int(found[1]) - 2, int(found[2])
         return f"IM{intermatings}S{selfings}" if intermatings else f"F{selfings + 2}"
     # DH and HAP do not say which parent gave a, which `build` and `impute` find out.
-    return {"F2": "f2", "BC1": "bc", "DH1": "dh", "DH": "dh", "HAP1": "dh", "HAP": "dh"}.get(code)
+    return {"F2": "f2", "BC": "bc", "BC1": "bc", "DH1": "dh", "DH": "dh", "HAP1": "dh", "HAP": "dh"}.get(code)
 
 
 def checked_design(source: object, design: str) -> str:
@@ -38,10 +41,30 @@ def checked_design(source: object, design: str) -> str:
     return design
 
 
+def check_recurrent(cross: Cross, source: object, parent: str) -> None:
+    """Analyses take the parent that the calls favour, which should be the one that the file declares."""
+    sample = sample_of(cross.calls)
+    a, b = ((sample == call).sum() for call in (A, B))
+    if (a < b) if parent == "A" else (b < a):
+        tell(
+            "declaration-unused",
+            f"{source} declares a backcross to parent {parent}, but most calls are the other parent's, which "
+            f"is taken as recurrent. Check the codes, or give recurrent (--recurrent {parent}).",
+        )
+
+
+def note_unknown_design(source: object, declared: str) -> None:
+    tell(
+        "declaration-unused",
+        f"{source} declares the type {declared:.40}, which is not known, so the design is taken from the "
+        "calls. To state it, give design (--design).",
+    )
+
+
 def not_modelled(source: object, kind: str, known: Iterable[str]) -> InputError:
     return InputError(
-        f"{source} has {kind}, which is not modelled: no sib mating, lines derived from a backcross, or more "
-        f"than two inbred parents. These apply: {listed(known, 10)}."
+        f"{source} has {kind}, which is not modelled: no sib mating, outbred parents, or more than two "
+        f"parents. These apply: {listed(known, 10)}."
     )
 
 

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from .._text.containers import cut_short
-from .._text.limits import check_archive
-from .detection import unpacked
+from .containers import cut_short, unpacked
+from .limits import check_archive
 
 _CHUNK = 1 << 24
 
