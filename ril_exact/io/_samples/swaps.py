@@ -16,7 +16,7 @@ from ..._linkage.two_point import LN10
 from ..._observation.pooling import pooled_calls
 from ..._support.cells import evenly
 from ...cross import Cross, take, with_parents_swapped
-from .._codes.parentage import is_out_of_phase
+from .._codes.parentage import is_unphased
 from .._codes.parents import sites_to_turn
 
 _WRONG_NAMES = 0.002  # the chance that a sample is of any other line, before its calls are seen
@@ -81,7 +81,7 @@ def _along_chromosomes(
         votes = np.where(names == parents[0], 1, -1) @ INBRED.spins_of(calls)
         cross = with_parents_swapped(cross, sites_to_turn(take(cross, rows), votes), spent=True)
     cross, scheme = as_analysed(cross)
-    if is_out_of_phase(cross.calls[rows]):
+    if is_unphased(cross.calls[rows]):
         return None
     return AlongChromosomes(cross, likely_scheme(cross, scheme), np.arange(len(columns)))
 
