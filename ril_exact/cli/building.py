@@ -17,7 +17,6 @@ from .help import subcommand
 from .options import (
     analysis,
     check_outputs,
-    chromosomes_option,
     cross_output,
     estimates_error_rate,
     input_name,
@@ -73,7 +72,6 @@ def order(
 )
 @_seed
 @joint_analysis
-@chromosomes_option
 def build(
     cross: rx.Cross | rx.Population,
     model: rx.Model,

@@ -57,7 +57,6 @@ def loglik(cross: rx.Cross | rx.Population, model: rx.Model, run: dict[str, Any]
 @output_option("--html", kind="report", help="Also write a report with plots.")
 @seed_option
 @joint_analysis
-@chromosomes_option
 @cross_destination
 @learned_reports
 def impute(

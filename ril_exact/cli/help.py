@@ -36,6 +36,9 @@ class _Command(click.Command):
     def __init__(self, *arguments: Any, example: str, **settings: Any) -> None:
         super().__init__(*arguments, **settings)
         self.example = example
+        flags = {flag: parameter for parameter in self.params for flag in parameter.opts}
+        if "--keep-chr" in flags and "--chr" not in flags:  # so that every command has it
+            flags["--keep-chr"].opts.append("--chr")
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Example"):  # in one line, to be copied

@@ -12,7 +12,7 @@ from .help import subcommand
 from .names import check_names
 from .options import analysis, chromosomes_option, cross_output, joint_analysis, names
 from .output import joined, print_table
-from .results import Report, cross_destination, learned_reports
+from .results import CrossOutput, Report, cross_destination, learned_reports
 
 _one_chromosome = click.option("--chr", help="The chromosome, if the file has several.")
 
@@ -31,16 +31,15 @@ def estimate_map(
     cross: rx.Cross | rx.Population,
     model: rx.Model,
     run: dict[str, Any],
-    output: str,
-    keep_alleles: bool,
+    output: CrossOutput,
     report: Report,
     regularise: bool | None,
 ) -> None:
     """Fit distances in meiotic cM, keeping the markers' order."""
     estimate = rx.estimate_map(cross, model, regularise=regularise, **run)
-    rx.write_cross(estimate.cross, output, keep_alleles=keep_alleles)
+    output.write(estimate.cross)
     print_table(estimate.chromosomes.reset_index())
-    report(estimate.learned)
+    report(estimate)
 
 
 @subcommand("compare-orders", example="cross.csv --chr 1 --order m1,m3,m2,m4")

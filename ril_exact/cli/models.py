@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -12,7 +11,7 @@ import ril_exact as rx
 from .._support.messages import note
 from .help import subcommand
 from .names import check_names
-from .options import analysis, chromosomes_option, estimates_error_rate, input_file, output_option, was_given
+from .options import analysis, chromosomes_option, estimates_error_rate, input_name, output_option, was_given
 from .output import print_table
 
 _het_miscalls = click.option(
@@ -75,7 +74,7 @@ def compare(
     check_names(report=[html])
     result = rx.compare_models(cross, model, fixed=_fixed(), **options, **run)
     if html is not None:
-        rx.write_report(result, html, title=Path(input_file()).name)
+        rx.write_report(result, html, title=input_name())
     note(result.verdict)
     if as_json:
         click.echo(result.to_json())

@@ -43,7 +43,7 @@ def bins(
     result = rx.bin_map(cross, model, **run)
     rx.write_cross(result.cross, output)
     print_table(with_whole_base_pairs(result.bins.reset_index()))
-    report(result.learned)
+    report(result)
 
 
 @estimates_error_rate
@@ -70,7 +70,7 @@ def crossovers(
     table["breakpoints"] = result.breakpoints["line"].value_counts().reindex(table.index, fill_value=0)
     table["trusted"] = True if result.learned is None else result.learned.lines["trusted"]
     print_table(table.reset_index())
-    report(result.learned)
+    report(result)
 
 
 @estimates_error_rate
@@ -103,7 +103,7 @@ def segments(
 
         save_figure(segments_figure(result), plot)
     print_table(with_whole_base_pairs(result.segments), output)
-    report(result.learned)
+    report(result)
 
 
 @estimates_error_rate

@@ -1,6 +1,7 @@
 """`read_population`: a genotype file and a pedigree, and perhaps a file of the parents."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,8 @@ from ..errors import InputError
 from ..findings import Finding
 from ..population import Population, only_family_of
 from ._options import ReadOptions
-from ._tables.companions import loosely
 from ._tables.pedigree import COLUMNS, read_pedigree
+from ._text.matching import find_names
 from ._text.paths import FilePath, as_path, checksum
 from .formats.vcf.parent_genotypes import read_parent_genotypes
 from .reading import Samples, as_one_family, located, read_samples, with_chosen_markers, with_their_phenotypes
@@ -56,9 +57,9 @@ def read_population(
         table, source = read_pedigree(*located(pedigree), reading.encoding) if named is None else (None, "")
         with withheld("alleles-read"):
             samples = read_samples(path, reading, named or () if table is None else _parents_in(table))
-        if reading.keep_lines is not None or reading.drop_lines is not None:
-            table = None if table is None else table[loosely(table.index).isin(loosely(samples.cross.lines))]
-        table = _matched(_one_family(samples.cross.lines, named) if named else table, source, samples)
+        is_chosen = (reading.keep_lines, reading.drop_lines) != (None, None)
+        with withheld("only-in-pedigree") if is_chosen else nullcontext():
+            table = _matched(_one_family(samples.cross.lines, named) if named else table, source, samples)
         population = _population(
             samples, table, None if parent_genotypes is None else as_path(parent_genotypes)
         )
@@ -78,19 +79,9 @@ def _one_family(samples: pd.Index, parents: tuple[str, ...]) -> pd.DataFrame:
 
 def _matched(table: pd.DataFrame, source: object, samples: Samples) -> pd.DataFrame:
     """With the samples' own spelling and order, and only the lines that both have."""
-    names, written = samples.cross.lines, pd.Index([*table.index, *table[_SIDES].stack()]).unique()
-    if not written.isin(names).all() and loosely(names).is_unique and loosely(written).is_unique:
-        at = loosely(names).get_indexer(loosely(written))
-        if respelled := {
-            old: names[own] for old, own in zip(written, at, strict=True) if own >= 0 and names[own] != old
-        }:
-            tell(
-                "names-matched",
-                f"{counted(len(respelled), 'sample')} matched to {source} apart from -, _, . and spaces.",
-            )
-            table = table.rename(index=respelled).assign(
-                **{side: table[side].replace(respelled).array for side in _SIDES}
-            )
+    names = samples.cross.lines
+    at = find_names(table.index, names, "line", samples.name)
+    table = table.set_axis(table.index.where(at < 0, names[at]))
     if not names.isin(table.index).any():
         raise InputError(
             f"No sample of {samples.name} ({listed(names, 3)}) is a line of {source or 'those parents'} "

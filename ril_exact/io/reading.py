@@ -158,7 +158,7 @@ def read_samples(path: Any, options: ReadOptions, parents: tuple[str, ...]) -> S
     table = sample_table(files)
     if sheet is not None:
         table = renamed(table, names, *located(sheet), options.encoding)
-    table = with_lines(table, parents)
+    table = with_lines(table, parents, names)
     cross = as_lines(files, table[chosen_samples(table, options)], parents, len(parents) < 3)
     cross = cross.replace(metadata={FORMAT_KEY: formats}, provenance=tuple(steps))
     unwanted = cross.markers.index[~chosen_markers(cross, options)]

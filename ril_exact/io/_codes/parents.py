@@ -13,32 +13,28 @@ from ..._support.messages import counted, listed, tell
 from ...calls import MISSING, A, B, count_calls, from_likelihoods, rarer_allele
 from ...cross import Cross, chromosome_columns, soft_calls_of, take, with_origin, with_parents_swapped
 from ...errors import InputError
-from .._text.headings import sample_name
+from .._text.matching import find_names
 from .parentage import check_named_parents
 
 _RAREST_ALLELE = 0.2  # of its expected share
 _ONE_PARENT = 8.0  # log odds; a chance link among unordered markers must not outweigh it
 
 
-def parent_samples(names: pd.Index, parent: str) -> list[str]:
-    """The parent's own sample, or those that it joins by +. None unless all are there."""
-    for parts in ([parent], [part.strip() for part in parent.split("+")]):
-        found = [part if part in names else sample_name(part) for part in parts]
-        if all(name in names for name in found):
-            return found
-    return []
+def parent_samples(source: object, names: pd.Index, parents: Sequence[str]) -> list[dict[str, int]]:
+    """For each parent, its own name or those that it joins by +, with their rows or -1."""
+    parts = [[name] if name in names else [part.strip() for part in name.split("+")] for name in parents]
+    rows = iter(find_names([part for own in parts for part in own], names, "parent", source).tolist())
+    return [{part: next(rows) for part in own} for own in parts]
 
 
 def parent_rows(source: object, lines: Sequence[str], parents: Sequence[str]) -> list[int]:
     """Of a parent with several samples, the first."""
-    names = pd.Index(lines)
-    found = [parent_samples(names, parent) for parent in parents]
-    if unfound := [parent for parent, own in zip(parents, found, strict=True) if not own]:
-        absent = [part for own in unfound for part in own.split("+") if not parent_samples(names, part)]
+    found = parent_samples(source, pd.Index(lines), parents)
+    if absent := [name for own in found for name, row in own.items() if row < 0]:
         raise InputError(
-            f"{source} has no sample {listed(absent)} to take as a parent. Its samples are {listed(names)}."
+            f"{source} has no sample {listed(absent)} to take as a parent. Its samples are {listed(lines)}."
         )
-    return [names.get_loc(own[0]) for own in found]
+    return [next(iter(own.values())) for own in found]
 
 
 def by_parents(cross: Cross, source: object, parents: tuple[str, ...]) -> Cross:

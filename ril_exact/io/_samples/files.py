@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import counted, tell
 from ...calls import ADMITS, A, B
 from ...cross import UNPLACED, Cross, soft_calls_of, with_origin
+from ...errors import InputError
 from ...soft_calls import SoftCalls
-from .._codes.parents import parent_samples
-from .._tables.companions import loosely
+from .._codes.parents import parent_rows, parent_samples
+from .._text.matching import find_names, loosely
 from .._text.samples import first_name
 
 
@@ -73,30 +73,24 @@ def sample_table(files: Sequence[File]) -> pd.DataFrame:
     return table.assign(name=table["sample"].map(first_name))
 
 
-def with_lines(samples: pd.DataFrame, parents: Sequence[str]) -> pd.DataFrame:
+def with_lines(samples: pd.DataFrame, parents: Sequence[str], files: Sequence[str]) -> pd.DataFrame:
     """With the `line` that each sample is of, by its name, and whether that `is_parent`."""
-    lines = _in_one_spelling(samples)
-    known, is_parent = pd.Index(lines.unique()), np.zeros(len(samples), bool)
-    for parent in parents:
-        members = parent_samples(known, parent)
-        is_parent |= (is_member := lines.isin(members).to_numpy())
-        lines = lines.mask(is_member, parent) if len(members) > 1 else lines
-    return samples.assign(line=lines, is_parent=is_parent)
+    lines = _in_one_spelling(samples, files)
+    known, pools = pd.Index(lines.unique()), dict[str, str]()
+    for parent, own in zip(parents, parent_samples(" + ".join(files), known, parents), strict=True):
+        if min(own.values()) < 0 <= max(own.values()):
+            parent_rows(" + ".join(files), known, [parent])  # raises, since a part of a pool is absent
+        for name in known[[row for row in own.values() if row >= 0]]:
+            if pools.setdefault(name, parent) != parent:
+                raise InputError(f"Sample {name} is both {pools[name]} and {parent}. Give it to one parent.")
+    return samples.assign(line=lines.map(pools).fillna(lines), is_parent=lines.isin(list(pools)))
 
 
-def _in_one_spelling(samples: pd.DataFrame) -> pd.Series:
+def _in_one_spelling(samples: pd.DataFrame, files: Sequence[str]) -> pd.Series:
     """That of the first file that has the sample."""
     names = samples["name"].copy()
     for number in samples["file"].unique()[1:]:
-        is_own = samples["file"] == number
-        earlier, own = (pd.Index(names[at].unique()) for at in (samples["file"] < number, is_own))
-        earlier, own = earlier.difference(own), own.difference(earlier)
-        if loosely(earlier).is_unique and loosely(own).is_unique:
-            at = loosely(earlier).get_indexer(loosely(own))
-            names[is_own] = names[is_own].replace(dict(zip(own[at >= 0], earlier[at[at >= 0]], strict=True)))
-    if respelled := int((names != samples["name"]).sum()):
-        tell(
-            "names-matched",
-            f"{counted(respelled, 'sample')} matched between the files apart from -, _, . and spaces.",
-        )
+        is_own, earlier = samples["file"] == number, names[samples["file"] < number].unique()
+        at = find_names(names[is_own], earlier, "sample", " + ".join(files[:number]))
+        names[is_own] = names[is_own].mask(at >= 0, np.asarray(earlier, object)[at])
     return names

@@ -13,7 +13,6 @@ from ..._support.messages import counted, listed, tell
 from ...calls import LETTERS, MISSING
 from ...cross import Cross, is_soft, soft_calls_of, take, with_origin
 from ...soft_calls import SoftCalls
-from .._codes.parents import parent_samples
 from .._text.samples import told_apart
 from .error_rates import call_likelihoods, error_rates
 from .files import File
@@ -27,7 +26,6 @@ def as_lines(
     """With a row for each line or parent in the table of `samples`, which may lack some of the files'."""
     files = [_with_rows(files[number], rows) for number, rows in samples.groupby("file")["row"]]
     samples = samples.assign(file=pd.factorize(samples["file"])[0]).reset_index(drop=True)
-    parents = [(parent_samples(pd.Index(samples["line"].unique()), name) or [name])[0] for name in parents]
     if len(files) > 1:
         cross, panels = stacked(files, samples, parents)
     else:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import counted, listed, tell
+from ..._support.messages import counted, listed, tell, withheld
 from ...errors import InputError
-from .._tables.companions import loosely
 from .._text.headings import label_of
+from .._text.matching import find_names
 from .._text.sources import open_source
 from .._text.table import Table
 from .._text.values import is_missing
@@ -62,8 +62,9 @@ def _parsed(table: Table, samples: pd.DataFrame, files: Sequence[str]) -> pd.Dat
     """Each row's `number`, its `old` and `new` name, and the `file` that it is for, or -1 for any."""
     rows, known = [table.header, *table], pd.Index([*samples["sample"], *samples["name"]]).unique()
     cells = pd.DataFrame([row.cells() for row in rows], dtype=object)
-    spelled = dict(zip(loosely(known), known, strict=True))
-    matched = cells.apply(lambda own: own.where(own.isin(known), pd.Series(loosely(own)).map(spelled)))
+    with withheld():
+        at = cells.apply(lambda column: find_names(column, known, "sample", table.path))
+    matched = at.map(lambda row: known[row] if row >= 0 else None)
     if not (counts := matched.nunique()).any():
         raise InputError(
             f"No column of {table.path} holds the samples' names, which are like {listed(known, 3)}. Give "
