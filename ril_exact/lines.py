@@ -170,9 +170,8 @@ def _of_build(result: Build, model: Model, run: dict[str, Any]) -> pd.DataFrame:
     table = _line_table(_judged(*all_samples_of(result), aside.index), model, **run)
     own = table.loc[aside.index]
     is_new = own["trusted"] & (own["same_as"] == "")
-    table.loc[aside.index[is_new], ["trusted", "reason"]] = [
-        [False, cause] for cause in causes(aside[is_new])
-    ]
+    table.loc[aside.index, "reason"] = causes(aside).where(is_new, own["reason"])
+    table.loc[aside.index[is_new], "trusted"] = False
     table.loc[aside.index, "kept"] = False
     table.loc[aside.index, "evidence"] = own["evidence"].where(own["evidence"] != "", aside)
     return table

@@ -92,9 +92,16 @@ def with_markers_of(known: pd.DataFrame, new: pd.DataFrame, found: np.ndarray, s
     known.loc[shared.index[is_unplaced], ["chr", "cm", "bp"]] = shared[is_unplaced]
     agrees = shared["chr"] == known["chr"].iloc[rows]
     known = known.fillna(shared.loc[agrees, ["cm", "bp"]])
-    added = new[found < 0]
+    added, theirs = new[found < 0], new.index[found >= 0]
+    # An assay's name says more than one that was made of a chromosome and a base pair.
+    is_better = _is_made_up(shared.index, shared) & ~_is_made_up(theirs, shared) & ~theirs.isin(known.index)
+    known = known.rename(index=dict(zip(shared.index[is_better], theirs[is_better], strict=True)))
     names = added.index.where(~added.index.isin(known.index), added.index + f" ({source})")
     return pd.concat([known, added.set_axis(names)])
+
+
+def _is_made_up(names: pd.Index, places: pd.DataFrame) -> np.ndarray:
+    return np.array([name.endswith(f"_{bp:.0f}") for name, bp in zip(names, places["bp"], strict=True)], bool)
 
 
 def _on_known_scale(new: pd.DataFrame, known: pd.DataFrame, found: np.ndarray) -> pd.DataFrame:
