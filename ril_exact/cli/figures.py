@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _KINDS = ("map", "physical", "recombination", "genotypes", "crossovers", "distortion", "segments")
-_WIDTH = 9  # inches
+_WIDTH, _PANELS_WIDTH = 9, 12  # inches
 
 
 @estimates_error_rate
@@ -44,7 +44,7 @@ def plot(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, kin
 
     check_names(figure=[output])
     if kind == "physical":
-        if (figure := physical_maps(cross, _WIDTH)) is None:
+        if (figure := physical_maps(cross, _PANELS_WIDTH)) is None:
             raise InputError("The cross has no base pairs. Give them in a map (--map FILE).")
     elif kind == "segments":
         figure = segments_figure(rx.find_donor_segments(cross, model, **run))

@@ -17,12 +17,12 @@ def tell_record_lost(cross: Cross, format: str) -> None:
     is_declared = not scheme_named(cross.design).is_selfed or cross.generation is not None
     parts = {
         "the design": is_declared,
-        "the reads or likelihoods": is_soft(cross),
+        "the soft calls": is_soft(cross),
         "the model": cross.model is not None,
-        "the trust in sites and lines": cross.trust is not None,
+        "the trust": cross.trust is not None,
     }
     if lost := [part for part, is_lost in parts.items() if is_lost]:
         tell(
             "not-written",
-            f"{format} has no place for {listed(lost)}. To go on in ril-exact, also write csv or VCF.",
+            f"{format} has no place for {' or '.join(lost)}. To go on in ril-exact, also write csv or VCF.",
         )
