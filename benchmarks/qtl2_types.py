@@ -41,6 +41,5 @@ if __name__ == "__main__":
                 Path(folder, "exact")
             )
             Path(folder, "compare.R").write_text(COMPARISON)
-            print(
-                f"F{generation} {spacing}{subprocess.check_output([rscript, 'compare.R'], cwd=folder, text=True)}"
-            )
+            found = subprocess.check_output([rscript, "compare.R"], cwd=folder, text=True)
+        print(f"F{generation} {spacing}{found}")

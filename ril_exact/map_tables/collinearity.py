@@ -17,7 +17,7 @@ IN_ORDER, LOCAL, MISPLACED, FOREIGN, UNKNOWN = (
     "other chromosome",
     "no base pairs",
 )
-SAME_CM = 100 * MERGED
+SAME_CM: float = 100 * MERGED
 
 
 class Group(NamedTuple):

@@ -64,13 +64,13 @@ def plot_physical_map(cross: Cross, *, chr: Any = None, ax: Axes | None = None) 
     return ax
 
 
-def physical_maps(cross: Cross, width: float) -> Figure | None:
+def physical_maps(cross: Cross, width: float, *, least_across: int = 1) -> Figure | None:
     """A panel for each chromosome that has base pairs, if any has."""
     bp = file_base_pairs(cross)
     names = [name for name, columns in chromosome_columns(cross).items() if not np.isnan(bp[columns]).all()]
     if not names:
         return None
-    across = min(len(names), _ACROSS)
+    across = max(min(len(names), _ACROSS), least_across)
     down = -(-len(names) // across)
     size = (width, 0.85 * down * width / across) if across > 3 else (width * min(across, 2) / 2, 3.5)
     figure = Figure(figsize=size, layout="constrained")

@@ -18,7 +18,7 @@ _SHOWN_LINES, _SHOWN_DOUBTFUL = 36, 6
 
 
 def map_pictures(cross: Cross) -> dict[str, str | None]:
-    physical = physical_maps(cross, WIDTH)
+    physical = physical_maps(cross, WIDTH, least_across=2)
     return {
         "map": picture(partial(plot_map, cross), 4.5, WIDTH),
         "physical": None if physical is None else embedded(physical),
