@@ -15,6 +15,8 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	tools/setup_r.sh qtl reticulate testthat lintr remotes
 	tools/setup_bcftools.sh
+	tools/setup_plink.sh
+	tools/setup_qtl2.sh >/dev/null
 	tools/setup_rpy2.sh $(BIN)/python
 	RIL_EXACT_REQUIRE_R=1 $(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder -m "not real" $(ARGS)
 

@@ -14,7 +14,7 @@ _CELLS_AT_ONCE = 1 << 20
 def allele_dosages(result: Imputation) -> pd.DataFrame:
     """Lines x markers of the expected copies of each marker's second allele, which is a VCF's ALT.
 
-    For one family, `impute` must have been given `posterior`. A marker that was not imputed has NaN.
+    For one family, `impute` must have been given `posterior`. What was not imputed has NaN.
     """
     if not isinstance(result, Imputation):
         raise InputError(f"allele_dosages takes the result of impute, not {type(result).__name__}.")
@@ -23,6 +23,7 @@ def allele_dosages(result: Imputation) -> pd.DataFrame:
         dosages = alleles.chances[..., 0] * np.float32(1 / WHOLE) + alleles.chances[..., 1] * np.float32(
             2 / WHOLE
         )
+        dosages[:, alleles.lines.isin(cross.origin.blank_lines)] = np.nan
         return pd.DataFrame(dosages.T, alleles.lines, alleles.reasons.index)
     if result.posterior is None:
         raise InputError("The dosages of one family need its probabilities. Give impute posterior=True.")
@@ -31,4 +32,5 @@ def allele_dosages(result: Imputation) -> pd.DataFrame:
     for columns in np.array_split(known, 1 + len(known) * len(cross.lines) // _CELLS_AT_ONCE):
         dosages[columns] = shown.at(columns)[2] @ [0, 1, 2]
     dosages[shown.swapped] = 2 - dosages[shown.swapped]
+    dosages[:, cross.lines.isin(cross.origin.blank_lines)] = np.nan
     return pd.DataFrame(dosages.T, cross.lines, cross.markers.index)

@@ -191,7 +191,7 @@ def impute(
     imputed = ready.as_coded(
         cross.replace(calls=calls, trust=_trust_after(ready, keeps_all, threshold), model=known)
     )
-    imputed = with_origin(imputed, blank_lines=cross.lines[is_blank])
+    imputed = with_origin(imputed, blank_lines=cross.lines[is_blank & (not keeps_all)])
     if ready.trust is not None:
         imputed = with_origin(imputed, appearance=appearance_of(ready.trust, cross, threshold))
         if not correct:

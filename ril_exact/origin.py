@@ -62,7 +62,7 @@ class Origin:
     appearance
         After imputation, how the genotype that a site shows follows from the parents of origin.
     blank_lines
-        After imputation, the lines that were not filled.
+        After imputation, the lines that were left missing.
     unreported
         The markers whose calls are not their own alleles, so that a VCF keeps its own.
     segregation

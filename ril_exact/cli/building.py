@@ -14,16 +14,9 @@ import ril_exact as rx
 from .._support.messages import as_told, note, told_so_far, withheld
 from ..errors import InputError
 from .help import subcommand
-from .options import (
-    analysis,
-    check_outputs,
-    cross_output,
-    estimates_error_rate,
-    input_name,
-    joint_analysis,
-    output_option,
-)
+from .options import analysis, estimates_error_rate, joint_analysis
 from .output import print_table, with_whole_base_pairs
+from .paths import check_outputs, cross_output, input_name, output_option
 from .results import command_words
 
 _seed = click.option("--seed", default=0, show_default=True, help="Of the search.")
@@ -42,7 +35,7 @@ _ALL_FILES = (
 @estimates_error_rate
 @subcommand(example="cross.csv -o ordered.csv")
 @cross_output
-@output_option("--report", kind="table", help="Also write each marker's position, bin and status.")
+@output_option("--report", help="Also write each marker's position, bin and status.")
 @_seed
 @analysis
 def order(

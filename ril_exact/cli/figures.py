@@ -11,8 +11,8 @@ import ril_exact as rx
 
 from ..errors import InputError
 from .help import subcommand
-from .names import check_names
-from .options import analysis, chromosomes_option, estimates_error_rate, output_option
+from .options import analysis, chromosomes_option, estimates_error_rate
+from .paths import output_option
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +23,9 @@ _WIDTH, _PANELS_WIDTH = 9, 12  # inches
 
 @estimates_error_rate
 @subcommand(example="cross.csv --kind map -o map.svg")
-@output_option("-o", "--output", required=True, help="Where to write the figure: .png, .svg or .pdf.")
+@output_option(
+    "-o", "--output", required=True, kind="figure", help="Where to write the figure: .png, .svg or .pdf."
+)
 @click.option(
     "--kind",
     type=click.Choice(_KINDS),
@@ -42,7 +44,6 @@ def plot(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, kin
     from ..plots.figures import drawn, save_figure
     from ..plots.maps import physical_maps
 
-    check_names(figure=[output])
     if kind == "physical":
         if (figure := physical_maps(cross, _PANELS_WIDTH)) is None:
             raise InputError("The cross has no base pairs. Give them in a map (--map FILE).")

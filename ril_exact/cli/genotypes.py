@@ -11,16 +11,9 @@ import ril_exact as rx
 
 from .._support.messages import as_told, counted, note
 from .help import subcommand
-from .options import (
-    analysis,
-    chromosomes_option,
-    estimates_error_rate,
-    input_name,
-    joint_analysis,
-    output_option,
-    seed_option,
-)
+from .options import analysis, chromosomes_option, estimates_error_rate, joint_analysis, seed_option
 from .output import print_parts, print_table
+from .paths import input_name, output_option
 from .results import CrossOutput, Report, cross_destination, learned_reports
 
 _ROWS_AT_ONCE = 500_000
@@ -52,8 +45,8 @@ def loglik(cross: rx.Cross | rx.Population, model: rx.Model, run: dict[str, Any]
     "--correct/--no-correct", default=None, help="Let observed calls change too.  [default: soft ones]"
 )
 @click.option("--fill-blanks", is_flag=True, help="Fill blank wells too, by a guess.")
-@output_option("--probability", kind="table", help="Also write each call's probability, as lines x markers.")
-@output_option("--dosages", kind="table", help="Also write the expected copies of ALT, as lines x markers.")
+@output_option("--probability", help="Also write each call's probability, as lines x markers.")
+@output_option("--dosages", help="Also write the expected copies of ALT, as lines x markers.")
 @output_option("--html", kind="report", help="Also write a report with plots.")
 @seed_option
 @joint_analysis
@@ -125,7 +118,7 @@ def _changes(given: rx.Cross | rx.Population, result: rx.Imputation) -> str:
 
 @estimates_error_rate
 @subcommand(example="cross.csv --step 1 -o probabilities.csv")
-@output_option("-o", "--output", kind="table", help="Write the table here.  [default: standard output]")
+@output_option("-o", "--output", help="Write the table here.  [default: standard output]")
 @click.option("--step", default=0.0, help="cM between pseudomarkers.  [default: none]")
 @click.option("--off-end", default=0.0, help="cM of pseudomarkers past the end markers.")
 @joint_analysis

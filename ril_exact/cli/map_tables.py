@@ -7,9 +7,9 @@ import click
 import ril_exact as rx
 
 from .help import subcommand
-from .names import check_names
-from .options import chromosomes_option, cross_options, names, numbers, output_option
+from .options import chromosomes_option, cross_options, names, numbers
 from .output import print_table
+from .paths import output_option
 
 _output = output_option("-o", "--output", help="Write the table here.  [default: standard output]")
 
@@ -20,7 +20,6 @@ _output = output_option("-o", "--output", help="Write the table here.  [default:
 @chromosomes_option
 def map_summary(cross: rx.Cross, output: str | None) -> None:
     """Markers, bins, length and gaps of each chromosome, as papers print them."""
-    check_names(table=[output])
     print_table(rx.summarise_map(cross).reset_index(), output)
 
 
@@ -37,7 +36,6 @@ def interval(
 
     With neither --cm nor --mb, it prints every marker's cM against its Mb.
     """
-    check_names(table=[output])
     if cm is None and mb is None:
         table = rx.physical_map(cross if chr is None else cross.subset(chr=names(chr) or chr)).reset_index()
     else:

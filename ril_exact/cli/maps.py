@@ -9,9 +9,9 @@ import click
 import ril_exact as rx
 
 from .help import subcommand
-from .names import check_names
-from .options import analysis, chromosomes_option, cross_output, joint_analysis, names
+from .options import analysis, chromosomes_option, joint_analysis, names
 from .output import joined, print_table
+from .paths import cross_output
 from .results import CrossOutput, Report, cross_destination, learned_reports
 
 _one_chromosome = click.option("--chr", help="The chromosome, if the file has several.")
@@ -109,7 +109,6 @@ def try_positions(
 @analysis
 def place(cross: rx.Cross, model: rx.Model, run: dict[str, Any], output: str, markers: str | None) -> None:
     """Put new markers on the file's map, which stays as it is."""
-    check_names(cross=[output])
     placement = rx.place_markers(cross, model, markers=markers and names(markers), **run)
     rx.write_cross(placement.cross, output)
     print_table(placement.markers.reset_index())

@@ -10,9 +10,9 @@ import ril_exact as rx
 
 from .._support.messages import note
 from .help import subcommand
-from .names import check_names
-from .options import analysis, chromosomes_option, estimates_error_rate, input_name, output_option, was_given
+from .options import analysis, chromosomes_option, estimates_error_rate, was_given
 from .output import print_table
+from .paths import input_name, output_option
 
 _het_miscalls = click.option(
     "--het-miscalls", is_flag=True, help="Also estimate how often a heterozygote is called as a homozygote."
@@ -25,8 +25,8 @@ def _fixed() -> list[str]:
 
 @estimates_error_rate
 @subcommand(example="cross.csv -o model.json")
-@output_option("-o", "--output", help="Save the fitted model as JSON, for --model.")
-@output_option("--map-output", help="Also write the cross on its fitted map.")
+@output_option("-o", "--output", kind="model", help="Save the fitted model as JSON, for --model.")
+@output_option("--map-output", kind="cross", help="Also write the cross on its fitted map.")
 @_het_miscalls
 @analysis
 @chromosomes_option
@@ -42,7 +42,6 @@ def fit(
 
     They are fitted with the map, and get 95% intervals. A parameter that you give is held fixed.
     """
-    check_names(model=[output], cross=[map_output])
     result = rx.fit_model(cross, model, fixed=_fixed(), het_miscalls=het_miscalls, **run)
     if output is not None:
         rx.write_model(result.model, output)
@@ -55,7 +54,7 @@ def fit(
 @estimates_error_rate
 @subcommand(example="cross.csv --html report.html")
 @click.option("--json", "as_json", is_flag=True, help="Print everything as JSON.")
-@output_option("--html", help="Also write a report with plots.")
+@output_option("--html", kind="report", help="Also write a report with plots.")
 @click.option("--mask", default=0.1, show_default=True, help="Share of calls to hide and predict.")
 @click.option("--baum-welch", is_flag=True, help="Add an HMM trained by hmmlearn as a baseline.")
 @click.option("--seed", default=0, show_default=True, help="Chooses the masked calls and held-out lines.")
@@ -71,7 +70,6 @@ def compare(
     """
     import pandas as pd
 
-    check_names(report=[html])
     result = rx.compare_models(cross, model, fixed=_fixed(), **options, **run)
     if html is not None:
         rx.write_report(result, html, title=input_name())

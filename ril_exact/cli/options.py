@@ -29,15 +29,7 @@ from ..errors import InputError
 from .cluster import on_cluster
 from .draft_pedigree import write_draft_pedigree
 from .help import CHOOSING, INPUT, MODEL, RUNNING, topic_option
-from .paths import (  # noqa: F401
-    check_outputs,
-    cross_output,
-    input_name,
-    names_or_paths,
-    output_option,
-    read_path,
-    read_paths,
-)
+from .paths import check_outputs, names_or_paths, read_path, read_paths
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]

@@ -29,7 +29,7 @@ def names_or_paths(context: click.Context, parameter: click.Parameter, items: Se
 
 
 def output_option(
-    *flags: str, help: str, required: bool = False, kind: str | None = None
+    *flags: str, help: str, required: bool = False, kind: str = "table"
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """`kind` is one of those of `check_name`."""
 
@@ -64,10 +64,9 @@ def check_outputs(more: Sequence[str] = ()) -> None:
         if kind == "cross":
             check_writable(path)
             paths += map(str, destination(path, context.params.get("output_format")).paths)
-            continue
-        if kind is not None:
+        else:
             check_name(path, kind)
-        paths.append(path)
+            paths.append(path)
     if paths.count(STDOUT) > 1:
         raise InputError("Only one output can go to standard output. Name a file for the others.")
     taken = [with_part(path)[0].resolve() for path in context.meta.get(_READS, [])]

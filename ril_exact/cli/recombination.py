@@ -11,16 +11,9 @@ import ril_exact as rx
 from .._support.messages import counted, note
 from .figures import segments_figure
 from .help import subcommand
-from .names import check_names
-from .options import (
-    analysis,
-    chromosomes_option,
-    cross_output,
-    estimates_error_rate,
-    joint_analysis,
-    output_option,
-)
+from .options import analysis, chromosomes_option, estimates_error_rate, joint_analysis
 from .output import print_table, with_whole_base_pairs
+from .paths import cross_output, output_option
 from .results import Report, learned_reports
 
 _seed = click.option("--seed", default=0, show_default=True, help="Of the random draws.")
@@ -39,7 +32,6 @@ def bins(
 
     It prints each bin's bounds.
     """
-    check_names(cross=[output])
     result = rx.bin_map(cross, model, **run)
     rx.write_cross(result.cross, output)
     print_table(with_whole_base_pairs(result.bins.reset_index()))
@@ -62,7 +54,6 @@ def crossovers(
     report: Report,
 ) -> None:
     """The expected number of crossovers in each line, and where they are."""
-    check_names(table=[breakpoints])
     result = rx.find_crossovers(cross, model, seed=seed, **run)
     if breakpoints is not None:
         print_table(with_whole_base_pairs(result.breakpoints), breakpoints)
@@ -78,7 +69,7 @@ def crossovers(
 @output_option("-o", "--output", help="Write the segments here.  [default: standard output]")
 @output_option("--shares", help="Also write each line's share of the donor.")
 @output_option("--coverage", help="Also write how much of each chromosome the lines cover.")
-@output_option("--plot", help="Also draw graphical genotypes: .png, .svg or .pdf.")
+@output_option("--plot", kind="figure", help="Also draw graphical genotypes: .png, .svg or .pdf.")
 @analysis
 @chromosomes_option
 @learned_reports
@@ -93,7 +84,6 @@ def segments(
     report: Report,
 ) -> None:
     """Each line's donor segments, as in substitution lines."""
-    check_names(table=[output, shares, coverage], figure=[plot])
     result = rx.find_donor_segments(cross, model, **run)
     for path, table in ((shares, result.lines), (coverage, result.chromosomes)):
         if path is not None:

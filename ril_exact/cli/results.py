@@ -13,8 +13,9 @@ import ril_exact as rx
 from .._support.messages import withheld
 from .._support.names import WRITTEN_FORMATS
 from ..errors import InputError
-from .options import Command, cross_output, output_option, stacked
+from .options import Command, stacked
 from .output import print_table
+from .paths import cross_output, output_option
 from .streams import STDOUT, without_copy
 
 Report = Callable[[Any], None]  # takes the result
@@ -98,10 +99,6 @@ def learned_reports(command: Command) -> Command:
 
     return stacked(
         run,
-        output_option(
-            "--site-report", kind="table", help="Also write how far each site was trusted, and why."
-        ),
-        output_option(
-            "--line-report", kind="table", help="Also write each line's coverage, crossovers and verdict."
-        ),
+        output_option("--site-report", help="Also write how far each site was trusted, and why."),
+        output_option("--line-report", help="Also write each line's coverage, crossovers and verdict."),
     )

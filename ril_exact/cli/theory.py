@@ -10,9 +10,10 @@ import ril_exact as rx
 
 from .._support.messages import note
 from .help import subcommand
-from .names import check_names
-from .options import model_options, numbers, output_option, seed_option, was_given
+from .options import model_options, numbers, seed_option, was_given
 from .output import print_table
+from .paths import check_outputs, output_option
+from .streams import STDOUT
 
 
 @subcommand(example="--cm 0,10,20")
@@ -28,8 +29,8 @@ def sd(**options: Any) -> None:
 
 
 @subcommand(example="--generation 6 --missing 0.2 --seed 1 -o simulated.csv")
-@output_option("-o", "--output", help="Where to write the cross.  [default: standard output]")
-@output_option("--truth", help="Also write the true genotypes.")
+@output_option("-o", "--output", kind="cross", help="Where to write the cross.  [default: standard output]")
+@output_option("--truth", kind="cross", help="Also write the true genotypes.")
 @click.option("--lines", default=200, show_default=True)
 @click.option("--markers", default=50, show_default=True, help="On each chromosome, evenly spaced.")
 @click.option("--chromosomes", default=1, show_default=True)
@@ -41,11 +42,11 @@ def simulate(model: rx.Model, output: str | None, truth: str | None, **options: 
     """Simulate lines by real meioses; fully inbred by default."""
     from ..model import scheme_of
 
-    check_names(cross=[output, truth])
+    check_outputs()
     simulation = rx.simulate(model, **options)
     if was_given("design"):
         scheme = scheme_of(simulation.model)
         note(f"Simulated {scheme.name} lines: {scheme.steps.in_words(f'parent {scheme.recurrent}')}.")
-    rx.write_cross(simulation.cross, output or "/dev/stdout")
+    rx.write_cross(simulation.cross, output or STDOUT)
     if truth is not None:
         rx.write_cross(simulation.truth, truth)

@@ -7,6 +7,7 @@ from .._support.messages import listed
 from ..errors import InputError
 from ..model import OPTIONAL_FIELDS, Model, checked_model, model_fields, needs_scheme_notation
 from ._text.atomic import atomic_write
+from ._text.outputs import check_name
 from ._text.paths import FilePath, as_path
 
 _FORMAT, _VERSIONS = "ril-exact model", (1, 2, 3)
@@ -15,6 +16,7 @@ _LARGEST = 1 << 20  # bytes
 
 def write_model(model: Model, path: FilePath) -> None:
     """Save a model as JSON, for `read_model` and `--model`."""
+    check_name(path, "model")
     given = model_fields(model := checked_model(model))
     # The lowest version that holds it, which earlier releases may read too.
     version = 3 if needs_scheme_notation(model) else 2 if given.keys() & OPTIONAL_FIELDS else 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,6 @@ from ..._support.messages import listed, tell
 from ...cross import Cross, chromosome_columns, columns_of, is_soft, positions_of
 from ...learned import Learned, is_faulty
 from ...model import Model
-from ...origin import Origin
 from ...population import Population, fit_of, on_map
 from ..chromosome import Chromosome, Result
 from ..prepare import Need, Prepared, physical_only, prepare, without_unmapped
@@ -133,7 +132,7 @@ def as_fitted(population: Population, fit: JointFit, jobs: int | None, progress:
         lines=cross.lines,
         phenotypes=phenotypes,
         provenance=cross.provenance,
-        origin=Origin(spelling=cross.origin.spelling, vcf=cross.origin.vcf, alleles=alleles),
+        origin=replace(cross.origin, alleles=alleles, parents=None, segregation=None, clusters=None),
     )
     return PreparedFamilies(origins, fit.model, None, jobs, progress, population=population, fit=fit)
 

@@ -83,7 +83,7 @@ def with_lines(samples: pd.DataFrame, parents: Sequence[str], files: Sequence[st
         for name in known[[row for row in own.values() if row >= 0]]:
             if pools.setdefault(name, parent) != parent:
                 raise InputError(f"Sample {name} is both {pools[name]} and {parent}. Give it to one parent.")
-    return samples.assign(line=lines.map(pools).fillna(lines), is_parent=lines.isin(list(pools)))
+    return samples.assign(line=[pools.get(name, name) for name in lines], is_parent=lines.isin(list(pools)))
 
 
 def _in_one_spelling(samples: pd.DataFrame, files: Sequence[str]) -> pd.Series:

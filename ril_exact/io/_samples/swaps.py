@@ -44,7 +44,7 @@ def find_strays(
     lines, is_parent = samples["line"].to_numpy(object), samples["is_parent"].to_numpy()
     counts = np.bincount(np.concatenate(panels))
     shared = [evenly(own[counts[own] >= min(len(panels), 2)], _SITES) for own in panels]
-    by_site = cache(lambda: SiteBySite(cross, np.unique(np.concatenate(shared))))
+    by_site = cache(lambda: SiteBySite(cross, np.unique(np.concatenate([[0], *shared]))))  # never of none
     # The parents come first, since they give the phase by which the lines are compared.
     groups = [rows for rows in pd.Series(lines).groupby(lines, sort=False).indices.values() if len(rows) > 1]
     of_parents, of_lines = ([rows for rows in groups if is_parent[rows[0]] == own] for own in (True, False))

@@ -96,6 +96,7 @@ class Genotypes:
         """Some of the `sites`, sites x lines of calls, and any three probabilities, which may be NaN."""
         columns, size = self.sites["column"].to_numpy(), max(1, _CELLS_AT_ONCE // len(self.lines))
         lacking = (self.sites[["first", "second"]] == NO_ALLELE).to_numpy()
+        is_blank = self.lines.isin(self.cross.origin.blank_lines)
         for start in range(0, len(columns), size):
             calls, chances = self._at_columns(columns[part := slice(start, start + size)])
             # An allele that no sample showed cannot be written, though a line may be imputed to have it.
@@ -103,6 +104,9 @@ class Genotypes:
                 calls[rows] *= calls[rows] == other
                 if chances is not None:
                     chances[rows] = np.nan
+            calls[:, is_blank] = MISSING
+            if chances is not None:
+                chances[:, is_blank] = np.nan
             yield part, calls, chances
 
     def whole_calls(self, program: str) -> Iterator[tuple[slice, np.ndarray]]:
