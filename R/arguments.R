@@ -16,12 +16,19 @@ check_flag <- function(x, name) {
   if (!isTRUE(x) && !isFALSE(x)) fail(name, " must be TRUE or FALSE.")
 }
 
-# A method must take dots, which would otherwise swallow a misspelt argument.
-check_no_dots <- function(...) {
-  if (...length() > 0) {
-    given <- sub("^list", "", deparse1(substitute(list(...))))
+# Dots would swallow a misspelt argument. They may hold only the error probability in its other spelling,
+# which is then given to the function whose `frame` this is.
+take_dots <- function(frame, ...) {
+  if (...length() == 0) return()
+  spellings <- c("error.prob", "error_prob")
+  own <- intersect(spellings, ls(frame))
+  given <- substitute(list(...))
+  if (!identical(names(given)[-1], setdiff(spellings, own))) {
+    given <- sub("^list", "", deparse1(given))
     fail("Unused argument ", given, ". The function's help lists those that this kind of cross takes.")
   }
+  if (was_given(own, frame)) fail("Give error.prob or error_prob, not both.")
+  assign(own, ..1, frame)
 }
 
 # With R/qtl's floor.

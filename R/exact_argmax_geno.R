@@ -27,7 +27,7 @@ exact_argmax_geno.default <- function(cross, step = 0, off.end = 0, error.prob =
                                       m = 4, p = 0.1, generation = NULL, accuracy = "standard",
                                       markov = FALSE, model = NULL,
                                       design = NULL, recurrent = NULL, ...) {
-  check_no_dots(...)
+  take_dots(environment(), ...)
   cross <- checked_cross(cross)
   stepwidth <- match.arg(stepwidth)
   map.function <- match.arg(map.function)
@@ -46,7 +46,7 @@ exact_argmax_geno.cross2 <- function(cross, map = NULL, error_prob = 1e-4,
                                      m = 4, p = 0.1, generation = NULL, accuracy = "standard",
                                      markov = FALSE, model = NULL,
                                      design = NULL, recurrent = NULL, ...) {
-  check_no_dots(...)
+  take_dots(environment(), ...)
   cross <- checked_cross(from_cross2(cross, map))
   model <- model_for_genotypes(cross, environment())
   on_cross2_map(cross, "impute", model, list(method = "sequence", correct = TRUE), "viterbi", list)

@@ -16,7 +16,8 @@
 #' @export
 exact_bin_map <- function(cross, error.prob = NULL,
                           m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                          model = NULL, design = NULL, recurrent = NULL) {
+                          model = NULL, design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross)
   model <- model_to_learn(cross, environment())
   rebuilt_cross(cross, ask("bins", cross_request(cross), model))

@@ -29,7 +29,8 @@
 exact_build_map <- function(cross, anchor = FALSE, lod = NULL, min.markers = 3, screen = TRUE,
                             error.prob = NULL, html = NULL,
                             m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                            model = NULL, design = NULL, recurrent = NULL) {
+                            model = NULL, design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross)
   check_flag(anchor, "anchor")
   check_flag(screen, "screen")

@@ -20,7 +20,8 @@ exact_calc_errorlod <- function(cross, error.prob = 0.01,
                                 map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                 version = c("new", "old"),
                                 m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                                model = NULL, design = NULL, recurrent = NULL) {
+                                model = NULL, design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   if (inherits(cross, "cross2")) {
     fail("For an R/qtl2 cross, give qtl2::calc_errorlod() exact_calc_genoprob()'s result.")
   }

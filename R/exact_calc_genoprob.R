@@ -35,7 +35,7 @@ exact_calc_genoprob.default <- function(cross, step = 0, off.end = 0, error.prob
                                         m = 4, p = 0.1, generation = NULL, accuracy = "standard",
                                         markov = FALSE, model = NULL,
                                         design = NULL, recurrent = NULL, ...) {
-  check_no_dots(...)
+  take_dots(environment(), ...)
   cross <- checked_cross(cross)
   stepwidth <- match.arg(stepwidth)
   map.function <- match.arg(map.function)
@@ -55,7 +55,7 @@ exact_calc_genoprob.cross2 <- function(cross, map = NULL, error_prob = 1e-4,
                                        m = 4, p = 0.1, generation = NULL, accuracy = "standard",
                                        markov = FALSE, model = NULL,
                                        design = NULL, recurrent = NULL, ...) {
-  check_no_dots(...)
+  take_dots(environment(), ...)
   cross <- checked_cross(from_cross2(cross, map))
   model <- model_for_genotypes(cross, environment())
   is_written_out <- !is.null(model[["design"]]) && !model[["design"]] %in% c("ril", "f2", "dh", "bc")

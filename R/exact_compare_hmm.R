@@ -35,7 +35,8 @@
 exact_compare_hmm <- function(cross, chr, error.prob = NULL, m = NULL, p = NULL, generation = NULL,
                               accuracy = "standard", het.miscalls = FALSE, hets.blanked = FALSE,
                               file = NULL, mask = 0.1, baum.welch = FALSE, html = NULL,
-                              design = NULL, recurrent = NULL) {
+                              design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross, chr)
   model <- model_to_fit(cross, environment(), FALSE)
   check_flag(het.miscalls, "het.miscalls")

@@ -22,7 +22,8 @@ exact_compareorder <- function(cross, chr, order, error.prob = 1e-4,
                                map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                maxit = 4000, tol = 1e-6, sex.sp = TRUE,
                                m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                               model = NULL, design = NULL, recurrent = NULL) {
+                               model = NULL, design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross, chr)
   if (!missing(chr) && length(cross$geno) > 1) {
     warning("Comparing orders on one chromosome only: ", names(cross$geno)[1], ".", call. = FALSE)

@@ -18,7 +18,8 @@
 #' @export
 exact_count_xo <- function(cross, chr, bychr = FALSE, error.prob = NULL,
                            m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                           model = NULL, design = NULL, recurrent = NULL) {
+                           model = NULL, design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross, chr)
   check_flag(bychr, "bychr")
   model <- model_to_learn(cross, environment())

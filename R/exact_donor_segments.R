@@ -19,7 +19,8 @@
 #' @export
 exact_donor_segments <- function(cross, chr, error.prob = NULL,
                                  m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                                 model = NULL, design = NULL, recurrent = NULL) {
+                                 model = NULL, design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross, chr)
   model <- model_to_learn(cross, environment())
   lapply(ask("donor_segments", cross_request(cross), model), as_table)

@@ -21,7 +21,8 @@ exact_droponemarker <- function(cross, chr, error.prob = 1e-4,
                                 map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                 m = 4, p = 0.1, maxit = 4000, tol = 1e-6, sex.sp = TRUE, verbose = TRUE,
                                 generation = NULL, accuracy = "standard", markov = FALSE, model = NULL,
-                                design = NULL, recurrent = NULL) {
+                                design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross, chr)
   model <- model_request(cross, environment())
   short <- nmar(cross) < 3

@@ -37,7 +37,7 @@ exact_est_map.default <- function(cross, chr, error.prob = 1e-4,
                                   omit.noninformative = TRUE, offset, n.cluster = 1,
                                   generation = NULL, accuracy = "standard", markov = FALSE, model = NULL,
                                   design = NULL, recurrent = NULL, ...) {
-  check_no_dots(...)
+  take_dots(environment(), ...)
   cross <- checked_cross(cross, chr)
   check_flag(omit.noninformative, "omit.noninformative")
   model <- model_for_genotypes(cross, environment())

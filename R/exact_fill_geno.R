@@ -25,7 +25,8 @@ exact_fill_geno <- function(cross, method = c("imp", "argmax", "no_dbl_XO", "max
                             min.prob = 0.95,
                             m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
                             correct = TRUE, model = NULL,
-                            design = NULL, recurrent = NULL) {
+                            design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- without_results(checked_cross(cross))
   method <- match.arg(method)
   check_flag(correct, "correct")

@@ -46,7 +46,7 @@ exact_fit_model.default <- function(cross, chr, error.prob = NULL, m = NULL, p =
                                     accuracy = "standard", markov = FALSE,
                                     het.miscalls = FALSE, hets.blanked = FALSE, file = NULL,
                                     design = NULL, recurrent = NULL, ...) {
-  check_no_dots(...)
+  take_dots(environment(), ...)
   cross <- checked_cross(cross, chr)
   model <- model_to_fit(cross, environment(), markov)
   check_flag(het.miscalls, "het.miscalls")

@@ -44,11 +44,12 @@ exact_fit_population <- function(file, pedigree, phenotypes = NULL, map = NULL, 
                                  html = NULL, error.prob = NULL, m = 4, p = 0.1, design = NULL,
                                  recurrent = NULL, accuracy = "standard", markov = FALSE,
                                  genotypes = NULL, na.strings = NULL, positions = NULL, markers.in = NULL,
-                                 format = NULL, sheet = NULL, encoding = NULL, hard.calls = FALSE) {
-  if (!is_text(file)) fail("file must be the path of one file.")
+                                 format = NULL, sheet = NULL, encoding = NULL, hard.calls = FALSE,
+                                 rename = NULL, keep.lines = NULL, drop.lines = NULL, keep.markers = NULL,
+                                 drop.markers = NULL, keep.chr = NULL, drop.chr = NULL) {
   if (!is_text(pedigree) && !is.data.frame(pedigree)) fail("pedigree must be a data frame or a path.")
   texts <- list(
-    file = file, map = map, phenotypes = phenotypes, parent_genotypes = parent.genotypes,
+    map = map, phenotypes = phenotypes, parent_genotypes = parent.genotypes,
     positions = positions, markers_in = markers.in, format = format, sheet = sheet, encoding = encoding
   )
   for (name in names(texts)) checked_text(texts[[name]], name)
@@ -59,7 +60,8 @@ exact_fit_population <- function(file, pedigree, phenotypes = NULL, map = NULL, 
     error_rate = error.prob, m = m, p = p, design = design, recurrent = recurrent, accuracy = accuracy,
     markov = markov
   ), c("generation", "error_rate"))
-  options <- c(lapply(c(texts, list(genotypes = genotypes, missing_codes = na.strings)), as_utf8), list(
+  lists <- c(sample_options(environment()), list(genotypes = genotypes, missing_codes = na.strings))
+  options <- c(lapply(c(texts, lists), as_utf8), list(
     pedigree = if (is.data.frame(pedigree)) lapply(pedigree, as_utf8) else as_utf8(pedigree),
     step = step, threshold = min.prob, html = output_path(html, "html"), hard_calls = hard.calls,
     anchor = switch(match.arg(build), anchored = TRUE, "from calls" = FALSE)

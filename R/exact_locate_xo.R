@@ -20,7 +20,8 @@
 #' @export
 exact_locate_xo <- function(cross, chr, full.info = FALSE, error.prob = NULL,
                             m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                            model = NULL, design = NULL, recurrent = NULL) {
+                            model = NULL, design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross, chr)
   if (!missing(chr) && length(cross$geno) > 1) {
     warning("Locating crossovers on one chromosome only: ", names(cross$geno)[1], ".", call. = FALSE)

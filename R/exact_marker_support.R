@@ -16,7 +16,8 @@
 #' @export
 exact_marker_support <- function(cross, chr, error.prob = 1e-4,
                                  m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                                 model = NULL, design = NULL, recurrent = NULL) {
+                                 model = NULL, design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross, chr)
   model <- model_request(cross, environment())
   found <- ask("support", cross_request(cross), model)

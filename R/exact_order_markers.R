@@ -36,7 +36,7 @@ exact_order_markers.default <- function(cross, chr, window = 7, use.ripple = TRU
                                         m = 4, p = 0.1, generation = NULL, accuracy = "standard",
                                         markov = FALSE, model = NULL,
                                         design = NULL, recurrent = NULL, ...) {
-  check_no_dots(...)
+  take_dots(environment(), ...)
   cross <- checked_cross(cross)
   chosen <- which(chosen_chromosomes(cross, chr) & nmar(cross) > 1)
   model <- model_request(cross, environment(), estimates_error = TRUE)

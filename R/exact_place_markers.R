@@ -18,7 +18,8 @@
 #' @export
 exact_place_markers <- function(cross, markers = NULL, error.prob = 1e-4,
                                 m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
-                                model = NULL, design = NULL, recurrent = NULL) {
+                                model = NULL, design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross)
   if (!is.null(markers) && (!is.character(markers) || anyNA(markers))) {
     fail("markers must be names of markers.")

@@ -4,9 +4,10 @@
 #' MapMaker, MSTmap and QTL IciMapping. The format and the codes are detected, and checked against linked
 #' markers. Where a file is ambiguous, the error names the argument to give.
 #'
-#' @param file The path of the genotype file.
+#' @param file The path of the genotype file. Several are read as one population, in which samples of one name
+#'   are checked against each other and pooled.
 #' @param parents The names of the two samples that are parents A and B, or of the recurrent parent
-#'   alone. They are not kept among the lines.
+#'   alone. They are not kept among the lines. \code{"P1a+P1b"} pools two samples of one parent.
 #' @param map,phenotypes Paths of further tables, or \code{"FILE#SHEET"} in a workbook.
 #' @param genotypes The codes for AA, AB and BB, or for AA and BB.
 #' @param na.strings Further codes for a missing call.
@@ -24,6 +25,10 @@
 #' @param hard.calls Whether to use a VCF's GT alone, and not its likelihoods or read counts.
 #' @param read.error.rate The probability that one read shows the other allele.
 #' @param masked.as.missing Whether to ignore the reads behind a VCF's missing GT.
+#' @param rename The path of a sample sheet with the samples' names and new ones, or the new names with the
+#'   old as their \code{names}.
+#' @param keep.lines,drop.lines,keep.markers,drop.markers,keep.chr,drop.chr Names, patterns such as
+#'   \code{"blank*"}, or the paths of lists. A chromosome may be cut to a region, as in \code{"2:10-25Mb"}.
 #' @return
 #' An R/qtl cross, with the lines' names as its last phenotype, \code{id}. Its map is in base pairs if the
 #' file has no cM; any base pairs are also in \code{$bp}. A scheme that R/qtl has no type for is in
@@ -44,8 +49,9 @@ exact_read_cross <- function(file, parents = NULL, map = NULL, phenotypes = NULL
                              columns = NULL, positions = NULL, markers.in = NULL,
                              format = NULL, sheet = NULL, encoding = NULL,
                              hard.calls = FALSE, read.error.rate = 0.005, masked.as.missing = FALSE,
-                             design = NULL, recurrent = NULL) {
-  if (!is_text(file)) fail("file must be the path of one file.")
+                             design = NULL, recurrent = NULL, rename = NULL,
+                             keep.lines = NULL, drop.lines = NULL, keep.markers = NULL,
+                             drop.markers = NULL, keep.chr = NULL, drop.chr = NULL) {
   texts <- list(
     map = map, phenotypes = phenotypes, positions = positions, markers_in = markers.in, format = format,
     sheet = sheet, encoding = encoding, crosstype = crosstype, design = design, recurrent = recurrent
@@ -56,11 +62,26 @@ exact_read_cross <- function(file, parents = NULL, map = NULL, phenotypes = NULL
   check_flag(hard.calls, "hard.calls")
   check_flag(masked.as.missing, "masked.as.missing")
   check_number(read.error.rate, "read.error.rate")
-  lists <- list(file = file, parents = parents, genotypes = genotypes, missing_codes = na.strings)
+  lists <- c(
+    sample_options(environment()), list(parents = parents, genotypes = genotypes, missing_codes = na.strings)
+  )
   new_cross(ask("read_cross", options = c(lapply(c(texts, lists, list(columns = columns)), as_utf8), list(
     generation = F.gen, hard_calls = hard.calls, read_error_rate = read.error.rate,
     masked_as_missing = masked.as.missing
   ))))
+}
+
+# The files, and what to rename, keep and drop, from the `frame` of a function that reads.
+sample_options <- function(frame) {
+  file <- get("file", frame)
+  if (length(file) == 0 || !all(vapply(file, is_text, NA))) fail("file must be one path or several.")
+  if (is.null(names(frame$rename))) checked_text(frame$rename, "An unnamed rename")
+  choices <- paste0(c("keep.", "drop."), rep(c("lines", "markers", "chr"), each = 2))
+  for (name in choices[c(TRUE, FALSE)]) {
+    if (!is.null(frame[[name]]) && length(frame[[name]]) == 0) fail(name, " is empty. Give some names.")
+  }
+  options <- structure(mget(choices, frame), names = sub(".", "_", choices, fixed = TRUE))
+  c(list(file = file, rename = frame$rename), options)
 }
 
 check_reading <- function(crosstype, generation, columns) {

@@ -32,7 +32,8 @@ exact_ripple <- function(cross, chr, window = 4, method = c("likelihood", "count
                          maxit = 4000, tol = 1e-6, sex.sp = TRUE, verbose = TRUE, n.cluster = 1,
                          m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
                          top = NULL, model = NULL,
-                         design = NULL, recurrent = NULL) {
+                         design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross, chr)
   if (length(cross$geno) > 1) {
     if (!missing(chr)) fail("chr must be one chromosome.")

@@ -27,7 +27,7 @@ exact_sim_geno.default <- function(cross, n.draws = 16, step = 0, off.end = 0, e
                                    stepwidth = c("fixed", "variable", "max"),
                                    m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
                                    model = NULL, design = NULL, recurrent = NULL, ...) {
-  check_no_dots(...)
+  take_dots(environment(), ...)
   cross <- checked_cross(cross)
   check_count(n.draws, "n.draws", 1)
   stepwidth <- match.arg(stepwidth)
@@ -46,7 +46,7 @@ exact_sim_geno.cross2 <- function(cross, map = NULL, n_draws = 1, error_prob = 1
                                   lowmem = FALSE, quiet = TRUE, cores = 1,
                                   m = 4, p = 0.1, generation = NULL, accuracy = "standard", markov = FALSE,
                                   model = NULL, design = NULL, recurrent = NULL, ...) {
-  check_no_dots(...)
+  take_dots(environment(), ...)
   cross <- checked_cross(from_cross2(cross, map))
   check_count(n_draws, "n_draws", 1)
   model <- model_for_genotypes(cross, environment())

@@ -21,12 +21,12 @@ exact_site_table <- function(cross, ...) learned_table(cross, "sites", ...)
 learned_table <- function(cross, name, ...) {
   if (is.list(cross) && has_trust(cross)) {
     own <- checked_cross(cross)
-    table <- ask("learned", cross_request(own), with_design(list(), own))[[name]]
+    table <- ask("learned", cross_request(own), with_design(list(), own), list(table = name))
     if (!is.null(table)) return(as_table(table))
   } else if (is.list(cross) && !is.null(cross[["exact"]][[name]])) {
     return(cross[["exact"]][[name]])
   }
-  table <- exact_impute(cross, ...)[["exact"]][[name]]
+  table <- exact_impute(cross, ..., line.table = name == "lines")[["exact"]][[name]]
   if (is.null(table)) {
     fail("Given an error probability, every site and line is trusted. Give error.prob = NULL.")
   }

@@ -23,7 +23,8 @@ exact_tryallpositions <- function(cross, marker, chr, error.prob = 1e-4,
                                   map.function = c("haldane", "kosambi", "c-f", "morgan"),
                                   m = 4, p = 0.1, maxit = 4000, tol = 1e-6, sex.sp = TRUE, verbose = TRUE,
                                   generation = NULL, accuracy = "standard", markov = FALSE, model = NULL,
-                                  design = NULL, recurrent = NULL) {
+                                  design = NULL, recurrent = NULL, ...) {
+  take_dots(environment(), ...)
   cross <- checked_cross(cross)
   chosen <- unname(which(chosen_chromosomes(cross, chr)))
   number <- marker_number(cross, marker)

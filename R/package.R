@@ -68,6 +68,8 @@ NULL
 #' @param model A fit from \code{\link{exact_fit_model}} or \code{\link{exact_compare_hmm}}, its
 #'   \code{$model}, or the path of a saved model. It supplies every parameter that the call does not give,
 #'   the error probability included; see \link{rilexact-package}.
+#' @param ... Only \code{error_prob}, R/qtl2's name for \code{error.prob}. It means the same for both kinds
+#'   of cross.
 #' @name rilexact-arguments
 #' @keywords internal
 NULL

@@ -14,7 +14,8 @@ exact_bin_map(
   markov = FALSE,
   model = NULL,
   design = NULL,
-  recurrent = NULL
+  recurrent = NULL,
+  ...
 )
 }
 \arguments{
@@ -46,6 +47,9 @@ its type.}
 
 \item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
 given as \code{parents}. \code{NULL} takes it from the calls.}
+
+\item{...}{Only \code{error_prob}, R/qtl2's name for \code{error.prob}. It means the same for both kinds
+of cross.}
 }
 \value{
 A cross with a marker for each bin. Its \code{$exact$bins} has each bin's markers, and its ends in cM and

@@ -16,7 +16,8 @@ exact_calc_errorlod(
   markov = FALSE,
   model = NULL,
   design = NULL,
-  recurrent = NULL
+  recurrent = NULL,
+  ...
 )
 }
 \arguments{
@@ -53,6 +54,9 @@ its type.}
 
 \item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
 given as \code{parents}. \code{NULL} takes it from the calls.}
+
+\item{...}{Only \code{error_prob}, R/qtl2's name for \code{error.prob}. It means the same for both kinds
+of cross.}
 }
 \value{
 The cross with \code{errorlod} in each chromosome of two or more markers: a matrix of lines by markers,

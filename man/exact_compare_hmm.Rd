@@ -20,7 +20,8 @@ exact_compare_hmm(
   baum.welch = FALSE,
   html = NULL,
   design = NULL,
-  recurrent = NULL
+  recurrent = NULL,
+  ...
 )
 
 \method{print}{exact_comparison}(x, digits = 3, ...)
@@ -61,11 +62,11 @@ its type.}
 \item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
 given as \code{parents}. \code{NULL} takes it from the calls.}
 
+\item{...}{Ignored.}
+
 \item{x}{A comparison.}
 
 \item{digits}{Significant digits to print.}
-
-\item{...}{Ignored.}
 }
 \value{
 A list of class \code{exact_comparison}, which the other functions take as \code{model}.

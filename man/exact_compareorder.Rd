@@ -20,7 +20,8 @@ exact_compareorder(
   markov = FALSE,
   model = NULL,
   design = NULL,
-  recurrent = NULL
+  recurrent = NULL,
+  ...
 )
 }
 \arguments{
@@ -63,6 +64,9 @@ its type.}
 
 \item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
 given as \code{parents}. \code{NULL} takes it from the calls.}
+
+\item{...}{Only \code{error_prob}, R/qtl2's name for \code{error.prob}. It means the same for both kinds
+of cross.}
 }
 \value{
 A data frame with rows \code{orig} and \code{new}, and columns \code{LOD} (positive favours the new

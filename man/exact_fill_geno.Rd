@@ -18,7 +18,8 @@ exact_fill_geno(
   correct = TRUE,
   model = NULL,
   design = NULL,
-  recurrent = NULL
+  recurrent = NULL,
+  ...
 )
 }
 \arguments{
@@ -63,6 +64,9 @@ its type.}
 
 \item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
 given as \code{parents}. \code{NULL} takes it from the calls.}
+
+\item{...}{Only \code{error_prob}, R/qtl2's name for \code{error.prob}. It means the same for both kinds
+of cross.}
 }
 \value{
 The cross with its genotypes filled in and its stored results dropped. Whatever else it carries stays.

@@ -28,11 +28,19 @@ exact_fit_population(
   format = NULL,
   sheet = NULL,
   encoding = NULL,
-  hard.calls = FALSE
+  hard.calls = FALSE,
+  rename = NULL,
+  keep.lines = NULL,
+  drop.lines = NULL,
+  keep.markers = NULL,
+  drop.markers = NULL,
+  keep.chr = NULL,
+  drop.chr = NULL
 )
 }
 \arguments{
-\item{file}{The path of the genotype file.}
+\item{file}{The path of the genotype file. Several are read as one population, in which samples of one name
+are checked against each other and pooled.}
 
 \item{pedigree}{A data frame, or the path of a table, with the columns \code{line}, \code{parent_a} and
 \code{parent_b}, and perhaps \code{scheme} and \code{family}. PLINK's .fam serves too.}
@@ -77,6 +85,12 @@ given as \code{parents}. \code{NULL} takes it from the calls.}
 \item{format, sheet, encoding}{These override what is detected.}
 
 \item{hard.calls}{Whether to use a VCF's GT alone, and not its likelihoods or read counts.}
+
+\item{rename}{The path of a sample sheet with the samples' names and new ones, or the new names with the
+old as their \code{names}.}
+
+\item{keep.lines, drop.lines, keep.markers, drop.markers, keep.chr, drop.chr}{Names, patterns such as
+\code{"blank*"}, or the paths of lists. A chromosome may be cut to a region, as in \code{"2:10-25Mb"}.}
 }
 \value{
 A list of class \code{exact_population}:

@@ -17,7 +17,10 @@ exact_impute(
   markov = FALSE,
   model = NULL,
   design = NULL,
-  recurrent = NULL
+  recurrent = NULL,
+  ...,
+  fill.blanks = FALSE,
+  line.table = FALSE
 )
 }
 \arguments{
@@ -55,6 +58,14 @@ its type.}
 
 \item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
 given as \code{parents}. \code{NULL} takes it from the calls.}
+
+\item{...}{Only \code{error_prob}, R/qtl2's name for \code{error.prob}. It means the same for both kinds
+of cross.}
+
+\item{fill.blanks}{Whether to fill blank wells too, which is a guess. Otherwise they come out missing.}
+
+\item{line.table}{Whether \code{$exact$lines} is to have all the columns of \code{\link{exact_line_table}},
+which takes longer.}
 }
 \value{
 The cross with its genotypes filled in, on a map in cM. Its \code{$exact} holds the \code{model} used, the

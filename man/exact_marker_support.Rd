@@ -15,7 +15,8 @@ exact_marker_support(
   markov = FALSE,
   model = NULL,
   design = NULL,
-  recurrent = NULL
+  recurrent = NULL,
+  ...
 )
 }
 \arguments{
@@ -50,6 +51,9 @@ its type.}
 
 \item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
 given as \code{parents}. \code{NULL} takes it from the calls.}
+
+\item{...}{Only \code{error_prob}, R/qtl2's name for \code{error.prob}. It means the same for both kinds
+of cross.}
 }
 \value{
 A \code{scanone} data frame with a row for each marker: \code{chr}, \code{pos} on the fitted map, and the

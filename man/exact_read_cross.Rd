@@ -23,14 +23,22 @@ exact_read_cross(
   read.error.rate = 0.005,
   masked.as.missing = FALSE,
   design = NULL,
-  recurrent = NULL
+  recurrent = NULL,
+  rename = NULL,
+  keep.lines = NULL,
+  drop.lines = NULL,
+  keep.markers = NULL,
+  drop.markers = NULL,
+  keep.chr = NULL,
+  drop.chr = NULL
 )
 }
 \arguments{
-\item{file}{The path of the genotype file.}
+\item{file}{The path of the genotype file. Several are read as one population, in which samples of one name
+are checked against each other and pooled.}
 
 \item{parents}{The names of the two samples that are parents A and B, or of the recurrent parent
-alone. They are not kept among the lines.}
+alone. They are not kept among the lines. \code{"P1a+P1b"} pools two samples of one parent.}
 
 \item{map, phenotypes}{Paths of further tables, or \code{"FILE#SHEET"} in a workbook.}
 
@@ -63,6 +71,12 @@ two. By default, backcrosses are inferred from the calls.}
 
 \item{recurrent}{The parent that the lines were backcrossed to: \code{"A"}, \code{"B"}, or a name that was
 given as \code{parents}. \code{NULL} takes it from the calls.}
+
+\item{rename}{The path of a sample sheet with the samples' names and new ones, or the new names with the
+old as their \code{names}.}
+
+\item{keep.lines, drop.lines, keep.markers, drop.markers, keep.chr, drop.chr}{Names, patterns such as
+\code{"blank*"}, or the paths of lists. A chromosome may be cut to a region, as in \code{"2:10-25Mb"}.}
 }
 \value{
 An R/qtl cross, with the lines' names as its last phenotype, \code{id}. Its map is in base pairs if the

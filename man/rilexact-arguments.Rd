@@ -44,6 +44,9 @@ given as \code{parents}. \code{NULL} takes it from the calls.}
 \item{model}{A fit from \code{\link{exact_fit_model}} or \code{\link{exact_compare_hmm}}, its
 \code{$model}, or the path of a saved model. It supplies every parameter that the call does not give,
 the error probability included; see \link{rilexact-package}.}
+
+\item{...}{Only \code{error_prob}, R/qtl2's name for \code{error.prob}. It means the same for both kinds
+of cross.}
 }
 \description{
 Those with a dot in their name are R/qtl's.

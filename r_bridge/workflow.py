@@ -32,8 +32,9 @@ _LISTS = ("parents", "genotypes", "missing_codes")
 def reading_options(request: Request) -> dict[str, Any]:
     options, given = request.options, request.fields["options"]
     options |= {name: given[name].tolist() for name in _LISTS if name in options}
-    if "columns" in options:
-        options["columns"] = dict(zip(given["columns"].names, given["columns"].tolist(), strict=True))
+    for name in ("columns", "rename"):
+        if name in options and given[name].names:
+            options[name] = dict(zip(given[name].names, given[name].tolist(), strict=True))
     return options
 
 
@@ -68,18 +69,22 @@ def read_cross(request: Request) -> Any:
 
 @for_r
 def impute_cross(request: Request) -> Any:
-    return _rebuilt(request, _reported(request, rx.impute, probability=False))
+    result = _reported(request, rx.impute, probability=False)
+    if not request.options["line_table"] or result.learned is None:
+        return _rebuilt(request, result)
+    return _rebuilt(request, result, lines=rx.line_table(result, **request.run))
 
 
 @for_r
 def build(request: Request) -> Any:
     result = _reported(request, rx.build_map)
     tables = {name: getattr(result, name) for name in ("chromosomes", "markers", "set_aside", "conflicts")}
-    return _rebuilt(request, result, **tables)
+    return _rebuilt(request, result, **tables, lines=rx.line_table(result, **request.run))
 
 
 def _reported(request: Request, analyse: Any, **more: Any) -> Any:
     html = (options := request.options).pop("html", None)
+    options.pop("line_table", None)
     result = analyse(_mapped(request), request.model, **more, **options, **request.run)
     if html is not None:
         rx.write_map_report(as_told(result), html, **request.run)
@@ -107,14 +112,27 @@ def judge(request: Request) -> Any:
 
 @for_r
 def learned(request: Request) -> Any:
-    """The tables of the trust that the cross carries, or None if it lacks any of its lines or markers."""
+    """A table of the trust that the cross carries, or None if it lacks any of its lines or markers."""
     cross = _mapped(request)
     trust = holding_trust(cross)
     if trust is None or any(
         map(len, unjudged(trust, take(cross, columns=np.flatnonzero(_has_place(cross)))))
     ):
         return None
-    return {name: as_table(getattr(trust.learned, name)) for name in ("sites", "lines")}
+    if request.options["table"] == "sites":
+        return as_table(trust.learned.sites)
+    with withheld():
+        return as_table(rx.line_table(cross, request.model, **request.run))
+
+
+@for_r
+def summarise_map(request: Request) -> Any:
+    return as_table(rx.summarise_map(_mapped(request)))
+
+
+@for_r
+def convert_interval(request: Request) -> Any:
+    return as_table(rx.convert_interval(_mapped(request), **request.options))
 
 
 def _has_place(cross: rx.Cross) -> np.ndarray:

@@ -89,7 +89,8 @@ class _Survey(NamedTuple):
 def _table(ready: Prepared, seed: int) -> pd.DataFrame:
     assert ready.learned is not None
     table, sites = ready.learned.lines.copy(), ready.learned.sites
-    trust = None if isinstance(ready, PreparedFamilies) else ready.trust
+    # Imputed calls no longer show any foreign DNA.
+    trust = None if ready.trust is None or ready.trust.is_imputed else ready.trust
     mixed = np.flatnonzero([] if trust is None else _IS_MIXED[trust.faults] & ~ready.is_blank)
     draws = None if ready.cross.calls.size < _LARGE else _DRAWS
     task = partial(_survey, ready.model, seed, draws, sites.index[sites["trusted"]], mixed)

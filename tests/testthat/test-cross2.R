@@ -108,3 +108,21 @@ test_that("an R/qtl2 cross carries what was learned of it", {
   expect_true(all(round(believed) == 2 - junk$geno[["2"]][, 4]))
   expect_gt(mean(round(weighed) == 2 - cross2$geno[["2"]][, 4] | cross2$geno[["2"]][, 4] == 0), 0.85)
 })
+
+test_that("error_prob means the same for a cross2 as error.prob for a cross, in either spelling", {
+  cross <- subset(gappy, chr = 4)
+  cross2 <- exact_as_cross2(cross)
+  for (rate in list(0.05, NULL)) {
+    ours <- suppressMessages(exact_calc_genoprob(cross, error.prob = rate, markov = TRUE))$geno[[1]]$prob
+    theirs <- suppressMessages(exact_calc_genoprob(cross2, error_prob = rate, markov = TRUE))[[1]]
+    expect_within(aperm(theirs, c(1, 3, 2)), ours, 1e-12)
+  }
+  loglik <- exact_loglik(cross, error.prob = 0.05)
+  expect_within(exact_loglik(cross2, error_prob = 0.05), loglik, 1e-9)
+  expect_gt(max(abs(exact_loglik(cross2) - loglik)), 0.1)
+  expect_identical(
+    exact_calc_genoprob(cross2, error.prob = 0.05), exact_calc_genoprob(cross2, error_prob = 0.05)
+  )
+  expect_error(exact_loglik(cross2, error_prob = 0.05, error.prob = 0.01), "not both")
+  expect_error(exact_impute(cross2, eror_prob = 0.05), "Unused argument")
+})

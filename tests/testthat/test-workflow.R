@@ -177,3 +177,24 @@ test_that("findings are shown as messages and kept as values, also for a cross o
   expect_identical(findings$severity[findings$code == "skewed-alleles"], "warning")
   expect_identical(exact_findings(), findings)
 })
+
+test_that("several files are one population, renamed and chosen as by the command", {
+  files <- c(tempfile(fileext = ".csv"), tempfile(fileext = ".csv"))
+  header <- "marker,chr,cM,bp,"
+  writeLines(c(paste0(header, "w1,w2,w3"), "a,1,0,1000000,A,B,A", "c,1,10,3000000,A,A,B"), files[1])
+  writeLines(c(paste0(header, "x,y"), "b,1,4,2000000,A,B", "d,2,0,1000000,B,A"), files[2])
+  cross <- quietly(exact_read_cross(files, rename = c(w1 = "x", w2 = "y"), drop.lines = "w3", keep.chr = 1))
+  expect_identical(pull.geno(cross), cbind(a = 1:2, b = 1:2, c = c(1L, 1L)), ignore_attr = TRUE)
+  expect_identical(as.character(cross$pheno$id), c("x", "y"))
+  interval <- exact_convert_interval(cross, 1, cm = c(2, 7))
+  expect_equal(c(interval$start_mb, interval$end_mb), c(1.5, 2.5))
+  expect_equal(unlist(exact_summarise_map(cross)["1", c("length_cm", "largest_gap_cm")]), c(10, 6),
+    ignore_attr = TRUE
+  )
+})
+
+test_that("the table of a raw cross's lines has their depth and crossovers", {
+  lines <- quietly(exact_line_table(raw, markov = TRUE))
+  expect_true(all(lines$depth > 0))
+  expect_within(mean(lines$crossovers), mean(countXO(dense)), 0.5)
+})
