@@ -9,7 +9,7 @@ import ril_exact as rx
 
 @pytest.fixture
 def rows(tmp_path):
-    """With a filtered site, a third allele, a repeated name, a repeated record, and fields that only late records have."""
+    """With a filtered site, a third allele, a repeated name and record, and fields that come late."""
     write_vcf(tmp_path / "calls.vcf", raw_calls(lines=30, sites=60, depth=3))
     rows = [row.split("\t") for row in (tmp_path / "calls.vcf").read_text().splitlines()]
     rows[20][6], rows[50][4], rows[100][7] = "low", rows[50][4] + ",N", "XX=3"

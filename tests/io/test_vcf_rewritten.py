@@ -208,6 +208,32 @@ def as_families(path, **options):
     return rx.read_population(path, pedigree, **options)
 
 
+def test_the_lines_of_families_are_written_as_they_were_read(tmp_path, written):
+    """From a merge of variants alone, with a replicate of L1 that has none."""
+    source = family_vcf(
+        tmp_path / "in.vcf",
+        lambda cell, sample, _: {"GT": "./." if cell["GT"] == "0/0" or sample == 26 else cell["GT"]},
+        copies=COPIES[[*range(26), 2]],
+        samples=[*SAMPLES, "x"],
+    )
+    cross = rx.estimate_map(as_families(source), MODEL).cross
+    path = written(with_origin(cross, pooled_in={"x": "L1"}, renamed={"x": "L1"}), imputes=False)
+    assert list(records(path)[0][1]) == [*SAMPLES, "L1 (repeat 2)"]
+    assert_array_equal(copies_of_p2(path), COPIES[[*range(26), 2]])
+
+
+def test_loose_declarations_are_put_right(vcf, written, bcftools):
+    header = '##fileformat=VCFv4.0\n##FORMAT=<ID=PL,Number=.,Type=Float,Description="">\n'
+    path = written(rx.read_cross(vcf("1 5 . A C . . AC=9;AN=9 GT:PL 0/0:0,3,9 1/1:9,3,0", header=header)))
+    assert bcftools("query", "-i", "AC=2 && AN<5", "-f", "%POS\n", path) == "5\n"
+
+
+def test_a_file_of_the_parents_needs_calls_or_likelihoods(tmp_path):
+    parents = family_vcf(tmp_path / "p.vcf", lambda cell, *_: {"DP": 8})
+    with pytest.raises(rx.InputError, match="has no GT, PL or GL"):
+        as_families(family_vcf(tmp_path / "in.vcf"), parent_genotypes=parents)
+
+
 def unseen(cell, sample, site):
     return cell | {"GT": "0/0", "AD": [0] * len(cell["AD"]), "DP": 0} if (sample, site) == (1, 2) else cell
 

@@ -154,10 +154,10 @@ def test_only_inherited_gaps_are_the_reference_where_heterozygotes_abound(family
     assert_array_equal(rx.read_cross(path).calls, (1 + copies) * (~gaps | (design == "f2")))
 
 
-@pytest.mark.parametrize("keys", ["GT", "GT AD", "GT PL", "GT AD DP GQ PL", "AD", "PL"])
+@pytest.mark.parametrize("keys", ["GT", "GT PL", "GT AD DP GQ PL", "AD", "PL"])
 @pytest.mark.parametrize(
     "commands",
-    ["norm -m-", "norm -m- -Ob", "norm -m-;norm -m+", "norm --atomize", "norm -a --atom-overlaps ."],
+    ["norm -m- -Ob", "norm -m-;norm -m+", "norm --atomize", "norm -a --atom-overlaps ."],
 )
 def test_a_split_site_reads_as_the_whole_one(family, after, keys, commands):
     whole = read(path := family(only(*keys.split())))

@@ -90,7 +90,8 @@ def _check(found: Found, dialect: Dialect) -> None:
         return
     if dialect.options.hard_calls and not any(cells.is_called for cells in found.batches):
         raise InputError(
-            f"{source} has no GT, which hard_calls (--hard-calls) needs. Call genotypes first, or leave it out."
+            f"{source} has no GT, which hard_calls (--hard-calls) needs. Call genotypes first, or "
+            "leave it out."
         )
     if not any(cells.called_from for cells in found.batches):
         raise InputError(f"{source} has no GT, PL, GL, AD, GP or DS of diploids. Call genotypes first.")

@@ -20,6 +20,7 @@ from .record import (
 )
 
 _THIRD_ALLELES = 0.05  # a larger share is no calling error
+_SURE = 100  # in Phred units, so that a deep sample outweighs only a few stray reads
 
 
 def two_alleles(record: Any) -> tuple[int, int] | None:
@@ -58,15 +59,12 @@ def _commonest(counts: np.ndarray, real: list[int]) -> tuple[int, int] | None:
 def _seen(record: Any, has: dict[str, str]) -> np.ndarray | None:
     """How much there is of each allele in a record without calls."""
     count = len(record.ALT) + 1
-    for name, sign in (("PL", -1), ("GL", 1)):
+    for name, scale in (("PL", 1), ("GL", -10)):
         if name in has and (table := by_genotype(record, name, has)) is not None:
-            table = np.nan_to_num(sign * table, nan=-np.inf)
-            is_best = table == table.max(axis=1, keepdims=True)
-            high, low = np.tril_indices(count)
-            # An allele counts if every best genotype has it: one read of G fits G/T no better than G/C.
-            return np.array(
-                [(~is_best | (high == own) | (low == own)).all(axis=1).sum() for own in range(count)]
-            )
+            costs, (high, low) = scale * table, np.tril_indices(count)
+            # What it costs each sample to do without the allele. Reference blocks have no AD to count.
+            without = [np.fmin.reduce(costs[:, (high != own) & (low != own)], axis=1) for own in range(count)]
+            return np.nansum(np.minimum(without - np.fmin.reduce(costs, axis=1), _SURE), axis=1)
     reads = depths(record, has.get("AD"))
     return None if reads is None or reads.shape[1] < count else np.where(reads > 0, reads, 0).sum(axis=0)
 
@@ -192,10 +190,10 @@ def _among(record: Any, name: str, has: dict[str, str], values: np.ndarray, pair
                 return values[:, places]
     if name == "GP" or (table := by_genotype(record, name, has)) is None:
         return None
-    own = _completed(table * (-1 if name == "GL" else 1), count, pair, is_phred=name == "PL")
-    own[_names_unlisted(record, has, ~np.isnan(table[:, place_of(*[np.arange(count)] * 2)]))] = np.nan
-    own[np.isnan(own).any(axis=1)] = np.nan
-    return (-own).astype(np.float32) if name == "GL" else np.nan_to_num(own, nan=-1).round().astype(np.int32)
+    found = _completed(table * (-1 if name == "GL" else 1), count, pair, is_phred=name == "PL")
+    found[_names_unlisted(record, has, ~np.isnan(table[:, place_of(*[np.arange(count)] * 2)]))] = np.nan
+    found[np.isnan(found).any(axis=1)] = np.nan
+    return (-found).astype(np.float32) if name == "GL" else np.nan_to_num(found, nan=-1).astype(np.int32)
 
 
 def _completed(costs: np.ndarray, count: int, pair: tuple[int, int], *, is_phred: bool) -> np.ndarray:

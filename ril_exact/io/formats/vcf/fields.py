@@ -25,6 +25,14 @@ FAMILY_FIELDS = {key: rest for key, rest in FIELDS.items() if key[1] not in ("PA
     ("INFO", "PROJECTED"): 'Number=0,Type=Flag,Description="Typed only in the parents"',
 }
 DOSAGE_FIELD = {("FORMAT", "DS"): 'Number=A,Type=Float,Description="Expected copies of each ALT allele"'}
+_RESERVED = {
+    ("INFO", "AC"): ("A", "Integer"),
+    ("INFO", "AN"): ("1", "Integer"),
+    ("INFO", "AF"): ("A", "Float"),
+    ("FORMAT", "AD"): ("R", "Integer"),
+    ("FORMAT", "PL"): ("G", "Integer"),
+    ("FORMAT", "GL"): ("G", "Float"),
+}
 _DECLARATION = re.compile(r"##(\w+)=<ID=([^,>]*)")
 _OWN_INFO = {key for kind, key in FIELDS if kind == "INFO"}
 # Statistics of the genotypes from GATK, bcftools, FreeBayes and imputers, also by group of samples.
@@ -51,7 +59,7 @@ _ROLES = {
 
 
 class Layout(NamedTuple):
-    """A record's new FORMAT, the `roles` of its old fields after GT, and those that a new call makes `stale`."""
+    """A record's new FORMAT, the `roles` of its old fields after GT, and those that go `stale`."""
 
     keys: str
     roles: bytes
@@ -61,7 +69,7 @@ class Layout(NamedTuple):
 
 @lru_cache(maxsize=256)
 def layout_of(old: str, has_chances: bool, has_origins: bool) -> Layout:
-    """With probabilities every call is made anew, and the stale fields go. Otherwise changed cells lose them."""
+    """With probabilities all calls are new, and the stale fields go. Otherwise changed cells lose them."""
     keys = old.split(":")
     rest = keys[(has_gt := keys[0] == "GT") :]
     roles = [_ROLES.get(key, 0) for key in rest]
@@ -112,10 +120,19 @@ def declared(given: list[str], completed: str, fields: dict[tuple[str, str], str
         declaration = _DECLARATION.match(row)
         if declaration and declaration.groups() not in seen:
             seen.add(declaration.groups())
-            yield re.sub(r",IDX=\d+>$", ">", row)
+            yield _as_specified(re.sub(r",IDX=\d+>$", ">", row), *declaration.groups())
         elif not declaration and not row.startswith("##ril-exact"):
             yield row
     yield from (f"##{kind}=<ID={key},{rest}>" for (kind, key), rest in fields.items())
+
+
+def _as_specified(row: str, kind: str, key: str) -> str:
+    """htslib warns of a reserved key that is declared loosely, and takes an undeclared one for text."""
+    if (form := _RESERVED.get((kind, key))) is None:
+        return row
+    if 'Description="Dummy"' in row:
+        return f'##{kind}=<ID={key},Number={form[0]},Type={form[1]},Description="">'
+    return re.sub(r",Number=[.3]," if form[0] == "G" else r",Number=\.,", f",Number={form[0]},", row, count=1)
 
 
 def as_unused(cells: list[str]) -> bytes:

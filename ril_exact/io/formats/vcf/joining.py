@@ -100,6 +100,7 @@ def joined_site(group: dict[int, Any], *, is_sure: bool = False) -> "Joined | No
     named = {(*own, record.ID) for own, record in zip(spelled, records, strict=True) if record.ID}
     are_assays = len({own[:-1] for own in named}) < len(named)  # of one variant, as on an array
     is_unchecked = not site.carriers and len({record.REF for record in records}) > 1
+    is_unchecked |= {"GT", "PL", "GL", "AD", "GP"}.isdisjoint(site.FORMAT)
     return None if are_assays or is_unchecked or site.conflicts > _CONFLICTS * site.carriers else site
 
 
@@ -125,7 +126,10 @@ class Joined:
         first = group[min(self.members)]
         self.CHROM, self.start, self.INFO = first.CHROM, first.start, first.INFO
         self.REF, *self.ALT = alleles
-        self.FORMAT = list(dict.fromkeys(name for has in self._has for name in has if name != "GP"))
+        is_repeated = all(own == spelled[0] for own in spelled)  # GP cannot be put together again
+        self.FORMAT = list(
+            dict.fromkeys(name for has in self._has for name in has if name != "GP" or is_repeated)
+        )
         self.ID = next((record.ID for record in self._records if record.ID), None)
         self._names = {number: group[number].ID for number in self.members}
         self.conflicts = self.carriers = 0
@@ -190,8 +194,8 @@ class Joined:
 
     def format(self, name: str) -> np.ndarray | None:
         given = [own for own in zip(self._records, self._has, self._numbers, strict=True) if name in own[1]]
-        if name == "PO":
-            return given[0][0].format(name)
+        if name in ("PO", "GP"):
+            return given[0][0].format(given[0][1][name])
         if name == "FT":
             is_failed = np.any([~np.isin(record.format(name), PASSED) for record, *_ in given], axis=0)
             return np.where(is_failed, "failed", "PASS")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .cells import Cells, Dialect
 
 _IMPUTED_SHARE = 0.1  # of calls without reads that are not 0/0; a caller's defaults all are
-_STRAY_REFERENCE = 0.01  # of a sample's other calls, and of its gaps
+_STRAY_REFERENCE = 0.01, 0.05  # of a sample's other calls and of its gaps; the second after a known merge
 _MOST_SAMPLES = 0.8  # the parents, say, may have been called in another way
 _FEWEST_GAPS = 10
 _BACKCROSS = 0.25  # a share of heterozygotes from which a file may rightly lack one homozygote
@@ -54,7 +54,7 @@ class Doubts:
     def may_omit_reference(self, calls: np.ndarray, uncalled: np.ndarray) -> bool:
         """A quick test that spares an ordinary file any further work."""
         reference = np.count_nonzero(calls[self.has_reference] == A)
-        return 2 * reference <= min(np.count_nonzero(uncalled), np.count_nonzero(calls))
+        return bool(2 * reference <= min(np.count_nonzero(uncalled), np.count_nonzero(calls)))
 
 
 def with_rows(soft: SoftCalls, likelihoods: np.ndarray, reads: np.ndarray) -> SoftCalls:
@@ -72,8 +72,8 @@ def settle(dialect: Dialect, batches: list[Cells], header: str) -> bool:
     if filtered := sum(cells.filtered for cells in batches):
         tell(
             "calls-filtered",
-            f"{source}: {counted(filtered, 'call')} failed the filter in FT, and so read as missing, reads and "
-            "all. To use them, remove that field with `bcftools annotate -x FORMAT/FT`.",
+            f"{source}: {counted(filtered, 'call')} that failed the filter in FT, read as missing whatever "
+            "the reads. To use them, remove that field with `bcftools annotate -x FORMAT/FT`.",
         )
     if not dialect.is_own and not any(cells.is_called for cells in batches):
         _call_from_likelihoods(dialect, batches)
@@ -88,8 +88,8 @@ def settle(dialect: Dialect, batches: list[Cells], header: str) -> bool:
         count = sum(_blank(cells, cells.doubts["unbacked"] & is_default) for cells in batches)
         tell(
             "calls-without-reads",
-            f"{source}: {counted(count, 'call')} of 0/0 with no value for reads or depth where other calls have "
-            "one, as `bcftools merge -0` leaves them, read as missing.",
+            f"{source}: {counted(count, 'call')} of 0/0 with no value for reads or depth where other "
+            "calls have one, as `bcftools merge -0` leaves them, read as missing.",
         )
     return kind == "absent" and bool(omits.any())
 
@@ -196,12 +196,19 @@ def _omits_reference(
     if gaps.sum() < _FEWEST_GAPS or dialect.options.masked_as_missing:
         return none
     reference, mixed, other = _calls_by_sample(batches, A, H, B)
-    omits = reference - gaps * (kind == "unbacked") <= _STRAY_REFERENCE * np.minimum(mixed + other, gaps)
+    is_merged = "##bcftools_mergeCommand" in header
+    omits = reference - gaps * (kind == "unbacked") <= _STRAY_REFERENCE[is_merged] * np.minimum(
+        mixed + other, gaps
+    )
     if omits.mean() < _MOST_SAMPLES or not (mixed + other).any():
         return none
-    what = "no call is 0/0" if kind == "absent" else "no call of 0/0 has a read"
+    what = (
+        f"{'hardly any' if reference.any() else 'no'} call is 0/0"
+        if kind == "absent"
+        else "no call of 0/0 has a read"
+    )
     if mixed.sum() > _BACKCROSS * (mixed + other).sum() and not _are_gaps_inherited(batches, kind):
-        if "##bcftools_mergeCommand" in header:
+        if is_merged:
             tell(
                 "reference-not-called",
                 f"{dialect.source}: {what}. That suits a backcross, so the gaps are read as missing. If the "
@@ -213,8 +220,8 @@ def _omits_reference(
         "reference-not-called",
         f"{dialect.source}: {what}, as after merging files that list each sample's variants alone. So "
         f"{'./.' if kind == 'absent' else '0/0 without reads'} is taken to stand for the reference allele in "
-        f"{counted(int(gaps[omits].sum()), 'call')}, which is wrong wherever a sample had no read. {CALL_TOGETHER} "
-        "To leave them missing, give masked_as_missing (--masked-as-missing).",
+        f"{counted(int(gaps[omits].sum()), 'call')}, which is wrong wherever a sample had no read. "
+        f"{CALL_TOGETHER} To leave them missing, give masked_as_missing (--masked-as-missing).",
     )
     return omits
 

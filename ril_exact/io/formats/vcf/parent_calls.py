@@ -1,4 +1,4 @@
-"""The calls in a VCF of the parents, by the rules for the lines' file. It has few samples, and is read as text."""
+"""The calls in a VCF of the parents, which has few samples and is streamed as text."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -12,6 +12,8 @@ from .record import DEPTH_KEYS, NOT_ALLELES, PASSED
 
 FAILED, MULTIALLELIC, REPEATED = "that failed a FILTER", "without just two alleles", "given twice"
 _LIKELIHOODS = {"PL": 1, "GL": -1}
+# How the fields of a sound 0/0 begin.
+_BACKING = {**dict.fromkeys(("DP", "AD", "GQ", "RGQ"), "[1-9]"), "PL": "0,[1-9]", "GL": "0,-[0.]*[1-9]"}
 _FEWEST_GAPS = 3
 _STRAY_SHARE = 0.01
 # What a cell has behind its GT.
@@ -37,19 +39,19 @@ class Site(NamedTuple):
             return FAILED
         if len(real := self.alternatives) != 1:
             return MULTIALLELIC
-        first = next(
-            (
-                own
-                for own in self.together
-                if Site(own, 0, 0).alternatives == real and own[3] == self.cells[3]
-            ),
-            self.cells,
-        )
-        return REPEATED * (first is not self.cells)
+        if not self.together:
+            return ""
+        alike = [own for own in self.together if _real(own[4]) == real and own[3] == self.cells[3]]
+        return REPEATED * (alike[0] is not self.cells)
 
     @property
-    def alternatives(self) -> list[str]:
-        return [allele for allele in self.cells[4].split(",") if allele != "." and allele not in NOT_ALLELES]
+    def alternatives(self) -> tuple[str, ...]:
+        return _real(self.cells[4])
+
+
+@lru_cache(maxsize=256)
+def _real(alternatives: str) -> tuple[str, ...]:
+    return tuple(allele for allele in alternatives.split(",") if allele != "." and allele not in NOT_ALLELES)
 
 
 class Habits(NamedTuple):
@@ -69,12 +71,14 @@ class _Cell(NamedTuple):
     has_depths: bool
 
 
-def habits_of(sites: Iterable[Site]) -> Habits:
-    reference = other = gaps = plain = called = 0
+def habits_of(sites: Iterable[Site]) -> Habits | None:
+    """None if the sites have neither calls nor likelihoods."""
+    reference = other = gaps = plain = called = likely = count = 0
     for site in sites:
         cells = [_cell(site.cells[8], text) for text in site.cells[9].split("\t")]
         carriers = [cell for cell in cells if max(cell.alleles) > 0]
         called += sum(max(cell.alleles) >= 0 for cell in cells)
+        likely, count = likely + sum(max(cell.likeliest) >= 0 for cell in cells), count + 1
         if carriers and not site.together:
             other += len(carriers)
             plain += sum(cell.has_depths and cell.support == _BLANK for cell in carriers)
@@ -84,7 +88,7 @@ def habits_of(sites: Iterable[Site]) -> Habits:
                 reference += not is_gap and cell.alleles == (0, 0)
     has_plain_calls = plain > _STRAY_SHARE * other
     omits = gaps >= _FEWEST_GAPS and reference <= _STRAY_SHARE * min(other, gaps) and not has_plain_calls
-    return Habits(called > 0, omits, has_plain_calls)
+    return Habits(called > 0, omits, has_plain_calls) if called or likely or not count else None
 
 
 def same_alleles(site: Site, pair: tuple[str, str]) -> tuple[str, str] | None:
@@ -102,7 +106,7 @@ def is_turned(site: Site, pair: tuple[str, str]) -> bool:
 def calls_of(
     site: Site, parents: list[list[int]], habits: Habits, pair: tuple[str, str] | None = None
 ) -> list[int]:
-    """Of parents that are these samples. A and B are that pair, or else B is the site's ALT and A any other."""
+    """Of parents that are these samples. A and B are that pair, or else B is ALT and A any other."""
     if pair is None and not site.together and "," not in site.cells[4]:
         cells, keys = site.cells[9].split("\t"), site.cells[8]
         return [_agreed({_call(keys, cells[sample], habits) for sample in samples}) for samples in parents]
@@ -155,8 +159,21 @@ def _joined(found: list[tuple[tuple[int, int], list[str]]]) -> list[str]:
     return [*carried, *rest][:2] if len(carried) <= 2 <= len(carried) + len(rest) else []
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=256)
+def _plain_calls(keys: str) -> dict[str, tuple[int, re.Pattern[str]]]:
+    """For the usual GT: the call, and what the cell looks like if nothing speaks against it."""
+    first, *rest = keys.split(":")
+    if first != "GT" or "FT" in rest:
+        return {}
+    calls = {f"{a}{bar}{b}": (A + a + b, re.compile("")) for a in (0, 1) for b in (0, 1) for bar in "/|"}
+    backed = re.compile("..." + "".join(f":{_BACKING.get(key, '')}[^:]*" for key in rest))
+    is_known = {*rest} & {"DP", "AD", "PL"} or {*rest}.isdisjoint(DEPTH_KEYS)
+    return {gt: own if own[0] != A else (A, backed) for gt, own in calls.items() if own[0] != A or is_known}
+
+
 def _call(keys: str, text: str, habits: Habits) -> int:
+    if (plain := _plain_calls(keys).get(text.partition(":")[0])) and plain[1].match(text):
+        return plain[0]
     alleles = _alleles(keys, text, habits)
     return A + sum(alleles) if {*alleles} <= {0, 1} else MISSING
 
@@ -189,7 +206,11 @@ def _cell(keys: str, text: str) -> _Cell:
         [],
     )
     support = _SEEN if depths or costs else _BLANK
-    if (depths and not any(depths)) or len({*costs}) == 1 or "0" in (own.get("GQ"), own.get("RGQ")):
+    if (
+        (depths and not any(depths))
+        or len(costs) > len({*costs}) == 1
+        or "0" in (own.get("GQ"), own.get("RGQ"))
+    ):
         support = _UNSEEN
     likeliest = -1, -1
     if costs and "." not in own.get("PL", "") and costs.count(min(costs)) == 1:

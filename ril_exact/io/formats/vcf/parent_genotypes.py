@@ -28,7 +28,7 @@ _OPTION = "parent_genotypes (--parent-genotypes)"
 _PREFIX = re.compile(r"^(chr(om(osome)?)?[_.]?)?0*", re.IGNORECASE)
 _MANY_UNMATCHED = 0.2  # of the sites at shared positions
 _OTHER_ALLELES = "with other alleles than the lines have at that position"
-_SITES_TO_JUDGE = 5_000  # of what 0/0 and ./. mean
+_SITES_TO_JUDGE = 2_000  # of what 0/0 and ./. mean
 
 
 class ParentSites:
@@ -76,11 +76,14 @@ class ParentSites:
 
 def habits_in(path: Path) -> Habits:
     with closing(ParentSites(path)) as sites:
-        return habits_of(islice((site for site in sites if site.alternatives), _SITES_TO_JUDGE))
+        habits = habits_of(islice((site for site in sites if site.alternatives), _SITES_TO_JUDGE))
+    if habits is None:
+        raise InputError(f"{path} has no GT, PL or GL, which {_OPTION} needs. Call genotypes first.")
+    return habits
 
 
 def sample_numbers(samples: list[str], parents: pd.Index, cross: Cross) -> list[list[int]]:
-    """Each parent's, by its own name or by those of its samples in the lines' file. None if the file lacks it."""
+    """Each parent's, by its own name or by those of its samples in the lines' file."""
     plain, found = [*loosely([first_name(sample) for sample in samples])], []
     for name in parents:
         former = [sample for sample, owner in cross.origin.pooled_in.items() if owner == name]
@@ -197,9 +200,9 @@ def _tell_habits(path: Path, habits: Habits) -> None:
     elif habits.omits_reference:
         tell(
             "reference-not-called",
-            f"{path} has no call of 0/0 that rests on reads, as after merging files that list each parent's variants "
-            "alone. So a gap is taken to stand for the reference allele, which is wrong wherever a parent had no "
-            f"read. {CALL_TOGETHER}",
+            f"{path} has no call of 0/0 that rests on reads, as after merging files that list each "
+            "parent's variants alone. So a gap is taken to stand for the reference allele, which is wrong "
+            f"wherever a parent had no read. {CALL_TOGETHER}",
         )
 
 

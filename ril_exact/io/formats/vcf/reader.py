@@ -232,7 +232,7 @@ def _checked_lines(source: Source, chromosomes: set[str]) -> Iterator[str]:
                 f"{source.name}, row {number}: this row has {counted(found, 'cell')} but the header has "
                 f"{width:,}. Correct or remove it."
             )
-        elif not text.split("\t", 2)[1].isdigit():
+        elif not (bp := text.split("\t", 2)[1]).isdigit() or not bp.isascii():
             raise InputError(f"{source.name}, row {number}: POS is not a whole number. Correct it.")
         else:
             chromosomes.add(text[: text.index("\t")])

@@ -42,9 +42,9 @@ class NewFields(NamedTuple):
 
 
 class Rewritten(NamedTuple):
-    """Each record's `cells`, led by a tab, its new `counts` of each allele, and whether any call `is_changed`.
+    """Each record's `cells`, led by a tab, its `counts` of each allele, and whether a call `is_changed`.
 
-    `old` has records x samples x the two alleles of the old GT, or -1 if it was no call or rested on nothing.
+    `old` has records x samples x the two alleles of the old GT, or -1 if it was none or rested on nothing.
     """
 
     cells: list[memoryview]

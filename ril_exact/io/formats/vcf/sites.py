@@ -27,7 +27,7 @@ _CELLS_AT_ONCE = 1 << 17
 class Found:
     """In a run of records. `numbers` has each site's cM, bp, record, and first and second allele.
 
-    `letters` spells those two, and `parts` has the site, record and two alleles of each further record of a site.
+    `letters` spells those two. `parts` has the site, record and two alleles of each further record.
     """
 
     names: list[str] = field(default_factory=list)

@@ -35,14 +35,15 @@ def rows(cross: Cross, probabilities: Any, more_headers: list[str]) -> Iterator[
     chromosomes = {name: quote(name, safe="") for name in cross.chromosomes}
     keys = ["GT"] + ["GP"] * (probabilities is not None) + ["GL"] * is_soft(cross)
     # Without a length, bcftools makes an index too shallow for the longest chromosomes.
-    length = f",length={bp.max():.0f}" if has_bp and bp.max() >= 2**31 else ""
+    ends = {chromosomes[name]: bp[columns].max() for name, columns in chromosome_columns(cross).items()}
+    contigs = [f"{name},length={end:.0f}" if has_bp and end >= 2**31 else name for name, end in ends.items()]
     header = [
         "##fileformat=VCFv4.3",
         f"{OWN_HEADER}{OWN_VERSION}",
         "##ril-exactAlleles=REF stands for parent A and ALT for parent B; the bases are placeholders",
         *([] if has_bp else [RANKS_HEADER]),
         *more_headers,
-        *(f"##contig=<ID={name}{length}>" for name in chromosomes.values()),
+        *(f"##contig=<ID={contig}>" for contig in contigs),
         '##INFO=<ID=CM,Number=1,Type=String,Description="Meiotic cM, as text to keep every digit">',
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
         '##FORMAT=<ID=GP,Number=G,Type=Float,Description="Posterior probabilities of the genotypes">',
