@@ -148,16 +148,24 @@ def test_names_do_not_undo_a_files_own_order(read):
     assert "bp" not in read(text.format(4000000)).markers
 
 
-@pytest.mark.parametrize("is_shuffled", [False, True])
-@pytest.mark.parametrize("is_turned", [False, True])
-def test_linkage_shows_which_way_a_matrix_lies(read, is_turned, is_shuffled):
-    calls = population(lines=40, markers=40).genotypes
-    calls = (calls.sample(frac=1, axis=1, random_state=0) if is_shuffled else calls).add_prefix("probe")
-    cross = read((calls.T if is_turned else calls).to_csv(index_label="ID"))
-    assert cross.genotypes.equals(calls) and "linked" in told(cross, "layout-assumed")
-    if is_turned:
+def test_linkage_shows_which_way_a_matrix_lies(read):
+    calls = population(lines=40, markers=40).genotypes.add_prefix("probe")
+    for table in (calls, calls.T):
+        cross = read(table.to_csv(index_label="ID"))
+        assert cross.genotypes.equals(calls) and "linked" in told(cross, "layout-assumed")
+    shuffled = calls.sample(frac=1, axis=1, random_state=0)
+    assert read(shuffled.to_csv(index_label="ID")).genotypes.equals(shuffled)
+    for text in (calls.T.to_csv(index_label="Sample"), shuffled.T.to_csv(index_label="ID")):
         with pytest.raises(InputError, match="--markers-in"):
-            read(calls.T.to_csv(index_label="Sample"))
+            read(text)
+
+
+def test_replicates_in_a_row_do_not_turn_a_matrix():
+    calls = (
+        population(lines=40, markers=40).genotypes.add_prefix("probe").sample(frac=1, axis=1, random_state=0)
+    )
+    thrice = calls.iloc[np.arange(120) // 3].set_axis([f"tube{i}" for i in range(120)])
+    assert as_read(thrice).calls.shape == (120, 160)
 
 
 @pytest.mark.parametrize("names", [("L2b", "L10b"), ("fir", "yew")])

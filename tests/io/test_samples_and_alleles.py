@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from exports import in_bases, save
+from exports import assert_same, in_bases, save
 from reader_checks import ARRAY, CROSS, PLACES, as_read, bases_of, told
 
 from ril_exact import InputError, read_cross
 from ril_exact.io._text.matching import find_names
 
+HAPMAP = "rs# alleles chrom pos strand assembly# center protLSID assayLSID panelLSID QCcode"
 ROWS = "w,1,A,A\nx,2,H,A\ny,3,B,B\nw,4,A,B\n"
 REPEATED = {
     "csv": "id,height,m1,m2\n,,1,1\n,,0,5\n" + ROWS,
@@ -63,7 +64,7 @@ def in_alleles(kind, cross=ARRAY):
         return rows + [
             [name, line, *call] for name, own in pairs for line, call in zip(lines, own, strict=True)
         ]
-    heads = ["rs#", "alleles", "chrom", "pos", *"abcdefg"] if kind == "hapmap" else ["marker"]
+    heads = HAPMAP.split() if kind == "hapmap" else ["marker"]
     rows = [[p.Index, "N", p.chr, int(p.bp), *["NA"] * 7][: len(heads)] for p in PLACES]
     return [heads + lines, *(row + own for row, own in zip(rows, bases, strict=False))]
 
@@ -128,3 +129,37 @@ def test_phenotypes_find_plinks_names(turn):
     calls = pd.DataFrame({"m1": ["A", "B"], "m2": ["A", "B"]}, index=["x_x", "y_y"])
     cross = read_cross(calls, phenotypes=turn(traits))
     assert cross.phenotypes["height"].tolist() == [1, 2] and "x_x to x" in told(cross, "names-matched")
+
+
+def test_a_family_before_the_names_is_not_taken_for_replicates(tmp_path):
+    rows = [["cross", "tube", "m1", "m2"], *([f"family{i % 2}", f"t{i}", "A", "B"] for i in range(8))]
+    cross = as_read(path := save(tmp_path / "in.csv", rows), markers_in="columns")
+    assert (cross.lines[-1], list(cross.phenotypes)) == ("t7", ["cross"])
+    with pytest.raises(InputError, match=r"cross repeats too often.*--columns"):
+        as_read(save(path, [[row[0], *row[2:]] for row in rows]), markers_in="columns")
+
+
+def test_a_name_mistyped_in_a_long_table(tmp_path):
+    rows = ["line marker call", "X. a A", "x b B", "x c B", "y a A", "Y a B"]
+    cross = read_cross(save(tmp_path / "in.csv", map(str.split, rows)))
+    assert cross.genotypes.sum(axis=1).to_dict() == {"x": "ABB", "y": "A--", "Y": "B--"}
+
+
+def test_hapmap_as_a_spreadsheet_leaves_it(tmp_path):
+    header, *rows = in_alleles("hapmap")
+    untidy = [
+        [*row[:2], f"{int(row[2]):.2E}", f"{row[3]:,}".replace(",", "."), *row[4:], "ok"] for row in rows
+    ]
+    for table in ([[*header, "Remarks"], *untidy], [row[::-1] for row in (header, *rows)]):
+        cross = read_cross(save(tmp_path / "in.txt", table, "\t"), parents="mum,dad")
+        assert len(cross.lines) == 24
+        assert_same(cross.subset(lines=CROSS.lines), CROSS, "chr", "bp")
+    rows[0][-1] = "GG."
+    with pytest.raises(InputError, match=r"row 2: unknown genotype code 'GG\.'"):
+        read_cross(save(tmp_path / "in.txt", [header, *rows], "\t"), parents="mum,dad")
+
+
+def test_phenotypes_under_a_row_of_titles_and_with_accents_apart(tmp_path):
+    path = save(tmp_path / "p.csv", [["Sample", "Field"], ["line", "height"], ["Rene\u0301", 1], ["y", 2]])
+    cross = read_cross(pd.DataFrame({"m1": ["A", "B"]}, index=["René", "y"]), phenotypes=path)
+    assert cross.phenotypes.to_dict("list") == {"height": [1, 2]}

@@ -42,11 +42,14 @@ def from_alleles(
     """
     missing = {*MISSING_CODES, "00", *map(folded, options.missing_codes)}
     alleles = [() if code.upper() in missing else _alleles(code.upper()) for code in cells.codes]
-    if not is_declared:
-        typed = (code for code, pair in zip(cells.codes, alleles, strict=True) if pair)
-        if unknown := [code for code in typed if not ALLELE_PAIR.fullmatch(code.upper()) and code != "0"]:
-            remedy = "Correct it or, if it marks a missing call, give missing_codes (--missing-codes)."
-            raise unknown_code(cells, unknown, lines, markers, remedy)
+    if unknown := [
+        code
+        for code, pair in zip(cells.codes, alleles, strict=True)
+        if pair == _UNREADABLE
+        or (pair and not (is_declared or code == "0" or ALLELE_PAIR.fullmatch(code.upper())))
+    ]:
+        remedy = "Correct it or, if it marks a missing call, give missing_codes (--missing-codes)."
+        raise unknown_code(cells, unknown, lines, markers, remedy)
     cells.check_all_kept()
     symbols = sorted({allele for pair in alleles for allele in pair} - {"?"})
     parents = parent_rows(cells.source, lines, options.parents) if options.parents else []

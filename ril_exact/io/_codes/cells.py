@@ -1,6 +1,7 @@
 """A file's genotype cells, kept as written, a byte each, until their codes are understood."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ _OVERFLOW = 255
 
 def tidied(code: str) -> str:
     """A code whatever its padding, and a whole number however a spreadsheet wrote it."""
-    code = " ".join(code.split()).replace("\N{MINUS SIGN}", "-")
+    code = " ".join(unicodedata.normalize("NFKC", code).split()).replace("\N{MINUS SIGN}", "-")
     whole = re.fullmatch(r"(-?\d+)[.,]0+", code)
     return whole[1] if whole else code
 

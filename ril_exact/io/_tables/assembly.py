@@ -40,6 +40,8 @@ def assemble(
     if not cells.row_numbers:
         raise InputError(f"{cells.source} has no genotypes. Check that it was saved whole.")
     _check_markers(cells, markers.index)
+    if sum(not name for name in lines) > 1:  # they would be pooled
+        raise InputError(f"{cells.source} has several lines without a name. Name or remove them.")
     lines, letters = told_apart(lines), None
     if options.genotypes is None and declared is None and (alleles or are_nucleotides(cells, options)):
         calls, letters = from_alleles(cells, lines, list(markers.index), options, is_declared=alleles)

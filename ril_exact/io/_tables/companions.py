@@ -9,6 +9,7 @@ import pandas as pd
 from ..._support.messages import counted, listed, tell, withheld
 from ...cross import UNPLACED, Cross, reordered
 from ...errors import InputError
+from .._text.headings import label_of
 from .._text.matching import find_names, loosely
 from .._text.samples import first_name
 from .._text.table import Table
@@ -58,6 +59,9 @@ def with_phenotypes(cross: Cross, table: Table) -> Cross:
             [list(cells) for cells in zip(*grid, strict=True)],
             [table.header.number] * (len(grid[0]) - 1),
         )
+    if len(grid) > 2 and label_of(grid[1][0]) == "line" and not _shared(names, grid[1]):
+        tell("cells-skipped", f"{table.path}: skipped the titles above the headings in row {numbers[0]}.")
+        grid, numbers = grid[1:], numbers[1:]
     columns: list[Column] = [(cells[0], cells[1:]) for cells in zip(*grid, strict=True)]
     if not any(name.lower() == "id" for name, _ in columns):
         place = max(range(len(columns)), key=lambda i: _shared(names, columns[i][1]))

@@ -20,6 +20,7 @@ _LONG_HEADINGS = {
     "line": ("id", "sampleid", "subjectid", "samplename", "sample", "line", "individual", "taxa"),
     "call": ("call", "gtype", "genotype", "gt"),
 }
+_REMARKS = re.compile(r"remarks?|notes?|comments?", re.IGNORECASE)
 _STRANDS = ("ab", "top", "forward", "plus", "design", "")
 
 
@@ -35,6 +36,22 @@ class Layout:
     def leading(cls, labels: list[str], width: int) -> "Layout":
         """These columns come first, and all others are lines."""
         return cls(labels + [""] * (width - len(labels)), list(range(len(labels), width)))
+
+
+def layout_after(table: Table, labels: list[str]) -> Layout:
+    """For a format whose first columns are known. The others are lines, but for remarks that people add."""
+    headings, columns = table.header.cells(), table.columns(_SAMPLED_ROWS)
+    layout = Layout.leading(labels, len(headings))
+    remarks = [
+        i
+        for i in layout.lines[-_ENDS:]
+        if _REMARKS.fullmatch(headings[i]) and not any(map(is_usual, typed_codes(columns[i])))
+    ]
+    if remarks:
+        tell(
+            "cells-skipped", f"{table.path}: set aside {listed(headings[i] for i in remarks)}, without calls."
+        )
+    return Layout(layout.labels, [i for i in layout.lines if i not in remarks])
 
 
 def has_map_columns(table: Table) -> bool:

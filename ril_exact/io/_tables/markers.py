@@ -1,6 +1,7 @@
 """Marker names, chromosomes and positions from the cells of a table."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -86,6 +87,9 @@ def with_unknown_places(markers: pd.DataFrame) -> pd.DataFrame:
 
 def chromosome_names(cells: Sequence[str]) -> list[str]:
     """pandas writes chromosome 1 as 1.0. Beside a group such as 1.1, that is a name."""
+    plain = {cell: unicodedata.normalize("NFKC", cell) for cell in set(cells)}
+    plain |= {cell: f"{float(cell):g}" for cell in plain if re.fullmatch(r"\d(\.\d+)?[eE]\+0\d", cell)}
+    cells = [plain[cell] for cell in cells]
     dotted = {cell for cell in cells if "." in cell}
     if all(re.fullmatch(r"\d+\.0+", cell) for cell in dotted):
         return [cell.partition(".")[0] for cell in cells]

@@ -8,7 +8,8 @@ from ..._support.messages import counted, tell
 from ...cross import UNPLACED, Cross
 
 _NAME = re.compile(
-    r"(?P<chr>s?chr[a-z]{0,7}[_.]?\d{0,3}[a-z]?|SUN|(?:[a-z]{1,10}_?)?\d{1,6}[a-z]?)[_:.-](?P<bp>[1-9]\d{0,10})"
+    r"(?P<chr>s?chr[a-z]{0,7}[_.]?\d{0,3}[a-z]?|SUN|(?:[a-z]{1,10}_?)?\d{1,6}[a-z]?)"
+    r"[_:. -](?P<bp>[1-9]\d{0,10})"
     r"(?:[_:.][ACGT]+[_:./][ACGT]+)?",
     re.IGNORECASE | re.ASCII,
 )
@@ -53,5 +54,5 @@ def with_places_from_names(cross: Cross, source: object) -> Cross:
 
 def _chromosome(prefix: str) -> str:
     """TASSEL puts an S before the chromosome's name."""
-    name = re.sub(r"^S(?=\d|(?i:chr|un))", "", prefix)
+    name = re.sub(r"^S(?=\d|chr|un)", "", prefix, flags=re.IGNORECASE)
     return UNPLACED if _NOWHERE.fullmatch(name) else name

@@ -77,7 +77,7 @@ def find_id_column(columns: Sequence[Column]) -> int | None:
         (len(set(cells)) < len(cells), place)
         for place, (name, cells) in enumerate(columns)
         if (
-            (label_of(name) == "line" and (2 * len(set(cells)) >= len(cells) > 4 or seldom_repeat(cells)))
+            (label_of(name) == "line" and could_be_replicates(cells))
             or (place == 0 and seldom_repeat(cells) and _are_names(name, cells))
         )
         and not any(map(is_missing, cells))
@@ -88,6 +88,11 @@ def find_id_column(columns: Sequence[Column]) -> int | None:
 def seldom_repeat(cells: Sequence[str]) -> bool:
     """As names do, though some samples were typed twice, and as treatments and calls do not."""
     return 4 * len(set(cells)) >= 3 * len(cells)
+
+
+def could_be_replicates(cells: Sequence[str]) -> bool:
+    """Under a heading for names, where all samples may have been typed twice."""
+    return seldom_repeat(cells) or 2 * len(set(cells)) >= len(cells) > 4
 
 
 def _are_names(heading: str, cells: Sequence[str]) -> bool:

@@ -25,7 +25,8 @@ _LABELS = {
     "middle": _OF_BIN.format("(mid(dle|point)?|cent(er|re))"),
     "stop": _OF_BIN.format("(stop|end|to|right)"),
     "remark": r"remarks?|notes?|comments?|index|order|alleles?([ _.]?[ab12])?|ref|alt|strand|length|size|"
-    r"address|qual(ity)?|maf|call.?(rate|freq)|.*\bscore|frac [acgt]",
+    r"address|qual(ity)?|maf|call.?(rate|freq)|.*\bscore|frac [acgt]|"
+    r"assembly.?|(prot|assay|panel)lsid|qccode",
 }
 _COMPILED = {label: re.compile(pattern, re.IGNORECASE) for label, pattern in _LABELS.items()}
 _ARRAY_CALLS = re.compile(r"\.(GType|Top[ .]Alleles)$", re.IGNORECASE)  # GenomeStudio's

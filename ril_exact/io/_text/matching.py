@@ -1,6 +1,7 @@
 """The same sample or marker in two files, where tools have respelled its name."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -39,8 +40,9 @@ def find_names(wanted: Iterable[str], among: Iterable[str], noun: str, source: o
 
 
 def loosely(names: Iterable[str]) -> pd.Index:
-    """Names without regard to the punctuation that R and other tools rewrite."""
-    return pd.Index([re.sub(r"[-_. ]", "_", sample_name(name)) for name in names])
+    """Names without regard to the punctuation that R and other tools rewrite, or to the form of accents."""
+    composed = (unicodedata.normalize("NFKC", sample_name(name)) for name in names)
+    return pd.Index([re.sub(r"[-_. ]", "_", name) for name in composed])
 
 
 def without_families(names: Sequence[str]) -> list[str]:

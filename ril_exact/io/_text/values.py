@@ -12,6 +12,7 @@ MISSING_MARKS = frozenset(
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _COMMA_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _POINT_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+,\d*")
+_POINTS_ALONE = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+")
 _SPACE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([\s']\d{3})+([.,]\d*)?")
 # The minus sign, and the full-width forms that East Asian keyboards type.
 _TYPOGRAPHY = {ord("\N{MINUS SIGN}"): "-"} | {ord(c) + 0xFEE0: c for c in "0123456789+-."}
@@ -51,6 +52,8 @@ def with_decimal_points(cells: Sequence[str], separator: str) -> list[str]:
     has decimal commas, and any other raises AmbiguousNumberError.
     """
     plain = [_without_typography(cell) for cell in cells]
+    if any(cell.count(".") > 1 and _POINTS_ALONE.fullmatch(cell) for cell in plain):
+        plain = [cell.replace(".", "") if _POINTS_ALONE.fullmatch(cell) else cell for cell in plain]
     with_comma = [i for i, cell in enumerate(plain) if "," in cell]
     doubtful = [i for i in with_comma if _COMMA_GROUPED.fullmatch(plain[i]) and _is_decimal(plain[i])]
     commas_group = False

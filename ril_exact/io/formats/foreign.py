@@ -61,4 +61,4 @@ def _has_triples(text: str) -> bool:
         return False
     values = to_numbers(text[site.end() :].split(" ", _SAMPLED)[:_SAMPLED])
     sums = values.reshape(-1, 3).sum(axis=1)
-    return bool((sums < 1.02).all() and (sums > 0.98).any())
+    return bool((sums < 1.02).all() and (sums > 0.98).mean() > 0.5)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..._support.messages import counted, tell
+from ..._support.messages import counted, listed, tell
 from ...cross import Cross
 from ...errors import InputError
 from .._codes.cells import Cells, folded
@@ -17,6 +17,7 @@ from .._tables.layout import long_columns
 from .._tables.markers import MapColumns
 from .._text.headings import label_of
 from .._text.limits import check_size
+from .._text.matching import loosely
 from .._text.table import Table
 
 _CONTROLS = ("", "NTC")  # wells without DNA
@@ -55,11 +56,28 @@ class Calls:
                 f"{self._source}: left out {counted(self._controls, 'call')} of controls (NTC) or unnamed "
                 "wells.",
             )
+        self._join_mistyped()
         check_size(self._source, len(self._lines), len(self.markers))
         codes, cells = np.array(list(self._codes), object), Cells(self._source, by_marker=True)
         for row, number in zip(self._grid(), self._row_numbers, strict=True):
             cells.add(codes[row], number)
         return assemble(cells, list(self._lines), markers, self._options)
+
+    def _join_mistyped(self) -> None:
+        """Names that differ in case or punctuation are one line's, if they share no marker."""
+        names = pd.Index(self._lines)
+        kinds = pd.factorize(loosely(names).str.casefold().str.strip("_"))[0]
+        entries, own = np.frombuffer(self._entries, np.uint32).reshape(-1, 3), np.arange(len(names))
+        for kind in np.flatnonzero(np.bincount(kinds) > 1):
+            typed = np.unique(entries[kinds[entries[:, 1]] == kind, :2], axis=0)
+            if len(np.unique(typed[:, 0])) == len(typed):
+                own[kinds == kind] = np.bincount(typed[:, 1]).argmax()
+        if (joined := np.flatnonzero(own != np.arange(len(names)))).size:
+            pairs = listed(f"{names[i]} as {names[own[i]]}" for i in joined)
+            tell("names-matched", f"{self._source}: read {pairs}, since they share no marker.")
+            kept, numbers = np.unique(own, return_inverse=True)
+            entries[:, 1] = numbers[entries[:, 1]]
+            self._lines = {name: number for number, name in enumerate(names[kept])}
 
     def _grid(self) -> np.ndarray:
         """Markers x lines of the codes' numbers."""

@@ -13,13 +13,14 @@ from .._codes.codes import MISSING_CODES, STANDARD_CODES, Codes, Vocabulary
 from .._codes.letters import with_design_alleles
 from .._options import ReadOptions
 from .._tables.assembly import assemble
-from .._tables.layout import Layout, lacks_header, marker_layout
+from .._tables.layout import Layout, lacks_header, layout_after, marker_layout
 from .._tables.markers import MapColumns, with_unknown_places
-from .._tables.orientation import LINE_NAME, axis_of_calls, marker_axis
-from .._tables.phenotypes import parse_phenotypes, seldom_repeat
+from .._tables.orientation import LINE_NAME, axis_of_runs, marker_axis
+from .._tables.phenotypes import could_be_replicates, parse_phenotypes, seldom_repeat
 from .._text.headings import array_suffix, label_of, sample_name
 from .._text.matching import loosely
 from .._text.table import Row, Table, row_of
+from .._text.values import are_numbers
 
 _TOTAL = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 _END = 200  # columns at either end, among which phenotypes are looked for
@@ -50,12 +51,29 @@ def read_line_rows(
         )
     cells, described = collect_lines(table, table, start)
     if start and "id" not in map(str.lower, headings):
-        headings[next((i for i, column in enumerate(described) if any(column)), 0)] = "id"
+        headings[_names_column(table, headings, described)] = "id"
     lines, phenotypes, spelling = parse_phenotypes(
         table, list(zip(headings, described, strict=True)), cells.row_numbers
     )
     return assemble(
         cells, lines, markers, options, declared=declared, phenotypes=phenotypes, spelling=spelling
+    )
+
+
+def _names_column(table: Table, headings: list[str], columns: list[Sequence[str]]) -> int:
+    """The first. If that repeats, it may be a family or a plate, whose lines must not pass for replicates."""
+    first = next((i for i, cells in enumerate(columns) if any(cells)), 0)
+    if seldom_repeat(columns[first]) or label_of(headings[first]) == "line":
+        return first
+    for place, cells in enumerate(columns):
+        if seldom_repeat(cells) and (label_of(headings[place]) == "line" or not are_numbers(cells)):
+            return place
+    if could_be_replicates(columns[first]) and len(columns) == 1:
+        return first
+    raise table.error(
+        table.header.number,
+        f"the column {headings[first] or first + 1} repeats too often to name the lines. If it does, or if "
+        "another does, give columns (--columns line=NAME).",
     )
 
 
@@ -84,7 +102,7 @@ def read_marker_rows(
 ) -> Cross:
     """A row for each marker, whose first cells are what `labels` say; by default, what the table shows."""
     headings = table.header.cells()
-    layout = marker_layout(table, options) if labels is None else Layout.leading(labels, len(headings))
+    layout = marker_layout(table, options) if labels is None else layout_after(table, labels)
     if not layout.lines:
         raise table.error(
             table.header.number,
@@ -149,7 +167,7 @@ def _add_header(table: Table, options: ReadOptions, map: pd.DataFrame | None) ->
     start, count = max(start, len(set(columns[0])) == len(columns[0])), len(columns)
     is_mapped = map is not None and loosely(columns[0]).isin(loosely(map.index)).any()
     are_lines = start == 1 and not is_mapped and all(LINE_NAME.match(name) for name in columns[0])
-    axis = options.markers_in or (None if start else axis_of_calls(table))
+    axis = options.markers_in or (None if start else axis_of_runs(table))
     if not start and axis is None:
         raise InputError(
             f"{table.path} names neither its rows nor its columns. Say which are the markers with markers_in "

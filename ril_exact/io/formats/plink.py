@@ -32,8 +32,6 @@ _DESCRIBES = {".bim": (".bed",), ".fam": (".bed", ".lgen", ".rlist"), ".tfam": (
 
 def read(path: Path, options: ReadOptions) -> Cross | None:
     """From any file of a set, bar the .map. None for a .raw or .traw, which is a table."""
-    if not path.exists():
-        raise InputError(f"There is no file {path}. Check its name and folder.")
     if endings := _DESCRIBES.get(plain(path).suffix.lower()):
         path = beside(path, *endings)
     suffix = plain(path).suffix.lower()
@@ -41,9 +39,10 @@ def read(path: Path, options: ReadOptions) -> Cross | None:
         raise not_read(path, "Haploview's format")
     if suffix in _TEXT:
         return _TEXT[suffix](path, options)
-    return (
-        _read_binary(path, options) if suffix == ".bed" or leading_bytes(path).startswith(b"l\x1b") else None
-    )
+    if leading_bytes(path).startswith(b"l\x1b"):
+        return _read_binary(path, options)
+    bed = None if suffix in (".raw", ".traw") else find_beside(path, ".bed")
+    return None if bed is None else _read_binary(bed, options)
 
 
 def _read_binary(bed: Path, options: ReadOptions) -> Cross:

@@ -175,8 +175,9 @@ def read_lgen(path: Path, options: ReadOptions) -> Cross:
     usual: dict[str, str] = {}
     if (reference := find_beside(path, ".ref")) is not None:
         usual = {words[0]: words[1] for _, words in rows_of(reference, options) if len(words) > 1}
-    elif _lacks_the_commonest(grid, codes):
-        beside(path, ".ref")
+    unnamed = grid[~markers.table.index.isin(usual)]
+    if unnamed.size and _lacks_the_commonest(unnamed, codes):
+        raise InputError(f"{beside(path, '.ref')} lacks markers of {path}. Check that it was saved whole.")
     pairs = _Pairs(path, by_marker=True)
     for name, row, number in zip(markers.table.index, grid, numbers, strict=True):
         codes[0] = (usual.get(name, _ABSENT),) * 2

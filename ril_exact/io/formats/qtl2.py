@@ -36,6 +36,11 @@ from .words import not_modelled
 _TYPES = [kind for kind in DESIGN_OF_TYPE if kind != "bcsft"]
 _CALLS = {"1": A, "2": H, "3": B, "4": NOT_B, "5": NOT_A}
 _UNUSED_KEYS = ("founder_geno", "phenocovar", "sex", "cross_info")
+_KEYS = (
+    *_UNUSED_KEYS,
+    *("crosstype", "geno", "gmap", "pmap", "pheno", "covar", "genotypes", "alleles", "x_chr"),
+    *("sep", "na.strings", "comment.char", "description", "comments"),
+)
 
 
 def read(path: Path, options: ReadOptions) -> Cross:
@@ -95,6 +100,12 @@ class _Bundle:
             cross = _without_false_heterozygotes(cross, self._path)
         if unused := [key for key in _UNUSED_KEYS if self._control.get(key)]:
             tell("part-not-read", f"{self._path}: {listed(unused)} is not used.")
+        if unknown := [key for key in self._control if str(key).removesuffix("_transposed") not in _KEYS]:
+            tell(
+                "declaration-unused",
+                f"{self._path} gives {listed(unknown)}, which R/qtl2 does not know, and which is not used. "
+                "Check the spelling. A design is stated with design (--design).",
+            )
         maps = [self._map(key) for key in ("gmap", "pmap")]
         if (known := [table for table in maps if table is not None]) and self._options.map is None:
             if len(known) == 2:

@@ -14,7 +14,7 @@ from .._options import ReadOptions
 from .._record.archive import from_text
 from .._record.contents import with_record
 from .._record.reads import reads_from_r, with_reads
-from .._tables.phenotypes import seldom_repeat
+from .._tables.phenotypes import could_be_replicates
 from .._tables.positions import as_base_pairs
 from .._text.r_objects import RValue, saved_objects
 from .._text.r_tables import columns_of, is_table
@@ -112,8 +112,7 @@ def _line_names(phenotypes: pd.DataFrame) -> pd.Index | None:
     """Takes their column from the phenotypes."""
     for heading in _LINE_HEADINGS:
         names = [cell_text(value) for value in phenotypes.get(heading, [])]
-        may_repeat = seldom_repeat(names) or 2 * len(set(names)) >= len(names) > 4
-        if names and names.count("") < 2 and may_repeat:
+        if names and names.count("") < 2 and could_be_replicates(names):
             del phenotypes[heading]
             return pd.Index(told_apart(names))
     return None
