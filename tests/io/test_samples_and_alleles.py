@@ -104,6 +104,8 @@ def test_only_a_file_coded_by_parent_has_no_letters(tmp_path):
     assert as_read(CROSS.genotypes).origin.letters is None
     path = save(tmp_path / "in.csv", [["Name", "x.GType", "y.GType"], ["m", "AA", "BB"]])
     assert bases_of(as_read(path)) == [["AA", "BB"]]
+    report = save(path, [["[Data]"], ["", "x", "y", "z"], ["m", "AA", "GG", "AG"]])
+    assert bases_of(as_read(report)) == [["AA", "GG", "AG"]]
 
 
 @pytest.mark.parametrize(

@@ -21,12 +21,12 @@ _UNREADABLE = ("?", "?")
 _MOSTLY = 0.9
 
 
-def are_nucleotides(cells: Cells, options: ReadOptions) -> bool:
+def are_nucleotides(cells: Cells, *, is_expected: bool) -> bool:
     codes = {code: code.upper() for code in cells.codes if code.upper() not in MISSING_CODES}
     pairs = [code for code, upper in codes.items() if ALLELE_PAIR.fullmatch(upper)]
     if len(bases := set("".join(pairs).upper()) & set("ACGT")) <= 2:
-        # Two bases alone could as well be the parents' initials.
-        is_doubled = options.parents == () and len(bases) == 2 and all(len(code) > 1 for code in pairs)
+        # Two bases alone could as well be the parents' initials, unless alleles are expected.
+        is_doubled = is_expected and len(bases) == 2 and all(len(code) > 1 for code in pairs)
         return len(pairs) == len(codes) > 0 and (is_doubled or all(":" in code for code in pairs))
     counts = cells.counts()
     return sum(map(counts.__getitem__, pairs)) >= _MOSTLY * sum(map(counts.__getitem__, codes))

@@ -25,11 +25,9 @@ def with_letters(cross: Cross, first: Iterable[str | None], second: Iterable[str
     return with_origin(cross, letters=letters_of(cross.markers.index, first, second))
 
 
-def with_design_alleles(cross: Cross) -> Cross:
+def design_alleles(markers: pd.Index) -> pd.DataFrame:
     """For an array, whose A and B are an assay's two alleles and not the parents'."""
-    if cross.origin.letters is not None:
-        return cross
-    return with_letters(cross, "A" * len(cross.markers), "B" * len(cross.markers))
+    return letters_of(markers, "A" * len(markers), "B" * len(markers))
 
 
 def could_name_parents(symbols: Iterable[str]) -> bool:

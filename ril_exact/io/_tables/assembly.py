@@ -13,6 +13,7 @@ from .._codes.alleles import are_nucleotides, from_alleles
 from .._codes.cells import Cells, folded
 from .._codes.codes import STANDARD_CODES, Codes
 from .._codes.coding import interpret
+from .._codes.letters import design_alleles
 from .._options import ReadOptions
 from .._text.samples import told_apart
 from .spelling import Spelling
@@ -29,11 +30,12 @@ def assemble(
     spelling: Spelling | None = None,
     positions: Mapping[str, str] | None = None,
     alleles: bool = False,
+    is_array: bool = False,
     design: str | None = None,
 ) -> Cross:
     """`markers` is a map, or just names; `positions` are its cells as written.
 
-    `declared` and `alleles` are what the format says of its codes.
+    `declared`, `alleles` and `is_array` are what the format says of its codes.
     """
     if not isinstance(markers, pd.DataFrame):
         markers = pd.DataFrame({"chr": UNPLACED, "cm": np.nan}, index=list(markers))
@@ -43,10 +45,13 @@ def assemble(
     if sum(not name for name in lines) > 1:  # they would be pooled
         raise InputError(f"{cells.source} has several lines without a name. Name or remove them.")
     lines, letters = told_apart(lines), None
-    if options.genotypes is None and declared is None and (alleles or are_nucleotides(cells, options)):
+    is_open, is_expected = options.genotypes is None and declared is None, is_array or options.parents == ()
+    if is_open and (alleles or are_nucleotides(cells, is_expected=is_expected)):
         calls, letters = from_alleles(cells, lines, list(markers.index), options, is_declared=alleles)
     else:
         calls = interpret(cells, lines, list(markers.index), options, declared)
+        if is_array and is_open and {"AB", "BB"} & set(cells.codes):
+            letters = design_alleles(markers.index)
     are_codes = (
         _are_codes(options.parents or (), cells, lines) and options.genotypes is None and declared is None
     )

@@ -6,7 +6,6 @@ from itertools import dropwhile, islice
 from ..._support.messages import tell
 from ...cross import Cross
 from ...errors import InputError
-from .._codes.letters import with_design_alleles
 from .._options import ReadOptions
 from .._tables.layout import long_columns
 from .._tables.markers import with_unknown_places
@@ -27,9 +26,9 @@ def read(source: Source, options: ReadOptions) -> Cross:
     table = source.table(islice(dropwhile(lambda line: not _DATA.match(line[1]), source.lines), 1, None))
     if long_columns(table):
         calls, markers = collect(table, options, position="bp")
-        cross = calls.cross(with_unknown_places(markers))
+        cross = calls.cross(with_unknown_places(markers), is_array=True)
     else:
-        cross = read_marker_rows(table, options, ["marker"], respelled=_without_scores)
+        cross = read_marker_rows(table, options, ["marker"], is_array=True, respelled=_without_scores)
     counts = [int(found[1]) for _, text in source.head if (found := _COUNT.match(text))]
     if counts and counts[0] != len(cross.markers):
         tell(
@@ -37,7 +36,7 @@ def read(source: Source, options: ReadOptions) -> Cross:
             f"{source.name} declares {counts[0]:,} markers but has {len(cross.markers):,}. Unless it was "
             "edited, check that it was saved whole.",
         )
-    return with_design_alleles(cross)
+    return cross
 
 
 def _without_scores(row: Row) -> Row:

@@ -47,7 +47,7 @@ class Calls:
             (self.markers[marker], lines.setdefault(line, len(lines)), codes.setdefault(code, len(codes)))
         )
 
-    def cross(self, markers: pd.DataFrame | Sequence[str]) -> Cross:
+    def cross(self, markers: pd.DataFrame | Sequence[str], *, is_array: bool = False) -> Cross:
         if not self._lines:
             raise InputError(f"{self._source} has no genotypes. Check that it was saved whole.")
         if self._controls:
@@ -61,7 +61,7 @@ class Calls:
         codes, cells = np.array(list(self._codes), object), Cells(self._source, by_marker=True)
         for row, number in zip(self._grid(), self._row_numbers, strict=True):
             cells.add(codes[row], number)
-        return assemble(cells, list(self._lines), markers, self._options)
+        return assemble(cells, list(self._lines), markers, self._options, is_array=is_array)
 
     def _join_mistyped(self) -> None:
         """Names that differ in case or punctuation are one line's, if they share no marker."""

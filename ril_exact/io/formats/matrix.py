@@ -10,7 +10,6 @@ from ...cross import Cross
 from ...errors import InputError
 from .._codes.cells import Cells, folded
 from .._codes.codes import MISSING_CODES, STANDARD_CODES, Codes, Vocabulary
-from .._codes.letters import with_design_alleles
 from .._options import ReadOptions
 from .._tables.assembly import assemble
 from .._tables.layout import Layout, lacks_header, layout_after, marker_layout
@@ -98,6 +97,7 @@ def read_marker_rows(
     *,
     declared: Codes | None = None,
     alleles: bool = False,
+    is_array: bool = False,
     respelled: Callable[[Row], Row] | None = None,
 ) -> Cross:
     """A row for each marker, whose first cells are what `labels` say; by default, what the table shows."""
@@ -110,11 +110,10 @@ def read_marker_rows(
         )
     cells, columns = collect_markers(table, table if respelled is None else map(respelled, table), layout)
     markers = columns.parsed()
-    if is_array := any(map(array_suffix, headings)):
+    if is_array := is_array or any(map(array_suffix, headings)):
         markers = with_unknown_places(markers)
     lines = _line_names(table, headings, layout.lines)
-    cross = assemble(cells, lines, markers, options, declared=declared, alleles=alleles)
-    return with_design_alleles(cross) if is_array and "BB" in cells.codes else cross
+    return assemble(cells, lines, markers, options, declared=declared, alleles=alleles, is_array=is_array)
 
 
 def collect_markers(table: Table, rows: Iterable[Row], layout: Layout) -> tuple[Cells, MapColumns]:
