@@ -21,12 +21,12 @@ _UNREADABLE = ("?", "?")
 _MOSTLY = 0.9
 
 
-def are_nucleotides(cells: Cells, options: ReadOptions) -> bool:
+def are_nucleotides(cells: Cells, *, is_expected: bool) -> bool:
     codes = {code: code.upper() for code in cells.codes if code.upper() not in MISSING_CODES}
     pairs = [code for code, upper in codes.items() if ALLELE_PAIR.fullmatch(upper)]
     if len(bases := set("".join(pairs).upper()) & set("ACGT")) <= 2:
-        # Two bases alone could as well be the parents' initials.
-        is_doubled = options.parents == () and len(bases) == 2 and all(len(code) > 1 for code in pairs)
+        # Two bases alone could as well be the parents' initials, unless alleles are expected.
+        is_doubled = is_expected and len(bases) == 2 and all(len(code) > 1 for code in pairs)
         return len(pairs) == len(codes) > 0 and (is_doubled or all(":" in code for code in pairs))
     counts = cells.counts()
     return sum(map(counts.__getitem__, pairs)) >= _MOSTLY * sum(map(counts.__getitem__, codes))
@@ -42,11 +42,14 @@ def from_alleles(
     """
     missing = {*MISSING_CODES, "00", *map(folded, options.missing_codes)}
     alleles = [() if code.upper() in missing else _alleles(code.upper()) for code in cells.codes]
-    if not is_declared:
-        typed = (code for code, pair in zip(cells.codes, alleles, strict=True) if pair)
-        if unknown := [code for code in typed if not ALLELE_PAIR.fullmatch(code.upper()) and code != "0"]:
-            remedy = "Correct it or, if it marks a missing call, give missing_codes (--missing-codes)."
-            raise unknown_code(cells, unknown, lines, markers, remedy)
+    if unknown := [
+        code
+        for code, pair in zip(cells.codes, alleles, strict=True)
+        if pair == _UNREADABLE
+        or (pair and not (is_declared or code == "0" or ALLELE_PAIR.fullmatch(code.upper())))
+    ]:
+        remedy = "Correct it or, if it marks a missing call, give missing_codes (--missing-codes)."
+        raise unknown_code(cells, unknown, lines, markers, remedy)
     cells.check_all_kept()
     symbols = sorted({allele for pair in alleles for allele in pair} - {"?"})
     parents = parent_rows(cells.source, lines, options.parents) if options.parents else []
