@@ -52,7 +52,7 @@ def write_reads(path, copies, sites, depth, seed, names=None):
 
 
 def array_table(copies, sites, flipped=(), error=0.0, seed=0):
-    """Markers in rows with their places, and bases as calls. The `flipped` markers are on the other strand."""
+    """Markers in rows with their places, and bases as calls. Those `flipped` are on the other strand."""
     rng, alt = np.random.default_rng(seed), alt_copies(copies, sites)
     alt = alt.mask(rng.random(alt.shape) < error, 2 - alt)
     rows = {}

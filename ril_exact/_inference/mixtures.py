@@ -110,7 +110,7 @@ def _resemblance(chromosomes: Sequence[Witnesses], rows: np.ndarray) -> np.ndarr
 
 
 def _in_windows(own: Witnesses, rows: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Windows x samples of the evidence for foreign DNA of B over A, and of calls. Windows x lines of doses."""
+    """Windows x samples of the evidence for foreign B over A, and of calls; windows x lines of doses."""
     fits = np.log(np.einsum("sogm,sgm->som", _emissions(own, _TRIAL_SHARE), own.genotypes[..., rows]))
     starts = np.unique(np.cumsum([0, *own.gaps]) // _WINDOW, return_index=True)[1]
     doses = own.genotypes[:, 2, :-2] - own.genotypes[:, 0, :-2]

@@ -239,7 +239,7 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "rename": {"metavar": "FILE", "callback": read_path, "help": "A sample sheet of old and new names."},
 }
 _CHOICE_HELP = {
-    "keep_lines": "Only these lines, and the parents. A LIST is names or patterns such as 'RIL_1*', or a file.",
+    "keep_lines": "Only these lines. A LIST is names, patterns such as 'RIL_1*', or a file.",
     "drop_lines": "Leave out these lines or samples.",
     "keep_markers": "Only these markers.",
     "drop_markers": "Leave out these markers.",

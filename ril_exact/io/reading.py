@@ -30,7 +30,7 @@ from ._samples.sheet import renamed
 from ._tables.companions import with_map, with_phenotypes
 from ._tables.maps import is_map, read_map
 from ._tables.positions import in_map_order, with_units
-from ._text.containers import is_archive, is_workbook
+from ._text.containers import is_archive, is_saved_by_r, is_workbook
 from ._text.headings import NamedColumns
 from ._text.paths import FilePath, checksum, with_part
 from ._text.samples import told_apart
@@ -137,8 +137,9 @@ def read_samples(path: Any, options: ReadOptions, parents: tuple[str, ...]) -> S
     """With one row for each line or parent. Over two `parents` are those of several families."""
     paths, named = _paths(path), NamedColumns(options.columns)
     is_one = len(paths) == 1
-    # Until the samples have their last names, no reader can tell the parents.
-    own = options if is_one and options.rename is None else replace(options, parents=LEFT_OPEN)
+    # A reader cannot tell the parents before the samples have their last names, nor those of a pedigree.
+    knows_parents = is_one and options.rename is None and (options.parents or ()) == parents
+    own = options if knows_parents else replace(options, parents=LEFT_OPEN)
     maps = [_companion(located(path)[0], options.map, "map") for path in paths]
     files = [_read_file(*pair, own, named, is_one) for pair in zip(paths, maps, strict=True)]
     names = [file.name for file in files] if is_one else told_apart(file.name for file in files)
@@ -272,7 +273,9 @@ def located(given: Any) -> tuple[Any, str | None]:
 
 def _note_unused(options: ReadOptions, files: list[File], paths: list[Any], source: str) -> None:
     kinds, given = {file.format for file in files}, [located(path)[0] for path in paths]
-    has_parts = any(isinstance(own, Path) and (is_workbook(own) or is_archive(own)) for own in given)
+    has_parts = any(
+        isinstance(own, Path) and (is_workbook(own) or is_archive(own) or is_saved_by_r(own)) for own in given
+    )
     applies = {
         "genotypes": bool(kinds - _WITHOUT_CODES),
         "missing_codes": bool(kinds - _WITHOUT_CODES),

@@ -221,8 +221,8 @@ def _needs_anchor(cross: Cross) -> bool:
     cause = "The lines were typed on separate sets of markers, which too few lines link"
     if not has_places(cross):
         raise InputError(
-            f"{cause}, so each chromosome would come out once for each set. Give the markers' places with map "
-            "(--map FILE), give samples of one line one name with rename (--rename), or build each set's map."
+            f"{cause}, so each chromosome would come out once for each set. Give the markers' places with "
+            "map (--map FILE), give the samples of a line one name with rename (--rename), or map each set."
         )
     tell(
         "separate-panels",

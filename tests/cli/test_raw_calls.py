@@ -37,7 +37,7 @@ def test_gp_is_that_of_the_whole_posterior(command, raw):
     result = rx.impute(rx.read_cross("calls.vcf", parents=["P1", "P2"]), posterior=True)
     rx.write_cross(result.cross, "whole.vcf", probabilities=result.posterior, keep_alleles=True)
     compact, whole = (Path(name).read_text() for name in ("compact.vcf", "whole.vcf"))
-    triple = re.compile(r":([\d.]+),([\d.]+),([\d.]+)")
+    triple = re.compile(r":([\d.]+),([\d.]+),([\d.]+):[\d.]+")
     assert triple.sub("", compact) == triple.sub("", whole)
     found, expected = (np.array(triple.findall(text), float) for text in (compact, whole))
     assert (expected.max(axis=1) < 0.9).sum() > 100

@@ -47,9 +47,12 @@ def test_plinks_doubled_names_find_parents_and_traits(tmp_path):
     assert np.array_equal(rx.read_cross(tmp_path / "out.vcf").calls, cross.calls)
 
 
-def test_a_repeated_name_in_a_vcf_adds_its_reads_and_is_written_back(tmp_path):
+@pytest.mark.parametrize("prefix", ["", "2:"])
+def test_a_repeated_name_in_a_vcf_adds_its_reads_and_is_written_back(tmp_path, prefix):
     twice = COPIES.loc[[*COPIES.index, "L2", "P1"]]
-    reads = write_reads(tmp_path / "in.vcf", twice, SITES, 1, 1)
+    reads = write_reads(
+        tmp_path / "in.vcf", twice, SITES, 1, 1, [*COPIES.index, f"{prefix}L2", f"{prefix}P1"]
+    )
     cross = rx.read_cross(tmp_path / "in.vcf", parents=PARENTS)
     assert cross.lines.tolist() == LINES
     assert cross.reads[1].sum(axis=1).tolist() == reads[[3, -2]].sum(axis=(0, 2)).tolist()
@@ -110,7 +113,7 @@ def test_wells_repeat_between_plates(tmp_path):
         array_table(part.set_axis(WELLS[:13]), SITES).to_csv(tmp_path / f"{name}.csv", index=False)
     paths = [tmp_path / f"{name}.csv" for name in parts]
     assert wrong_share(rx.read_cross(paths, parents=PARENTS, rename=sheet), COPIES) == 0
-    with pytest.raises(rx.InputError, match="row 15: sample A00 has another name.*headed file"):
+    with pytest.raises(rx.InputError, match=r"row 15: sample A00 has another name.*headed file"):
         rx.read_cross(paths, parents=PARENTS, rename=sheet.drop(columns="plate"))
 
 

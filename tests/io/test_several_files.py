@@ -182,7 +182,7 @@ def test_disjoint_markers_give_each_chromosome_once(shares_lines):
     assert result.chromosomes["length_cm"].to_numpy() == pytest.approx([120, 120], rel=0.2)
     assert result.cross.calls.shape == (120, 120)
     if not shares_lines:
-        with pytest.raises(rx.InputError, match="separate sets of markers.*--map"):
+        with pytest.raises(rx.InputError, match=r"separate sets of markers.*--map"):
             rx.build_map(rx.read_cross([own.drop(columns=["chr", "bp"]) for own in tables], parents=PARENTS))
 
 

@@ -25,7 +25,7 @@ class File(NamedTuple):
 
 
 def is_map_of(cross: Cross, table: pd.DataFrame) -> bool:
-    """Among several files, one that has its own places keeps them, unless the map lists most of its markers."""
+    """Among several files, one with its own places keeps them, unless the map lists most of its markers."""
     listed = loosely(cross.markers.index).isin(loosely(table.index))
     return bool(listed.mean() >= 0.5 or (listed.any() and cross.chromosomes == [UNPLACED]))
 
@@ -69,8 +69,16 @@ def sample_table(files: Sequence[File]) -> pd.DataFrame:
         pd.DataFrame({"file": number, "row": np.arange(len(file.cross.lines)), "sample": file.cross.lines})
         for number, file in enumerate(files)
     ]
-    table = pd.concat(parts, ignore_index=True)
-    return table.assign(name=table["sample"].map(first_name))
+    return pd.concat(
+        [part.assign(name=_without_repeats(part["sample"])) for part in parts], ignore_index=True
+    )
+
+
+def _without_repeats(samples: pd.Series) -> pd.Series:
+    """`bcftools merge --force-samples` calls the second L1 2:L1."""
+    names = samples.map(first_name)
+    bare = names.str.replace(r"^\d+:(?=\D)", "", regex=True)
+    return bare.where(bare.isin(names), names)
 
 
 def with_lines(samples: pd.DataFrame, parents: Sequence[str], files: Sequence[str]) -> pd.DataFrame:

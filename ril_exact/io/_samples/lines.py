@@ -75,7 +75,7 @@ def _put_right(samples: pd.DataFrame, strays: list[Stray], files: Sequence[File]
         tell(
             "samples-swapped",
             f"Found {counted(len(strays), 'sample')} under a wrong name, {' and '.join(fates)}: "
-            f"{listed(words, 40)}. A name is taken to belong to what most of its samples show, or else to the "
+            f"{listed(words, 40)}. A name stays with what most of its samples show, or else with the "
             "first. Check which plate is right, and correct it with rename (--rename).",
             lines=dict.fromkeys(names),
         )

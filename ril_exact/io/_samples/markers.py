@@ -1,15 +1,14 @@
 """Which markers of several files are the same, and one map for all of them."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from ..._support.messages import counted, listed, tell
 from ...cross import BP_CHR, UNPLACED, Cross
+from .._text.matching import plain_chromosome
 
-_PREFIX = re.compile(r"^(chr(om(osome)?)?|lg)?[-_. ]?0*(?=.)")
 _SPECIES = re.compile(r"^[a-z]{1,4}[-_. ]?0*(?=\d)")  # as in Gm01
 _ONE_ASSEMBLY, _FEWEST = 0.5, 3  # of the markers that two files name alike and both place
 
@@ -28,11 +27,11 @@ def on_known_chromosomes(new: pd.DataFrame, known: pd.DataFrame, source: str) ->
     for name, homes in shared[shared["ours"] != UNPLACED].groupby("theirs")["ours"]:
         if len(homes) >= _FEWEST and (homes == (home := homes.mode()[0])).mean() > 0.8 and name != UNPLACED:
             names[name] = home
-    for patterns in ([_PREFIX], [_PREFIX, _SPECIES]):
+    for plain in (plain_chromosome, _without_species):
         free = ours.difference(list(names.values()))
-        keys = {_plain(name, patterns): name for name in free}
+        keys = {plain(name): name for name in free}
         if len(keys) == len(free):
-            own = {name: _plain(name, patterns) for name in theirs.difference(list(names))}
+            own = {name: plain(name) for name in theirs.difference(list(names))}
             names |= {
                 name: keys[key]
                 for name, key in own.items()
@@ -49,11 +48,8 @@ def on_known_chromosomes(new: pd.DataFrame, known: pd.DataFrame, source: str) ->
     return new.assign(chr=new["chr"].replace(names))
 
 
-def _plain(name: str, patterns: Sequence[re.Pattern[str]]) -> str:
-    name = name.lower()
-    for pattern in patterns:
-        name = pattern.sub("", name)
-    return name
+def _without_species(name: str) -> str:
+    return _SPECIES.sub("", plain_chromosome(name))
 
 
 def same_markers(new: pd.DataFrame, known: pd.DataFrame, source: str) -> np.ndarray:
@@ -67,7 +63,7 @@ def same_markers(new: pd.DataFrame, known: pd.DataFrame, source: str) -> np.ndar
         tell(
             "files-disagree",
             f"{source} has other base pairs than the earlier files for {differs.sum():,} of the "
-            f"{counted(len(differs), 'marker')} that they name alike. Those are taken as the same markers, in "
+            f"{counted(len(differs), 'marker')} that they name alike. They are taken as the same, in "
             "their first places. If the files are on two assemblies, give all the markers one map with map "
             "(--map FILE). If the names are mere numbers, give each file its own.",
         )
@@ -133,7 +129,7 @@ def in_one_order(places: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
     if dropped:
         tell(
             "declaration-unused",
-            f"Most markers of chromosome {listed(dropped)} have base pairs and no cM, so the cM of the others "
+            f"Most markers of chromosome {listed(dropped)} have base pairs and no cM, so the others' cM "
             "are not used.",
         )
     places = places.assign(cm=cm, bp=bp.astype(int) if (bp % 1 == 0).all() else bp)

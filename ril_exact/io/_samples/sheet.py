@@ -100,7 +100,7 @@ def _by_old_name(table: Table, pairs: pd.DataFrame) -> pd.Series:
 
 
 def _files_of(cells: pd.DataFrame, headings: list[str], files: Sequence[str]) -> tuple[int, Any]:
-    """The column that names the genotype files, or -1, and each row's file: -1 for any, and -2 for another."""
+    """The column that names the genotype files, or -1, and each row's file: -1 for any, -2 for another."""
     numbers: dict[str, int] = {}
     for number, file in enumerate(files):
         name = PurePath(file).name

@@ -202,8 +202,7 @@ def _tell_apart(source: str, names: pd.Index, cause: str) -> None:
     if len(names):
         tell(
             "alleles-unmatched",
-            f"{source} has {counted(len(names), 'shared marker')} with {cause}, kept as markers of their own: "
-            f"{listed(names)}.",
+            f"{source} has {counted(len(names), 'shared marker')} with {cause}, kept apart: {listed(names)}.",
             markers=names,
         )
 
@@ -212,7 +211,7 @@ def _check_guesses(source: str, guessed: int, shared: int) -> None:
     if guessed > _GUESSED * shared:
         tell(
             "phase-unsure",
-            f"{source} codes its alleles otherwise than the earlier files, and no shared sample shows how. Linked "
-            "markers were followed, so on any chromosome its A may be the others' B. Give files that have "
-            "the parents, or some lines in common.",
+            f"{source} codes its alleles otherwise than the earlier files, and no shared sample shows how. "
+            "Linked markers were followed, so on any chromosome its A may be the others' B. Give files that "
+            "have the parents, or some lines in common.",
         )

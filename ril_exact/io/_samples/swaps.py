@@ -123,7 +123,7 @@ def _doubts(identity: Identity, groups: list[np.ndarray]) -> dict[int, float]:
 def _with_partners(
     identity: Callable[[], Identity], doubts: dict[int, float], every: dict[int, float], lines: np.ndarray
 ) -> list[Stray]:
-    """Those of the `doubts` that the calls bear out. A stray is likeliest to have changed places with another."""
+    """Those of the `doubts` that the calls bear out. A stray has most likely swapped with another."""
     if not doubts:
         return []
     rows, count = np.array(list(doubts)), len(set(lines))

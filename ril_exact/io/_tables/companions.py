@@ -10,14 +10,12 @@ from ..._support.messages import counted, listed, tell, withheld
 from ...cross import UNPLACED, Cross, reordered
 from ...errors import InputError
 from .._text.headings import label_of
-from .._text.matching import find_names, loosely
+from .._text.matching import find_names
 from .._text.samples import first_name
 from .._text.table import Table
 from .markers import GENETIC, PLAIN
 from .phenotypes import Column, parse_phenotypes
 from .spelling import spelling_of
-
-__all__ = ["loosely", "with_map", "with_phenotypes"]
 
 
 def with_map(cross: Cross, table: pd.DataFrame, source: object) -> Cross:

@@ -45,6 +45,11 @@ def loosely(names: Iterable[str]) -> pd.Index:
     return pd.Index([re.sub(r"[-_. ]", "_", name) for name in composed])
 
 
+def plain_chromosome(name: str) -> str:
+    """Chr01, chr1, LG1 and 1 are one chromosome."""
+    return re.sub(r"^(chr(om(osome)?)?|lg)?[-_. ]?0*(?=.)", "", name.lower())
+
+
 def without_families(names: Sequence[str]) -> list[str]:
     """PLINK joins family and individual with _. The family is the name again, or one word for all."""
     halves = [name[: len(name) // 2] for name in names]

@@ -73,7 +73,7 @@ class MapDraft:
             self.set_aside(kind, reasons)
 
     def screen_lines(self, screened: pd.DataFrame) -> None:
-        """Set aside lines for their `reason`. One that is the `same_as` another leaves its evidence to that."""
+        """Set aside lines for their `reason`. One that is the `same_as` another is pooled with that."""
         if not self.screen:
             return
         twins, whole = screened["same_as"][screened["same_as"] != ""], self.cross

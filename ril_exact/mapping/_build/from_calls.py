@@ -27,8 +27,8 @@ class FromCalls:
     def __init__(self, draft: MapDraft, lod: float | None, min_markers: int) -> None:
         self._draft, self._given_lod, self._min_markers = draft, lod, min_markers
         draft.remedy = (
-            "Markers with few calls, as from thin sequencing, show too little linkage to be grouped: start from "
-            "their places in the genome with anchor (--anchor)"
+            "Markers with few calls, as from thin sequencing, show too little linkage to be grouped: start "
+            "from their places in the genome with anchor (--anchor)"
             + (". " if has_places(draft.cross) else " and map (--map FILE). ")
         )
 

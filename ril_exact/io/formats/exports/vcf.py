@@ -8,11 +8,11 @@ from ...._support.messages import tell
 from ....calls import MISSING, A, B
 from ....cross import swapped_since_reading
 from ..vcf.fields import FIELDS, place_info
+from ..vcf.writer import SITE_COLUMNS
 from .genotypes import NO_ALLELE, Genotypes, spelled
 from .names import Words
 
 _WORDS, _CONTIGS = Words("VCF"), Words("VCF", forbidden="\\`()[]{}<>*=")
-_COLUMNS = "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT"
 _UNCHECKED = (
     "##ril-exactReference=REF is the first allele of the input. Neither it nor the strand was checked "
     "against a genome"
@@ -39,7 +39,7 @@ def rows(genotypes: Genotypes) -> Iterator[bytes]:
         _UNCHECKED,
         *(f"##contig=<ID={name}>" for name in dict.fromkeys(contigs)),
         *(f"##{kind}=<ID={key},{rest}>" for (kind, key), rest in FIELDS.items() if key in _DECLARED),
-        "\t".join([*_COLUMNS.split(), *_WORDS.of([*genotypes.lines, *parents], "line")]),
+        "\t".join([*SITE_COLUMNS, *_WORDS.of([*genotypes.lines, *parents], "line")]),
     ]
     yield "".join(f"{row}\n" for row in header).encode()
     places = cross.markers[["chr", "cm"]].to_numpy(object)[columns]

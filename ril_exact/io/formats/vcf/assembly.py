@@ -156,11 +156,11 @@ def _note_evidence(found: Found, dialect: Dialect, called_from: str) -> None:
         ).format(counted(len(names), "site"))
         tell("vcf-field-faulty", f"{dialect.source}: {key} {what}: {listed(names, 3)}.", markers=names)
     evidence = f"soft calls from {listed(found.fields)}" if found.fields else f"calls from {called_from}"
-    alleles = "alleles by the parents" if dialect.options.parents else "REF = A and ALT = B"
-    tell(
-        "alleles-read",
-        f"{dialect.source}: {evidence}, with {'alleles by INFO/PA' if dialect.is_kept else alleles}.",
-    )
+    if dialect.is_kept or dialect.options.parents:
+        evidence += f", with alleles by {'INFO/PA' if dialect.is_kept else 'the parents'}"
+    elif dialect.options.parents is None:
+        evidence += ", with REF = A and ALT = B"
+    tell("alleles-read", f"{dialect.source}: {evidence}.")
 
 
 def _as_recorded(cross: Cross, dialect: Dialect, header: str) -> Cross:

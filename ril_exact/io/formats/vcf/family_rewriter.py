@@ -25,32 +25,41 @@ from .origin import (
 from .parent_calls import Site, calls_of
 from .parent_genotypes import sample_numbers
 from .projection import ParentStream
-from .reader import header_rows, samples_in, text_rows
+from .reader import text_rows
 from .rewriting import Rewriting
 from .samples import A_IF_UNCALLED, CELLS_AT_ONCE
+from .wanted import wanted_of
+from .writer import SITE_COLUMNS
 
 
 def rows(cross: Cross, alleles: Alleles, jobs: int | None) -> Iterator[bytes]:
     origin, file = checked_origin(cross), alleles.parent_genotypes
     with closing(text_rows(origin.path, origin.encoding)) as text, ExitStack() as stack:
         stream = None if file is None else stack.enter_context(closing(ParentStream(file)))
-        *given, row = header_rows(text)
-        rewriter = _Rewriter(cross, alleles, origin, samples_in(row), stream)
-        columns = "\t".join([*row.split("\t")[:9], *written_names(samples_in(row), cross)])
+        given, samples, own, origin = wanted_of(text, cross, origin)
+        rewriter = _Rewriter(cross, alleles, origin, samples, stream)
+        columns = "\t".join([*SITE_COLUMNS, *written_names(samples, cross)])
         yield "".join(f"{line}\n" for line in [*rewriter.header(given), columns]).encode()
-        records, size = _merged(text, stream, rewriter.chromosomes), max(1, CELLS_AT_ONCE // row.count("\t"))
+        records, size = (
+            _merged(own, stream, rewriter.chromosomes),
+            max(1, CELLS_AT_ONCE // columns.count("\t")),
+        )
         yield from pipelined(rewriter.records, iter(lambda: list(islice(records, size)), []), jobs)
     rewriter.rewriting.tell()
 
 
-def _merged(text: Iterator[str], stream: ParentStream | None, chromosomes: set[str]) -> Iterator[Site]:
+def _merged(
+    text: Iterator[tuple[int, str]], stream: ParentStream | None, chromosomes: set[str]
+) -> Iterator[Site]:
     """The parents' sites have -1 for their `row`, and the lines' name for their `chromosome`."""
 
     def theirs(name: str, *bp: int) -> Iterator[Site]:
         for site in stream.before(name, *bp) if stream and name in chromosomes else ():
             yield site._replace(row=-1, chromosome=name)
 
-    for name, records in groupby(enumerate(row.split("\t", 9) for row in text), lambda own: own[1][0]):
+    for name, records in groupby(
+        ((number, row.split("\t", 9)) for number, row in text), lambda own: own[1][0]
+    ):
         for number, cells in records:
             yield from theirs(name, int(cells[1]))
             yield Site(cells, 0, number)
@@ -68,7 +77,10 @@ class _Rewriter:
     ) -> None:
         self._alleles, self._origin, self._cross = alleles, origin, cross
         self.rewriting = Rewriting(
-            lines_among(samples, cross, origin), origin.is_haploid, has_chances=alleles.chances is not None
+            lines_among(samples, cross, origin),
+            origin.is_haploid,
+            owners_of(samples, cross).isin(cross.origin.blank_lines),
+            has_chances=alleles.chances is not None,
         )
         self._rows = locate(alleles.lines, cross.lines, "line")
         self._columns = locate(alleles.reasons.index, cross.markers.index, "marker")

@@ -1,6 +1,5 @@
 """A VCF of the parents, which is streamed twice: for the lines' own sites, and later for all the others."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
@@ -14,7 +13,7 @@ from ...._support.messages import counted, listed, tell
 from ....cross import Cross
 from ....errors import InputError
 from ....origin import ParentGenotypes
-from ..._tables.companions import loosely
+from ..._text.matching import loosely, plain_chromosome
 from ..._text.samples import first_name
 from ..detection import container_format
 from .joining import MOST_RECORDS
@@ -25,7 +24,6 @@ from .reader import check_binary, header_rows, samples_in, text_rows
 from .record import PASSED
 
 _OPTION = "parent_genotypes (--parent-genotypes)"
-_PREFIX = re.compile(r"^(chr(om(osome)?)?[_.]?)?0*", re.IGNORECASE)
 _MANY_UNMATCHED = 0.2  # of the sites at shared positions
 _OTHER_ALLELES = "with other alleles than the lines have at that position"
 _SITES_TO_JUDGE = 2_000  # of what 0/0 and ./. mean
@@ -178,13 +176,13 @@ class _Chromosomes:
     """Chr01, chr1 and 1 are one chromosome."""
 
     def __init__(self, names: set[str]) -> None:
-        self._own = {_PREFIX.sub("", name): name for name in sorted(names)} | {name: name for name in names}
+        self._own = {plain_chromosome(name): name for name in sorted(names)} | {name: name for name in names}
         self.matched: dict[str, str] = {}
         self._known: dict[str, str | None] = {}
 
     def own_name(self, written: str) -> str | None:
         if written not in self._known:
-            name = self._own.get(written, self._own.get(_PREFIX.sub("", written)))
+            name = self._own.get(written, self._own.get(plain_chromosome(written)))
             self._known[written] = (
                 name if name is not None and self.matched.setdefault(name, written) == written else None
             )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import count, islice
+from itertools import islice
 from typing import Any
 from urllib.parse import quote
 
@@ -26,10 +26,12 @@ from .origin import (
     samples_of,
     written_names,
 )
-from .reader import header_rows, samples_in, text_rows
+from .reader import text_rows
 from .rewriting import Rewriting
 from .samples import A_IF_UNCALLED, B_IF_UNCALLED, CELLS_AT_ONCE, KEPT
 from .shown import Shown
+from .wanted import wanted_of
+from .writer import SITE_COLUMNS
 
 _UNUSED, _ALIKE = -1, -2  # in place of a column
 
@@ -37,12 +39,12 @@ _UNUSED, _ALIKE = -1, -2  # in place of a column
 def rows(cross: Cross, probabilities: Any, more_headers: list[str], jobs: int | None) -> Iterator[bytes]:
     origin = checked_origin(cross)
     with closing(text_rows(origin.path, origin.encoding)) as text:
-        *given, row = header_rows(text)
-        rewriter = _Rewriter(cross, origin, samples_in(row), probabilities)
-        columns = "\t".join([*row.split("\t")[:9], *rewriter.names])
+        given, samples, records, origin = wanted_of(text, cross, origin)
+        rewriter = _Rewriter(cross, origin, samples, probabilities)
+        columns = "\t".join([*SITE_COLUMNS, *rewriter.names])
         yield "".join(f"{line}\n" for line in [*rewriter.header(given), *more_headers, columns]).encode()
-        size = max(1, CELLS_AT_ONCE // row.count("\t"))
-        batches = zip(count(0, size), iter(lambda: list(islice(text, size)), []))
+        size = max(1, CELLS_AT_ONCE // columns.count("\t"))
+        batches = iter(lambda: list(islice(records, size)), [])
         yield from pipelined(rewriter.records, batches, jobs)
     rewriter.rewriting.tell()
 
@@ -53,7 +55,8 @@ class _Rewriter:
         self._shown = shown = Shown(cross, probabilities)
         self._threshold = cross.origin.appearance.threshold if cross.origin.appearance else 0
         lines, owners = lines_among(samples, cross, origin), owners_of(samples, cross)
-        self.rewriting = Rewriting(lines, origin.is_haploid, has_chances=shown.has_chances)
+        is_blank = owners.isin(cross.origin.blank_lines)
+        self.rewriting = Rewriting(lines, origin.is_haploid, is_blank, has_chances=shown.has_chances)
         self._parents = {name: np.flatnonzero(owners == name).tolist() for name in cross.origin.parents or ()}
         self._chromosomes, self._cm = cross.markers["chr"].to_numpy(object), cross.markers["cm"].to_numpy()
         self._uses = uses = origin.uses(cross.markers.index, shown.swapped)
@@ -87,10 +90,10 @@ class _Rewriter:
         if not is_soft(self._cross):
             yield CALLS_HEADER
 
-    def records(self, batch: tuple[int, list[str]]) -> bytes:
-        """From the number of the first, and their text."""
-        records = [row.split("\t", 9) for row in batch[1]]
-        uses = self._uses.take(batch[0] + np.arange(len(records)), axis=0, mode="clip")
+    def records(self, batch: list[tuple[int, str]]) -> bytes:
+        """From their numbers and their text."""
+        records = [row.split("\t", 9) for _, row in batch]
+        uses = self._uses.take([number for number, _ in batch], axis=0, mode="clip")
         own, alike = np.flatnonzero(uses[:, 0] >= 0).tolist(), np.flatnonzero(uses[:, 0] == _ALIKE).tolist()
         written = dict(zip(own, self._markers([records[row] for row in own], uses[own]), strict=True))
         written |= self._alike({row: records[row] for row in alike}, uses[alike, 1:3])

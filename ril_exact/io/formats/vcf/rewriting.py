@@ -11,15 +11,23 @@ from .samples import KEPT, NewFields, Rewritten, rewritten
 
 
 class Rewriting:
-    """`lines` has each sample's number among the lines, or -1. Several threads may use it at once."""
+    """`lines` has each sample's number among the lines, or -1. A line's sample that `is_blank` gets no call.
 
-    def __init__(self, lines: np.ndarray, is_haploid: np.ndarray, *, has_chances: bool) -> None:
+    Several threads may use it at once.
+    """
+
+    def __init__(
+        self, lines: np.ndarray, is_haploid: np.ndarray, is_blank: np.ndarray, *, has_chances: bool
+    ) -> None:
         self.lines, self._is_haploid, self._has_chances = lines, is_haploid, has_chances
+        self._is_blank = is_blank
         self._stale: set[str] = set()
 
     def for_samples(self, calls: np.ndarray) -> np.ndarray:
         """From records x lines. The other samples keep their own."""
-        return np.where(self.lines >= 0, calls[:, self.lines], np.uint8(KEPT)).astype(np.uint8, copy=False)
+        calls = np.where(self.lines >= 0, calls[:, self.lines], np.uint8(KEPT)).astype(np.uint8, copy=False)
+        calls[:, self._is_blank] = MISSING
+        return calls
 
     def old_calls(self, records: list[list[str]], pairs: np.ndarray) -> np.ndarray:
         """Records x samples. A call with any other allele is KEPT."""
@@ -82,7 +90,7 @@ class Rewriting:
             texts.append(text if layout.has_gt else "./.:" + text.replace("\t", "\t./.:"))
         roles = bytearray(b"".join(layout.roles.ljust(width, b"\0") for layout in layouts))
         new = NewFields(
-            self.lines,
+            np.where(self._is_blank, -1, self.lines),
             self._is_haploid,
             np.ascontiguousarray(calls, np.uint8),
             chances is not None,

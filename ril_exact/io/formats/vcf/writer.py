@@ -18,6 +18,7 @@ from ..._tables.physical import written_base_pairs
 # Marks a file whose names are percent-encoded and whose half calls are dominant ones.
 OWN_HEADER, OWN_VERSION = "##ril-exactFormat=", 1
 RANKS_HEADER = "##ril-exactPositions=ranks"
+SITE_COLUMNS = ("#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT")
 
 _GT = np.array(["./.", "0/0", "0/1", "1/1", "0/.", "./1"], object)
 _BLOCK, _BLOCKS_AT_ONCE = 0xFF00, 16
@@ -48,24 +49,12 @@ def rows(cross: Cross, probabilities: Any, more_headers: list[str]) -> Iterator[
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
         '##FORMAT=<ID=GP,Number=G,Type=Float,Description="Posterior probabilities of the genotypes">',
         '##FORMAT=<ID=GL,Number=G,Type=Float,Description="Log10 likelihoods of the genotypes">',
-        "\t".join(
-            [
-                "#CHROM",
-                "POS",
-                "ID",
-                "REF",
-                "ALT",
-                "QUAL",
-                "FILTER",
-                "INFO",
-                "FORMAT",
-                *map(_encoded, cross.lines),
-            ]
-        ),
+        "\t".join([*SITE_COLUMNS, *map(_encoded, cross.lines)]),
     ]
     yield "".join(f"{line}\n" for line in header).encode()
     soft = soft.straight() if (soft := soft_calls_of(cross)) else None
     names, cm = markers.index.tolist(), markers["cm"].tolist()
+    is_blank = cross.lines.isin(cross.origin.blank_lines)
     for name, columns in chromosome_columns(cross).items():
         # An index needs rising POS; CM gives the map's order back.
         for rank, column in enumerate(
@@ -75,7 +64,7 @@ def rows(cross: Cross, probabilities: Any, more_headers: list[str]) -> Iterator[
             if at is not None and at[column] < 0:
                 fields.append(["."] * len(cross.lines))
             elif at is not None:
-                fields.append(_triples(probabilities.values[:, at[column]]))
+                fields.append(np.where(is_blank, ".", _triples(probabilities.values[:, at[column]])))
             if soft is not None:
                 fields.append(_triples(np.log10(np.maximum(soft.likelihoods[soft.codes[:, column]], 1e-30))))
             info = "." if np.isnan(cm[column]) else f"CM={cm[column]!r}"
