@@ -15,7 +15,7 @@ from .chromosome import Chromosome
 from .resemblance import ENOUGH
 from .selection import is_selected
 
-_FALSE_PAIRS = 0.05  # at most, in a population; the bound is far from tight
+_FALSE_PAIRS = 0.02  # at most, of those found; the bound is far from tight
 _SISTERS = 4.0  # nats by which a pair must fit sister lines better to be left apart
 _MOST_CELLS, _FEWEST_SITES = 8_000_000, 5000
 
@@ -36,7 +36,7 @@ def find_replicates(
     others, gains = identity.nearest(np.arange(len(rows)))
     # Where the model does not hold, as under strong selection, every line has several that seem its own.
     usual = max(float(np.quantile(gains.min(axis=1), 0.5)), 0)
-    first, rank = np.nonzero(gains > np.log(len(rows) ** 2 / 2 / _FALSE_PAIRS) + 2 * usual)
+    first, rank = np.nonzero(gains - 2 * usual >= _least_gain(others, gains - 2 * usual))
     if not len(first):
         return found
     second, gains = others[first, rank], gains[first, rank]
@@ -49,6 +49,15 @@ def find_replicates(
         },
         part.lines[list(twins)],
     )
+
+
+def _least_gain(others: np.ndarray, gains: np.ndarray) -> float:
+    """The more pairs are clear, the less is asked of the next. That bounds the share of false ones."""
+    count, rows = len(others), np.arange(len(others))[:, None]
+    pairs = np.minimum(rows, others) * count + np.maximum(rows, others)
+    best = np.sort(gains.ravel()[np.unique(pairs, return_index=True)[1]])[::-1]
+    needed = np.log(count * (count - 1) / 2 / (_FALSE_PAIRS * np.arange(1, len(best) + 1)))
+    return float(needed[best >= needed].min(initial=np.inf))
 
 
 def _best_typed(

@@ -25,6 +25,7 @@ _WINDOWS, _WINDOW_CM, _STRETCH = 60, 2.0, 10  # on a chromosome without cM; with
 _LENGTHS = 0.25 * 2.0 ** np.arange(5)  # Morgans that a chromosome without cM may have
 _RAREST = 0.1  # of an allele's expected share
 _DIFFERING = 0.1  # of the stretches of two sister lines
+_LATEST = 6  # generation
 _CELLS_AT_ONCE = 1 << 21
 NEIGHBOURS = 5
 
@@ -86,6 +87,8 @@ class AlongChromosomes(Identity):
     """For a cross that is coded by parent, of whose `columns` those that segregate are used."""
 
     def __init__(self, cross: Cross, scheme: Scheme, columns: np.ndarray) -> None:
+        if scheme.has_generation and scheme.generation > _LATEST:  # thin reads hide the last heterozygotes
+            scheme = scheme.at_generation(_LATEST)
         self._scheme, self._samples = scheme, len(cross.lines)
         self._chromosomes = list(_in_windows(cross, scheme, columns))
         unmapped = [own for own in self._chromosomes if own.gaps is None]

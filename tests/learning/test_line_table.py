@@ -62,7 +62,7 @@ def faulty(tmp_path_factory):
         copies.loc[line] += share * (copies.loc[source] - copies.loc[line])
     copies.loc["L6"] = copies.loc["L7"]
     copies = copies.drop("L60")
-    depths = np.where(copies.index == "L5", 0.01, 2)
+    depths = np.where(copies.index == "L5", 0.01, 5)
     return sequenced(tmp_path_factory.mktemp("faulty"), copies, sites, depths), true, sites
 
 
@@ -85,7 +85,7 @@ def test_the_table_of_lines(faulty, analyse):
 
     sound, true = table.iloc[7:], copies.loc[table.index[7:]]
     changes = (true.T.groupby(sites["chr"]).diff().fillna(0) != 0).sum()
-    assert sound["depth"].to_numpy() == pytest.approx(2, abs=0.2)
+    assert sound["depth"].to_numpy() == pytest.approx(5, abs=0.3)
     assert sound["heterozygous"].to_numpy() == pytest.approx((true == 1).mean(axis=1).to_numpy(), abs=0.015)
     assert sound["share_of_b"].to_numpy() == pytest.approx(true.mean(axis=1).to_numpy() / 2, abs=0.015)
     assert (sound["crossovers"] - changes).abs().mean() < 1
