@@ -2,9 +2,11 @@ import importlib.util
 import logging
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
+from programs import absent
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -33,21 +35,29 @@ def shared():
     return folder
 
 
-def unavailable(reason):
-    """Skip a test that needs R, unless this run must have it."""
-    required = os.environ.get("CI") or os.environ.get("RIL_EXACT_REQUIRE_R")
-    (pytest.fail if required else pytest.skip)(f"{reason}; `make test` sets it up")
-
-
 @pytest.fixture(scope="session")
 def rscript():
-    return shutil.which("Rscript") or unavailable("R is not installed")
+    return shutil.which("Rscript") or absent("R")
 
 
 @pytest.fixture(scope="session")
 def with_rpy2(rscript):
     if not importlib.util.find_spec("rpy2"):
-        unavailable("rpy2 is not installed")
+        absent("rpy2")
+
+
+@pytest.fixture(scope="session")
+def with_qtl2():
+    """Environment variables under which `Rscript` has R/qtl2."""
+    found = subprocess.run([ROOT / "tools" / "setup_qtl2.sh", "--find"], capture_output=True, text=True)
+    if (program := found.stdout.strip() or absent("R/qtl2")) == shutil.which("Rscript"):
+        return dict(os.environ)
+    # It must not load the libraries of another R, as rpy2 sets them.
+    own = {
+        name: value for name, value in os.environ.items() if not name.startswith(("R_", "LD_LIBRARY_PATH"))
+    }
+    path = f"{Path(program).parent}{os.pathsep}{own['PATH']}"
+    return own | {"PATH": path, "R_LIBS_USER": os.devnull, "R_PROFILE_USER": os.devnull}
 
 
 @pytest.fixture

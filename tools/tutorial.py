@@ -19,26 +19,31 @@ FROM_REPORT = {
 _PROGRAMS = {"sh": ["bash", "-e"], "r": ["Rscript", "-"]}
 
 
-def blocks():
+def blocks(page="tutorial.md"):
     """Each fenced block's language and text."""
-    return re.findall(
-        r"```(\w+)\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"), re.S
-    )
+    return re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S)
 
 
-def run(folder):
-    """Gives all that the code printed, and leaves its files and pictures in `folder`."""
+def run_page(folder, page, environment):
+    """Gives all that the page's code printed, and leaves its files in `folder`."""
     shutil.copytree(ROOT / "examples", folder / "examples")
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    environment = environment | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{environment['PATH']}"}
     printed = ""
     for language, program in _PROGRAMS.items():
-        code = "".join(text for own, text in blocks() if own == language)
+        if not (code := "".join(text for own, text in blocks(page) if own == language)):
+            continue
         done = subprocess.run(
             program, input=code, cwd=folder, env=environment, capture_output=True, text=True
         )
         if done.returncode:
             raise RuntimeError(done.stderr)
         printed += done.stdout + done.stderr
+    return printed
+
+
+def run(folder):
+    """The same for the tutorial, with its pictures."""
+    printed = run_page(folder, "tutorial.md", dict(os.environ))
     page = (folder / "map" / "report.html").read_text(encoding="utf-8")
     pictures = {title: data for data, title in re.findall(r'base64,([^"]+)" alt="([^"]+)"', page)}
     for title, name in FROM_REPORT.items():

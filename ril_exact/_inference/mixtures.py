@@ -68,11 +68,13 @@ def mixtures(
 
 
 def _peaks(logliks: np.ndarray) -> np.ndarray:
-    """The likeliest share of each sample, between the _SHARES."""
-    from scipy.interpolate import CubicSpline
-
-    shares = np.arange(_SHARES[0], _SHARES[-1] + 0.005, 0.01).round(2)
-    return shares[CubicSpline(np.sqrt(_SHARES), logliks)(np.sqrt(shares)).argmax(axis=0)]
+    """The likeliest share of each sample, by a parabola through the best of the _SHARES and its neighbours."""
+    peaks, roots = _SHARES[logliks.argmax(axis=0)], np.sqrt(_SHARES)
+    for sample, best in enumerate(logliks.argmax(axis=0).tolist()):
+        if 0 < best < len(_SHARES) - 1:
+            curve, slope, _ = np.polyfit(roots[best - 1 : best + 2], logliks[best - 1 : best + 2, sample], 2)
+            peaks[sample] = (slope / (2 * curve)) ** 2 if curve < 0 else peaks[sample]
+    return peaks.round(2)
 
 
 def _with_parents(genotypes: np.ndarray) -> np.ndarray:

@@ -1,16 +1,9 @@
-import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
+from programs import absent
 from vcf_files import COLUMNS, HEADER
-
-
-def absent(program):
-    """Skip the test, unless this run must have every program."""
-    required = os.environ.get("CI") or os.environ.get("RIL_EXACT_REQUIRE_R")
-    (pytest.fail if required else pytest.skip)(f"{program} is not installed; `make test` sets it up")
 
 
 @pytest.fixture
@@ -30,22 +23,15 @@ def plink(tmp_path):
     return run
 
 
-@pytest.fixture(scope="session")
-def qtl2_rscript():
+@pytest.fixture
+def qtl2_rscript(with_qtl2):
     """Runs code in an R that has R/qtl2, and gives what it prints."""
-    setup = Path(__file__).resolve().parents[2] / "tools" / "setup_qtl2.sh"
-    program = subprocess.run([setup, "--find"], capture_output=True, text=True).stdout.strip()
-    if not program:
-        absent("R/qtl2")
-    environment, flags = dict(os.environ), []
-    if program != shutil.which("Rscript"):  # It must not load the libraries of another R, as rpy2 sets them.
-        flags = ["--vanilla"]
-        environment = {k: v for k, v in environment.items() if not k.startswith(("R_", "LD_LIBRARY_PATH"))}
 
     def run(code, folder):
         (folder / "script.R").write_text(code)
-        command = [program, *flags, "script.R"]
-        done = subprocess.run(command, capture_output=True, text=True, cwd=folder, env=environment)
+        done = subprocess.run(
+            ["Rscript", "script.R"], capture_output=True, text=True, cwd=folder, env=with_qtl2
+        )
         assert done.returncode == 0, done.stderr
         return done.stdout
 

@@ -1,12 +1,12 @@
 """PLINK's exports, made by PLINK itself, and text that people write for it."""
 
-import os
 import shutil
 import subprocess
 
 import numpy as np
 import pytest
 from exports import PARENTS, assert_same, in_bases, save
+from programs import absent
 from reader_checks import ARRAY, CROSS, PLACES, as_read, bases_of, told
 
 from ril_exact import InputError, read_cross
@@ -28,8 +28,7 @@ def write_ped(folder, calls=None, columns=range(6), parents=(0, 0), bp=None):
 @pytest.fixture
 def plink(tmp_path):
     if not (program := shutil.which("plink1.9") or shutil.which("plink")):
-        required = os.environ.get("CI") or os.environ.get("RIL_EXACT_REQUIRE_R")
-        (pytest.fail if required else pytest.skip)("PLINK 1.9 is not installed; `make test` sets it up")
+        absent("PLINK 1.9")
 
     def run(arguments, ending, **written):
         write_ped(tmp_path, **written)
