@@ -22,7 +22,7 @@ from .cross import UNPLACED, Cross, base_pairs, check_cross, is_soft
 from .findings import Finding
 from .io.reading import FORMAT_KEY
 from .learned import is_faulty
-from .model import Model, scheme_of
+from .model import Model, scheme_of, with_scheme
 from .population import Population, as_read, only_family_of
 
 
@@ -44,7 +44,9 @@ def summarise(cross: Cross | Population) -> dict[str, Any]:
     lines, markers = suspect_lines(screened, scheme), suspect_markers(screened, scheme)
     if all(finding.code not in ("alleles-not-parents", "several-families") for finding in cross.findings):
         is_sound, sites = ~cross.lines.isin(lines.index), ~cross.markers.index.isin(markers.index)
-        repeats = as_reasons(find_replicates(screened, scheme, is_sound, np.flatnonzero(sites)))
+        repeats = as_reasons(
+            find_replicates(screened, with_scheme(model, scheme), is_sound, np.flatnonzero(sites))
+        )
         lines = pd.concat([lines, repeats]).reindex(cross.lines).dropna()
     return _summary(cross, scheme, lines, markers, [*cross.findings, *told])
 

@@ -68,7 +68,7 @@ def mixtures(
 
 
 def _peaks(logliks: np.ndarray) -> np.ndarray:
-    """The likeliest share of each sample, by a parabola through the best of the _SHARES and its neighbours."""
+    """Each sample's likeliest share, by a parabola through the best of the _SHARES and its neighbours."""
     peaks, roots = _SHARES[logliks.argmax(axis=0)], np.sqrt(_SHARES)
     for sample, best in enumerate(logliks.argmax(axis=0).tolist()):
         if 0 < best < len(_SHARES) - 1:

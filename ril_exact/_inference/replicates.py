@@ -5,41 +5,46 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._genetics.scheme import Scheme
-from .._linkage.identity import AlongChromosomes
+from .._linkage.identity import UNJUDGED, AlongChromosomes, Errors
 from .._linkage.two_point import LN10
 from .._support.cells import evenly
 from .._support.messages import counted, listed, tell
 from ..cross import Cross, take
+from ..model import Model, scheme_of
 from .chromosome import Chromosome
 from .resemblance import ENOUGH
 from .selection import is_selected
 
 _FALSE_PAIRS = 0.02  # at most, of those found; the bound is far from tight
 _SISTERS = 4.0  # nats by which a pair must fit sister lines better to be left apart
+_LEAST_ERROR, _MOST_RIVALS = 0.005, 200
 _MOST_CELLS, _FEWEST_SITES = 8_000_000, 5000
 
 
-def find_replicates(
-    cross: Cross, scheme: Scheme, is_sound: np.ndarray, sites: np.ndarray | None = None
-) -> pd.DataFrame:
+def find_replicates(cross: Cross, model: Model, is_sound: np.ndarray, sites: np.ndarray) -> pd.DataFrame:
     """Indexed by each line that repeats a better typed one: the line that it is the `same_as`, and a `lod`.
 
     Only lines that are sound and only those `sites` are heard. The markers must be in order and in phase.
+    The `model` has an error rate only if that has been learned.
     """
     rows, found = np.flatnonzero(is_sound), pd.DataFrame({"same_as": [], "lod": []}, cross.lines[:0])
-    sites = np.arange(len(cross.markers)) if sites is None else sites
     if len(rows) < ENOUGH or not len(sites) or is_selected(cross):  # selected lines share their ancestors
         return found
     part = take(cross, rows, evenly(sites, max(_MOST_CELLS // len(rows), _FEWEST_SITES)))
-    identity = AlongChromosomes(part, scheme, np.arange(len(part.markers)))
-    others, gains = identity.nearest(np.arange(len(rows)))
-    # Where the model does not hold, as under strong selection, every line has several that seem its own.
-    usual = max(float(np.quantile(gains.min(axis=1), 0.5)), 0)
-    first, rank = np.nonzero(gains - 2 * usual >= _least_gain(others, gains - 2 * usual))
-    if not len(first):
+    errors = UNJUDGED
+    if model.error_rate is not None:
+        errors = Errors(max(2 * model.error_rate, _LEAST_ERROR), model.het_miscall_rate / 2)
+    identity = AlongChromosomes(part, scheme_of(model), errors)
+    others = identity.nearest(np.arange(len(rows)))
+    pairs = np.column_stack([np.repeat(np.arange(len(rows)), others.shape[1]), others.ravel()])
+    pairs = np.unique(np.sort(pairs), axis=0)
+    if len(gains := identity.gains_by_chromosome(*pairs.T)) < 2:  # one says nothing of the others
         return found
-    second, gains = others[first, rank], gains[first, rank]
+    pairs = pairs[_are_clear(gains.sum(axis=0), len(rows))]
+    gains = np.array([_beyond_the_others(identity, *pair, len(rows)) for pair in pairs])
+    if not (is_clear := _are_clear(gains, len(rows))).any():
+        return found
+    (first, second), gains = pairs[is_clear].T, gains[is_clear]
     is_one = identity.gains_over_sisters(first, second) > -_SISTERS
     twins = _best_typed(np.count_nonzero(part.calls, axis=1), first[is_one], second[is_one], gains[is_one])
     return pd.DataFrame(
@@ -51,13 +56,21 @@ def find_replicates(
     )
 
 
-def _least_gain(others: np.ndarray, gains: np.ndarray) -> float:
+def _are_clear(gains: np.ndarray, lines: int) -> np.ndarray:
     """The more pairs are clear, the less is asked of the next. That bounds the share of false ones."""
-    count, rows = len(others), np.arange(len(others))[:, None]
-    pairs = np.minimum(rows, others) * count + np.maximum(rows, others)
-    best = np.sort(gains.ravel()[np.unique(pairs, return_index=True)[1]])[::-1]
-    needed = np.log(count * (count - 1) / 2 / (_FALSE_PAIRS * np.arange(1, len(best) + 1)))
-    return float(needed[best >= needed].min(initial=np.inf))
+    needed = np.log(lines * (lines - 1) / 2 / (_FALSE_PAIRS * np.arange(1, len(gains) + 1)))
+    return gains >= needed[np.sort(gains)[::-1] >= needed].min(initial=np.inf)
+
+
+def _beyond_the_others(identity: AlongChromosomes, first: int, second: int, lines: int) -> float:
+    """A pair's gain, with little credit for a chromosome that other lines have too.
+
+    Faulty blocks of sites and strong selection give many lines the same seeming crossovers.
+    """
+    rivals = evenly(np.delete(np.arange(lines), [first, second]), _MOST_RIVALS)
+    gains = identity.gains_by_chromosome(np.full(1 + len(rivals), first), np.append(second, rivals))
+    usual = np.logaddexp.reduce(gains[:, 1:], axis=1) - np.log(len(rivals))  # 0 if the model holds
+    return float((gains[:, 0] - np.logaddexp(0, usual) + np.log(2)).sum())
 
 
 def _best_typed(

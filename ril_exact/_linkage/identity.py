@@ -18,8 +18,6 @@ from .._support.cells import cells_at
 from ..calls import ADMITS, A, B, count_calls, rarer_allele
 from ..cross import UNPLACED, Cross, chromosome_columns, soft_calls_of
 
-_ERROR = 0.03  # ample, since the sites have not been judged
-_HIDDEN_HETEROZYGOTE = 0.3  # that a hard call shows as either homozygote
 _LEAST = 0.002  # of a window's best likelihood; a crossover may lie inside it
 _WINDOWS, _WINDOW_CM, _STRETCH = 60, 2.0, 10  # on a chromosome without cM; with them; windows
 _LENGTHS = 0.25 * 2.0 ** np.arange(5)  # Morgans that a chromosome without cM may have
@@ -27,7 +25,17 @@ _RAREST = 0.1  # of an allele's expected share
 _DIFFERING = 0.1  # of the stretches of two sister lines
 _LATEST = 6  # generation
 _CELLS_AT_ONCE = 1 << 21
-NEIGHBOURS = 5
+_NEIGHBOURS = 5
+
+
+class Errors(NamedTuple):
+    """How often a call is `wrong`, and how often a heterozygote's hard call is `hidden` as AA, or as BB."""
+
+    wrong: float
+    hidden: float
+
+
+UNJUDGED = Errors(0.03, 0.3)  # ample, for sites that may be faulty
 
 
 class Identity(ABC):
@@ -41,24 +49,26 @@ class Identity(ABC):
     def _patterns(self) -> np.ndarray:
         """Places x samples of numbers that are alike in samples of one line."""
 
-    def nearest(self, rows: np.ndarray, count: int = NEIGHBOURS) -> tuple[np.ndarray, np.ndarray]:
-        """Rows x neighbours: the other samples that look most alike, and their `gains`."""
+    def nearest(
+        self,
+        rows: np.ndarray,
+    ) -> np.ndarray:
+        """Rows x a few other samples that look most alike."""
         patterns = self._patterns()
         patterns /= np.linalg.norm(patterns, axis=0) + 1e-6
-        count, found = min(count, patterns.shape[1] - 1), []
+        count, found = min(_NEIGHBOURS, patterns.shape[1] - 1), []
         for part in np.array_split(rows, 1 + len(rows) * patterns.shape[1] // _CELLS_AT_ONCE):
             alike = patterns[:, part].T @ patterns
             alike[np.arange(len(part)), part] = -np.inf
             found.append(np.argpartition(-alike, count - 1, axis=1)[:, :count])
-        others = np.concatenate(found)
-        return others, self.gains(np.repeat(rows, count), others.ravel()).reshape(others.shape)
+        return np.concatenate(found)
 
 
 class SiteBySite(Identity):
     """For markers in any order and phase. Linked ones count as if they were not, which overstates a gain."""
 
     def __init__(self, cross: Cross, columns: np.ndarray) -> None:
-        codes, table = _evidence(cross, columns)
+        codes, table = _evidence(cross, columns, UNJUDGED)
         counts = count_calls(cells_at(cross.calls, np.arange(len(codes)), columns), "marker")[:, A : B + 1]
         shares = (counts + 0.3) / (counts + 0.3).sum(axis=1, keepdims=True)
         self._shares, seen = shares.astype(np.float32), table.astype(np.float32)[codes]
@@ -84,13 +94,13 @@ class _Windows(NamedTuple):
 
 
 class AlongChromosomes(Identity):
-    """For a cross that is coded by parent, of whose `columns` those that segregate are used."""
+    """For a cross that is coded by parent, whose markers are used if they segregate and have a place."""
 
-    def __init__(self, cross: Cross, scheme: Scheme, columns: np.ndarray) -> None:
+    def __init__(self, cross: Cross, scheme: Scheme, errors: Errors = UNJUDGED) -> None:
         if scheme.has_generation and scheme.generation > _LATEST:  # thin reads hide the last heterozygotes
             scheme = scheme.at_generation(_LATEST)
         self._scheme, self._samples = scheme, len(cross.lines)
-        self._chromosomes = list(_in_windows(cross, scheme, columns))
+        self._chromosomes = list(_in_windows(cross, scheme, errors))
         unmapped = [own for own in self._chromosomes if own.gaps is None]
         length = max(
             _LENGTHS,
@@ -101,7 +111,10 @@ class AlongChromosomes(Identity):
         self._steps = [self._moves(own, length) for own in self._chromosomes]
 
     def gains(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        return sum(self._gains_in(first, second, None), np.zeros(len(first)))
+        return self.gains_by_chromosome(first, second).sum(axis=0)
+
+    def gains_by_chromosome(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return np.array(list(self._gains_in(first, second, None))).reshape(-1, len(first))
 
     def gains_over_sisters(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """The same over two lines that are alike in most stretches, as those from one F4 plant are."""
@@ -145,23 +158,22 @@ def placed_columns(cross: Cross) -> np.ndarray:
     return (has_position & (cross.markers["chr"] != UNPLACED)).to_numpy()
 
 
-def _evidence(cross: Cross, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _evidence(cross: Cross, columns: np.ndarray, errors: Errors) -> tuple[np.ndarray, np.ndarray]:
     """Samples x those columns of rows in a table of likelihoods, none of which is too sure."""
     rows = np.arange(len(cross.lines))
     if (soft := soft_calls_of(cross)) is None:
         codes, table = cells_at(cross.calls, rows, columns), ADMITS.astype(float)
-        table[[A, B], 1] = _HIDDEN_HETEROZYGOTE
+        table[[A, B], 1] = errors.hidden
     else:
         soft = soft.selected(lambda cells: cells_at(cells, rows, columns)).straight()
         codes, table = soft.codes, soft.likelihoods.astype(float)
-    return codes, _ERROR + (1 - _ERROR) * table
+    return codes, errors.wrong + (1 - errors.wrong) * table
 
 
-def _in_windows(cross: Cross, scheme: Scheme, columns: np.ndarray) -> Iterator[_Windows]:
-    is_used, rows = np.zeros(len(cross.markers), bool), np.arange(len(cross.lines))
-    counts = count_calls(cells_at(cross.calls, rows, columns), "marker")
-    is_used[columns] = rarer_allele(counts) > _RAREST * scheme.donor_share * counts[:, A:].sum(axis=1)
-    is_used &= placed_columns(cross)
+def _in_windows(cross: Cross, scheme: Scheme, errors: Errors) -> Iterator[_Windows]:
+    counts = count_calls(cross.calls, "marker")
+    segregates = rarer_allele(counts) > _RAREST * scheme.donor_share * counts[:, A:].sum(axis=1)
+    is_used = segregates & placed_columns(cross)
     for own in chromosome_columns(cross).values():
         if not len(own := own[is_used[own]]):
             continue
@@ -169,7 +181,7 @@ def _in_windows(cross: Cross, scheme: Scheme, columns: np.ndarray) -> Iterator[_
         has_map = bool(np.isfinite(cm).all() and (np.diff(cm) >= 0).all() and np.ptp(cm))
         numbers = cm // _WINDOW_CM if has_map else np.arange(len(own)) * _WINDOWS // len(own)
         starts = np.unique(numbers, return_index=True)[1]
-        codes, table = _evidence(cross, own)
+        codes, table = _evidence(cross, own, errors)
         logs = np.stack(
             [np.add.reduceat(np.log(column).take(codes), starts, axis=1).T for column in table.T], axis=1
         )

@@ -66,10 +66,15 @@ def faulty(tmp_path_factory):
     return sequenced(tmp_path_factory.mktemp("faulty"), copies, sites, depths), true, sites
 
 
+def share_of_map(values, markers):
+    parts = [(values[own.index].to_numpy(float), own["cm"]) for _, own in markers.groupby("chr")]
+    return sum(np.trapezoid(*part) for part in parts) / sum(np.ptp(cm) for _, cm in parts)
+
+
 @pytest.mark.parametrize("analyse", [rx.impute, lambda cross: rx.build_map(cross, anchor=True)])
 def test_the_table_of_lines(faulty, analyse):
     cross, copies, sites = faulty
-    table = rx.line_table(analyse(cross))
+    table = rx.line_table(result := analyse(cross))
     assert table.index.equals(cross.lines)
     assert table["reason"][table["reason"] != ""].to_dict() == {
         "L1": "mixed",
@@ -86,8 +91,12 @@ def test_the_table_of_lines(faulty, analyse):
     sound, true = table.iloc[7:], copies.loc[table.index[7:]]
     changes = (true.T.groupby(sites["chr"]).diff().fillna(0) != 0).sum()
     assert sound["depth"].to_numpy() == pytest.approx(5, abs=0.3)
-    assert sound["heterozygous"].to_numpy() == pytest.approx((true == 1).mean(axis=1).to_numpy(), abs=0.015)
-    assert sound["share_of_b"].to_numpy() == pytest.approx(true.mean(axis=1).to_numpy() / 2, abs=0.015)
+    assert sound["heterozygous"].to_numpy() == pytest.approx(
+        share_of_map(true == 1, result.cross.markers), abs=0.015
+    )
+    assert sound["share_of_b"].to_numpy() == pytest.approx(
+        share_of_map(true / 2, result.cross.markers), abs=0.015
+    )
     assert (sound["crossovers"] - changes).abs().mean() < 1
     assert table.loc["L5", ["heterozygous", "crossovers"]].isna().all()
 
@@ -121,3 +130,26 @@ def test_thin_data_suggest_the_genome(tmp_path):
 def test_a_table_needs_something_to_learn():
     with pytest.raises(rx.InputError, match="--error-rate"):
         rx.line_table(by_parent(*bred()), rx.Model(error_rate=0.01))
+
+
+def test_a_faulty_block_that_many_lines_share_makes_no_replicates():
+    """Heterozygotes look like BB in four blocks, so lines without a crossover seem to share several."""
+    copies, sites = bred("F2", lines=80, chromosomes=2, sites=60)
+    copies = copies.copy()
+    copies.iloc[2:8] = 1
+    blocks = copies.columns[np.arange(120) % 30 < 6]
+    copies[blocks] = copies[blocks].replace(1, 2)
+    cross = by_parent(copies, sites)
+    same_as = rx.impute(cross, rx.Model(design="f2", markov=True)).learned.lines["same_as"]
+    assert not pairs_in(same_as[:6])
+
+
+def test_three_samples_of_one_line_join_the_best_typed():
+    copies, sites = bred()
+    cross = by_parent(pd.concat([copies, copies.loc[["L1", "L1"]].set_axis(["second", "third"])]), sites)
+    is_hidden = (
+        np.random.default_rng(0).random(cross.calls.shape)
+        < np.where(cross.lines == "third", 0.6, 0.8)[:, None]
+    )
+    same_as = rx.impute(cross.replace(calls=cross.calls * ~is_hidden)).learned.lines["same_as"]
+    assert same_as[same_as != ""].to_dict() == {"L1": "third", "second": "third"}

@@ -72,7 +72,8 @@ def learn(
     trust = replace(trust, places=cm, fitted=fitted).with_columns(cm=cm)
     cross = cross.replace(markers=cross.markers.assign(cm=cm))
     is_heard = sites["trusted"].to_numpy() & ~trust.is_unplaced
-    replicates = find_replicates(cross, shared.scheme, lines["trusted"].to_numpy(), np.flatnonzero(is_heard))
+    learned = model.replace(error_rate=trust.learned.error_rate)
+    replicates = find_replicates(cross, learned, lines["trusted"].to_numpy(), np.flatnonzero(is_heard))
     lines.loc[replicates.index, "same_as"] = replicates["same_as"].to_numpy(object)
     return cross, model, trust
 

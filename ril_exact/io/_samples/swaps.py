@@ -83,7 +83,7 @@ def _along_chromosomes(
     cross, scheme = as_analysed(cross)
     if is_unphased(cross.calls[rows]):
         return None
-    return AlongChromosomes(cross, likely_scheme(cross, scheme), np.arange(len(columns)))
+    return AlongChromosomes(cross, likely_scheme(cross, scheme))
 
 
 def _first_gains(identity: Identity, groups: list[np.ndarray]) -> np.ndarray:
@@ -94,7 +94,9 @@ def _fits(identity: Identity, groups: list[np.ndarray]) -> bool:
     """In a wrong order, no two samples seem one line. If all names are wrong, each still has its like."""
     if np.median(_first_gains(identity, groups)) > 0:
         return True
-    return bool(np.median(identity.nearest(np.array([rows[1] for rows in groups]))[1].max(axis=1)) > 0)
+    others = identity.nearest(second := np.array([rows[1] for rows in groups]))
+    gains = identity.gains(np.repeat(second, others.shape[1]), others.ravel()).reshape(others.shape)
+    return bool(np.median(gains.max(axis=1)) > 0)
 
 
 def _doubts(identity: Identity, groups: list[np.ndarray]) -> dict[int, float]:
@@ -131,7 +133,7 @@ def _with_partners(
     wronged = set(lines[[row for row, gain in every.items() if gain < np.log(_WRONG_NAMES)]])
     few = np.flatnonzero(is_witness & np.isin(lines, list(wronged)))[: 4 * _MOST_COMPARED]
     strays = []
-    for row, near in zip(rows.tolist(), identity().nearest(rows)[0], strict=True):
+    for row, near in zip(rows.tolist(), identity().nearest(rows), strict=True):
         others = np.union1d(near, few)
         others = others[is_witness[others] & (lines[others] != lines[row])]
         gains = pd.Series(identity().gains(np.full(len(others), row), others)).groupby(lines[others]).max()
