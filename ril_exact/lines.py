@@ -32,7 +32,7 @@ from .probabilities import posterior
 from .recombination.crossovers import expected_crossovers
 
 _MOST_SITES = 1500  # of one chromosome, for faults and mixtures
-_LARGE, _DRAWS = 100_000, 8  # from so many calls on, crossovers are counted in so few draws
+_DRAWS = 8  # for crossovers; the report has as many, and so the same counts
 _MEASURES = ["heterozygous", "share_of_b", "crossovers"]
 _IS_MIXED = np.array([bool(fault.mixture or fault.outcross) for fault in LINE_FAULTS])
 
@@ -92,8 +92,7 @@ def _table(ready: Prepared, seed: int) -> pd.DataFrame:
     # Imputed calls no longer show any foreign DNA.
     trust = None if ready.trust is None or ready.trust.is_imputed else ready.trust
     mixed = np.flatnonzero([] if trust is None else _IS_MIXED[trust.faults] & ~ready.is_blank)
-    draws = None if ready.cross.calls.size < _LARGE else _DRAWS
-    task = partial(_survey, ready.model, seed, draws, sites.index[sites["trusted"]], mixed)
+    task = partial(_survey, ready.model, seed, sites.index[sites["trusted"]], mixed)
     surveys = [survey for _, survey in ready.each_chromosome(task, "Lines")]
     length = sum(own.length for own in surveys)
     measures = np.sum([own.sums for own in surveys], axis=0) / [[length], [length], [1]]
@@ -109,14 +108,12 @@ def _table(ready: Prepared, seed: int) -> pd.DataFrame:
     return table.assign(evidence=_evidence(table, ready))
 
 
-def _survey(
-    model: Model, seed: int, draws: int | None, trusted: pd.Index, mixed: np.ndarray, chromosome: Chromosome
-) -> _Survey:
+def _survey(model: Model, seed: int, trusted: pd.Index, mixed: np.ndarray, chromosome: Chromosome) -> _Survey:
     genotypes = posterior(model, chromosome)
     halves = np.diff(chromosome.cm, prepend=chromosome.cm[0], append=chromosome.cm[-1]) / 2 + 1e-9
     shares = np.tensordot(halves[:-1] + halves[1:], genotypes, 1)
     sums = np.array(
-        [shares[1], shares[2] + shares[1] / 2, expected_crossovers(model, seed, draws, chromosome)]
+        [shares[1], shares[2] + shares[1] / 2, expected_crossovers(model, seed, _DRAWS, chromosome)]
     )
     witnesses = None
     if len(mixed) and len(sites := _heard(chromosome, trusted)):

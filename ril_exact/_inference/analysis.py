@@ -65,7 +65,7 @@ def _on_cross(
     with collected() as own:
         cross, model = taken_up(given, arguments["model"], fits_model=fits_model)
         if cross.origin.alleles is not None:  # they would not follow the new calls
-            cross = with_origin(cross, alleles=None, vcf=None)
+            cross = with_origin(cross, alleles=None, vcf=None, letters=None)
         standing = _standing(cross, model)
         with unless_several_families(standing):
             cross, settled = under_scheme(cross.replace(findings=()), model)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._linkage.identity import UNJUDGED, AlongChromosomes, Errors
+from .._linkage.identity import UNJUDGED, AlongChromosomes, Errors, placed_columns
 from .._linkage.two_point import LN10
 from .._support.cells import evenly
 from .._support.messages import counted, listed, tell
@@ -28,7 +28,9 @@ def find_replicates(cross: Cross, model: Model, is_sound: np.ndarray, sites: np.
     The `model` has an error rate only if that has been learned.
     """
     rows, found = np.flatnonzero(is_sound), pd.DataFrame({"same_as": [], "lod": []}, cross.lines[:0])
-    if len(rows) < ENOUGH or not len(sites) or is_selected(cross):  # selected lines share their ancestors
+    sites = sites[placed_columns(cross)[sites]]
+    # One chromosome says nothing of the others, and selected lines share their ancestors.
+    if len(rows) < ENOUGH or cross.markers["chr"].iloc[sites].nunique() < 2 or is_selected(cross):
         return found
     part = take(cross, rows, evenly(sites, max(_MOST_CELLS // len(rows), _FEWEST_SITES)))
     errors = UNJUDGED
@@ -38,10 +40,8 @@ def find_replicates(cross: Cross, model: Model, is_sound: np.ndarray, sites: np.
     others = identity.nearest(np.arange(len(rows)))
     pairs = np.column_stack([np.repeat(np.arange(len(rows)), others.shape[1]), others.ravel()])
     pairs = np.unique(np.sort(pairs), axis=0)
-    if len(gains := identity.gains_by_chromosome(*pairs.T)) < 2:  # one says nothing of the others
-        return found
-    pairs = pairs[_are_clear(gains.sum(axis=0), len(rows))]
-    gains = np.array([_beyond_the_others(identity, *pair, len(rows)) for pair in pairs])
+    pairs = pairs[_are_clear(identity.gains(*pairs.T), len(rows))]
+    gains = np.array([_beyond_the_others(identity, one, other, len(rows)) for one, other in pairs])
     if not (is_clear := _are_clear(gains, len(rows))).any():
         return found
     (first, second), gains = pairs[is_clear].T, gains[is_clear]

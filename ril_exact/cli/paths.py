@@ -65,7 +65,6 @@ def check_outputs(more: Sequence[str] = ()) -> None:
             check_writable(path)
             paths += map(str, destination(path, context.params.get("output_format")).paths)
         else:
-            check_name(path, kind)
             paths.append(path)
     if paths.count(STDOUT) > 1:
         raise InputError("Only one output can go to standard output. Name a file for the others.")
@@ -76,6 +75,9 @@ def check_outputs(more: Sequence[str] = ()) -> None:
         if target in taken and (target.is_file() or not target.exists()):
             raise InputError(f"{path} is already an input or output of this command. Choose another name.")
         taken.append(target)
+    for path, kind in context.meta.get(_WRITES, []):
+        if kind != "cross":
+            check_name(path, kind)
 
 
 def stdout_is_taken() -> bool:

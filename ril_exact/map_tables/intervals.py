@@ -173,8 +173,8 @@ def _disputed_block(group: Group, start: float, end: float, unit: str) -> pd.Dat
                 "assembly-conflict",
                 f"On chromosome {group.name}, the map and the genome disagree about {len(strays):,} of "
                 f"{counted(len(judged), 'marker')} {where}, such as {listed(strays.index[:3])}. The result "
-                f"{'is widened to hold them' if len(block) else 'leaves them out'}, so look at `ril-exact "
-                "plot --kind physical` before you rely on it.",
+                f"{'is widened to hold them' if len(block) else 'leaves them out'}, so plot cM against Mb "
+                "before you rely on it.",
                 markers=strays.index,
             )
             return block

@@ -22,10 +22,10 @@ def test_every_command_is_listed_once_and_the_usual_ones_first(command):
 
 def test_options_are_grouped(command):
     text = command("impute --help").out
-    assert headings(text) == ["Example", "Options", "Model", "Input", "Running"]
+    assert headings(text) == ["Example", "Options", "Model", "Input", "Choosing", "Running"]
     sections = re.split(r"^\w+:$", text, flags=re.MULTILINE)[2:]
     for section, flag in zip(
-        sections, ["--keep-alleles", "--generation", "--parents", "--jobs"], strict=True
+        sections, ["--keep-alleles", "--generation", "--parents", "--keep-lines", "--jobs"], strict=True
     ):
         assert flag in section
 

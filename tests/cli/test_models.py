@@ -29,6 +29,7 @@ USES_OF_A_MODEL = {
     "numerical-error": "in.csv",
     "order": "in.csv -o out.csv --seed 1",
     "place": "in.csv -o out.csv --markers m3",
+    "plot": "in.csv --kind crossovers -o out.svg",
     "probs": "in.csv",
     "ripple": "in.csv --chr 1 --window 2",
     "simulate": "--lines 30 --markers 10 --seed 1",
@@ -47,7 +48,7 @@ def test_a_model_file_is_the_same_as_its_flags_and_flags_override_it(command, cr
         outcome = command(f"{name} {USES_OF_A_MODEL[name]} {flags}")
         assert outcome.status == 0, outcome.err
         shown = outcome.table.drop(columns="seconds").to_csv() if name == "compare" else outcome.out
-        written = [path for path in sorted(Path().rglob("*.csv")) if path.name != "in.csv"]
+        written = sorted({*Path().rglob("*.csv"), *Path().glob("*.svg")} - {Path("in.csv")})
         return shown, [path.read_text() for path in written]
 
     overridden = results("--model m.json --error-rate 0.005")

@@ -49,7 +49,10 @@ def test_reports(command, raw, verb):
     assert command(f"{verb} {READ} -o out.csv {REPORTS}").status == 0
     sites, lines = pd.read_csv("sites.csv"), pd.read_csv("lines.csv")
     assert ",".join(sites) == "marker,chr,cm,trusted,reason,swapped,error_rate,balance,lod,links_to"
-    assert ",".join(lines) == "line,trusted,reason,typed,mixture,noise,lod"
+    assert ",".join(lines) == (
+        "line,trusted,reason,typed,mixture,noise,lod,same_as,depth,heterozygous,share_of_b,crossovers,source,"
+        "source_lod,kept,evidence"
+    )
     assert not sites["trusted"][raw.faults == "false"].any()
     assert lines["reason"][0] == "mixed"
 

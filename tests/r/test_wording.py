@@ -47,5 +47,6 @@ def messages():
 def test_no_message_keeps_a_flag_or_a_command():
     flagged = [text for text in messages() if re.search(r"--[a-z]|`ril-exact", text)]
     assert len(flagged) > 40
-    left = [text for text in map(in_r_terms, flagged) if re.search(r"--(?!make-bed)[a-z]|`ril-exact", text)]
+    not_plinks = r"--(?!make-bed|recode|export|[pl]file|data|bgen|allele-count)[a-z]|`ril-exact"
+    left = [text for text in map(in_r_terms, flagged) if re.search(not_plinks, text)]
     assert left == []

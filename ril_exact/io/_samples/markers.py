@@ -9,7 +9,7 @@ from ..._support.messages import counted, listed, tell
 from ...cross import BP_CHR, UNPLACED, Cross
 from .._text.matching import plain_chromosome
 
-_SPECIES = re.compile(r"^[a-z]{1,4}[-_. ]?0*(?=\d)")  # as in Gm01
+_SPECIES = re.compile(r"^(?!lg)[a-z]{1,4}[-_. ]?0*(?=\d)")  # as in Gm01; a linkage group's number may be any
 _ONE_ASSEMBLY, _FEWEST = 0.5, 3  # of the markers that two files name alike and both place
 
 

@@ -46,8 +46,8 @@ def loosely(names: Iterable[str]) -> pd.Index:
 
 
 def plain_chromosome(name: str) -> str:
-    """Chr01, chr1, LG1 and 1 are one chromosome."""
-    return re.sub(r"^(chr(om(osome)?)?|lg)?[-_. ]?0*(?=.)", "", name.lower())
+    """Chr01, chr1 and 1 are one chromosome."""
+    return re.sub(r"^(chr(om(osome)?)?)?[-_. ]?0*(?=.)", "", name.lower())
 
 
 def without_families(names: Sequence[str]) -> list[str]:

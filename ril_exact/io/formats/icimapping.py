@@ -100,7 +100,8 @@ def _cross(sheets: _Sheets, options: ReadOptions) -> Cross:
             tell(
                 "declaration-unused",
                 f"{source} declares {function}'s map function. Its cM are taken as they stand, but "
-                f"interference is the model's. To match, give --markov --map-function {function.lower()}.",
+                f"interference is the model's. To match, give markov (--markov) and map_function "
+                f"(--map-function {function.lower()}).",
             )
     if _PARENTS[0] in cross.lines:
         cross = _by_its_parents(in_map_order(cross, source), source)

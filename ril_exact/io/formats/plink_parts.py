@@ -173,8 +173,8 @@ def _note_parents(
         fact = f"{' and '.join(pair)} as the parents of {counted(pairs.total(), 'line')}"
         remedy = "They are not both among its samples."
         if name_of.keys() >= set(pair):
-            option = f"--parents {name_of[pair[0]]},{name_of[pair[1]]}"
-            remedy = f"To take their alleles as A and B, give parents ({option})."
+            both = ",".join(name_of[parent] for parent in pair)
+            remedy = f"To take their alleles as A and B, give parents (--parents {both})."
     tell("declaration-unused", f"{source} names {fact}, which is not used. {remedy}")
 
 
