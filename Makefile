@@ -7,21 +7,33 @@ LOWEST := .venv-lowest
 # The development install compiles nothing, so each module must be kept once it has been imported.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick real lowest lint lint-python lint-r man docs clean
+.PHONY: demo test long programs kernels quick real lowest lint lint-python lint-r man docs clean
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/demo.py
 
-test: $(VENV)/.installed-dev
+PYTEST := RIL_EXACT_REQUIRE_R=1 $(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder
+
+test: programs kernels
+	$(PYTEST) -m "not long and not real" $(ARGS)
+
+long: programs kernels
+	$(PYTEST) -m long $(ARGS)
+
+# What the tests run beside the package itself.
+programs: $(VENV)/.installed-dev
 	tools/setup_r.sh qtl reticulate testthat lintr remotes
 	tools/setup_bcftools.sh
 	tools/setup_plink.sh
 	tools/setup_qtl2.sh >/dev/null
 	tools/setup_rpy2.sh $(BIN)/python
-	RIL_EXACT_REQUIRE_R=1 $(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder -m "not real" $(ARGS)
+
+# Once, where each worker of the tests would compile them for itself.
+kernels: $(VENV)/.installed-dev
+	$(BIN)/python -m r_bridge.warm_up
 
 quick: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n auto -m "not slow and not real" $(ARGS)
+	$(BIN)/python -m pytest -n auto -m "not slow and not long and not real" $(ARGS)
 
 real: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n auto -m real $(ARGS)

@@ -75,7 +75,10 @@ def test_an_install_with_nowhere_to_write(cross, tmp_path):
     assert float(out.split()[1].split(",")[1]) == pytest.approx(rx.loglik(cross, rx.Model(6))["1"].sum())
 
 
-@pytest.mark.parametrize(("chromosomes", "stage"), [(1, "Imputing"), (3, "Imputing"), (3, "Learning: [1-9]")])
+@pytest.mark.parametrize(
+    ("chromosomes", "stage"),
+    [pytest.param(1, "Imputing", marks=pytest.mark.long), (3, "Imputing"), (3, "Learning: [1-9]")],
+)
 def test_an_interrupt_leaves_no_output(tmp_path, chromosomes, stage):
     cross = rx.simulate(
         rx.Model(6), lines=2000, markers=9000 // chromosomes, chromosomes=chromosomes, seed=1

@@ -86,6 +86,7 @@ def test_recovers_the_generation_of_blanked_files(generation):
 
 
 @pytest.mark.parametrize(("m", "other"), [(0, 4), (4, 0)])
+@pytest.mark.long
 def test_tells_interference_from_none(small_grids, m, other):
     cross = simulate(Model(inf, m, 0.1, 0.002), lines=500, markers=21, chromosomes=5, seed=7).cross
     fit = fit_model(cross, fixed="p")

@@ -47,6 +47,7 @@ def results(cross, **options):
     return draws, rx.estimate_map(cross, F6, **options).markers["cm"].to_numpy()
 
 
+@pytest.mark.long
 def test_families_are_fitted_on_the_workers(client, tmp_path):
     write_panel(tmp_path, nam_panel(3, 20, 60, 2, schemes=["F6"], dense=1))
     population = rx.read_population(tmp_path / "nam.vcf", tmp_path / "pedigree.csv")

@@ -211,6 +211,7 @@ def test_the_tables_of_a_backcross_name_its_genotypes(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("model", [DH, BC], ids=["dh", "bc"])
+@pytest.mark.long
 def test_a_built_map_has_the_true_length_and_crossovers(model, tmp_path, notes):
     made = rx.simulate(model, lines=200, markers=30, chromosomes=2, missing=0.05, seed=2)
     shuffled = made.cross.subset(markers=np.random.default_rng(0).permutation(made.cross.markers.index))
@@ -236,6 +237,7 @@ def test_raw_reads_are_imputed(model):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_interference_is_recovered_and_beats_the_markov_model():
     cross = rx.simulate(BC, lines=300, markers=16, chromosomes=2, length_cm=120, seed=4).cross
     comparison = rx.compare_models(cross)

@@ -32,6 +32,7 @@ def test_heterozygosity_halves_each_generation(generation):
 
 
 @for_models(INBRED_M0, INBRED, F3, Model(2, m=10, p=0), Model(2, m=0, sex_ratio=10))
+@pytest.mark.long
 def test_three_point_frequencies_match_the_master_equation(model):
     truth = simulate(model, lines=6000, markers=marker_table(CM), seed=1).truth
     assert_frequencies(sequence_counts(truth.calls), master_equation.genotype_table(CM, **meioses_of(model)))

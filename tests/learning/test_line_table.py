@@ -7,7 +7,7 @@ from plates import bred, by_parent, finding, write_reads, wrong_share
 
 import ril_exact as rx
 
-PARENTS = ["P1", "P2"]
+PARENTS, MARKOV = ["P1", "P2"], rx.Model(markov=True)
 
 
 def sequenced(tmp_path, copies, sites, depth):
@@ -19,7 +19,9 @@ def pairs_in(same_as):
     return {frozenset(pair) for pair in same_as[same_as != ""].items()}
 
 
-@pytest.mark.parametrize(("design", "chromosomes"), [("F6", 5), ("BC2S3", 12)])
+@pytest.mark.parametrize(
+    ("design", "chromosomes"), [("F6", 5), pytest.param("BC2S3", 12, marks=pytest.mark.long)]
+)
 def test_replicates_are_found_at_a_fifth_of_a_read(tmp_path, design, chromosomes):
     copies, sites = bred(design, chromosomes=chromosomes, sites=400)
     copies = pd.concat([copies, copies.iloc[2:12].rename(index="again {}".format)])
@@ -28,14 +30,14 @@ def test_replicates_are_found_at_a_fifth_of_a_read(tmp_path, design, chromosomes
     told = pd.Series(rx.summarise(cross)["suspicious_lines"]).str.extract("duplicate of (.*):")[0]
     assert pairs_in(told.dropna()) == expected
 
-    built = rx.build_map(cross, anchor=True)
+    built = rx.build_map(cross, MARKOV, anchor=True)
     assert len(built.cross.lines) == 60
     assert built.cross.reads.sum() == cross.subset(markers=built.markers.index).reads.sum()
 
-    result = rx.impute(cross)
+    result = rx.impute(cross, MARKOV)
     assert pairs_in(result.learned.lines["same_as"]) == expected
     assert np.array_equal(result.cross.calls[:10], result.cross.calls[60:])
-    alone = rx.impute(cross.subset(lines=cross.lines[:60])).cross
+    alone = rx.impute(cross.subset(lines=cross.lines[:60]), MARKOV).cross
     ten = cross.lines[:10]
     assert wrong_share(result.cross.subset(lines=ten), copies) < 0.75 * wrong_share(
         alone.subset(lines=ten), copies

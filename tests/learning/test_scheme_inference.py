@@ -130,6 +130,7 @@ def test_duplicates_and_the_donor_are_found_among_bc2_lines():
     assert found.keys() == {"L1", "L3"} and "duplicate of L2" in found["L1"] and "parent B" in found["L3"]
 
 
+@pytest.mark.long
 def test_distortion_is_judged_against_the_scheme():
     model = MARKOV.replace(design="BC3S2", error_rate=0.003)
     crosses = [bred("BC3S2", lines=100, markers=10, chromosomes=3, seed=seed)[0] for seed in range(30)]
@@ -140,6 +141,7 @@ def test_distortion_is_judged_against_the_scheme():
 
 
 @pytest.mark.parametrize("design", ["BC1F5", "BC2S3"])
+@pytest.mark.long
 def test_thin_reads_with_a_stretch_where_the_parents_are_alike(design):
     truth = bred(design, lines=200, markers=700, chromosomes=2)[1]
     is_alike = (np.arange(1400) < 150) | (np.random.default_rng(0).random(1400) < 0.4)
@@ -155,7 +157,7 @@ def test_thin_reads_with_a_stretch_where_the_parents_are_alike(design):
     assert wrong[0] < 1.15 * wrong[1]
 
 
-@pytest.mark.parametrize("design", ["BC1F5", "BC2F2"])
+@pytest.mark.parametrize("design", ["BC1F5", pytest.param("BC2F2", marks=pytest.mark.long)])
 def test_a_map_is_built_from_shuffled_alleles(design):
     cross = bred(design, lines=160, markers=25, chromosomes=4, length_cm=80)[0]
     raw = by_allele(cross).subset(markers=np.random.default_rng(0).permutation(cross.markers.index))

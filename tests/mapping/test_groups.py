@@ -69,6 +69,7 @@ def test_a_probe_that_reads_two_loci_joins_nothing(loci, kind):
 @pytest.mark.parametrize(
     ("loci", "survival", "least"), [((5, 16), 0, 0.4), ((10, 11), 0.25, 0.3)], ids=["middles", "ends"]
 )
+@pytest.mark.long
 def test_selection_on_two_chromosomes_does_not_fuse_them(loci, survival, least):
     cross = simulate(INBRED, lines=800, markers=11, chromosomes=2, length_cm=80, seed=3).cross
     lethal = (cross.calls[:, loci] == [1, 3]).all(axis=1) & (np.arange(800) >= 800 * survival)
@@ -114,6 +115,7 @@ def test_noisy_markers_add_no_length():
     )
 
 
+@pytest.mark.long
 def test_half_a_read_a_site_is_enough_to_group_and_order():
     truth = simulate(Model(6), lines=130, markers=250, chromosomes=2, length_cm=60, seed=8).truth
     built = build_map(sequenced_cross(truth, 0.5), Model(markov=True))

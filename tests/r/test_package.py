@@ -104,7 +104,7 @@ def test_example_finds_the_qtl(r):
     assert re.search(r"^5@3\d\.\d .*\*\*\*", output, re.MULTILINE), output
 
 
-@pytest.mark.parametrize("route", ["reticulate", "rpy2"])
+@pytest.mark.parametrize("route", ["reticulate", pytest.param("rpy2", marks=pytest.mark.long)])
 def test_example_goes_from_a_raw_vcf_to_the_gene(r, route, request, tmp_path):
     script = ROOT / "examples/raw_vcf_scan.R"
     if route == "rpy2":

@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = ["R", "man", "ril_exact", "r_bridge"]
 
 
+@pytest.mark.long
 def test_from_an_empty_library_and_a_crlf_checkout(rscript, tmp_path):
     clone, library = tmp_path / "clone", tmp_path / "library"
     for name in PACKAGE:

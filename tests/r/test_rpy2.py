@@ -34,6 +34,7 @@ def test_conversion():
     assert run.returncode == 0, run.stdout + run.stderr
 
 
+@pytest.mark.long
 def test_the_r_packages_own_tests(script):
     """Those that send every kind of value both ways. The package's check runs all, through reticulate."""
     run = script(f"""

@@ -52,6 +52,7 @@ COMMANDS = [
     f"compare cross.csv {MODEL} --m 4 --p 0.1",
     "segments cross.csv --design BC1F5 --markov --shares shares.table.csv --coverage coverage.table.csv",
     "info cross.csv",
+    "map-summary cross.csv",
     "sd --cm 0,10",
 ]
 DOCUMENTS = {
@@ -184,6 +185,20 @@ def write_kept_alleles(path, root):
     return result.cross
 
 
+def write_with_pooled_parent(path, root):
+    """As version 2 of the VCF with kept alleles."""
+    example = runpy.run_path(root / "examples" / "raw_calls.py")
+    with tempfile.TemporaryDirectory() as scratch:
+        raw = example["raw_calls"](lines=24, sites=30, chromosomes=1, depth=6, faults=0, seed=2)
+        example["write_vcf"](source := Path(scratch, "raw.vcf"), raw)
+        rows = [row.split("\t") for row in source.read_text().splitlines()]
+        source.write_text("".join("\t".join(row + row[9:10]) + "\n" for row in rows))
+        result = rx.impute(rx.read_cross(source, parents=["P1", "P2"]), posterior=True)
+        rx.write_cross(result.cross, path, probabilities=result.posterior, keep_alleles=True)
+    assert "##ril-exactKeptAlleles=2" in Path(path).read_text()
+    return result.cross
+
+
 def write_families(path, root):
     """Gives what this release reads of it, with the parents' sites."""
     sys.path.append(str(root / "examples"))
@@ -257,6 +272,7 @@ def record(folder):
         "numbers": {name: numbers(name) for name in ("cross.csv", "cross.zip", "cross.vcf", "soft.vcf")},
         "written": {
             "kept.vcf": contents(write_kept_alleles("kept.vcf", root)),
+            "kept_pooled.vcf": contents(write_with_pooled_parent("kept_pooled.vcf", root)),
             "families.vcf": write_families("families.vcf", root),
         },
         "carried": {name: write_with_record(name, root) for name in ("mapped.csv", "mapped.zip")}

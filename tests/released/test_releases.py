@@ -39,6 +39,11 @@ def columns_now(line, cross):
     return record.columns(line)
 
 
+@cache
+def document_now(name, cross):
+    return json.loads(record.run(record.DOCUMENTS[name]))
+
+
 @pytest.mark.parametrize("package", ["ril_exact", "r_bridge"])
 def test_python_names_and_signatures(released, package, request):
     if package == "r_bridge":
@@ -111,7 +116,7 @@ def test_text_is_written_as_it_was(released, name):
 
 @pytest.mark.parametrize(
     "path",
-    sorted([*HERE.glob("*/kept.vcf"), *HERE.glob("*/families.vcf")]),
+    sorted([*HERE.glob("*/kept*.vcf"), *HERE.glob("*/families.vcf")]),
     ids=lambda path: f"{path.parent.name}-{path.name}",
 )
 def test_kept_alleles_open_as_the_cross_that_was_written(path):
@@ -170,6 +175,6 @@ def keys(value, path=""):
 
 @pytest.mark.parametrize("name", record.DOCUMENTS)
 def test_json_keeps_its_version_and_keys(released, name):
-    old, now = json.loads(Path(name).read_text()), json.loads(record.run(record.DOCUMENTS[name]))
+    old, now = json.loads(Path(name).read_text()), document_now(name, Path("cross.csv").read_text())
     assert now["version"] == old["version"] == 1
     assert keys(old) <= keys(now)
