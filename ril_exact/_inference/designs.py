@@ -103,12 +103,12 @@ def _tell_design(cross: Cross, model: Model, source: str) -> None:
         tell(
             "design-inferred",
             f"Design taken as {lines}: {words}. {_evidence(segregation_of(cross))} and that scheme "
-            f"{scheme.donor_share:.0%}; {_OVERRULING}.",
+            f"{1 - scheme.donor_share:.0%}; {_OVERRULING}.",
         )
 
 
 def _evidence(found: Segregation) -> str:
-    return f"The rarer allele has {found.donor_share:.0%} at a typical marker, where selfing leaves 50%"
+    return f"At a typical marker, one parent gives {1 - found.donor_share:.0%}, where selfing gives 50%"
 
 
 def check_skew(cross: Cross, source: object) -> None:
@@ -139,8 +139,8 @@ def _check_donor_share(cross: Cross, scheme: Scheme) -> None:
     elif not is_selected(cross) and not 1 / _FAR_OFF < ratio < _FAR_OFF:
         tell(
             "design-doubted",
-            f"{_evidence(found)} and {scheme.name} {scheme.donor_share:.0%}. Unless the lines were selected, "
-            f"that suggests BC{backcrosses_in(found)}; check design (--design).",
+            f"{_evidence(found)} and {scheme.name} {1 - scheme.donor_share:.0%}. Unless the lines were "
+            f"selected, that suggests BC{backcrosses_in(found)}; check design (--design).",
         )
 
 

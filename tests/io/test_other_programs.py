@@ -53,14 +53,18 @@ def in_vcf(path, lines):
     return counts.loc[lines], pd.DataFrame([own[1] for own in sites.values()], sites, ["first", "second"])
 
 
-@pytest.mark.parametrize("name", ["x.bed", "x.ped", "x.hmp.txt", "x.dosage.csv", "x.dosage.tsv.gz", "x.loc"])
+@pytest.mark.parametrize(
+    "name", ["x.bed", "x.ped", "x.raw", "x.hmp.txt", "x.dosage.csv", "x.dosage.tsv.gz", "x.loc"]
+)
 def test_it_reads_back(tmp_path, name):
     rx.write_cross(cross := bred(), path := tmp_path / name)
     assert set(tmp_path.iterdir()) == set(paths_for(path))
     back = rx.read_cross(path, map=tmp_path / "x.map" if name == "x.loc" else None)
     assert back.genotypes.equals(cross.genotypes)
     for column in {"x.hmp.txt": ["chr", "bp"], "x.loc": ["chr", "cm"]}.get(name, ["chr", "cm", "bp"]):
-        assert "dosage" in name or back.markers[column].tolist() == cross.markers[column].tolist()
+        assert (
+            re.search("dosage|raw", name) or back.markers[column].tolist() == cross.markers[column].tolist()
+        )
 
 
 def test_plink_reads_its_files(tmp_path, plink):

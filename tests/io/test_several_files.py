@@ -116,6 +116,9 @@ def test_chromosome_names_and_base_pairs_match_markers(tmp_path):
     cross = rx.read_cross([array_table(FIRST, SITES), second], parents=PARENTS)
     assert cross.markers.index.tolist() == SITES.index.tolist()
     assert cross.calls.all()
+    dotted = [array_table(own, SITES).drop(columns="bp") for own in (FIRST, SECOND)]
+    dotted = [own.assign(marker=f"SNP{sign}" + own["marker"]) for own, sign in zip(dotted, "-.", strict=True)]
+    assert rx.read_cross(dotted, parents=PARENTS).calls.shape == (60, len(SITES))
     moved = array_table(SECOND, SITES.assign(bp=SITES["bp"] + 17))
     assert "assemblies" in finding(rx.read_cross([array_table(FIRST, SITES), moved]), "files-disagree").text
 

@@ -47,7 +47,7 @@ def test_it_is_named_with_its_evidence_and_can_be_overruled(notes):
     model = MARKOV.replace(error_rate=0.003)
     result = rx.estimate_map(cross, model)
     assert (result.model.design, result.model.recurrent) == ("BC1F5", "B")
-    assert notes("backcrossed once to parent B") and notes("The rarer allele has 2") and notes("as BC1F5")
+    assert notes("backcrossed once to parent B") and notes("one parent gives 7") and notes("as BC1F5")
     assert length(result) == pytest.approx(600, rel=0.15)
     overruled = rx.estimate_map(cross, model.replace(design="F5"))
     assert "--design BC1F5" in overruled.findings[0].text and length(overruled) < 0.8 * length(result)

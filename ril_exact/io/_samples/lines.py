@@ -123,19 +123,17 @@ def _need_weighing(cross: Cross, groups: np.ndarray, files: np.ndarray, is_line:
 
 def _tell_pooled(samples: pd.DataFrame, compared: int, has_soft: bool) -> None:
     sizes = samples["line"].value_counts(sort=False)
-    if len(sizes := sizes[sizes > 1]):
-        how = (
-            "Their evidence adds up"
-            if has_soft
-            else "Where their calls disagree, most decide and a tie is missing"
-        )
-        tell(
-            "replicates-pooled",
-            f"Pooled {sizes.sum():,} samples as {len(sizes):,}: {listed(sizes.index, 4)}. {how}."
-            + f" The samples of {counted(compared, 'line')} were checked against each other."
-            * bool(compared),
-            lines=sizes.index,
-        )
+    if not len(sizes := sizes[sizes > 1]):
+        return
+    text = f"Pooled {sizes.sum():,} samples as {len(sizes):,}: {listed(sizes.index, 4)}. "
+    text += (
+        "Their evidence adds up." if has_soft else "Where calls disagree, most decide and a tie is missing."
+    )
+    if compared:
+        text += f" The samples of {counted(compared, 'line')} were checked against each other."
+    elif not sizes.index.isin(samples["line"][samples["is_parent"]]).all():
+        text += " They were not checked for swaps, which takes more shared markers, or positions for all."
+    tell("replicates-pooled", text, lines=sizes.index)
 
 
 def _pooled_phenotypes(phenotypes: pd.DataFrame, groups: np.ndarray) -> pd.DataFrame:

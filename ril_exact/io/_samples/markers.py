@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._support.messages import counted, listed, tell
 from ...cross import BP_CHR, UNPLACED, Cross
-from .._text.matching import plain_chromosome
+from .._text.matching import find_names, plain_chromosome
 
 _SPECIES = re.compile(r"^(?!lg)[a-z]{1,4}[-_. ]?0*(?=\d)")  # as in Gm01; a linkage group's number may be any
 _ONE_ASSEMBLY, _FEWEST = 0.5, 3  # of the markers that two files name alike and both place
@@ -17,6 +17,12 @@ def places_of(cross: Cross) -> pd.DataFrame:
     """`chr`, `cm` and `bp`, without base pairs that are on another chromosome."""
     places = cross.markers.reindex(columns=["chr", "cm", "bp"]).astype({"bp": float})
     return places.assign(bp=places["bp"].where(cross.markers.get(BP_CHR, places["chr"]) == places["chr"]))
+
+
+def in_known_spelling(new: pd.DataFrame, known: pd.DataFrame, source: str) -> pd.DataFrame:
+    """With the names that the earlier files have for its markers, whose signs R may have changed."""
+    found = find_names(new.index, known.index, "marker", f"the files before {source}")
+    return new.set_axis(new.index.where(found < 0, known.index[found]))
 
 
 def on_known_chromosomes(new: pd.DataFrame, known: pd.DataFrame, source: str) -> pd.DataFrame:

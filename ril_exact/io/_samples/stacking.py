@@ -18,7 +18,14 @@ from .._text.limits import check_size
 from .._text.samples import told_apart
 from .alleles import compared_letters, on_other_strand, oriented
 from .files import File
-from .markers import in_one_order, on_known_chromosomes, places_of, same_markers, with_markers_of
+from .markers import (
+    in_known_spelling,
+    in_one_order,
+    on_known_chromosomes,
+    places_of,
+    same_markers,
+    with_markers_of,
+)
 
 _GUESSED = 0.1  # of the shared markers
 
@@ -61,7 +68,8 @@ class _Stack:
 
     def add(self, file: File, number: int) -> None:
         cross, letters = file.cross, _letters_of(file.cross)
-        new = on_known_chromosomes(places_of(cross), self.places, file.name)
+        new = in_known_spelling(places_of(cross), self.places, file.name)
+        new = on_known_chromosomes(new, self.places, file.name)
         found = same_markers(new, self.places, file.name)
         turned, flipped = self._reconciled(file, number, found, letters)
         letters = np.where(turned[:, None], letters[:, ::-1], letters)

@@ -49,19 +49,15 @@ def find_strays(
     groups = [rows for rows in pd.Series(lines).groupby(lines, sort=False).indices.values() if len(rows) > 1]
     of_parents, of_lines = ([rows for rows in groups if is_parent[rows[0]] == own] for own in (True, False))
     doubts = _doubts(by_site(), of_parents) if of_parents else {}
-    identity: Identity | None = None
-    if of_lines and parents is not None:
-        identity = _along_chromosomes(cross, samples.drop(samples.index[list(doubts)]), panels, parents)
-    if of_lines and identity is not None and not _fits(identity, of_lines):
-        identity = None
-    doubts_of_lines = _doubts(identity or by_site(), of_lines) if of_lines else {}
-    compared = sum(abs(gain) > 1 for gain in _first_gains(identity or by_site(), of_lines)) if of_lines else 0
-    every = doubts | doubts_of_lines
-    strays = [
-        *_with_partners(by_site, doubts, every, lines),
-        *_with_partners(lambda: identity or by_site(), doubts_of_lines, every, lines),
-    ]
-    return sorted(strays), int(compared)
+    if not of_lines:
+        return _with_partners(by_site, doubts, doubts, lines), 0
+    rest = samples.drop(samples.index[list(doubts)])
+    along = None if parents is None else _along_chromosomes(cross, rest, panels, parents)
+    identity = along if along is not None and _fits(along, of_lines) else by_site()
+    every = doubts | (doubts_of_lines := _doubts(identity, of_lines))
+    strays = _with_partners(by_site, doubts, every, lines)
+    strays += _with_partners(lambda: identity, doubts_of_lines, every, lines)
+    return sorted(strays), int((abs(_first_gains(identity, of_lines)) > 1).sum())
 
 
 def _along_chromosomes(

@@ -136,7 +136,9 @@ def _read_by_line(table: Table, options: ReadOptions) -> Cross:
         check_marker_names(table, names, lambda index: (table.header.number, start + columns[index] + 1))
         markers = pd.DataFrame({"chr": UNPLACED, "cm": np.nan}, index=names)
     samples = samples_of(rows, table.path, options, [_ROLE_OF[heading] for heading in headings[:start]])
-    alleles = [named_alleles(own[2], own[3] or "") for own in named.values()]
+    # Counts of B alone are a coding by parent, whose other allele goes without saying.
+    other = "A" if all(own[2] == "B" for own in named.values()) else ""
+    alleles = [named_alleles(own[2], own[3] or other) for own in named.values()]
     return cross_of(calls, alleles, markers, samples, table.path, options)
 
 
