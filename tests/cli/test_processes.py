@@ -45,6 +45,7 @@ def interrupt(process, stage):
     assert (process.returncode, "Traceback" in err) == (130, False)
 
 
+@pytest.mark.long
 def test_first_runs_at_once_then_a_warm_one_then_damaged_caches(cross, tmp_path):
     def loglik():
         caches = {"RIL_EXACT_CACHE": tmp_path / "cache", "NUMBA_CACHE_DIR": tmp_path / "cache" / "numba"}
@@ -60,6 +61,7 @@ def test_first_runs_at_once_then_a_warm_one_then_damaged_caches(cross, tmp_path)
     assert finish(loglik())[0] == first[0]
 
 
+@pytest.mark.long
 def test_an_install_with_nowhere_to_write(cross, tmp_path):
     """Files stand where each cache folder would go, which stops even root."""
     shutil.copytree(

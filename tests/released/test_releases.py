@@ -88,7 +88,7 @@ def test_r_arguments_and_their_order(released, rscript):
     now = record.r_functions(HERE.parents[1])
     assert len(released["r"]) >= 21
     for name, old in released["r"].items():
-        named = [one for one in old if one != "...="]
+        named = old[: old.index("...=")] if "...=" in old else old  # those after it go by name alone
         # A function that has become generic passes its arguments on to its default method.
         new = now[name] if "...=" in old else now.get(f"{name}.default", now[name])
         assert new[: len(named)] == named and set(old) <= set(new), name
