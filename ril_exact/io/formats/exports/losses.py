@@ -24,5 +24,6 @@ def tell_record_lost(cross: Cross, format: str) -> None:
     if lost := [part for part, is_lost in parts.items() if is_lost]:
         tell(
             "not-written",
-            f"{format} has no place for {' or '.join(lost)}. To go on in ril-exact, also write csv or VCF.",
+            f"{format} has no place for {' or '.join(lost)}. To go on in ril-exact, also write csv, or a VCF "
+            "without keep_alleles (--keep-alleles).",
         )
