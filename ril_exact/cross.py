@@ -15,7 +15,7 @@ from ._support.cells import cells_at
 from ._support.checks import number
 from ._support.messages import listed
 from ._support.notebook import Tabular
-from .calls import LETTERS, MISSING, SWAPPED, from_likelihoods
+from .calls import ADMITS, LETTERS, MISSING, SWAPPED, from_likelihoods
 from .errors import InputError
 from .findings import Finding
 from .learned import Learned
@@ -219,6 +219,11 @@ def check_cross(cross: Any) -> None:
 def is_soft(cross: Cross) -> bool:
     """Ask this, or `soft_calls_of`: to read `cross.likelihoods` is to make the large arrays."""
     return _CODED in vars(cross) or cross.likelihoods is not None
+
+
+def as_soft_calls(calls: np.ndarray) -> SoftCalls:
+    """Each call rules out the genotypes that it does not admit."""
+    return SoftCalls(calls, ADMITS.astype(np.float32))
 
 
 def soft_calls_of(cross: Cross) -> SoftCalls | None:

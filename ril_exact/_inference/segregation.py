@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from .._support.cells import cells_at
+from .._support.cells import cells_at, evenly
 from ..calls import MISSING, NOT_B, A, B, count_calls, from_likelihoods, rarer_allele
 from ..cross import Cross, soft_calls_of, with_origin
 from ..origin import Segregation
@@ -106,12 +106,12 @@ def _centre(likelihoods: np.ndarray, counts: np.ndarray, median: float) -> float
 
 
 def _sampled_columns(cross: Cross) -> np.ndarray:
-    return np.arange(len(cross.markers))[:: -(-len(cross.markers) // _MOST_MARKERS)]
+    return evenly(np.arange(len(cross.markers)), _MOST_MARKERS)
 
 
 def _sampled_calls(cross: Cross, columns: np.ndarray) -> np.ndarray:
     """Without the markers that have dominant calls."""
-    rows = np.arange(len(cross.lines))[:: -(-len(cross.lines) // _MOST_LINES)]
+    rows = evenly(np.arange(len(cross.lines)), _MOST_LINES)
     select = partial(cells_at, rows=rows, columns=columns)
     calls = select(cross.calls)
     if (soft := soft_calls_of(cross)) is not None:  # GT may be masked

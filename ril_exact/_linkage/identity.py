@@ -49,10 +49,7 @@ class Identity(ABC):
     def _patterns(self) -> np.ndarray:
         """Places x samples of numbers that are alike in samples of one line."""
 
-    def nearest(
-        self,
-        rows: np.ndarray,
-    ) -> np.ndarray:
+    def nearest(self, rows: np.ndarray) -> np.ndarray:
         """Rows x a few other samples that look most alike."""
         patterns = self._patterns()
         patterns /= np.linalg.norm(patterns, axis=0) + 1e-6
@@ -109,6 +106,7 @@ class AlongChromosomes(Identity):
             ),
         )
         self._steps = [self._moves(own, length) for own in self._chromosomes]
+        self._alone: dict[tuple[int, int, int], np.ndarray] = {}  # every sample's, by stretch
 
     def gains(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return self.gains_by_chromosome(first, second).sum(axis=0)
@@ -126,11 +124,12 @@ class AlongChromosomes(Identity):
 
     def _gains_in(self, first: np.ndarray, second: np.ndarray, windows: int | None) -> Iterator[np.ndarray]:
         """In each stretch of that many windows, or each chromosome."""
-        for (likelihoods, _), moves in zip(self._chromosomes, self._steps, strict=True):
+        for number, ((likelihoods, _), moves) in enumerate(zip(self._chromosomes, self._steps, strict=True)):
             size = windows or len(likelihoods)
             for start in range(0, len(likelihoods), size):
                 own, steps = likelihoods[start : start + size], moves[start : start + size - 1]
-                alone = self._logliks(own, steps)
+                if (alone := self._alone.get((number, start, size))) is None:
+                    alone = self._alone[number, start, size] = self._logliks(own, steps)
                 yield self._logliks(own[..., first] * own[..., second], steps) - alone[first] - alone[second]
 
     def _patterns(self) -> np.ndarray:

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._genetics.scheme import Scheme
 from .._hmm.markov.chain import MarkovChain
+from .._support.cells import evenly
 
 Summing = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -147,7 +148,7 @@ def links(first: np.ndarray, second: np.ndarray, summed: Summing = _over_every_p
 
 def neighbour_links(calls: np.ndarray, scheme: Scheme, reach: int = 16) -> np.ndarray:
     """Sites x offsets from 1: each site's `links` with the later ones."""
-    spins = Doses.of_calls(calls[:: -(-len(calls) // _MOST_LINES)], scheme).centred
+    spins = Doses.of_calls(evenly(calls, _MOST_LINES), scheme).centred
     found = np.zeros((len(spins), reach))
     for offset in range(1, min(reach + 1, len(spins))):
         found[:-offset, offset - 1] = links(spins[offset:], spins[:-offset], _row_by_row)

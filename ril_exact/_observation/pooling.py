@@ -38,7 +38,7 @@ def pooled(cross: Cross, groups: np.ndarray) -> Cross:
 def pooled_calls(calls: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """The genotype that most samples admit. A tie is missing."""
     voted = calls[first_samples(groups)]
-    for line, rows in _replicated(groups):
+    for line, rows in replicated(groups):
         votes = ADMITS[calls[rows]].sum(axis=0)
         call = _CALL_OF_BITS[(votes == votes.max(axis=1, keepdims=True)) @ [1, 2, 4]]
         voted[line] = call * ((call < NOT_B) | (calls[rows] == call).any(axis=0))
@@ -48,7 +48,7 @@ def pooled_calls(calls: np.ndarray, groups: np.ndarray) -> np.ndarray:
 def pooled_soft_calls(soft: SoftCalls, groups: np.ndarray) -> SoftCalls:
     soft = soft.straight()
     codes, likelihoods, reads = soft.codes[first_samples(groups)], soft.likelihoods, soft.reads
-    members = dict(_replicated(groups))
+    members = dict(replicated(groups))
     for rank in range(1, max(map(len, members.values()), default=0)):
         lines = [line for line, rows in members.items() if len(rows) > rank]
         both = codes[lines], np.ascontiguousarray(soft.codes[[members[line][rank] for line in lines]])
@@ -61,7 +61,8 @@ def pooled_soft_calls(soft: SoftCalls, groups: np.ndarray) -> SoftCalls:
     return SoftCalls(codes, likelihoods, reads).compact()
 
 
-def _replicated(groups: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+def replicated(groups: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each line that has several samples, and their rows."""
     for line in np.flatnonzero(np.bincount(groups) > 1).tolist():
         yield line, np.flatnonzero(groups == line)
 
@@ -84,7 +85,7 @@ def _calls_from(soft: SoftCalls, calls: np.ndarray, groups: np.ndarray) -> np.nd
     """Calls on which the samples agree stand, and so do gaps."""
     is_clear = _CLEAR * np.sort(soft.likelihoods, axis=1)[:, 1] < 1
     likeliest, kept = from_likelihoods(soft.likelihoods) * is_clear, calls[first_samples(groups)]
-    for line, rows in _replicated(groups):
+    for line, rows in replicated(groups):
         highest = calls[rows].max(axis=0)
         agree = ((calls[rows] == highest) | (calls[rows] == MISSING)).all(axis=0)
         kept[line] = np.where(agree, highest, likeliest[soft.codes[line]])

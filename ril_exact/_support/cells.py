@@ -36,7 +36,7 @@ def sampled_markers(count: int) -> np.ndarray:
 
 def sample_of(cells: np.ndarray) -> np.ndarray:
     """Markers x lines from lines x markers, few enough that the checks take no noticeable time."""
-    return cells[:: -(-len(cells) // _MOST_LINES)][:, sampled_markers(cells.shape[1])].T
+    return evenly(cells, _MOST_LINES)[:, sampled_markers(cells.shape[1])].T
 
 
 def evenly(items: np.ndarray, most: int) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._linkage.two_point import Doses, links
+from ..._support.cells import evenly
 
 _MOST_PAIRS = 150
 _BEYOND_CHANCE = 6.0  # added to the largest squared score that unlinked markers would give
@@ -22,7 +23,7 @@ class Pairs(NamedTuple):
 
 def linked_pairs(sample: np.ndarray, codes: Sequence[int]) -> Pairs:
     """Some markers, each with the one that best follows it in any two of the codes."""
-    asked = np.arange(len(sample))[:: -(-len(sample) // _MOST_PAIRS)]
+    asked = evenly(np.arange(len(sample)), _MOST_PAIRS)
     strongest = np.zeros((len(asked), len(sample)), np.float32)
     for one, other in combinations(codes, 2):
         spins = Doses.of_spins((sample == one).view(np.int8) - (sample == other).view(np.int8)).centred

@@ -10,8 +10,7 @@ import pandas as pd
 from ..._support.cells import shared_cells
 from ..._support.distinct import distinct_rows
 from ..._support.messages import tell
-from ...calls import ADMITS
-from ...cross import Cross, soft_calls_of
+from ...cross import Cross, as_soft_calls, soft_calls_of
 from ...soft_calls import SoftCalls
 
 _AS_WRITTEN = 1e-3  # a VCF's GL has five digits
@@ -53,7 +52,7 @@ def with_reads(cross: Cross, saved: Reads) -> Cross:
     soft = saved.soft.straight().selected(select)
     is_own = (select(saved.calls) != cross.calls) | (rows < 0)[:, None] | (columns < 0)
     if (own := soft_calls_of(cross)) is None:
-        own = SoftCalls(cross.calls, ADMITS.astype(np.float32))
+        own = as_soft_calls(cross.calls)
     else:
         is_own |= _differs(own := own.straight(), soft)
     if is_own.any():

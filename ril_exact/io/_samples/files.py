@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...calls import ADMITS, A, B
-from ...cross import UNPLACED, Cross, soft_calls_of, with_origin
+from ...calls import A, B
+from ...cross import UNPLACED, Cross, as_soft_calls, soft_calls_of, with_origin
 from ...errors import InputError
-from ...soft_calls import SoftCalls
 from .._codes.parents import parent_rows, parent_samples
 from .._text.matching import find_names, loosely
 from .._text.samples import first_name
@@ -53,7 +52,7 @@ def _with_parent_rows(cross: Cross, parents: tuple[str, ...]) -> Cross:
         rows = np.minimum(np.arange(len(lines)), len(cross.lines) - 1)
         is_parent = lines.isin(parents)[:, None]
         soft = soft.selected(lambda cells: cells[rows]).straight()
-        soft = soft.with_cells_of(SoftCalls(calls, ADMITS.astype(np.float32)), is_parent)
+        soft = soft.with_cells_of(as_soft_calls(calls), is_parent)
     cross = cross.replace(
         calls=calls, likelihoods=soft, lines=lines, phenotypes=cross.phenotypes.reindex(lines)
     )

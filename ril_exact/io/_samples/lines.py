@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._observation.pooling import pooled
+from ..._observation.pooling import pooled, replicated
 from ..._support.messages import counted, listed, tell
 from ...calls import LETTERS, MISSING
 from ...cross import Cross, is_soft, soft_calls_of, take, with_origin
@@ -111,8 +111,8 @@ def _with_error_rates(
 
 
 def _need_weighing(cross: Cross, groups: np.ndarray, files: np.ndarray, is_line: np.ndarray) -> bool:
-    for rows in pd.Series(groups[is_line]).groupby(groups[is_line]).indices.values():
-        if len(set(files[rows := np.flatnonzero(is_line)[rows]])) > 1:
+    for _, samples in replicated(groups):
+        if len(set(files[rows := samples[is_line[samples]]])) > 1:
             calls = cross.calls[rows]
             is_typed = calls != MISSING
             meet = is_typed.sum(axis=0) > 1 if is_soft(cross) else is_typed & (calls != calls.max(axis=0))

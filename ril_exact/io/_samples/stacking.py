@@ -9,8 +9,8 @@ import pandas as pd
 from ..._genetics.scheme import INBRED, scheme_named
 from ..._observation.pooling import first_samples, pooled_calls
 from ..._support.messages import counted, listed, tell
-from ...calls import ADMITS, MISSING, SWAPPED
-from ...cross import Cross, is_soft, reordered, soft_calls_of, swapped_since_reading
+from ...calls import MISSING, SWAPPED
+from ...cross import Cross, as_soft_calls, is_soft, reordered, soft_calls_of, swapped_since_reading
 from ...errors import InputError
 from ...origin import Origin
 from ...soft_calls import SoftCalls
@@ -127,9 +127,7 @@ class _Stack:
     def soft_calls(self, files: Sequence[File]) -> SoftCalls:
         check_size("The files' population", *self.calls.shape, soft=True)
         parts = [
-            (soft_calls_of(file.cross) or SoftCalls(file.cross.calls, ADMITS.astype(np.float32)))
-            .swapped(turned)
-            .straight()
+            (soft_calls_of(file.cross) or as_soft_calls(file.cross.calls)).swapped(turned).straight()
             for file, turned in zip(files, self.turned, strict=True)
         ]
         starts = np.cumsum(

@@ -13,7 +13,7 @@ from ..._inference.designs import as_analysed
 from ..._inference.generation import likely_scheme
 from ..._linkage.identity import AlongChromosomes, Identity, SiteBySite, placed_columns
 from ..._linkage.two_point import LN10
-from ..._observation.pooling import pooled_calls
+from ..._observation.pooling import pooled_calls, replicated
 from ..._support.cells import evenly
 from ...cross import Cross, take, with_parents_swapped
 from .._codes.parentage import is_unphased
@@ -46,7 +46,7 @@ def find_strays(
     shared = [evenly(own[counts[own] >= min(len(panels), 2)], _SITES) for own in panels]
     by_site = cache(lambda: SiteBySite(cross, np.unique(np.concatenate([[0], *shared]))))  # never of none
     # The parents come first, since they give the phase by which the lines are compared.
-    groups = [rows for rows in pd.Series(lines).groupby(lines, sort=False).indices.values() if len(rows) > 1]
+    groups = [rows for _, rows in replicated(pd.factorize(lines)[0])]
     of_parents, of_lines = ([rows for rows in groups if is_parent[rows[0]] == own] for own in (True, False))
     doubts = _doubts(by_site(), of_parents) if of_parents else {}
     if not of_lines:

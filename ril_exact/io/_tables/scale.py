@@ -6,7 +6,7 @@ from ..._genetics.scheme import INBRED, scheme_named
 from ..._hmm.markov.chain import MarkovChain
 from ..._inference.generation import likely_generation
 from ..._linkage.two_point import Doses, correlations
-from ..._support.cells import sample_of
+from ..._support.cells import evenly, sample_of
 from ...calls import A, B, H
 from ...cross import Cross, chromosome_columns
 
@@ -24,7 +24,7 @@ def cm_per_unit(cross: Cross, positions: np.ndarray) -> float | None:
         columns = columns[~np.isnan(positions[columns])]
         if len(columns) < 2:
             continue
-        columns = columns[np.argsort(positions[columns], kind="stable")][:: -(-len(columns) // _MOST_MARKERS)]
+        columns = evenly(columns[np.argsort(positions[columns], kind="stable")], _MOST_MARKERS)
         alike = _correlations(sample_of(cross.calls[:, columns]))
         first, second = np.triu_indices(len(columns), 1)
         adjacent.append(np.diagonal(alike, 1))

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...._support.messages import counted, listed, tell
-from ....calls import ADMITS, MISSING
-from ....cross import Cross, take, with_origin
+from ....calls import MISSING
+from ....cross import Cross, as_soft_calls, take, with_origin
 from ....errors import InputError
 from ....origin import Origin
 from ....soft_calls import SoftCalls
@@ -99,8 +99,7 @@ def _check(found: Found, dialect: Dialect) -> None:
 
 def _joined(found: Found, samples: int) -> tuple[np.ndarray, SoftCalls | None]:
     """Lets go of each batch once it is used."""
-    bare = ADMITS.astype(np.float32)
-    parts = [cells.soft or SoftCalls(cells.calls, bare) for cells in found.batches]
+    parts = [cells.soft or as_soft_calls(cells.calls) for cells in found.batches]
     calls, first = np.empty((samples, len(found.names)), np.uint8), 0
     for cells in found.batches:
         calls[:, first : (first := first + len(cells.calls))] = cells.calls.T
