@@ -15,6 +15,7 @@ FORWARD, SLOPES, POSTERIOR = range(3)  # what a sweep is for
 TILE_BYTES = 16 << 20
 # A posterior further below 0 than this shows that a chain's rank is too low; above it, it is set to 0.
 _LOWEST_POSTERIOR = -1e-3
+_KEYED_LINES = 16  # a seed gives keys to a multiple of this many, whatever the width of a vector
 _LAST = np.empty(0, np.intp)
 
 
@@ -139,7 +140,8 @@ class Engine(ABC):
     ) -> np.ndarray:
         """Joint posterior draws of call codes, as draws x sites x lines."""
         (sites, between, runs), backward = _merged(columns, gaps), self._stationary.repeat(count, axis=0)
-        keys, parts = rng.integers(2**64, size=backward.shape[::2], dtype=np.uint64), list[np.ndarray]()
+        keys = rng.integers(2**64, size=(count, self.n_lines + -self.n_lines % _KEYED_LINES), dtype=np.uint64)
+        keys, parts = keys[:, : backward.shape[2]].copy(), list[np.ndarray]()
         numbers = np.flatnonzero(np.diff(runs, prepend=-1, append=-1)) - 1  # the last site of each run
         for (span, own, _), links, edges, _ in self._right_to_left(sites, between):
             drawn = self._drawn(own, links, edges._replace(backward=backward), keys, numbers[span.start :])

@@ -1,7 +1,8 @@
 """A Numba vector type that holds one number for each line of a block.
 
 Explicit vectors keep sums in registers, which Numba's loop vectoriser does not, and they compile
-faster. LLVM splits them to fit whatever SIMD width the processor has.
+faster. LLVM splits them to fit whatever SIMD width the processor has. Their numbers are doubles, or singles
+if they come from an array or a number of that kind.
 """
 
 import math
@@ -15,26 +16,24 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.cpython.unsafe.tuple import tuple_setitem
-from numba.extending import models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from .._support.compile import helper
 
-LANES = 16
+LANES = 8  # with more, the sums of a matrix product do not fit the registers of AVX2
 
 # Numba's annotation keeps the typing context among an intrinsic's arguments, which callers do not pass.
 intrinsic: Any = extending.intrinsic
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_BITS = ir.VectorType(ir.IntType(64), LANES)
 _INDEX = ir.IntType(32)
 _scratch = threading.local()
 
 
-def aligned(shape: tuple[int, ...]) -> np.ndarray:
+def aligned(shape: tuple[int, ...], dtype: type = np.float64) -> np.ndarray:
     """An empty array that starts on a cache line, so that no vector straddles two."""
-    memory = np.empty(math.prod(shape) + 8)
-    skip = -memory.ctypes.data % 64 // 8
-    return memory[skip : skip - 8 or None].reshape(shape)
+    memory: np.ndarray = np.empty((size := math.prod(shape)) + 16, dtype)
+    skip = -memory.ctypes.data % 64 // memory.itemsize
+    return memory[skip : skip + size].reshape(shape)
 
 
 def padded(values: np.ndarray, multiple: int = LANES) -> np.ndarray:
@@ -52,38 +51,68 @@ def scratch(rows: int) -> np.ndarray:
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="ril_exact.Lanes")
+    def __init__(self, number: Any, in_llvm: Any, fraction_bits: int) -> None:
+        super().__init__(name=f"ril_exact.Lanes({number})")
+        self.number, self.fraction_bits = number, fraction_bits
+        self.bias = 2 ** (number.bitwidth - fraction_bits - 2) - 1  # of the exponent
+        self._in_llvm = in_llvm
+
+    @property
+    def vector(self) -> Any:
+        return ir.VectorType(self._in_llvm(), LANES)
+
+    def bits(self, value: int) -> Any:
+        return ir.Constant(ir.VectorType(ir.IntType(self.number.bitwidth), LANES), [value] * LANES)
 
 
-_lanes = _LanesType()
+_DOUBLES, _SINGLES = _LanesType(types.float64, ir.DoubleType, 52), _LanesType(types.float32, ir.FloatType, 23)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, numba_type.vector)
+
+
+def _lanes_of(number: Any) -> _LanesType:
+    return _SINGLES if number == types.float32 else _DOUBLES
+
+
+def _lanes_among(*operands: Any) -> _LanesType | None:
+    kinds = {operand for operand in operands if not isinstance(operand, types.Number)}
+    return kinds.pop() if kinds in ({_DOUBLES}, {_SINGLES}) else None
 
 
 def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, LANES), order))
 
 
-def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    if kind == _lanes:
-        return value
-    number = context.cast(builder, value, kind, types.float64)
-    first = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), number, _INDEX(0))
-    return _shuffled(builder, first, [0] * LANES)
+def _as_vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    """Of the kind that is returned."""
+    lanes, found = signature.return_type, []
+    for value, kind in zip(arguments, signature.args, strict=True):
+        if kind != lanes:
+            number = context.cast(builder, value, kind, lanes.number)
+            first = builder.insert_element(ir.Constant(lanes.vector, ir.Undefined), number, _INDEX(0))
+        found.append(value if kind == lanes else _shuffled(builder, first, [0] * LANES))
+    return found
+
+
+def _data(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return context.data_model_manager[signature.args[0]].get(builder, arguments[0], "data")
 
 
 def _row_address(context: Any, builder: Any, signature: Any, arguments: Any, inbounds: bool = True) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]], inbounds=inbounds)
+    data, lanes = _data(context, builder, signature, arguments), _lanes_of(signature.args[0].dtype)
+    return builder.gep(builder.bitcast(data, lanes.vector.as_pointer()), [arguments[1]], inbounds=inbounds)
+
+
+def _is_contiguous(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.layout == "C"
 
 
 def _holds_rows(array: Any) -> bool:
-    return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
+    return _is_contiguous(array) and array.dtype in (types.float64, types.float32)
 
 
 @intrinsic
@@ -91,18 +120,18 @@ def load(_: Any, array: Any, row: Any) -> Any:
     """Row `row` of a contiguous array that is taken as rows of LANES numbers."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_row_address(context, builder, signature, arguments), align=8)
+        return builder.load(_row_address(context, builder, signature, arguments), align=4)
 
-    return (_lanes(array, types.intp), generate) if _holds_rows(array) else None
+    return (_lanes_of(array.dtype)(array, types.intp), generate) if _holds_rows(array) else None
 
 
 @intrinsic
 def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _row_address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], _row_address(context, builder, signature, arguments), align=4)
         return context.get_dummy_value()
 
-    return (types.none(array, types.intp, _lanes), generate) if _holds_rows(array) else None
+    return (types.none(array, types.intp, _lanes_of(array.dtype)), generate) if _holds_rows(array) else None
 
 
 @intrinsic
@@ -114,8 +143,7 @@ def prefetch(_: Any, array: Any, row: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [byte, _INDEX, _INDEX, _INDEX])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         start = builder.bitcast(_row_address(context, builder, signature, arguments, inbounds=False), byte)
-        for offset in range(0, 8 * LANES, 64):
-            builder.call(function, [builder.gep(start, [_INDEX(offset)]), _INDEX(0), _INDEX(3), _INDEX(1)])
+        builder.call(function, [start, _INDEX(0), _INDEX(3), _INDEX(1)])
         return context.get_dummy_value()
 
     return (types.none(array, types.intp), generate) if _holds_rows(array) else None
@@ -123,48 +151,56 @@ def prefetch(_: Any, array: Any, row: Any) -> Any:
 
 @intrinsic
 def entry(_: Any, array: Any, offset: Any) -> Any:
-    """The number at a flat offset, without Numba's test for negative indices."""
+    """The number at a flat offset, without Numba's test for negative indices, which compiles slowly."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        data = _data(context, builder, signature, arguments)
         return builder.load(builder.gep(data, [arguments[1]], inbounds=True))
 
-    return (types.float64(array, types.intp), generate) if _holds_rows(array) else None
+    return (array.dtype(array, types.intp), generate) if _is_contiguous(array) else None
+
+
+@intrinsic
+def set_entry(_: Any, array: Any, offset: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = _data(context, builder, signature, arguments)
+        builder.store(arguments[2], builder.gep(data, [arguments[1]], inbounds=True))
+        return context.get_dummy_value()
+
+    return (types.none(array, types.intp, array.dtype), generate) if _is_contiguous(array) else None
 
 
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _as_vector(context, builder, arguments[0], signature.args[0])
-
-    return _lanes(value), generate
+    return _lanes_of(value)(value), lambda *call: _as_vectors(*call)[0]
 
 
 @intrinsic
 def vectors(_: Any, like: Any) -> Any:
     """A tuple of as many vectors as `like` has items. Unlike rows of an array, they can stay in registers."""
-    kind = types.UniTuple(_lanes, len(like))
+    kind = types.UniTuple(_DOUBLES, len(like))
     return kind(like), lambda context, *_: context.get_constant_null(kind)
 
 
 with_vector: Any = tuple_setitem
 
 
+def _generator(combine: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda context, builder, *call: combine(builder, *_as_vectors(context, builder, *call))
+
+
 def _elementwise(combine: Callable[..., Any]) -> Any:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            pairs = zip(arguments, signature.args, strict=True)
-            return combine(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
-
-        return _lanes(left, right), generate
+        lanes = _lanes_among(left, right)
+        return lanes and (lanes(left, right), _generator(combine))
 
     return apply
 
 
 def _reduction(combine: Callable[..., Any]) -> Any:
     @intrinsic
-    def apply(_: Any, vector: Any) -> Any:
+    def apply(_: Any, lanes: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             value, half = arguments[0], LANES // 2
             while half:
@@ -172,60 +208,56 @@ def _reduction(combine: Callable[..., Any]) -> Any:
                 half //= 2
             return builder.extract_element(value, _INDEX(0))
 
-        return types.float64(_lanes), generate
+        return lanes.number(lanes), generate
 
     return apply
 
 
-def _llvm_function(name: str) -> Callable[..., Any]:
-    def call(builder: Any, *operands: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(operands))
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
-        return builder.call(function, operands)
-
-    return call
-
-
-def _from_bits(extract: Callable[..., Any]) -> Any:
+def _from_bits(extract: Callable[[Any, _LanesType, Any], Any]) -> Any:
     @intrinsic
-    def apply(_: Any, vector: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return extract(builder, builder.bitcast(arguments[0], _BITS))
-
-        return _lanes(_lanes), generate
+    def apply(_: Any, lanes: Any) -> Any:
+        return lanes(lanes), lambda _, builder, signature, arguments: extract(builder, lanes, arguments[0])
 
     return apply
-
-
-def _bits(value: int) -> Any:
-    return ir.Constant(_BITS, [value] * LANES)
 
 
 # A positive number is mantissa x 2**exponent. With these, a long product needs a single logarithm.
 # The low bits of 2**52 + n are the whole number n, which spares a conversion that AVX2 lacks.
-_BIAS = ir.Constant(_VECTOR, [2.0**52 + 1023] * LANES)
-exponent = _from_bits(
-    lambda b, bits: b.fsub(b.bitcast(b.or_(b.lshr(bits, _bits(52)), _bits(1075 << 52)), _VECTOR), _BIAS)
-)
-power_of_two = _from_bits(  # from -1023, which gives 0
-    lambda b, bits: b.bitcast(
-        b.shl(b.bitcast(b.fadd(b.bitcast(bits, _VECTOR), _BIAS), _BITS), _bits(52)), _VECTOR
-    )
-)
-mantissa = _from_bits(
-    lambda b, bits: b.bitcast(b.or_(b.and_(bits, _bits(2**52 - 1)), _bits(1023 << 52)), _VECTOR)
-)
+def _shifted_bias(lanes: _LanesType) -> Any:
+    return ir.Constant(lanes.vector, [2.0**lanes.fraction_bits + lanes.bias] * LANES)
 
 
-def _define_operator(instruction: str, *operators: Any) -> None:
+@_from_bits
+def exponent(builder: Any, lanes: _LanesType, value: Any) -> Any:
+    shift = lanes.bits(lanes.fraction_bits)
+    biased = builder.lshr(builder.bitcast(value, shift.type), shift)
+    whole = builder.or_(biased, lanes.bits(lanes.bias + lanes.fraction_bits << lanes.fraction_bits))
+    return builder.fsub(builder.bitcast(whole, lanes.vector), _shifted_bias(lanes))
+
+
+@_from_bits
+def power_of_two(builder: Any, lanes: _LanesType, value: Any) -> Any:
+    """From -1023, which gives 0."""
+    shift = lanes.bits(lanes.fraction_bits)
+    biased = builder.bitcast(builder.fadd(value, _shifted_bias(lanes)), shift.type)
+    return builder.bitcast(builder.shl(biased, shift), lanes.vector)
+
+
+@_from_bits
+def mantissa(builder: Any, lanes: _LanesType, value: Any) -> Any:
+    mask = lanes.bits(2**lanes.fraction_bits - 1)
+    fraction = builder.and_(builder.bitcast(value, mask.type), mask)
+    return builder.bitcast(builder.or_(fraction, lanes.bits(lanes.bias << lanes.fraction_bits)), lanes.vector)
+
+
+def _define_operator(instruction: str, *symbols: Any) -> None:
+    """Typed and lowered directly, since an overload is compiled anew for each pair of types."""
     # "contract" lets a product and a sum fuse, and allows no other reordering.
-    apply = _elementwise(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
-
-    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba compares it with the lambda's signature
-        return (lambda left, right: apply(left, right)) if _lanes in (left, right) else None
-
-    for symbol in operators:
-        overload(symbol)(choose)
+    generate = _generator(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
+    for symbol in symbols:
+        type_callable(symbol)(lambda _: lambda left, right: _lanes_among(left, right))
+        for pair in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+            lower_builtin(symbol, *pair)(generate)
 
 
 _define_operator("fadd", operator.add, operator.iadd)
@@ -233,12 +265,21 @@ _define_operator("fsub", operator.sub)
 _define_operator("fmul", operator.mul, operator.imul)
 _define_operator("fdiv", operator.truediv)
 
-# These pass over NaN, so one failed line does not hide the others.
-lesser = _elementwise(_llvm_function("minnum"))
-greater = _elementwise(_llvm_function("maxnum"))
-least = _reduction(_llvm_function("minnum"))
+
+def _choosing(comparison: str) -> Callable[..., Any]:
+    """The first operand if it passes the comparison, which NaN does not. That is a single instruction."""
+    return lambda builder, a, b: builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+
+
+lesser, greater = _elementwise(_choosing("<")), _elementwise(_choosing(">"))
 product = _reduction(lambda builder, a, b: builder.fmul(a, b))
 total = _reduction(lambda builder, a, b: builder.fadd(a, b))
+# It passes over NaN, so one failed line does not hide the others.
+least = _reduction(
+    lambda builder, a, b: builder.select(
+        builder.fcmp_unordered("uno", b, b), a, _choosing("<")(builder, a, b)
+    )
+)
 
 
 @helper

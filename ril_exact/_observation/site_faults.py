@@ -137,11 +137,11 @@ def is_mute(weights: np.ndarray) -> np.ndarray:
 
 def own_frequencies(signals: Signals, stray: np.ndarray, rounds: int = 12) -> tuple[np.ndarray, np.ndarray]:
     """Sites x rungs: what each site shows whatever the line. Also the log-likelihood of that."""
-    start = padded(0.9 * stray + 0.1 / len(SHARES))
-    table, out = padded(signals.table), np.empty((len(signals.codes), len(SHARES) + 1))
+    start = padded(0.9 * stray + 0.1 / len(SHARES), 2 * LANES)
+    table, out = padded(signals.table, 2 * LANES), np.empty((len(signals.codes), len(SHARES) + 1))
     for span in spans(*signals.codes.shape):
         codes, counts, _ = signals.at(span).tallied()
-        fitted = np.empty((len(codes), LANES))
+        fitted = np.empty((len(codes), 2 * LANES))
         _fit_frequencies(codes, counts, table, start, rounds, fitted)
         out[span] = fitted[:, : out.shape[1]]
     return out[:, :-1].astype(np.float32), out[:, -1] - _OWN_FREQUENCIES_COST
@@ -151,23 +151,27 @@ def own_frequencies(signals: Signals, stray: np.ndarray, rounds: int = 12) -> tu
 def _fit_frequencies(
     codes: np.ndarray, counts: np.ndarray, table: np.ndarray, start: np.ndarray, rounds: int, out: np.ndarray
 ) -> None:
-    """By EM, with a lane for each rung. The lane after the last gets the log-likelihood."""
+    """By EM, with a lane of two vectors for each rung. The lane after the last gets the log-likelihood."""
     for site in range(len(codes)):
-        frequencies, loglik, used = load(start, 0), 0.0, 0
+        low, high, loglik, used = load(start, 0), load(start, 1), 0.0, 0
         while used < codes.shape[1] and counts[site, used]:
             used += 1
         for done in range(rounds + 1):
-            summed = load(start, 0) * 0.5
-            for slot in range(used):
-                if codes[site, slot]:
-                    shares = frequencies * load(table, codes[site, slot])
-                    chance = total(shares)
-                    summed += shares * (counts[site, slot] / chance)
+            of_low, of_high = load(start, 0) * 0.5, load(start, 1) * 0.5
+            for slot in range(site * codes.shape[1], site * codes.shape[1] + used):
+                code = entry(codes, slot)
+                if code:
+                    in_low, in_high = low * load(table, 2 * code), high * load(table, 2 * code + 1)
+                    chance = total(in_low + in_high)
+                    weight = entry(counts, slot) / chance
+                    of_low, of_high = of_low + in_low * weight, of_high + in_high * weight
                     if done == rounds:
-                        loglik += counts[site, slot] * log(chance)
+                        loglik += entry(counts, slot) * log(chance)
             if done < rounds:
-                frequencies = summed * (1 / total(summed))
-        store(out, site, frequencies)
+                scale = 1 / total(of_low + of_high)
+                low, high = of_low * scale, of_high * scale
+        store(out, 2 * site, low)
+        store(out, 2 * site + 1, high)
         out[site, _RUNGS] = loglik
 
 

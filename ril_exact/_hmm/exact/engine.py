@@ -1,5 +1,6 @@
 """The exact model's engine."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,13 @@ from ..._support.distinct import distinct_rows
 from ..._support.parallel import checkpoint, share
 from ..engine import FORWARD, POSTERIOR, SLOPES, TILE_BYTES, Edges, Engine, Swept
 from ..observations import Observations, SiteMarkers
-from ..simd import LANES, padded, scratch
+from ..simd import LANES, aligned, padded, scratch
 from .chain import Chain
 from .kernels import ChainArrays, Links, fill_transitions, sweep
-from .path_kernels import draw_sequences, search_sequences
+from .path_kernels import BEAM, DRAWS_AT_ONCE, PARENTS, draw_sequences, search_sequences
 from .steps import ROW_GROUP, lay_out
 
-_SEGMENT_BYTES = 32 << 20
+_SEGMENT_BYTES, _LINES_AT_ONCE = 16 << 20, 64
 # A dense map in rounded cM has few distinct gaps, whose matrices then stay in the processor's cache.
 # Gaps that differ by the rounding of a subtraction, 2e-10 of their length, count as the same.
 _MANY_GAPS, _SPARE_BITS = 500, 20
@@ -92,25 +93,29 @@ class ExactEngine(Engine):
         self, sites: SiteMarkers, links: Any, edges: Edges, keys: np.ndarray, numbers: np.ndarray
     ) -> np.ndarray:
         length, (count, width) = len(sites.bounds) - 1, keys.shape
-        drawn, rows = np.empty((count, length - 1, width), np.uint8), length * self._layout.stride
+        drawn = np.empty((count, length - 1, width), np.uint8)
         self._run(
             draw_sequences,
             (sites, links, edges, (keys, numbers), drawn),
             width // LANES,
             length * count,
-            rows,
+            (length + DRAWS_AT_ONCE) * self._layout.stride,
         )
         return drawn
 
     def _best(self, sites: SiteMarkers, links: Any) -> np.ndarray:
         length = len(sites.bounds) - 1
         best = np.zeros((self.n_lines, length), np.uint8)
-        for first in range(0, self.n_lines, 4 * LANES):
-            own = best[first : first + 4 * LANES]
-            self._run(
-                search_sequences, (sites, links, first, own), len(own), length, length + self.chain.size + 5
-            )
-            checkpoint(first / self.n_lines)
+
+        def search(offset: int, first: int, last: int) -> None:
+            works = aligned((BEAM // LANES, self._layout.stored + self.chain.size, LANES))
+            job, room = (sites, links, offset, best[offset:]), (works, np.empty((PARENTS + length, BEAM)))
+            search_sequences(self._layout, self._arrays, self._data, job, room, first, last)
+
+        for offset in range(0, self.n_lines, _LINES_AT_ONCE):
+            lines = min(_LINES_AT_ONCE, self.n_lines - offset)
+            share(partial(search, offset), lines, 2 * lines * length * self._site_cost)
+            checkpoint(offset / self.n_lines)
         return best.T
 
     def _run(self, kernel: Kernel, arguments: tuple[Any, ...], items: int, steps: int, rows: int) -> None:

@@ -118,7 +118,7 @@ def sweep(
                 slope = slope_between(layout, chain, work, stored, current) * scale
                 out.sums[item, site, 0], out.sums[item, site, 1] = total(slope), total(slope * slope)
             aa, ab, bb = aa * scale, ab * scale, bb * scale
-            lowest = lesser(lesser(lowest, aa), lesser(ab, bb))
+            lowest = lesser(aa, lesser(ab, lesser(bb, lowest)))
             if mode == POSTERIOR:
                 classes = greater(aa, 0.0), greater(ab, 0.0), greater(bb, 0.0)
                 scale = 1.0 / (classes[0] + classes[1] + classes[2])

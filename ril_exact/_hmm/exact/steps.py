@@ -128,7 +128,8 @@ def cross_interval(
     The matrices of a `gap` are its transitions less the identity. Meanwhile the stored state at row `ahead`
     and the matrices `step` gaps on are fetched, which hides the wait for memory.
     """
-    even, odd, which, onward = links.even, links.odd, links.matrices[gap], links.matrices[gap + step]
+    even, odd = links.even, links.odd
+    which, onward = entry(links.matrices, gap), entry(links.matrices, max(gap + step, 0))
     _split_by_parity(layout, work, at)
     rank = layout.rank
     on_aa, _, on_bb = genotypes_at(work, at + layout.size, 1)
@@ -140,8 +141,9 @@ def cross_interval(
             i, by_even, by_odd = group + member, evens[member], odds[member]
             prefetch(work, ahead + 2 * i)
             prefetch(work, ahead + 2 * i + 1)
-            prefetch(even, onward * even_size // LANES + i)
-            prefetch(odd, onward * odd_size // LANES + i)
+            for row in range(2 * i, 2 * i + 2):
+                prefetch(even, onward * even_size // LANES + row)
+                prefetch(odd, onward * odd_size // LANES + row)
             if i < rank:
                 store(work, to + i, load(work, at + i) * on_aa + (by_even + by_odd) * _HALF_ROOT)
                 store(
