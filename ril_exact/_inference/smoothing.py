@@ -17,11 +17,11 @@ WIDEST_GAP = 1.0  # Morgans; lines cannot tell a wider one from no linkage
 SPARSE = 0.05  # Morgans for each site
 NARROWEST_GAP = 1e-9
 _NEIGHBOURHOOD = 5.0  # crossovers
-_LEAST_FACTOR = 0.05
+LEAST_FACTOR = 0.05
 _STANDS_OUT = 8.0  # crossovers, and times the mean of the chromosome's gaps
 SLOW = 0.02  # Morgans, beyond which crossovers hide each other and EM lags
 _STRIDE = 0.6  # of a step of Fisher scoring, since interference can double the curvature
-_LONGEST_STRIDE = 2.0  # as a factor, unless EM itself goes further
+LONGEST_STRIDE = 2.0  # as a factor, unless EM itself goes further
 
 
 class Smoothing(NamedTuple):
@@ -52,25 +52,28 @@ def stretches(gaps: np.ndarray, heard: np.ndarray | None) -> np.ndarray:
     return np.bincount(stretch, gaps)[stretch]
 
 
+def strides(morgans: np.ndarray, chain: MarkovChain) -> np.ndarray:
+    """In steps of EM, which takes every crossover as seen. Fisher scoring asks what the flanks tell."""
+    wide, found = np.flatnonzero(morgans > SLOW), np.ones(len(morgans))
+    if wide.size:
+        lengths = np.minimum(morgans[wide], WIDEST_GAP)
+        moves, slopes = chain.matrices(lengths)
+        information = (slopes**2 / np.maximum(moves, 1e-12)).sum(axis=2) @ chain.scheme.shares
+        found[wide] = np.maximum(_STRIDE * chain.scheme.crossovers_per_morgan / (lengths * information), 1)
+    return found
+
+
 def hastened(factors: np.ndarray, morgans: np.ndarray, chain: MarkovChain) -> np.ndarray:
-    """EM steps as if every crossover were seen. Fisher scoring asks what the two flanks can tell."""
-    wide = np.flatnonzero(morgans > SLOW)
-    if not wide.size:
+    """EM's `factors`, after longer `strides` across wide gaps."""
+    if not (morgans > SLOW).any():
         return factors
-    lengths, own = np.minimum(morgans[wide], WIDEST_GAP), factors[wide]
-    moves, slopes = chain.matrices(lengths)
-    information = (slopes**2 / np.maximum(moves, 1e-12)).sum(axis=2) @ chain.scheme.shares
-    strides = np.maximum(_STRIDE * chain.scheme.crossovers_per_morgan / (lengths * information), 1)
-    factors = factors.copy()
-    factors[wide] = np.clip(
-        1 + strides * (own - 1), np.minimum(own, 1 / _LONGEST_STRIDE), np.maximum(own, _LONGEST_STRIDE)
-    )
-    return factors
+    limits = np.minimum(factors, 1 / LONGEST_STRIDE), np.maximum(factors, LONGEST_STRIDE)
+    return np.clip(1 + strides(morgans, chain) * (factors - 1), *limits)
 
 
 def step_factors(gradient: np.ndarray, exposure: float) -> np.ndarray:
     """By which a step of EM multiplies the gaps."""
-    return np.maximum(1 + gradient / exposure, _LEAST_FACTOR)
+    return np.maximum(1 + gradient / exposure, LEAST_FACTOR)
 
 
 def shared(

@@ -61,38 +61,29 @@ def by_correlation(markers: Callable[[slice], Doses], count: int, patterns: np.n
 
 
 def by_likelihood(
-    solver: Solver,
-    units: np.ndarray,
-    genotypes: np.ndarray,
-    trials: np.ndarray | None = None,
-    *,
-    turns: bool = False,
+    solver: Solver, units: np.ndarray, genotypes: np.ndarray, *, turns: bool = False
 ) -> Measure:
     """A fit is the log-likelihood of a unit: a row of marker columns, padded with -1, that move together.
 
-    `genotypes` is a posterior `in_blocks` that has not seen their calls. `trials` narrows each unit's
-    landmarks to a run. Unless it `turns` them, the markers' phase is settled.
+    `genotypes` is a posterior `in_blocks` that has not seen their calls. Unless it `turns` them, the
+    markers' phase is settled.
     """
-    firsts = np.zeros(len(units), np.intp) if trials is None else trials[:, 0].copy()
-    width = len(genotypes) if trials is None else trials.shape[1]
 
-    def logliks(emissions: np.ndarray, firsts: np.ndarray) -> np.ndarray:
+    def logliks(emissions: np.ndarray) -> np.ndarray:
         def work(first: int, last: int) -> None:
-            _insert(emissions[first:last], genotypes, firsts[first:last], out[first:last])
+            _insert(emissions[first:last], genotypes, out[first:last])
 
-        out = np.empty((len(emissions), width))
+        out = np.empty((len(emissions), len(genotypes)))
         share(work, len(out), out.size * genotypes[0].size)
         return out
 
     def fits(strip: slice) -> tuple[np.ndarray, np.ndarray]:
         emissions, scales = solver.pool(SiteMarkers.of(units[strip]), len(units[strip]))
-        straight = logliks(emissions, firsts[strip])
-        other = (
-            logliks(emissions.take(solver.scheme.other_phase, axis=1), firsts[strip]) if turns else -np.inf
-        )
+        straight = logliks(emissions)
+        other = logliks(emissions.take(solver.scheme.other_phase, axis=1)) if turns else -np.inf
         return np.maximum(straight, other) + scales.sum(axis=1, keepdims=True), other > straight
 
-    return Measure(len(units), width, fits)
+    return Measure(len(units), len(genotypes), fits)
 
 
 def unlinked_logliks(solver: Solver, units: np.ndarray) -> np.ndarray:
@@ -108,11 +99,11 @@ def linkage_lods(solver: Solver, units: np.ndarray, logliks: np.ndarray) -> np.n
 
 
 @Kernel
-def _insert(emissions: np.ndarray, genotypes: np.ndarray, firsts: np.ndarray, out: np.ndarray) -> None:
+def _insert(emissions: np.ndarray, genotypes: np.ndarray, out: np.ndarray) -> None:
     blocks = genotypes.shape[2] // LANES
     for unit in range(len(out)):
         for trial in range(out.shape[1]):
-            own, there = 3 * blocks * unit, 3 * blocks * (firsts[unit] + trial)
+            own, there = 3 * blocks * unit, 3 * blocks * trial
             value, powers = splat(1.0), splat(0.0)
             for group in range(0, blocks, _GROUP):
                 for row in range(group, min(group + _GROUP, blocks)):

@@ -16,8 +16,7 @@ from .._inference.joint import fit_rates
 from .._inference.plausibility import check_fitted, check_phase
 from .._inference.prepare import Need, Prepared, prepare
 from .._inference.selection import FITTED, tell_selected
-from .._linkage.places import linkage_lods
-from .._linkage.two_point import LINKED_LOD
+from .._linkage.two_point import LINKED_LOD, LN10
 from .._support.checks import checked_seed
 from .._support.messages import counted, listed, tell
 from .._support.parallel import keeping_helpers, run_tasks
@@ -26,14 +25,13 @@ from ..cross import Cross, base_pairs, columns_of, take
 from ..learned import is_faulty
 from ..model import Model, as_markov, error_rate_of
 from ._order.arrangement import Arrangement
-from ._order.polishing import is_dense, polish
-from ._order.reinsertion import scan
+from ._order.polishing import CLOSE, is_dense, polish
 from ._order.search import Found, Search
+from ._order.walk import GREEDY, Walk
 from .distances import MapEstimate, map_estimate
 
 _TOLERANCE, _DENSE_TOLERANCE = 1e-5, 1e-3  # nats
-_POLISHING_ROUNDS = 8
-_MANY_UNITS, _CLOSE = 30, 0.025  # distinct markers, and the Morgans between them, of a dense chromosome
+_MANY_UNITS = 30  # distinct markers of a dense chromosome
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +143,7 @@ def _task(ready: Prepared, name: str, refines: bool) -> _Task:
     if not refines or not task.informative.any():
         return task
     units, start = len(np.unique(units_of(task.searched.calls))), chromosome.cm / 100
-    return replace(task, start=start, is_averaged=units >= max(_MANY_UNITS, np.ptp(start) / _CLOSE))
+    return replace(task, start=start, is_averaged=units >= max(_MANY_UNITS, np.ptp(start) / CLOSE))
 
 
 def _explore(model: Model, seed: int, task: _Task) -> _Task:
@@ -196,10 +194,11 @@ def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
         rng = generator_for(seed, chromosome.name)
         arrangement = found.arrangement
         if not task.is_averaged:
+            markov = task.searched.solver(as_markov(solver.model))
             arrangement = solver.run(
-                lambda _: polish(solver, found.arrangement, rng, 10 * _TOLERANCE, _POLISHING_ROUNDS)
+                lambda _: polish(solver, markov, found.arrangement, rng, 10 * _TOLERANCE)
             )
-        linked = solver.run(lambda _: _is_linked(solver, arrangement))
+        linked = _is_linked(solver, arrangement, rng)
         status[task.informative] = np.where(linked[arrangement.unit_of], "placed", "unlinked")
         order, gaps = _oriented(task, arrangement, found.ranks[arrangement.unit_of])
         tolerance = _DENSE_TOLERANCE if is_dense(solver, arrangement) else _TOLERANCE
@@ -218,15 +217,14 @@ def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
     return _Ordered(chromosome.markers, status[order], rescored(model, chromosome, fit))
 
 
-def _is_linked(solver: Solver, arrangement: Arrangement) -> np.ndarray:
-    count = len(arrangement.places)
-    linked = np.ones(count, bool)
+def _is_linked(solver: Solver, arrangement: Arrangement, rng: np.random.Generator) -> np.ndarray:
+    if (count := len(arrangement.places)) < 2:
+        return np.ones(count, bool)
     # Neighbours go in different folds, so that each keeps the other's support.
     by_place = np.argsort(arrangement.places, kind="stable")
-    for units in (by_place[fold::8] for fold in range(min(8, count) if count > 1 else 0)):
-        logliks = scan(solver, arrangement, units, nearby=True).logliks.max(axis=1)
-        linked[units] = linkage_lods(solver, arrangement.members(units), logliks) >= LINKED_LOD
-    return linked
+    folds = [by_place[fold::8] for fold in range(min(8, count))]
+    linkage = Walk(solver, arrangement.unit_of).moved(arrangement, folds, rng, GREEDY, fits=0).linkage
+    return linkage >= LN10 * LINKED_LOD
 
 
 def _oriented(task: _Task, arrangement: Arrangement, ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

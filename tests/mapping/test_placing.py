@@ -42,10 +42,10 @@ def test_insertion_is_a_ratio_of_likelihoods(model, lines):
     posterior = solver.posterior(
         np.array([0, -1, 2, -1, -1, 5]), np.diff(positions(cross)) / 100, in_blocks=True
     )
-    measure = by_likelihood(solver, np.array([[1, -1], [3, 4]]), posterior, np.add.outer([0, 2], range(4)))
+    measure = by_likelihood(solver, np.array([[1, -1], [3, 4]]), posterior)
     found = find_places(measure, keeps_all=True).fits
-    for row, new, first in zip(found, ([1], [3, 4]), (0, 2), strict=True):
-        for site, gain in enumerate(row, first):
+    for row, new in zip(found, ([1], [3, 4]), strict=True):
+        for site, gain in enumerate(row):
             at = [site] * len(new)
             joined = cross_of(
                 np.insert(framework, at, cross.calls[:, new], axis=1), np.insert(cm, at, cm[site])

@@ -11,9 +11,6 @@ from ..._genetics.map_functions import places_of
 from ..._hmm.solver import Solver
 from ..._inference.gaps import MERGED, padded_groups, refit
 from ..._inference.optimiser import MOST_PASSES
-from ..._inference.smoothing import WIDEST_GAP, step_factors
-
-_NARROWEST = 1e-5  # Morgans
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +65,6 @@ class Arrangement:
         new = np.full(len(order) + 1, np.nan)  # NaN sorts last, so units off the map stay off
         new[order] = places_of(np.where(gaps < MERGED, 0.0, gaps))
         return Arrangement(self.unit_of, new[np.searchsorted(self.bins, self.places)])
-
-    def stepped(self, solver: Solver) -> Arrangement:
-        """By one step of EM. Units between which next to nothing is left become a bin."""
-        exposure = solver.n_lines * solver.scheme.crossovers_per_morgan
-        gaps = self.gaps * step_factors(solver.slopes(self.columns, self.gaps).gradient, exposure)
-        return self.reordered(np.arange(len(self.bins)), np.minimum(gaps, WIDEST_GAP) * (gaps > _NARROWEST))
 
     def refitted(self, solver: Solver, tolerance: float, passes: int = MOST_PASSES) -> Arrangement:
         fit = refit(solver, self.columns, self.gaps, tolerance, passes)

@@ -10,9 +10,11 @@ from ..._hmm.solver import Solver
 from ..._linkage.groups import LinkageGroup
 from .arrangement import Arrangement
 from .stretches import Slots, proposals, with_move
+from .walk import Walk
 from .windows import Windows
 
 _CUTS, _SHORT, _SCORED, _TRIALS = 16, 3, 12, 4  # gaps, bins, moves of each kind, and moves refitted
+_HOPE = 3.0  # nats that a rough fit may be short of its best
 _LEAST_PROMISE = -10.0  # nats; refitting the distances may make up for that much
 
 
@@ -27,22 +29,33 @@ def shifts_and_reversal(span: int) -> np.ndarray:
 
 
 def improve_locally(
-    solver: Solver, arrangement: Arrangement, patterns: np.ndarray, tolerance: float
+    solver: Solver,
+    markov: Solver,
+    arrangement: Arrangement,
+    patterns: np.ndarray,
+    tolerance: float,
+    doubt: float,
 ) -> Arrangement:
-    """Try each pattern at each place, and take the gains that do not overlap."""
+    """Try each pattern at each place, and take the gains that do not overlap.
+
+    The `solver` judges only those that lose less than `doubt` nats under its quick form, `markov`.
+    """
     count, span = len(arrangement.bins), patterns.shape[1]
     if span > count:
         return arrangement
     firsts = np.arange(count - span + 1)
-    windows = Windows(solver, arrangement.columns, arrangement.gaps, firsts, span, flank=1)
+    windows = Windows(markov, arrangement.columns, arrangement.gaps, firsts, span, flank=1)
     (which, sites), current = windows.permuted(firsts, patterns), windows.current().loglik
     # Most candidates are hopeless after a few passes.
-    hopeful = windows.rearranged(which, sites, 0.1, passes=2).loglik - current[which] > -3
-    if not hopeful.any():
-        return arrangement
-    which, sites = which[hopeful], sites[hopeful]
+    for passes, margin in ((2, doubt + _HOPE), (8, doubt)):
+        hopeful = windows.rearranged(which, sites, 0.02, passes).loglik - current[which] > -margin
+        which, sites = which[hopeful], sites[hopeful]
+        if not which.size:
+            return arrangement
+    firsts, which = np.unique(which, return_inverse=True)
+    windows = Windows(solver, arrangement.columns, arrangement.gaps, firsts, span, flank=1)
     optimum = windows.rearranged(which, sites, tolerance, passes=30)
-    gains = optimum.loglik - current[which]
+    gains = optimum.loglik - windows.current().loglik[which]
     order, gaps = np.arange(count), np.pad(arrangement.gaps, 1)
     free = np.ones(count + 1, bool)
     for best in np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 3 * tolerance)]:
@@ -55,13 +68,13 @@ def improve_locally(
     return better(arrangement, arrangement.reordered(order, gaps[1:-1]).refitted(solver, tolerance))
 
 
-def improve_segments(solver: Solver, arrangement: Arrangement, tolerance: float) -> Arrangement:
+def improve_segments(walk: Walk, arrangement: Arrangement, tolerance: float) -> Arrangement:
     """Reverse or move long segments, cut at the widest gaps, until none of the likeliest helps."""
     while len(arrangement.bins) > 3:
-        for candidate in _segment_candidates(solver, arrangement):
-            rough = candidate.refitted(solver, 0.1, passes=4)
-            if rough.loglik > arrangement.loglik - 3:
-                fitted = rough.refitted(solver, tolerance)
+        for candidate in _segment_candidates(walk, arrangement):
+            rough = walk.refitted(candidate, 0.1, passes=6)
+            if rough.loglik > arrangement.loglik - _HOPE:
+                fitted = walk.refitted(rough, tolerance)
                 if fitted.loglik > arrangement.loglik + 3 * tolerance:
                     arrangement = fitted
                     break
@@ -74,8 +87,9 @@ def better(old: Arrangement, new: Arrangement) -> Arrangement:
     return new if new.loglik > old.loglik else old
 
 
-def _segment_candidates(solver: Solver, arrangement: Arrangement) -> list[Arrangement]:
+def _segment_candidates(walk: Walk, arrangement: Arrangement) -> list[Arrangement]:
     """A short move promises too much, since its new flanks have seen the stretch. Far ones get a turn too."""
+    solver = walk.solver
     count, emissions = len(arrangement.bins), solver.pool(SiteMarkers.of(arrangement.columns))[0]
     group = LinkageGroup(np.arange(count), arrangement.gaps, np.zeros(count, bool))
     slots = Slots(markov_chain_of(solver.model), emissions, solver.n_lines, group, _CUTS, 0)
@@ -83,4 +97,4 @@ def _segment_candidates(solver: Solver, arrangement: Arrangement) -> list[Arrang
     far = (move for move in rest if np.ptp([move.start, move.stop, move.slot]) > _SHORT)
     moved = [with_move({0: group}, 0, move)[0] for move in (*islice(rest, _SCORED), *islice(far, _SCORED))]
     found = {new.columns.tobytes(): arrangement.reordered(new.columns, new.gaps) for new in moved}.values()
-    return sorted(found, key=lambda new: -solver.loglik(new.columns, new.gaps).sum())[:_TRIALS]
+    return sorted(found, key=lambda new: -walk.refitted(new, 0, passes=0).loglik)[:_TRIALS]

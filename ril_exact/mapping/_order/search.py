@@ -11,15 +11,16 @@ from ..._support.parallel import checkpoint
 from ...model import Model, as_markov
 from .arrangement import Arrangement
 from .moves import better, improve_segments
-from .polishing import polish
-from .reinsertion import random_folds, scan, walked
+from .reinsertion import random_folds
 from .seriation import short_path, spectral_order
+from .walk import GREEDY, Walk
 
 _FRAMEWORK = 600  # units in a two-point start, which bounds its matrices
 _START_ERROR_RATE, _LEAST_ERROR_RATE = 0.01, 1e-4
 _FOLDS = 6
-_SETTLING_ROUNDS = 3
+_SETTLING_ROUNDS = 2
 _WALK_ROUNDS, _WALK_CALLS = (16, 48), 6e6  # as many rounds as visit this many calls, within limits
+_COOLING = (2, 3, 4, 6, 10, GREEDY, GREEDY)  # powers of the likelihood
 _ROUGH = 0.1  # nats
 
 
@@ -45,36 +46,40 @@ class Search:
         if self._count < 3:
             places = 0.1 * np.arange(self._count)
             return Found(Arrangement(self._unit_of, places), places, self._error_rate)
-        settled = max(map(self._settled, self._starts()), key=lambda start: start.loglik)
+        settled = self._settled(self.rough(), _SETTLING_ROUNDS)
         checkpoint(0.3)
         averaged, ranks = self._averaged(settled)
         # On a sparse map the walk may leave a higher peak than it finds.
-        best = better(averaged, settled.refitted(self._solver, _ROUGH))
-        return Found(polish(self._solver, best, self._rng, _ROUGH / 5, rounds=3), ranks, self._error_rate)
+        best = better(self._climbed(averaged), self._walk.refitted(settled, _ROUGH / 5))
+        return Found(best, ranks, self._error_rate)
 
     def rough(self) -> Arrangement:
         """Right in the large, for a fraction of the work."""
         if self._count < 3:
-            return Arrangement(self._unit_of, 0.1 * np.arange(self._count)).refitted(self._solver, _ROUGH)
-        starts = (self._settled(start, rounds=1) for start in self._starts())
-        return max(starts, key=lambda start: start.loglik)
+            return Arrangement(self._unit_of, 0.1 * np.arange(self._count)).refitted(
+                self._walk.solver, _ROUGH
+            )
+        return max((self._settled(start, 1) for start in self._starts()), key=lambda start: start.loglik)
 
     def refined(self, places: np.ndarray, is_dense: bool) -> Found:
         """From each marker's rough place. On a dense map, a climb to a peak would only fit noise."""
         means = np.bincount(self._unit_of, places) / np.bincount(self._unit_of)
-        start = Arrangement(self._unit_of, means).refitted(self._solver, 1.0, passes=4)
+        start = improve_segments(
+            self._walk, self._walk.refitted(Arrangement(self._unit_of, means), _ROUGH), _ROUGH
+        )
         if is_dense:
-            return Found(*self._averaged(improve_segments(self._solver, start, _ROUGH)), self._error_rate)
-        return Found(polish(self._solver, start, self._rng, _ROUGH / 5, rounds=3), means, self._error_rate)
+            return Found(*self._averaged(start), self._error_rate)
+        return Found(self._settled(start, _SETTLING_ROUNDS), means, self._error_rate)
 
     def _use_error_rate(self, rate: float) -> None:
         # With no room for errors, no marker could pass another on its way to a better place.
         self._error_rate = max(rate, _LEAST_ERROR_RATE)
-        self._solver = self._chromosome.solver(as_markov(self._model).replace(error_rate=self._error_rate))
+        solver = self._chromosome.solver(as_markov(self._model).replace(error_rate=self._error_rate))
+        self._walk = Walk(solver, self._unit_of)
 
     def _starts(self) -> list[Arrangement]:
         calls = self._chromosome.calls[:, np.unique(self._unit_of, return_index=True)[1]]
-        doses = Doses.of_calls(calls, self._solver.scheme)
+        doses = Doses.of_calls(calls, self._walk.solver.scheme)
         merit = doses.known.sum(axis=1) * self._rng.uniform(0.8, 1, self._count)
         framework = np.argsort(-merit, kind="stable")[:_FRAMEWORK]
         lods, correlation = every_pair(doses.at(framework), doses.at(framework))
@@ -82,7 +87,7 @@ class Search:
         linked = (lods > LINKED_LOD).sum(axis=1) > 1
         if 2 * linked.sum() > len(linked) > 3:  # an unlinked marker would capture the slowest mode
             framework, lods = framework[linked], lods[np.ix_(linked, linked)]
-        recombinant = recombinant_shares(doses.at(framework), self._solver.scheme)
+        recombinant = recombinant_shares(doses.at(framework), self._walk.solver.scheme)
         return [
             self._filled(framework[order], gap_for(recombinant[order[:-1], order[1:]]))
             for order in (short_path(recombinant), spectral_order(lods))
@@ -90,21 +95,21 @@ class Search:
 
     def _filled(self, framework: np.ndarray, gaps: np.ndarray) -> Arrangement:
         empty = Arrangement(self._unit_of, np.full(self._count, np.nan))
-        arrangement = empty.moved(framework, np.cumsum([0, *gaps])).refitted(self._solver, 1.0, passes=8)
-        rest = np.flatnonzero(np.isnan(arrangement.places))
-        for first in range(0, len(rest), _FRAMEWORK):
-            arrangement = self._reinserted(arrangement, rest[first : first + _FRAMEWORK])
-        return arrangement
+        arrangement = self._walk.refitted(empty.moved(framework, np.cumsum([0, *gaps])), 1.0, passes=8)
+        if not (rest := np.flatnonzero(np.isnan(arrangement.places))).size:
+            return arrangement
+        return self._reinserted(arrangement, np.array_split(rest, -(-len(rest) // _FRAMEWORK)))
 
-    def _reinserted(self, arrangement: Arrangement, units: np.ndarray) -> Arrangement:
-        places = scan(self._solver, arrangement, units).best
-        return arrangement.moved(units, places).refitted(self._solver, _ROUGH, passes=2)
+    def _folds(self, rounds: int = 1) -> list[np.ndarray]:
+        return [units for _ in range(rounds) for units in random_folds(self._count, _FOLDS, self._rng)]
 
-    def _settled(self, arrangement: Arrangement, rounds: int = _SETTLING_ROUNDS) -> Arrangement:
+    def _reinserted(self, arrangement: Arrangement, folds: list[np.ndarray]) -> Arrangement:
+        return self._walk.moved(arrangement, folds, self._rng, GREEDY, fits=2, anywhere=True).arrangement
+
+    def _settled(self, arrangement: Arrangement, rounds: int) -> Arrangement:
         for _ in range(rounds):
-            for units in random_folds(self._count, _FOLDS, self._rng):
-                arrangement = self._reinserted(arrangement, units)
-            arrangement = improve_segments(self._solver, arrangement.refitted(self._solver, _ROUGH), _ROUGH)
+            arrangement = self._walk.refitted(self._reinserted(arrangement, self._folds()), _ROUGH)
+            arrangement = improve_segments(self._walk, arrangement, _ROUGH)
         return arrangement
 
     def _averaged(self, arrangement: Arrangement) -> tuple[Arrangement, np.ndarray]:
@@ -113,18 +118,19 @@ class Search:
         Where the data leave a marker's place open, that misplaces fewer pairs than any one peak.
         """
         rounds = int(np.clip(min(_WALK_CALLS / self._chromosome.calls.size, self._count / 3), *_WALK_ROUNDS))
-        ranks = np.zeros(self._count)
-        for round in range(rounds):
+        for _ in range(2):
             if self._model.error_rate is None:
-                counts = self._chromosome.evidence.call_counts(
-                    self._solver, arrangement.columns, arrangement.gaps
-                )
+                evidence, solver = self._chromosome.evidence, self._walk.solver
+                counts = evidence.call_counts(solver, arrangement.columns, arrangement.gaps)
                 self._use_error_rate(error_rate_from(counts, self._model))
-            for fold, units in enumerate(random_folds(self._count, _FOLDS, self._rng)):
-                arrangement, expected = walked(self._solver, arrangement, units, self._rng)
-                arrangement = arrangement.stepped(self._solver) if fold % 2 else arrangement
-                ranks[units] += expected * (round >= rounds // 4)
-            checkpoint(0.3 + 0.5 * round / rounds)
+            arrangement = self._walk.moved(arrangement, self._folds(rounds // 8), self._rng).arrangement
+        checkpoint(0.5)
+        arrangement, ranks, _ = self._walk.moved(arrangement, self._folds(rounds - rounds // 4), self._rng)
         places = np.empty(self._count)
         places[np.argsort(ranks, kind="stable")] = np.sort(arrangement.places) + 2e-5 * np.arange(self._count)
-        return Arrangement(self._unit_of, places).refitted(self._solver, _ROUGH / 5, passes=40), ranks
+        return self._walk.refitted(Arrangement(self._unit_of, places), _ROUGH / 5), ranks
+
+    def _climbed(self, arrangement: Arrangement) -> Arrangement:
+        for power in _COOLING:
+            arrangement = self._walk.moved(arrangement, self._folds(), self._rng, power, fits=1).arrangement
+        return self._walk.refitted(arrangement, _ROUGH / 5)
