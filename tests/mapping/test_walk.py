@@ -68,9 +68,12 @@ def test_refitting_reaches_the_likeliest_distances(model):
 
 def test_a_marker_is_drawn_by_its_likelihood_and_the_length_of_map():
     cross = population(INBRED_MARKOV, lines=12, markers=5, length_cm=40)
-    cm, walk, rng = positions(cross), walk_of(cross, INBRED_MARKOV), np.random.default_rng(0)
+    cm, walk, rng = np.array([0.0, 2, 12, 20, 40]), walk_of(cross, INBRED_MARKOV), np.random.default_rng(0)
     sites = trial_sites(cm / 100)
-    fits = np.array([loglik_of(cross.calls, np.r_[cm[:4], 100 * at] + 200, INBRED_MARKOV) for at in sites])
+    # Under the Markov model even a site with no calls matters, so the trial sites are there too.
+    calls = np.pad(cross.calls, ((0, 0), (0, len(sites))))
+    maps = (np.r_[cm[:4], 100 * at, 100 * sites] + 200 for at in sites)
+    fits = np.array([loglik_of(calls, places, INBRED_MARKOV) for places in maps])
     lengths = np.minimum((np.r_[sites[1:], sites[-1]] - np.r_[sites[0], sites[:-1]]) / 2, 0.03)
     odds = np.exp(fits - fits.max()) * lengths
 
@@ -82,5 +85,7 @@ def test_a_marker_is_drawn_by_its_likelihood_and_the_length_of_map():
     assert shares == pytest.approx(odds.cumsum() / odds.sum(), abs=0.03)
     greedy = moved(GREEDY)
     assert greedy.arrangement.places[4] == pytest.approx(sites[fits.argmax()])
-    apart = sum(loglik_of(cross.calls[:, own], cm[own], INBRED_MARKOV) for own in (slice(4), slice(4, 5)))
+    calls[:, 4] = 0
+    apart = loglik_of(calls, np.r_[cm, 100 * sites] + 200, INBRED_MARKOV)
+    apart += loglik_of(cross.calls[:, 4:], cm[4:], INBRED_MARKOV)
     assert greedy.linkage[4] == pytest.approx(fits.max() - apart, abs=0.01)
