@@ -1,7 +1,7 @@
 """Forward and backward over a population, in bounded memory. Each kind of chain adds its compiled passes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from .._support.parallel import checkpoint, jobs_or_cores
 from .observations import SiteMarkers
 from .simd import LANES
 
-FORWARD, SLOPES, POSTERIOR = range(3)  # what a sweep is for
+FORWARD, SLOPES, POSTERIOR, BOTH = range(4)  # what a sweep is for
 TILE_BYTES = 16 << 20
 # A posterior further below 0 than this shows that a chain's rank is too low; above it, it is set to 0.
 _LOWEST_POSTERIOR = -1e-3
@@ -105,11 +105,18 @@ class Engine(ABC):
         """Each line's log-likelihood."""
         return self._forward(self._segments(*_merged(columns, gaps)[:2]))[1]
 
-    def slopes(self, columns: np.ndarray, gaps: np.ndarray) -> Slopes:
-        """For all lines. Tied sites stay apart, since a derivative asks what parting them would do."""
+    def slopes(
+        self, columns: np.ndarray, gaps: np.ndarray, see: Callable[[slice, np.ndarray], None] | None = None
+    ) -> Slopes:
+        """For all lines. Tied sites stay apart, since a derivative asks what parting them would do.
+
+        `see` is shown slices of sites with their posteriors.
+        """
         sums = np.empty((len(gaps) + 1, 2))
         for segment, links, edges, before in self._right_to_left(SiteMarkers.of(columns), gaps):
-            out = self._checked(SLOPES, segment.sites, links, edges)
+            out = self._checked(BOTH if see else SLOPES, segment.sites, links, edges)
+            if see:
+                see(segment.span, out.posterior[1:])
             sums[segment.span], edges.backward[:] = out.sums[0], out.exits
             if segment.span.stop == len(sums):
                 loglik = (before + out.logliks[0, : self.n_lines]).sum()

@@ -6,7 +6,7 @@ fitted to erratic lines, and failing that to the Markov model, which is always p
 """
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import TypeVar
 
@@ -15,7 +15,7 @@ import numpy as np
 from .._genetics.scheme import Scheme
 from ..errors import NumericalError
 from ..model import Model, scheme_of, with_scheme
-from .engine import Edges, Engine, NotPositiveError, Slopes
+from .engine import TILE_BYTES, Edges, Engine, NotPositiveError, Slopes
 from .exact.chain import Chain
 from .exact.engine import ExactEngine
 from .exact.ranks import chain_of, sturdy_chain_of
@@ -96,6 +96,17 @@ class Solver:
         for lines, span, tile in self.posterior_tiles(columns, gaps):
             tally(self.data.for_kernels(), rows[lines], SiteMarkers.of(columns[span]), tile.copy(), counts)
         return counts
+
+    def slopes_and_counts(self, columns: np.ndarray, gaps: np.ndarray) -> tuple[Slopes, np.ndarray]:
+        """`slopes` and `code_counts`, from one pass if memory allows."""
+        if 3 * 8 * len(columns) * self.n_lines > TILE_BYTES:
+            return self.slopes(columns, gaps), self.code_counts(columns, gaps)
+        counts = np.zeros(self.data.table.shape)
+
+        def count(rows: np.ndarray, span: slice, tile: np.ndarray) -> None:
+            tally(self.data.for_kernels(), rows, SiteMarkers.of(columns[span]), tile, counts)
+
+        return _added([own.slopes(columns, gaps, partial(count, own.rows)) for own in self._engines]), counts
 
     def posterior_tiles(
         self, columns: np.ndarray, gaps: np.ndarray

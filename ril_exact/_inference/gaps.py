@@ -21,7 +21,7 @@ _MANY_MARKERS, _LOOSEST_TOLERANCE = 400, 0.01
 _REOPENINGS = 12
 _CELLS_AT_ONCE = 4_000_000
 # Beyond this, a line is blocking the way to the maximum and needs a sturdier chain.
-_FAILED_STEPS = 2
+FAILED_STEPS = 2
 
 
 class Fit(NamedTuple):
@@ -102,7 +102,7 @@ def refit(
             slopes = solver.slopes(columns, gaps[0])
         except NotPositiveError:
             failures += 1
-            if calls == 1 or failures > _FAILED_STEPS:
+            if calls == 1 or failures > FAILED_STEPS:
                 raise
             slopes = Slopes(np.array(-np.inf), np.zeros(len(start)), np.zeros(len(start)))  # a step too far
         return Slopes(*(np.asarray(part)[None] for part in slopes))
@@ -131,17 +131,21 @@ def refit_in_bins(solver: Solver, columns: np.ndarray, gaps: np.ndarray, toleran
             if not parting.any():
                 break
             gaps = gaps + parting * step / 2
-        typed = np.flatnonzero(columns >= 0)
-        bins = padded_groups(np.cumsum([0, *(gaps > 0)])[typed], columns[typed], int((gaps > 0).sum()) + 1)
-        binned = refit(solver, bins, gaps[gaps > 0], tolerance)
-        if binned.loglik < fit.loglik:
+        new = refit(solver, binned(columns, gaps > 0), gaps[gaps > 0], tolerance)
+        if new.loglik < fit.loglik:
             break
-        gained, gaps = binned.loglik - fit.loglik, gaps.copy()
-        gaps[gaps > 0] = binned.gaps
-        fit = Fit(gaps, binned.loglik)
+        gained, gaps = new.loglik - fit.loglik, gaps.copy()
+        gaps[gaps > 0] = new.gaps
+        fit = Fit(gaps, new.loglik)
         if gained < tolerance:
             break
     return fit
+
+
+def binned(columns: np.ndarray, is_open: np.ndarray) -> np.ndarray:
+    """Sites x members of marker columns, with a new site after each gap that `is_open`."""
+    typed, sites = np.flatnonzero(columns >= 0), np.r_[0, is_open.cumsum()]
+    return padded_groups(sites[typed], columns[typed], sites[-1] + 1)
 
 
 def padded_groups(labels: np.ndarray, members: np.ndarray, count: int) -> np.ndarray:

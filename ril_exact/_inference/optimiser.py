@@ -20,6 +20,7 @@ _LARGEST_TURN = 0.25
 _MEMORY = 8
 MOST_PASSES = 2000
 _PATIENCE = 8
+_BEHIND = 0.1  # of the distance to a rival
 
 
 class Optimum(NamedTuple):
@@ -41,10 +42,14 @@ def maximise(
     start: np.ndarray,
     tolerance: float,
     passes: int = MOST_PASSES,
+    *,
+    rival: float | None = None,
 ) -> Optimum:
     """Climb from `start` (problems x intervals) until about `tolerance` of log-likelihood is left to gain.
 
-    `evaluate(problems, gaps)` gives the slopes of those problems at those lengths.
+    `evaluate(problems, gaps)` gives the slopes of those problems at those lengths. If the result is only to
+    be compared with the log-likelihood of a `rival`, the last step's gain is foretold and not measured, and
+    the further behind it is, the sooner that step comes.
     """
     running = np.arange(len(start))
     here = _probe(evaluate, running, _angle(np.clip(start, *_START_RANGE)))
@@ -54,9 +59,14 @@ def maximise(
     for _ in range(passes):
         direction = _direction(here, history)
         rise = _dot(direction, here.gradient)
-        going = (
-            (np.maximum(here.promised, rise) > tolerance) & (stalls < _PATIENCE) & np.isfinite(here.loglik)
+        allowed = (
+            tolerance if rival is None else np.maximum(tolerance, _BEHIND * (rival - here.loglik - rise))
         )
+        going = (np.maximum(here.promised, rise) > allowed) & (stalls < _PATIENCE) & np.isfinite(here.loglik)
+        if rival is not None:
+            last = ~going & (stalls == 0) & (abs(direction) < _LARGEST_TURN).all(axis=1)
+            angles[running[last]] += direction[last]
+            logliks[running[last]] += rise[last] / 2
         if not going.any():
             return Optimum(_length(angles), logliks, converged=True)
         if not going.all():

@@ -33,9 +33,9 @@ class Evidence(ABC):
     def observations(self, model: Model) -> Observations:
         """For the engine: the probability of each cell's evidence under each true genotype."""
 
-    def call_counts(self, solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    def call_counts(self, solver: Solver, code_counts: np.ndarray) -> np.ndarray:
         """Calls x genotypes: how many of each kind are expected from each genotype."""
-        return solver.code_counts(columns, gaps)
+        return code_counts
 
     def emissions(self, model: Model, rows: np.ndarray) -> Emissions:
         """Of those lines, for the Markov passes."""
@@ -106,9 +106,9 @@ class Likelihoods(Evidence):
         soft = self.soft.straight()
         return Observations(np.ascontiguousarray(soft.codes, np.uint32), _scaled(soft, model) @ _shown(model))
 
-    def call_counts(self, solver: Solver, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    def call_counts(self, solver: Solver, code_counts: np.ndarray) -> np.ndarray:
         counts, table = np.zeros(ADMITS.shape), _scaled(self.soft.straight(), solver.model)
-        shares = solver.code_counts(columns, gaps) / np.maximum(solver.data.table, 1e-300)
+        shares = code_counts / np.maximum(solver.data.table, 1e-300)
         seen = table.min(axis=1) < 1
         counts[[A, H, B]] = _shown(solver.model) * (table[seen].T @ shares[seen])
         return counts

@@ -26,7 +26,7 @@ from .disagreement import disagreements
 from .fitting import fit_with_surface, screened
 from .hmm import baum_welch_predictions, check_hmmlearn, has_hmmlearn, markov_hmm
 from .result import Comparison
-from .surface import GENERATIONS, TOLERANCE, Surface
+from .surface import GENERATIONS, Surface
 from .validation import (
     FOLDS,
     MaskedScore,
@@ -197,7 +197,7 @@ def _baseline_scores(
         fixed = scheme_of(markov.model).fixed
         model = Model(np.inf, error_rate=max(error_rate_of(markov.model), 1e-4), markov=True)
         model = model if fixed.is_selfed else model.replace(design=fixed.design, recurrent=fixed.recurrent)
-        two_state = fit_rates(markov.chromosomes, model, ["error_rate"], TOLERANCE, predictor.jobs)
+        two_state = fit_rates(markov.chromosomes, model, ["error_rate"], predictor.jobs)
         scores["two_state"] = score_masked(
             expected_calls(two_state, masks, ["error_rate"], predictor), actual
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._inference.chromosome import Chromosome
 from .._inference.joint import RATE_LIMITS, Joint, fit_rates
-from .surface import DROP, TOLERANCE
+from .surface import DROP
 
 _STEPS = 6
 
@@ -56,7 +56,9 @@ def rate_interval(best: Joint, name: str, rates: list[str], jobs: int | None) ->
         if name == "error_rate" and root < centre / 2:
             # A few apparent errors may be double crossovers, which a search from tied markers cannot find.
             starts.append([_untied(part) for part in best.chromosomes])
-        loglik = max(fit_rates(start, model, others, TOLERANCE, jobs).loglik for start in starts)
+        loglik = max(
+            fit_rates(start, model, others, jobs, rival=best.loglik - DROP).loglik for start in starts
+        )
         return float(np.sqrt(max(best.loglik - loglik, 0) / DROP))
 
     def end(limit: float) -> float:

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -14,7 +15,6 @@ from .._inference.joint import fit_rates
 from .._support.parallel import run_each
 from ..model import Model, scheme_of
 
-TOLERANCE = 2e-3  # nats for each chromosome
 # Each point costs a chain, so the search is on a grid and then refines the best point.
 M_GRID = (0, 1, 2, 3, 4, 6, 8, 10)
 P_GRID = (0.0, 0.05, 0.1, 0.2, 0.35, 0.55)
@@ -29,7 +29,7 @@ class Point(NamedTuple):
 
 
 class Surface:
-    """Points are fitted when first asked for, each starting from the best so far.
+    """Points are fitted when first asked for, each starting from the nearest so far.
 
     A line that moves to the Markov model gains likelihood, which would favour just the models that
     fit it worst. So such lines are the same at every point, and a point that adds one is rejected.
@@ -44,7 +44,7 @@ class Surface:
         tick: Callable[[], object],
     ) -> None:
         self.rates, self.jobs, self._tick = rates, jobs, tick
-        self.best = fit_rates(chromosomes, model, rates, TOLERANCE, jobs)
+        self.best = fit_rates(chromosomes, model, rates, jobs)
         if any(lines.any() for lines in self.best.stand_ins):
             pairs = zip(self.best.chromosomes, self.best.stand_ins, strict=True)
             marked = [
@@ -61,8 +61,9 @@ class Surface:
         if len(new) > 1 and not self.best.model.markov:  # builds the chains side by side
             run_each(chain_of, models, self.jobs)
         for point in new:
-            start = at_point(self.best.model, point)
-            joint = fit_rates(self.best.chromosomes, start, self.rates, TOLERANCE, self.jobs)
+            near = self.points[min(self.points, key=partial(_distance, point))]
+            start, rival = at_point(near.model, point), self.best.loglik - DROP
+            joint = fit_rates(near.chromosomes, start, self.rates, self.jobs, rival=rival)
             self._logliks[point] = -math.inf
             if not any(lines.any() for lines in joint.stand_ins):
                 self.points[point], self._logliks[point] = joint, joint.loglik
@@ -91,21 +92,26 @@ class Surface:
                     break
 
     def explore_interference(self, ms: tuple[int, ...], ps: tuple[float, ...]) -> None:
-        """At the best generation: each m's best p, and every neighbour of a point near the top."""
+        """At the best generation: the best p for each m beside a likely one, and all around the top."""
         generation = scheme_of(self.best.model).generation
         self.visit(Point(generation, m, min(ps, key=lambda p: abs(p - 0.1))) for m in ms)
         while True:
-            count = len(self._logliks)
-            wanted = []
-            for i, m in enumerate(ms):
-                row = {
+            count, wanted = len(self._logliks), []
+            rows = [
+                {
                     j: self.loglik(point)
                     for j, p in enumerate(ps)
                     if _canonical(point := Point(generation, m, p)) in self._logliks
                 }
+                for m in ms
+            ]
+            tops = [max(row.values()) for row in rows]
+            for i, (m, row) in enumerate(zip(ms, rows, strict=True)):
+                # A high m may be far behind until its p has risen too, whatever the lower ones say.
+                is_hopeful = max(tops[: i + 2]) > self.best.loglik - 2 * DROP
                 for j, loglik in row.items():
                     near_top = loglik > self.best.loglik - 1.25 * DROP
-                    if near_top or loglik == max(row.values()) > -math.inf:
+                    if near_top or (is_hopeful and loglik == tops[i] > -math.inf):
                         wanted += [Point(generation, m, p) for p in ps[max(j - 1, 0) : j + 2]]
                     if near_top and m:
                         wanted += [Point(generation, other, ps[j]) for other in ms[max(i - 1, 0) : i + 2]]
@@ -131,6 +137,12 @@ def point_of(model: Model) -> Point:
 
 def at_point(model: Model, point: Point) -> Model:
     return model.replace(**point._asdict())
+
+
+def _distance(one: Point, other: Point) -> float:
+    """About the share by which their maps differ."""
+    by_generation = abs(2.0**-one.generation - 2.0**-other.generation)
+    return 4 * by_generation + abs(one.p - other.p) / 8 + abs(1 / (1 + one.m) - 1 / (1 + other.m)) / 20
 
 
 def _canonical(point: Point) -> Point:

@@ -17,9 +17,9 @@ from ..calls import MISSING, A, B, H
 from ..likelihood import line_logliks
 from ..model import Model, error_rate_of, scheme_of
 from ..probabilities import posterior
-from .surface import TOLERANCE
 
 FOLDS = 5
+_HOPELESS = 20.0  # nats behind the best model on all lines
 _CONFIDENCE_EDGES = np.array([0, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1.001])
 
 
@@ -47,7 +47,7 @@ class Predictor:
     def fitted(
         self, part: object, chromosomes: list[Chromosome], model: Model, rates: list[str]
     ) -> tuple[list[Chromosome], Model]:
-        joint = fit_rates(chromosomes, model, rates, TOLERANCE, self.jobs)
+        joint = fit_rates(chromosomes, model, rates, self.jobs, is_rough=True)
         maps, self._smoothings[part] = smoothed(
             joint.chromosomes, self._spacings, joint.model, self.jobs, self._smoothings.get(part)
         )
@@ -63,7 +63,8 @@ def held_out_loglik(
     candidates: list[Joint], rates: list[str], folds: np.ndarray, predictor: Predictor
 ) -> np.ndarray:
     """Each line's log-likelihood under the candidate that the other folds prefer, refitted to them."""
-    jobs = predictor.jobs
+    jobs, top = predictor.jobs, max(joint.loglik for joint in candidates)
+    candidates = [joint for joint in candidates if joint.loglik > top - _HOPELESS]
     scores = np.array([lines_loglik(joint.chromosomes, joint.model, jobs) for joint in candidates])
     held_out = np.empty(len(folds))
     for fold in np.unique(folds):

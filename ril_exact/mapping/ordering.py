@@ -175,7 +175,7 @@ def _with_error_rate(model: Model, tasks: list[_Task], jobs: int | None) -> Mode
             f"Too few markers to tell errors from crossovers; error rate taken as {error_rate_of(model):g}.",
         )
         return model.replace(error_rate=error_rate_of(model))
-    model = fit_rates(chromosomes, model.replace(error_rate=np.mean(rates)), ["error_rate"], 0.02, jobs).model
+    model = fit_rates(chromosomes, model.replace(error_rate=np.mean(rates)), ["error_rate"], jobs).model
     tell("error-rate-estimated", f"Error rate estimated as {model.error_rate:.2g}.")
     return model
 

@@ -73,3 +73,6 @@ def test_call_counts_are_sums_of_posteriors(model):
     posterior = posteriors(cross, model)
     expected = [posterior[cross.calls == code].sum(axis=0) for code in range(6)]
     assert_allclose(solver.code_counts(columns, gaps), expected, rtol=0, atol=1e-9)
+    slopes, counts = solver.slopes_and_counts(columns, gaps)
+    assert_allclose(counts, expected, rtol=0, atol=1e-9)
+    assert_allclose(slopes.gradient, solver.slopes(columns, gaps).gradient)

@@ -38,7 +38,10 @@ def test_certain_likelihoods_are_hard_calls(model):
     np.testing.assert_allclose(logliks(soft, model), logliks(hard, model), atol=1e-7)
     np.testing.assert_allclose(posteriors(soft, model), posteriors(hard, model), atol=1e-7)
     one, other = (Chromosome.of(cross, "1") for cross in (soft, hard))
-    counts = [part.evidence.call_counts(part.solver(model), *part.sites)[1:4] for part in (one, other)]
+    counts = [
+        part.evidence.call_counts(solver := part.solver(model), solver.code_counts(*part.sites))[1:4]
+        for part in (one, other)
+    ]
     np.testing.assert_allclose(*counts, atol=1e-6)
 
 

@@ -9,7 +9,7 @@ from ..._genetics.scheme import AA, AB, BB, Scheme
 from ..._support.compile import Kernel
 from ..._support.distinct import distinct_rows
 from ..._support.parallel import checkpoint, share
-from ..engine import FORWARD, POSTERIOR, SLOPES, TILE_BYTES, Edges, Engine, Swept
+from ..engine import BOTH, FORWARD, POSTERIOR, SLOPES, TILE_BYTES, Edges, Engine, Swept
 from ..observations import Observations, SiteMarkers
 from ..simd import LANES, aligned, padded, scratch
 from .chain import Chain
@@ -74,11 +74,11 @@ class ExactEngine(Engine):
             logliks=np.empty((windows, width)),
             lowest=np.empty((windows, width)),
             exits=np.empty((max(len(stops), 1) * (windows == 1), size, width)),
-            sums=np.empty((windows * blocks * (mode == SLOPES), length - 1, 2)),
-            posterior=np.empty((length * (mode == POSTERIOR), 3, width)),
+            sums=np.empty((windows * blocks * (mode in (SLOPES, BOTH)), length - 1, 2)),
+            posterior=np.empty((length * (mode in (POSTERIOR, BOTH)), 3, width)),
         )
         stored = length if mode != FORWARD or len(stops) else 1
-        passes = 1 + (mode != FORWARD) + (mode == SLOPES)
+        passes = 1 + (mode != FORWARD) + (mode in (SLOPES, BOTH))
         self._run(
             sweep,
             (sites, links, edges, (mode, first // LANES, stops), out),

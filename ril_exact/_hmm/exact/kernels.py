@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._support.compile import Kernel
-from ..engine import FORWARD, POSTERIOR, SLOPES
+from ..engine import FORWARD
 from ..observations import Codes
 from ..simd import LANES, entry, greater, lesser, load, prefetch, splat, store, total
 from .steps import (
@@ -114,12 +114,12 @@ def sweep(
                 cross_interval(layout, links, gap, -2, work, current, current, stored - 2 * stride)
             aa, ab, bb = joint(layout, chain, work, stored, current)
             scale = 1.0 / (aa + ab + bb)
-            if mode == SLOPES and site < count - 1:
+            if len(out.sums) and site < count - 1:
                 slope = slope_between(layout, chain, work, stored, current) * scale
                 out.sums[item, site, 0], out.sums[item, site, 1] = total(slope), total(slope * slope)
             aa, ab, bb = aa * scale, ab * scale, bb * scale
             lowest = lesser(aa, lesser(ab, lesser(bb, lowest)))
-            if mode == POSTERIOR:
+            if len(out.posterior):
                 classes = greater(aa, 0.0), greater(ab, 0.0), greater(bb, 0.0)
                 scale = 1.0 / (classes[0] + classes[1] + classes[2])
                 for own in range(3):

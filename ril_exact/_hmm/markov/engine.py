@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._support.parallel import share
-from ..engine import FORWARD, POSTERIOR, Edges, Engine, Swept
+from ..engine import BOTH, FORWARD, POSTERIOR, Edges, Engine, Swept
 from ..observations import Pool, SiteMarkers
 from ..simd import LANES, aligned, padded
 from .chain import MarkovChain
@@ -37,7 +37,7 @@ class MarkovEngine(Engine):
         logliks, exits = np.empty((windows, width)), np.empty((max(len(stops), 1), 3, width))
         sums, posterior = (
             np.empty((-(-width // size), len(links[0]), 2)),
-            aligned((count * (mode == POSTERIOR), 3, width)),
+            aligned((count * (mode in (POSTERIOR, BOTH)), 3, width)),
         )
 
         def work(start: int, stop: int) -> None:

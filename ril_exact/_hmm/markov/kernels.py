@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._support.compile import Kernel, helper
 from ...calls import A, H
-from ..engine import FORWARD, POSTERIOR, SLOPES, Edges, uniform
+from ..engine import BOTH, FORWARD, POSTERIOR, SLOPES, Edges, uniform
 from ..simd import (
     LANES,
     entry,
@@ -30,7 +30,7 @@ from ..simd import (
 
 # `ahead` gets each state's probability given the sites before, but for POSTERIOR given all, for OTHERS given
 # all the others, and for BEST that of the best path. Only MESSAGES keeps every site's `behind`.
-OTHERS, MESSAGES, BEST = range(POSTERIOR + 1, POSTERIOR + 4)
+OTHERS, MESSAGES, BEST = range(BOTH + 1, BOTH + 4)
 
 
 @Kernel
@@ -114,13 +114,14 @@ def _backward(mode: int, arrays: Any) -> None:
     emissions, moves, slopes, weights, ahead, behind, sums = arrays
     one = emissions.shape[2] // LANES
     three, stride = 3 * one, 3 * one if len(behind) > 1 else 0
+    wants_slopes, wants_genotypes = mode in (SLOPES, BOTH), POSTERIOR <= mode <= OTHERS
     for site in range(len(emissions) - 1, -1, -1):
         at, summed, squares = 9 * (site - 1), splat(0.0), splat(0.0)
         for block in range(one):
             row, own = site * three + block, site * stride + block
             after = genotypes_at(behind, own, one)
             onwards = times(after, genotypes_at(emissions, row, one))
-            if mode in (OTHERS, POSTERIOR):
+            if wants_genotypes:
                 aa, ab, bb = times(genotypes_at(ahead, row, one), after if mode == OTHERS else onwards)
                 scale = 1.0 / (aa + ab + bb)
                 set_genotypes(ahead, row, one, (aa * scale, ab * scale, bb * scale))
@@ -130,15 +131,15 @@ def _backward(mode: int, arrays: Any) -> None:
             for state in range(3):
                 value, before = _mixed(moves, at + 3 * state, onwards), row - three + state * one
                 store(behind, own - stride + state * one, value * scale)
-                if mode == SLOPES:
+                if wants_slopes:
                     joint = load(ahead, before) * load(emissions, before)
                     chance += joint * value
                     slope += joint * _mixed(slopes, at + 3 * state, onwards)
-            if mode == SLOPES:
+            if wants_slopes:
                 slope = slope / chance
                 summed += slope * load(weights, block)
                 squares += slope * slope * load(weights, block)
-        if site and mode == SLOPES:
+        if site and wants_slopes:
             sums[site - 1, 0], sums[site - 1, 1] = total(summed), total(squares)
 
 

@@ -121,7 +121,9 @@ class Search:
         for _ in range(2):
             if self._model.error_rate is None:
                 evidence, solver = self._chromosome.evidence, self._walk.solver
-                counts = evidence.call_counts(solver, arrangement.columns, arrangement.gaps)
+                counts = evidence.call_counts(
+                    solver, solver.code_counts(arrangement.columns, arrangement.gaps)
+                )
                 self._use_error_rate(error_rate_from(counts, self._model))
             arrangement = self._walk.moved(arrangement, self._folds(rounds // 8), self._rng).arrangement
         checkpoint(0.5)
