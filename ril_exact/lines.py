@@ -29,10 +29,9 @@ from .mapping.distances import MapEstimate
 from .model import Model, scheme_of
 from .population import Population
 from .probabilities import posterior
-from .recombination.crossovers import expected_crossovers
+from .recombination.crossovers import FEW_DRAWS, count_table, expected_crossovers
 
 _MOST_SITES = 1500  # of one chromosome, for faults and mixtures
-_DRAWS = 8  # for crossovers; the report has as many, and so the same counts
 _MEASURES = ["heterozygous", "share_of_b", "crossovers"]
 _IS_MIXED = np.array([bool(fault.mixture or fault.outcross) for fault in LINE_FAULTS])
 
@@ -51,9 +50,16 @@ def line_table(
     (shares of the map), `crossovers`, the `source` of a mixed sample's foreign DNA with its `source_lod`,
     whether the line was `kept`, and the `evidence` in words. `mixture` is fitted more finely here.
     """
-    run: dict[str, Any] = {"seed": seed, "jobs": jobs, "progress": progress}
+    return surveyed(cross, model, seed=seed, jobs=jobs, progress=progress)[0]
+
+
+def surveyed(
+    cross: Cross | Population | Imputation | MapEstimate, model: Model | None, **run: Any
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table of the lines, and lines x chromosomes of their crossovers."""
     if not isinstance(cross, Imputation | MapEstimate):
-        return _line_table(cross, model, **run)
+        table = _line_table(cross, model, **run)
+        return table, table.attrs.pop("counts")
     result, model = cross, model or cross.model
     with withheld():  # the result has its findings
         if result.population is not None and len(result.population.families) > 1:
@@ -63,7 +69,7 @@ def line_table(
         else:
             table = _line_table(getattr(result, "observed", None) or result.cross, model, **run)
     table.attrs["findings"] = result.findings
-    return table
+    return table, table.attrs.pop("counts")
 
 
 @joint_analysis
@@ -105,7 +111,9 @@ def _table(ready: Prepared, seed: int) -> pd.DataFrame:
         names = [name or f"parent {letter}" for name, letter in zip(parents, "AB", strict=False)]
         found = mixtures(witnesses, mixed, table.index.append(pd.Index(names)), trust.model)
         table.update(found[(found["source"] != "") | (table["mixture"].iloc[mixed] > 0)])
-    return table.assign(evidence=_evidence(table, ready))
+    table = table.assign(evidence=_evidence(table, ready))
+    table.attrs["counts"] = count_table(ready.cross, [own.sums[2] for own in surveys])
+    return table
 
 
 def _survey(model: Model, seed: int, trusted: pd.Index, mixed: np.ndarray, chromosome: Chromosome) -> _Survey:
@@ -113,7 +121,7 @@ def _survey(model: Model, seed: int, trusted: pd.Index, mixed: np.ndarray, chrom
     halves = np.diff(chromosome.cm, prepend=chromosome.cm[0], append=chromosome.cm[-1]) / 2 + 1e-9
     shares = np.tensordot(halves[:-1] + halves[1:], genotypes, 1)
     sums = np.array(
-        [shares[1], shares[2] + shares[1] / 2, expected_crossovers(model, seed, _DRAWS, chromosome)]
+        [shares[1], shares[2] + shares[1] / 2, expected_crossovers(model, seed, FEW_DRAWS, chromosome)]
     )
     witnesses = None
     if len(mixed) and len(sites := _heard(chromosome, trusted)):

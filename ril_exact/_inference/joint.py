@@ -146,7 +146,7 @@ class _Genome:
         fits = [Fit(gaps, float(own.loglik)) for gaps, own in zip(maps, slopes, strict=True)]
         joint = Joint(model, [], fits, np.sum(counts, axis=0), list(stand_ins))
         self.best = max(self.best, joint, key=lambda found: found.loglik)
-        _, *terms = zip(*slopes, self._in_rates(joint), strict=True)
+        terms = list(zip(*slopes, self._in_rates(joint), strict=True))[1:]
         return Slopes(np.array([joint.loglik]), *(np.concatenate(term)[None] for term in terms))
 
     def _in_rates(self, joint: Joint) -> Slopes:

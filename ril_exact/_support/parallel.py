@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from contextvars import copy_context
 from functools import cache, partial
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -251,6 +252,24 @@ def pipelined(
     return _in_order(_pool(os.getpid()), (partial(function, task) for task in tasks), jobs)
 
 
+@contextmanager
+def meanwhile(work: Callable[[], Result], jobs: int | None) -> Iterator[Callable[[], Result]]:
+    """Do `work` beside the block, or after it on one core. Gives a function for its result."""
+    if jobs_or_cores(jobs) == 1:
+        yield work
+        return
+    with ThreadPoolExecutor(1, thread_name_prefix="ril-exact-task") as pool:
+        yield pool.submit(copy_context().run, work).result
+
+
+@cache
+def _blas_controller(has_scipy: bool) -> Any:
+    """The search for libraries is slow. SciPy brings a BLAS of its own."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
 class _BlasLimit:
     """The limit is for the whole process, so the first thread in sets it and the last one out lifts it."""
 
@@ -260,10 +279,9 @@ class _BlasLimit:
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
-        from threadpoolctl import threadpool_limits
-
         with self._lock:
-            self._limit = self._limit if self._users else threadpool_limits(1)
+            if not self._users:
+                self._limit = _blas_controller("scipy.linalg" in sys.modules).limit(limits=1)
             self._users += 1
         try:
             yield

@@ -36,6 +36,7 @@ from .signals import signals_as_interrupts
 from .streams import without_copy
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
+_SWITCH_SECONDS = 5e-4  # that a thread may wait for the GIL after each short kernel
 
 
 @click.group(
@@ -90,6 +91,9 @@ def main(arguments: list[str] | None = None) -> None:
         # Collections while the libraries load, and again at exit, take a third of a short run.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
+        # BLAS's idle threads would otherwise spin after each product, on the cores that ours need.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
+        sys.setswitchinterval(_SWITCH_SECONDS)
         fit_within_limit()
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter())

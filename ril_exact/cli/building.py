@@ -74,10 +74,12 @@ def build(
     **options: Any,
 ) -> None:
     """From raw calls to a map: screen, group, order and report."""
-    from ..io._text.atomic import after_commit, make_folder
+    from .._support.parallel import meanwhile
+    from ..io._text.atomic import after_commit, atomic_write, make_folder
     from ..io._text.paths import as_path
     from ..io._text.run_record import clear_earlier_run, record_run
-    from ..plots.figures import drawn, save_figure
+    from ..lines import surveyed
+    from ..report.maps import write_with_counts
 
     if output == "-":
         raise InputError("`build` writes a folder of files, and not to standard output. Give -o a folder.")
@@ -85,14 +87,18 @@ def build(
     _check_folder(folder)
     result = rx.build_map(cross, model, **options, **run)
     make_folder(folder)
+    # Drawing holds the GIL, and counting crossovers hardly does.
+    with withheld(), meanwhile(partial(_pictures, result.cross, figures), run["jobs"]) as pictures:
+        lines, counts = surveyed(result, None, seed=0, **run)
     _write_crosses(result.cross, str(folder / _CROSS), folder / _SOFT_CALLS)
-    for name, table in zip(_TABLES, _tables_of(result, run), strict=True):
+    for name, table in zip(_TABLES, _tables_of(result, lines), strict=True):
         if table is not None:
             print_table(table, str(folder / f"{name}.csv"))
-    for (name, size), plot in zip(_FIGURES.items(), (rx.plot_map, rx.plot_recombination), strict=True):
-        save_figure(drawn(partial(plot, result.cross), *size), folder / f"{name}.{figures}")
+    for name, picture in zip(_FIGURES, pictures(), strict=True):
+        with atomic_write(folder / f"{name}.{figures}", "wb") as stream:
+            stream.write(picture)
     clear_earlier_run(folder, _ALL_FILES, [_PAGE])
-    rx.write_map_report(as_told(result), folder / _PAGE, title=input_name(), **run)
+    write_with_counts(as_told(result), counts, folder / _PAGE, input_name(), **run)
     names = record_run(
         folder,
         command=command_words(),
@@ -104,7 +110,15 @@ def build(
     print_table(result.chromosomes.reset_index())
 
 
-def _tables_of(result: rx.Build, run: dict[str, Any]) -> list[Any]:
+def _pictures(cross: rx.Cross, format: str) -> list[bytes]:
+    """In the order of _FIGURES."""
+    from ..plots.figures import as_bytes, drawn
+
+    plots = zip((rx.plot_map, rx.plot_recombination), _FIGURES.values(), strict=True)
+    return [as_bytes(drawn(partial(plot, cross), *size), format) for plot, size in plots]
+
+
+def _tables_of(result: rx.Build, lines: Any) -> list[Any]:
     """In the order of _TABLES. None is one that this build lacks."""
     has_families = result.population is not None and result.disagreements is not None
     with withheld():
@@ -112,7 +126,7 @@ def _tables_of(result: rx.Build, run: dict[str, Any]) -> list[Any]:
     return [
         summary.reset_index(),
         result.markers.reset_index(),
-        rx.line_table(result, **run).reset_index(),
+        lines.reset_index(),
         result.set_aside,
         None if result.conflicts is None else with_whole_base_pairs(result.conflicts),
         result.population.families.reset_index() if result.population and has_families else None,

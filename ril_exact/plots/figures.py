@@ -2,10 +2,12 @@
 
 import io
 import warnings
+import zlib
 from collections.abc import Callable
 from typing import Any
 
 from matplotlib import rc_context
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..io._text.atomic import atomic_write
@@ -15,6 +17,7 @@ from ..io._text.paths import FilePath
 # Text stays text, which an editor can change, and the same figure gives the same bytes.
 _SETTINGS: Any = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "ril-exact"}
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_DPI = 150
 
 
 def drawn(plot: Callable[..., Any], width: float, height: float) -> Figure:
@@ -27,8 +30,22 @@ def as_bytes(figure: Figure, format: str) -> bytes:
     stream = io.BytesIO()
     with warnings.catch_warnings(), rc_context(_SETTINGS):
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-        figure.savefig(stream, format=format, dpi=150, metadata=_UNDATED.get(format))
+        options: dict[str, Any] = {"dpi": _DPI, "metadata": _UNDATED.get(format)}
+        if format == "png":
+            _fix_layout(figure)
+            if any(ax.images for ax in figure.axes):  # on noise, a search for repeats is slow and finds none
+                options["pil_kwargs"] = {"compress_type": zlib.Z_RLE}
+        figure.savefig(stream, format=format, **options)
     return stream.getvalue()
+
+
+def _fix_layout(figure: Figure) -> None:
+    """Or saving would draw everything twice."""
+    if engine := figure.get_layout_engine():
+        figure.set_dpi(_DPI)
+        FigureCanvasAgg(figure)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
 
 
 def save_figure(figure: Figure, path: FilePath) -> None:

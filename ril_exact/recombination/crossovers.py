@@ -29,7 +29,7 @@ from .segments import Change, changes_in
 _STEP = 0.004  # Morgans; about one crossover in 200 is hidden by another in the same step
 _OUTLYING = 4.0  # standard deviations
 _MOST_STEPS = 250  # in one gap
-_DRAWS = (16, 100)
+FEW_DRAWS, _DRAWS = 8, (16, 100)  # the first for sums over many lines or chromosomes
 _DRAWN_CELLS = 2e7
 _CELLS_AT_ONCE = 5e7
 
@@ -78,26 +78,33 @@ def find_crossovers(
     Unless both an error rate and cM are given, they are learned as in `impute`. The counts are means over
     random draws of whole chromosomes, which `seed` makes repeatable.
     """
-    seed = checked_seed(seed)
-    return crossovers_of(prepare_lines(cross, model, Need.GENOTYPES, jobs, progress).placed(), seed)
-
-
-def crossovers_of(ready: Prepared, seed: int, draws: int | None = None) -> Crossovers:
-    cross, counts, tables = ready.cross, [], []
+    seed, counts, tables = checked_seed(seed), [], []
+    ready = prepare_lines(cross, model, Need.GENOTYPES, jobs, progress).placed()
     for columns, (expected, changes) in ready.each_chromosome(
-        partial(_survey, ready.model, seed, draws), "Crossovers"
+        partial(_survey, ready.model, seed), "Crossovers"
     ):
         counts.append(expected)
-        tables.append(_described(cross, columns, changes))
+        tables.append(_described(ready.cross, columns, changes))
     table = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
-    names = pd.Index(cross.chromosomes, name="chr")
-    expected = pd.DataFrame(np.transpose(counts), cross.lines, names)
-    _check_totals(expected.sum(axis=1))
-    return Crossovers(expected, table, ready.model, ready.learned)
+    _check_totals(by_line := count_table(ready.cross, counts))
+    return Crossovers(by_line, table, ready.model, ready.learned)
 
 
-def _check_totals(totals: pd.Series) -> None:
-    usual = totals.median()
+def counted_roughly(ready: Prepared, counts: pd.DataFrame | None = None) -> Crossovers:
+    """Without breakpoints, and from few draws unless the `counts` of these lines and more are at hand."""
+    if counts is None:
+        parts = ready.each_chromosome(partial(expected_crossovers, ready.model, 0, FEW_DRAWS), "Crossovers")
+        counts = count_table(ready.cross, [own for _, own in parts])
+    _check_totals(counts := counts.loc[ready.cross.lines])
+    return Crossovers(counts, pd.DataFrame(), ready.model, ready.learned)
+
+
+def count_table(cross: Cross, by_chromosome: list[np.ndarray]) -> pd.DataFrame:
+    return pd.DataFrame(np.transpose(by_chromosome), cross.lines, pd.Index(cross.chromosomes, name="chr"))
+
+
+def _check_totals(counts: pd.DataFrame) -> None:
+    usual = (totals := counts.sum(axis=1)).median()
     spread = max(1.48 * (totals - usual).abs().median(), np.sqrt(usual))
     if len(high := totals[totals > usual + _OUTLYING * spread + 1].sort_values(ascending=False)):
         lines = listed(f"{name} ({count:.0f})" for name, count in high.items())
@@ -108,12 +115,10 @@ def _check_totals(totals: pd.Series) -> None:
         )
 
 
-def _survey(
-    model: Model, seed: int, draws: int | None, chromosome: Chromosome
-) -> tuple[np.ndarray, list[list[Change]]]:
+def _survey(model: Model, seed: int, chromosome: Chromosome) -> tuple[np.ndarray, list[list[Change]]]:
     genotypes = posterior(model, chromosome).transpose(2, 0, 1)
     changes = [changes_in(np.ascontiguousarray(line))[1] for line in genotypes]
-    return expected_crossovers(model, seed, draws, chromosome), changes
+    return expected_crossovers(model, seed, None, chromosome), changes
 
 
 def expected_crossovers(model: Model, seed: int, asked: int | None, chromosome: Chromosome) -> np.ndarray:

@@ -17,12 +17,13 @@ from ..errors import InputError
 from ..imputation import Imputation
 from ..io._text.outputs import check_name
 from ..io._text.paths import FilePath
+from ..lines import surveyed
 from ..mapping._build.draft import causes, doubts
 from ..mapping.building import Build
 from ..model import error_rate_of, scheme_of
 from ..plots.population import plot_crossovers, plot_distortion, plot_family_coverage
 from ..population import fit_of
-from ..recombination.crossovers import crossovers_of
+from ..recombination.crossovers import counted_roughly
 from ..recombination.distortion import distortion_of
 from .map_pictures import WIDTH, genotype_pictures, map_pictures
 from .page import picture, write_page
@@ -43,7 +44,6 @@ _SECTIONS = {  # the part of the page that shows each kind of finding
     }.items()
     for code in codes.split()
 }
-_DRAWS = 8  # the page shows only sums over many lines or chromosomes
 
 
 def write_map_report(
@@ -60,6 +60,21 @@ def write_map_report(
             f"write_map_report takes the result of build_map or impute, not {type(result).__name__}."
         )
     check_name(path, "report")
+    counts = None
+    if isinstance(result, Build):  # the same as in its table of the lines
+        counts = surveyed(result, None, seed=0, jobs=jobs, progress=progress)[1]
+    write_with_counts(result, counts, path, title, jobs, progress)
+
+
+def write_with_counts(
+    result: Build | Imputation,
+    counts: pd.DataFrame | None,
+    path: FilePath,
+    title: str,
+    jobs: int | None,
+    progress: bool,
+) -> None:
+    """`write_map_report`, where the lines' crossovers may have been counted."""
     build = result if isinstance(result, Build) else None
     with withheld():  # the result has these
         whole = _prepared(result, jobs, progress)
@@ -67,7 +82,7 @@ def write_map_report(
         after = None if build else result.cross
         pictures = genotype_pictures(ready, after)
     with collected() as own, withheld("markov-stand-in"):
-        crossovers = crossovers_of(ready, 0, _DRAWS)
+        crossovers = counted_roughly(ready, counts)
         families = _families(ready, build) if isinstance(ready, PreparedFamilies) else None
         # Pooled families of several schemes have no one expected share.
         distortion = None if families else distortion_of(ready, 0)

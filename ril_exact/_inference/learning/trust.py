@@ -15,7 +15,7 @@ from ..._support.messages import tell
 from ..._support.parallel import run_tasks
 from ...cross import Cross, chromosome_columns
 from ...learned import Learned
-from ...model import DEFAULT_ERROR_RATE, Model
+from ...model import DEFAULT_ERROR_RATE, Model, as_markov
 from ...trust import Trust
 from ..chromosome import Chromosome
 from ..recurrent import in_phase
@@ -34,9 +34,12 @@ _DECIMALS = 4  # of a cM, which a VCF's Float holds
 
 
 def learn(
-    cross: Cross, given: Model, start: Model, jobs: int | None, progress: bool
+    cross: Cross, given: Model, start: Model, jobs: int | None, progress: bool, *, is_rough: bool = False
 ) -> tuple[Cross, Model, Trust]:
-    """The cross with A and B put right and cM where it had none, the completed model, and the trust."""
+    """The cross with A and B put right and cM where it had none, the completed model, and the trust.
+
+    A map that `is_rough` is the Markov model's.
+    """
     cross, recoded = in_phase(cross, start)
     outcome = run_rounds(cross, given, start, jobs, progress)
     release_freed_memory()
@@ -66,7 +69,7 @@ def learn(
     )
     cm, columns = cross.markers["cm"].to_numpy(), chromosome_columns(cross)
     lacking = {name: own for name, own in maps.items() if np.isnan(cm[columns[name]]).any()}
-    cm = _positions(cross, model, trust, lacking, True, jobs, progress)
+    cm = _positions(cross, as_markov(model) if is_rough else model, trust, lacking, True, jobs, progress)
     release_freed_memory()
     fitted = np.where(sites["chr"].isin(list(lacking)), cm, np.nan)
     trust = replace(trust, places=cm, fitted=fitted).with_columns(cm=cm)

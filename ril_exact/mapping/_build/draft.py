@@ -100,14 +100,16 @@ class MapDraft:
         """Put the markers in this order, after giving them these values."""
         self.cross = take(self.cross.replace(markers=self.cross.markers.assign(**values)), columns=columns)
 
-    def learn(self, positions: np.ndarray | float = np.nan) -> None:
+    def learn(self, positions: np.ndarray | float = np.nan, *, is_rough: bool = False) -> None:
         """Learn the map of the markers as they stand, spaced like `positions`, and what to trust.
 
         Lines whose own genotypes cannot be read are set aside, and replicates are pooled.
         """
         markers = self.cross.markers
         blank = self.cross.replace(markers=markers[["chr"]].assign(cm=np.nan, bp=positions))
-        cross, model, self.trust = learn(blank, self._given, self.model, self.jobs, self.progress)
+        cross, model, self.trust = learn(
+            blank, self._given, self.model, self.jobs, self.progress, is_rough=is_rough
+        )
         self.cross = cross.replace(markers=markers.assign(cm=cross.markers["cm"]))
         self.model = self._given = model.replace(error_rate=self._given.error_rate)
         lines = self.trust.learned.lines

@@ -20,7 +20,7 @@ def run_steps(draft: MapDraft, route: FromCalls | FromGenome, *, is_pooled: bool
         draft.screen_lines(screened_lines(draft.cross, draft.scheme))
         draft.screen_out("marker", suspect_markers(draft.cross, draft.scheme))
     draft.settle()
-    draft.learn(route.first_order())
+    draft.learn(route.first_order(), is_rough=True)
     draft.learn(route.final_order())
     draft.screen_out("marker", doubts(draft.sites))
     route.finish()

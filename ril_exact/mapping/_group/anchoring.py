@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 
 from ..._linkage.groups import LinkageGroup, default_lod, linkage_groups
 from ..._linkage.two_point import side_by_side
@@ -66,6 +65,8 @@ def anchored(
 
 def _names(cross: Cross, names: list[str], groups: list[LinkageGroup]) -> np.ndarray:
     """One for each group, such that most markers keep their chromosome."""
+    from scipy.optimize import linear_sum_assignment  # slow to import
+
     source = pd.Index(names).get_indexer(cross.markers["chr"])
     shared = [np.bincount(source[group.columns], minlength=len(names)) for group in groups]
     return np.array(names, object)[linear_sum_assignment(shared, maximize=True)[1]]

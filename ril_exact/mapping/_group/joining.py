@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._linkage.groups import LinkageGroup
-from ..._linkage.two_point import every_pair
+from ..._linkage.two_point import correlations, every_pair
 from .atlas import Atlas
 from .cutting import WEAKEST
 
@@ -39,8 +39,11 @@ def joins(
     found = []
     for first in range(len(groups) - 1):
         start = atlas.lasts[first] + 1
-        links = every_pair(atlas.doses_of[first], atlas.doses.at(slice(start, None)))
-        scores = links.lod * (abs(links.correlation) >= WEAKEST)
+        own, later = atlas.doses_of[first], atlas.doses.at(slice(start, None))
+        correlation = correlations(own, later)
+        scores, is_strong = np.zeros(correlation.shape), abs(correlation) >= WEAKEST
+        near = np.flatnonzero(is_strong.any(axis=0))
+        scores[:, near] = every_pair(own, later.at(near)).lod * is_strong[:, near]
         peaks = np.maximum.reduceat(scores.max(axis=0), atlas.firsts[first + 1 :] - start)
         needed = np.where(
             lone[first] | lone[first + 1 :], pair_lod, np.minimum(lods[first], lods[first + 1 :])
@@ -48,7 +51,7 @@ def joins(
         for second in (first + 1 + np.flatnonzero(peaks >= needed)).tolist():
             span = slice(atlas.firsts[second] - start, atlas.lasts[second] + 1 - start)
             pair = (first, second)
-            join = _join(pair, scores[:, span], links.correlation[:, span], tips, pair_lod)
+            join = _join(pair, scores[:, span], correlation[:, span], tips, pair_lod)
             if join and join.lod >= needed[second - first - 1]:
                 opposed = join.opposed != (_mostly_turned(groups[first]) != _mostly_turned(groups[second]))
                 if not (is_phased and opposed) or (join.correlation >= _CLEAR_PHASE and join.lod >= pair_lod):
@@ -73,15 +76,15 @@ def _tips(atlas: Atlas, index: int, group: LinkageGroup) -> tuple[np.ndarray, np
 def _join(
     pair: tuple[int, int],
     lods: np.ndarray,
-    correlations: np.ndarray,
+    correlation: np.ndarray,
     tips: list[tuple[np.ndarray, np.ndarray]],
     pair_lod: float,
 ) -> Join | None:
     peak = np.unravel_index(lods.argmax(), lods.shape)
-    opposed = bool(correlations[peak] < 0)
-    if abs(correlations[peak]) >= _OVERLAP and lods[peak] >= pair_lod:
-        return Join(float(lods[peak]), abs(correlations[peak]), pair, opposed, ())
-    lods = lods * ((correlations < 0) == opposed)
+    opposed = bool(correlation[peak] < 0)
+    if abs(correlation[peak]) >= _OVERLAP and lods[peak] >= pair_lod:
+        return Join(float(lods[peak]), abs(correlation[peak]), pair, opposed, ())
+    lods = lods * ((correlation < 0) == opposed)
     at_ends = np.array([[lods[np.ix_(one, other)].max() for other in tips[pair[1]]] for one in tips[pair[0]]])
     if at_ends.max() < _PEAK * lods[peak]:
         return None
@@ -91,7 +94,7 @@ def _join(
         2 * group + int(side[0]) if not np.ptp(side) else -1 - group
         for group, side in zip(pair, sides.T, strict=True)
     ]
-    return Join(float(at_ends.max()), abs(correlations[peak]), pair, opposed, tuple(ends))
+    return Join(float(at_ends.max()), abs(correlation[peak]), pair, opposed, tuple(ends))
 
 
 def compatible(found: list[Join], count: int) -> list[Join]:
