@@ -3,7 +3,8 @@
 import sys
 import threading
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,12 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
-from .memory import MB, is_out_of_memory, need_room
+from .helpers import Errand, Helpers, can_start_helpers, is_helper
+from .memory import MB, is_out_of_memory, memory_limit, need_room
 from .messages import note
 
 # Kernels allocate nothing, so they go without reference counts, on which threads would contend.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _first_call = threading.Lock()
 _ROOM_TO_LOAD, _ROOM_TO_COMPILE = 16 * MB, 64 * MB  # LLVM aborts the process when it is refused memory
 
@@ -27,19 +29,22 @@ def helper(function: Callable[..., Any]) -> Any:
 
 
 class _Announcer(event.Listener):
-    announced = False
+    """It also starts the `errands` that compile other kernels, unless there is no cache to leave them in."""
+
+    def __init__(self) -> None:
+        self.announced, self.errands = is_helper(), dict[Kernel, Errand]()
 
     def on_start(self, _: Any) -> None:
         need_room(_ROOM_TO_COMPILE)
+        Helpers.pause()
         if not self.announced:
             self.announced = True
             note("Compiling for this processor; this takes some seconds, on first use only.")
+            for errand in set(self.errands.values()):
+                errand.start()
 
     def on_end(self, _: Any) -> None:
         pass
-
-
-_announcer = _Announcer()
 
 
 @cache
@@ -69,6 +74,8 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         if self._compiled is None:
+            if errand := _announcer.errands.get(self):
+                errand.wait()
             with _first_call, event.install_listener("numba:compile", _announcer):
                 if self._compiled is None:
                     self._compiled = self._compile(tuple(map(numba.typeof, arguments)))
@@ -90,6 +97,24 @@ class Kernel:
         except Exception as error:
             if is_out_of_memory(error):
                 raise MemoryError from error
+        _announcer.errands = {}
         compiled = numba.njit(nogil=True, **_OPTIONS)(self._function)
         compiled.compile(signature)
         return compiled
+
+
+_announcer = _Announcer()
+
+
+@contextmanager
+def compiled_ahead(rehearsals: dict[Kernel, Callable[[], None]]) -> Iterator[None]:
+    """Once anything must be compiled, a helper makes each of these small calls of a kernel, for the cache."""
+    can_help = can_start_helpers() and memory_limit() is None
+    errands = {call: Errand(call) for call in rehearsals.values()}
+    _announcer.errands = {kernel: errands[call] for kernel, call in rehearsals.items() if can_help}
+    try:
+        yield
+    finally:
+        _announcer.errands = {}
+        for errand in errands.values():
+            errand.stop()

@@ -22,6 +22,12 @@ from typing import Any
 from .import_guard import guard_imports
 
 _SECONDS_ALONE = 0.5  # less work would not repay a helper's start
+_MARK = "RIL_EXACT_HELPER"  # in a helper's environment
+_QUIET_SECONDS, _NICENESS = 5.0, 10
+
+
+def is_helper() -> bool:
+    return _MARK in os.environ
 
 
 def can_start_helpers() -> bool:
@@ -31,6 +37,13 @@ def can_start_helpers() -> bool:
 
 class Helpers:
     """Each thread that asks has its call made by whichever is free: this process, or a helper."""
+
+    _paused_until = -float("inf")
+
+    @classmethod
+    def pause(cls) -> None:
+        """Start none for a while. During a first run they would only compile the same kernels again."""
+        cls._paused_until = time.monotonic() + _QUIET_SECONDS
 
     def __init__(self) -> None:
         self._idle: SimpleQueue[Callable[[Any], Any]] = SimpleQueue()
@@ -45,7 +58,11 @@ class Helpers:
             worker = self._idle.get(timeout=max(self._alone_until - time.monotonic(), 0))
         except Empty:
             with self._lock, suppress(OSError):
-                if len(self._started) < most and not self._is_closed:
+                if (
+                    len(self._started) < most
+                    and not self._is_closed
+                    and time.monotonic() > self._paused_until
+                ):
                     self._started.append(_Helper(module, self._idle.put))
             worker = self._idle.get()
         try:
@@ -65,6 +82,32 @@ class Helpers:
             helper.stop()
 
 
+class Errand:
+    """A call that a helper of its own makes, for what it leaves on disk. It may fail or never start."""
+
+    def __init__(self, call: Callable[[], None]) -> None:
+        self._call = call
+        self._helper: _Helper | None = None
+
+    def start(self) -> None:
+        with suppress(OSError):
+            self._helper = _Helper(self._call.__module__, self._perform)
+            if hasattr(os, "setpriority"):  # the caller's own work is needed sooner
+                os.setpriority(os.PRIO_PROCESS, self._helper.pid, _NICENESS)
+
+    def wait(self) -> None:
+        while self._helper and self._helper.thread.is_alive():
+            self._helper.thread.join(0.1)  # so that an interrupt is heard
+
+    def stop(self) -> None:
+        if self._helper:
+            self._helper.stop()
+
+    def _perform(self, helper: "_Helper") -> None:
+        helper(self._call)
+        helper.stop()
+
+
 class _Helper:
     """Passes itself to `ready` once it can answer."""
 
@@ -75,9 +118,11 @@ class _Helper:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path)), _MARK: "1"},
         )
-        threading.Thread(target=self._introduce, args=(module, ready), daemon=True).start()
+        self.pid = self._process.pid
+        self.thread = threading.Thread(target=self._introduce, args=(module, ready), daemon=True)
+        self.thread.start()
 
     def _introduce(self, module: str, ready: Callable[[Any], None]) -> None:
         with suppress(Exception):

@@ -80,16 +80,18 @@ def build(
     from ..io._text.run_record import clear_earlier_run, record_run
     from ..lines import surveyed
     from ..report.maps import write_with_counts
+    from .first_run import foreseeing
 
     if output == "-":
         raise InputError("`build` writes a folder of files, and not to standard output. Give -o a folder.")
     folder = as_path(output or ".")
     _check_folder(folder)
-    result = rx.build_map(cross, model, **options, **run)
+    with foreseeing(model, run["jobs"], draws=True):
+        result = rx.build_map(cross, model, **options, **run)
+        # Drawing holds the GIL, and counting crossovers hardly does.
+        with withheld(), meanwhile(partial(_pictures, result.cross, figures), run["jobs"]) as pictures:
+            lines, counts = surveyed(result, None, seed=0, **run)
     make_folder(folder)
-    # Drawing holds the GIL, and counting crossovers hardly does.
-    with withheld(), meanwhile(partial(_pictures, result.cross, figures), run["jobs"]) as pictures:
-        lines, counts = surveyed(result, None, seed=0, **run)
     _write_crosses(result.cross, str(folder / _CROSS), folder / _SOFT_CALLS)
     for name, table in zip(_TABLES, _tables_of(result, lines), strict=True):
         if table is not None:

@@ -71,14 +71,16 @@ def impute(
     from ..imputation import COMPACT
     from ..io._text.atomic import after_commit
     from ..io.writing import takes_probabilities
+    from .first_run import foreseeing
 
     has_chances = takes_probabilities(output.format, keep_alleles=output.keep_alleles)
     is_by_parent = has_chances and not output.keep_alleles
     posterior: Any = is_by_parent or (COMPACT if has_chances or dosages else False)
-    result = rx.impute(
-        cross, model, probability=probability is not None, posterior=posterior, **options, **run
-    )
-    output.write(result.cross, probabilities=result.posterior if has_chances else None, **run)
+    with foreseeing(model, run["jobs"], rewrites=output.keep_alleles):
+        result = rx.impute(
+            cross, model, probability=probability is not None, posterior=posterior, **options, **run
+        )
+        output.write(result.cross, probabilities=result.posterior if has_chances else None, **run)
     if dosages is not None:
         print_table(
             rx.allele_dosages(result).astype(float).round(3).reset_index(allow_duplicates=True), dosages

@@ -70,7 +70,7 @@ def rewritten(cells: list[str], new: NewFields) -> Rewritten:
     out, ends = np.empty(len(text) + room, np.uint8), np.zeros(len(cells) + 1, np.intp)
     counts, is_changed = np.zeros((len(cells), count.max()), np.intp), np.zeros(len(cells), bool)
     old = np.empty((*new.calls.shape, 2), np.int32)
-    _rewrite(text, new, _THOUSANDTHS, _ORIGINS, out, ends, counts, is_changed, old)
+    rewrite_cells(text, new, _THOUSANDTHS, _ORIGINS, out, ends, counts, is_changed, old)
     return Rewritten(
         [out.data[start:stop] for start, stop in pairwise(ends.tolist())], counts, is_changed, old
     )
@@ -179,7 +179,7 @@ def _put_chances(
 
 
 @Kernel
-def _rewrite(
+def rewrite_cells(
     text: np.ndarray,
     new: NewFields,
     thousandths: np.ndarray,
