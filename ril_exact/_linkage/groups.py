@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from .._genetics.map_functions import places_of
-from .two_point import LN10, Doses, every_pair, side_by_side
+from .two_point import LN10, Compared, Doses, correlations, every_pair, side_by_side
 
 TOUCHING = 1e-6  # Morgans added to each gap of a group, so that tied markers may still differ
-_PAIRS_AT_ONCE = 1_000_000
+_PAIRS_AT_ONCE = 300_000
 _FALSE_LINK_RISK = 0.05
 _CEILING = 1e6  # above any LOD, to turn strongest into shortest
 
@@ -29,6 +29,14 @@ class LinkageGroup(NamedTuple):
 
     def at(self, sites: np.ndarray | slice) -> "LinkageGroup":
         return LinkageGroup(self.columns[sites], abs(np.diff(self.places[sites])), self.turned[sites])
+
+
+def framework_of(morgans: np.ndarray, merit: np.ndarray, size: int) -> np.ndarray:
+    """The best marker of each cM, then the second best, and so on up to that `size`."""
+    cells = np.round(100 * morgans)
+    order = np.lexsort((-merit, cells))
+    rank = np.arange(len(order)) - np.searchsorted(cells[order], cells[order])
+    return order[np.lexsort((-merit[order], rank))][: max(size, np.count_nonzero(rank == 0))]
 
 
 def default_lod(markers: int) -> float:
@@ -56,13 +64,16 @@ def linkage_groups(doses: Doses, lod: float, correlation: float) -> tuple[np.nda
 
 def _strongest_forest(doses: Doses, lod: float, correlation: float) -> sparse.csr_array:
     """The maximum spanning forest of the links, built a strip of pairs at a time."""
-    count = len(doses.spins)
+    count, compared = len(doses.spins), Compared.of(doses)
     forest = sparse.csr_array((count, count))
     height = max(1, _PAIRS_AT_ONCE // count)
     for first in range(0, count, height):
-        links = every_pair(doses.at(slice(first, first + height)), doses.at(slice(first, None)))
-        rows, columns = np.nonzero(np.triu((links.lod >= lod) & (abs(links.correlation) >= correlation), 1))
-        lengths = _CEILING - links.lod[rows, columns].astype(float)
+        own, later = compared.at(slice(first, first + height)), compared.at(slice(first, None))
+        near = np.flatnonzero(np.triu(abs(correlations(own, later)) >= correlation, 1).any(axis=0))
+        links = every_pair(own, later.at(near))
+        is_later = near > np.arange(len(own.known))[:, None]
+        rows, columns = np.nonzero((links.lod >= lod) & (abs(links.correlation) >= correlation) & is_later)
+        lengths, columns = _CEILING - links.lod[rows, columns].astype(float), near[columns]
         at = (rows + first).astype(np.int32), (columns + first).astype(np.int32)
         forest = minimum_spanning_tree(forest + sparse.csr_array((lengths, at), shape=(count, count)))
     return forest

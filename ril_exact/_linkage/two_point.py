@@ -19,6 +19,7 @@ Summing = Callable[[np.ndarray, np.ndarray], np.ndarray]
 LN10 = float(np.log(10))
 LINKED_LOD = 3.0
 _MOST_LINES = 600  # more would tell nothing new of two neighbours
+_CELLS_AT_ONCE = 100_000  # which stay in the processor's cache
 _TINY = np.float32(1e-6)
 
 
@@ -81,6 +82,28 @@ class Doses(NamedTuple):
         return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-3)
 
 
+class Compared(NamedTuple):
+    """What tests of pairs need of `Doses`, for places that are compared again and again."""
+
+    centred: np.ndarray
+    squares: np.ndarray
+    known: np.ndarray
+    as_first: np.ndarray  # how much each line counts as that extreme
+    as_second: np.ndarray
+
+    @classmethod
+    def of(cls, doses: Doses | Compared) -> Compared:
+        """Scaled so that equally sure calls count as one each."""
+        if isinstance(doses, Compared):
+            return doses
+        sureness = _row_by_row(doses.spins, doses.spins) / (abs(doses.spins).sum(axis=1) + _TINY)
+        scaled, centred = doses.spins / (sureness[:, None] + _TINY), doses.centred
+        return cls(centred, centred**2, doses.known, as_first := np.maximum(scaled, 0), as_first - scaled)
+
+    def at(self, places: np.ndarray | slice) -> Compared:
+        return Compared(*(part[places] for part in self))
+
+
 class Association(NamedTuple):
     """The LOD is for dependence of any kind between the extreme genotypes, so distortion does not raise it.
 
@@ -141,38 +164,54 @@ def gap_for(recombinant: np.ndarray) -> np.ndarray:
     return -np.log1p(-2 * np.minimum(recombinant, 0.45), dtype=float) / 4
 
 
-def links(first: np.ndarray, second: np.ndarray, summed: Summing = _over_every_pair) -> np.ndarray:
-    """The agreement of `centred` spins in standard errors, which is negative out of phase."""
-    return summed(first, second) / np.sqrt(summed(first * first, second * second) + 1)
+def links(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The agreement of every pair of `centred` spins in standard errors, which is negative out of phase."""
+    return _in_standard_errors(first @ second.T, (first * first) @ (second * second).T)
 
 
 def neighbour_links(calls: np.ndarray, scheme: Scheme, reach: int = 16) -> np.ndarray:
     """Sites x offsets from 1: each site's `links` with the later ones."""
-    spins = Doses.of_calls(evenly(calls, _MOST_LINES), scheme).centred
-    found = np.zeros((len(spins), reach))
-    for offset in range(1, min(reach + 1, len(spins))):
-        found[:-offset, offset - 1] = links(spins[offset:], spins[:-offset], _row_by_row)
+    calls, found = evenly(calls, _MOST_LINES), np.zeros((calls.shape[1], reach))
+    for first in range(0, len(found), height := 1 + _CELLS_AT_ONCE // len(calls)):
+        spins = Doses.of_calls(calls[:, first : first + height + reach], scheme).centred
+        squares = spins * spins
+        for offset in range(1, min(reach + 1, len(spins))):
+            sums = (_row_by_row(part[offset:][:height], part[:-offset][:height]) for part in (spins, squares))
+            own = _in_standard_errors(*sums)
+            found[first : first + len(own), offset - 1] = own
     return found
 
 
-def correlations(first: Doses, second: Doses, summed: Summing = _over_every_pair) -> np.ndarray:
-    left, right = first.centred, second.centred
-    spread = summed(left**2, second.known) * summed(first.known, right**2)
+def _in_standard_errors(products: np.ndarray, squares: np.ndarray) -> np.ndarray:
+    return products / np.sqrt(squares + 1)
+
+
+def correlations(
+    first: Doses | Compared, second: Doses | Compared, summed: Summing = _over_every_pair
+) -> np.ndarray:
+    (left, left_squares), (right, right_squares) = (
+        own[:2] if isinstance(own, Compared) else (centred := own.centred, centred**2)
+        for own in (first, second)
+    )
+    spread = summed(left_squares, second.known) * summed(first.known, right_squares)
     return np.clip(summed(left, right) / np.sqrt(spread + _TINY), -1, 1)
 
 
-def every_pair(first: Doses, second: Doses) -> Association:
-    return _associated(first, second, _over_every_pair)
+def every_pair(first: Doses | Compared, second: Doses | Compared) -> Association:
+    return _associated(Compared.of(first), Compared.of(second), _over_every_pair)
 
 
 def side_by_side(first: Doses, second: Doses) -> Association:
     """Each place of the first with the same row of the second."""
-    return _associated(first, second, _row_by_row)
+    height = 1 + _CELLS_AT_ONCE // first.spins.shape[1]
+    strips = (slice(row, row + height) for row in range(0, max(len(first.spins), 1), height))
+    parts = [_associated(Compared.of(first.at(at)), Compared.of(second.at(at)), _row_by_row) for at in strips]
+    return Association(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _associated(first: Doses, second: Doses, summed: Summing) -> Association:
-    columns = _sides(second)
-    aa, ab, ba, bb = (summed(row, column) for row in _sides(first) for column in columns)
+def _associated(first: Compared, second: Compared, summed: Summing) -> Association:
+    rows, columns = (first.as_first, first.as_second), (second.as_first, second.as_second)
+    aa, ab, ba, bb = (summed(row, column) for row in rows for column in columns)
     cells = sum(_entropy(count) for count in (aa, ab, ba, bb, aa + ab + ba + bb))
     margins = sum(_entropy(count) for count in (aa + ab, ba + bb, aa + ba, ab + bb))
     return Association(np.divide(cells - margins, LN10), correlations(first, second, summed))
@@ -180,10 +219,3 @@ def _associated(first: Doses, second: Doses, summed: Summing) -> Association:
 
 def _entropy(counts: np.ndarray) -> np.ndarray:
     return counts * np.log(np.maximum(counts, _TINY))
-
-
-def _sides(doses: Doses) -> tuple[np.ndarray, np.ndarray]:
-    """How much each line counts as either extreme, scaled so that equally sure calls count as one each."""
-    sureness = (doses.spins**2).sum(axis=1) / (abs(doses.spins).sum(axis=1) + _TINY)
-    scaled = doses.spins / (sureness[:, None] + _TINY)
-    return np.maximum(scaled, 0), np.maximum(-scaled, 0)

@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 
 from ..._inference.screening import suspect_parents
-from ..._linkage.groups import LinkageGroup
+from ..._linkage.groups import LinkageGroup, framework_of
 from ..._support.messages import withheld
 from ...cross import chromosome_columns
 from .._group.cutting import cut, without_strays
 from .._group.evidence import MarkerEvidence
 from .._group.growing import Growth
 from .._group.members import TWO_LOCI, members_of
+from .._order.search import MOST_UNITS
 from ..ordering import ordered, units_of
 from .draft import MapDraft, doubts
 from .from_genome import has_places
@@ -96,17 +97,24 @@ def _check(draft: MapDraft, lod: float) -> None:
     """Put the final order to the tests that the rough one passed."""
     cross = draft.cross
     evidence, units = draft.weighed_evidence(), units_of(cross.calls)
-    morgans = cross.markers["cm"].to_numpy() / 100
+    morgans, typed = cross.markers["cm"].to_numpy() / 100, np.count_nonzero(cross.calls, axis=0)
     labels, reason, count = np.full(len(units), -1), np.full(len(units), "", object), 0
     for columns in chromosome_columns(cross).values():
-        columns = columns[np.sort(np.unique(units[columns], return_index=True)[1])]
-        whole = LinkageGroup(columns, np.diff(morgans[columns]), np.zeros(len(columns), bool))
+        distinct = columns[np.sort(np.unique(units[columns], return_index=True)[1])]
+        heard = distinct[np.sort(framework_of(morgans[distinct], typed[distinct], MOST_UNITS))]
+        whole = LinkageGroup(heard, np.diff(morgans[heard]), np.zeros(len(heard), bool))
         group, strays = without_strays(evidence, whole)
         pieces, bridges = cut(evidence, group, lod)
         reason[units[strays]] = "fits nowhere: it would only lengthen the map"
         reason[units[bridges]] = TWO_LOCI
         for piece in pieces:
             labels[units[piece.columns]], count = count, count + 1
+        if (
+            rest := np.setdiff1d(distinct, heard)
+        ).size:  # they share the fate of a neighbour that is no stray
+            bounds = (morgans[group.columns][1:] + morgans[group.columns][:-1]) / 2
+            nearest = units[group.columns[np.searchsorted(bounds, morgans[rest])]]
+            labels[units[rest]], reason[units[rest]] = labels[nearest], reason[nearest]
     reasons = pd.Series(reason[units], cross.markers.index)
     draft.arrange(np.arange(len(units)), chr=labels[units])
     draft.set_aside("marker", reasons[reasons != ""])

@@ -24,12 +24,10 @@ class Atlas:
     """With landmarks about `step` Morgans apart."""
 
     def __init__(self, evidence: MarkerEvidence, groups: list[LinkageGroup], step: float = 0.02) -> None:
-        self.morgans_of, self.doses_of = zip(
-            *(evidence.landmarks(group, step) for group in groups), strict=True
-        )
+        self.morgans_of, doses = zip(*(evidence.landmarks(group, step) for group in groups), strict=True)
         counts = list(map(len, self.morgans_of))
         self.group = np.repeat(np.arange(len(groups)), counts)
-        self.morgans, self.doses = np.concatenate(self.morgans_of), Doses.joined(self.doses_of)
+        self.morgans, self.doses = np.concatenate(self.morgans_of), Doses.joined(doses)
         self.lasts = np.cumsum(counts) - 1
         self.firsts = self.lasts - counts + 1
 

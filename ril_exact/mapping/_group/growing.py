@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._inference.chromosome import Chromosome
-from ..._linkage.groups import LinkageGroup, default_lod, linkage_groups, lod_for
+from ..._linkage.groups import LinkageGroup, default_lod, framework_of, linkage_groups, lod_for
 from ..._linkage.phase import with_phase_turned
 from ..._linkage.two_point import LINKED_LOD, every_pair
 from ..._support.parallel import counter, run_tasks
@@ -23,6 +23,7 @@ from .joining import TIGHT, Join, compatible, joins
 from .rearranging import Rearrangement
 
 _MOST_SEEDS = 6000  # markers whose pairs are all tested in one round
+_MOST_CANDIDATES = 30_000
 _MOST_LONE = 1000
 _LARGEST_SEED = 600
 _FRAMEWORK = 150  # markers that a group is ordered from
@@ -32,7 +33,7 @@ _FUSION_RISK = 0.01
 _BACKGROUND = 0.05  # the spread of true correlations between chromosomes, from selection and kinship
 _FIRM, _LOOSE = 0.55, 0.4  # correlations; selection gives real chromosomes up to about 0.35
 _OF_USUAL, _SAMPLE = 0.6, 200  # of the usual correlation with the closest marker, among so many
-_ROUNDS = 24
+_ROUNDS, _MOST_EXTENSIONS = 24, 4
 _PHASED = 0.1  # the share of exchanged markers up to which A is taken to be one parent
 
 
@@ -58,11 +59,12 @@ class Growth:
     ) -> None:
         self._evidence, self._cross, self._model, self._lod, self._seed = evidence, cross, model, lod, seed
         self._typed = evidence.doses.known.sum(axis=1)
-        self._candidates = candidates[np.argsort(-self._typed[candidates], kind="stable")]
+        self._candidates = candidates[np.argsort(-self._typed[candidates], kind="stable")][:_MOST_CANDIDATES]
         self.pair_lod = default_lod(min(len(candidates), _MOST_SEEDS)) if lod is None else lod
         self.cut_lod = min(LINKED_LOD, self.pair_lod)
         self.bridges = np.empty(0, int)
         self._returns = Counter[bytes]()  # a piece that is cut off again and again is not joined any more
+        self._extensions = 0
         self._tried: set[bytes] = set()
 
     def groups(self, jobs: int | None, progress: bool) -> list[LinkageGroup]:
@@ -134,11 +136,17 @@ class Growth:
         with_lone = self._joiner(groups, grown, lone[:_MOST_LONE])
         weakest = self._weakest
         return (
-            with_lone(_FIRM, _FIRM)
+            self._worth_trying(with_lone(_FIRM, _FIRM))
             or joined(weakest, weakest)
-            or with_lone(weakest, weakest)
+            or self._worth_trying(with_lone(weakest, weakest))
             or joined(weakest, WEAKEST)
         )
+
+    def _worth_trying(self, proposals: list[Proposal]) -> list[Proposal]:
+        """Among thousands of noisy markers, some always seem to lie beyond the end of a whole group."""
+        useful = [own for own in proposals if len(own.replaces) != 1 or len(own.columns) < _FRAMEWORK]
+        self._extensions += len(useful) < len(proposals)
+        return proposals if self._extensions <= _MOST_EXTENSIONS else useful
 
     def _untried(self, proposals: Iterable[Proposal]) -> list[Proposal]:
         return [proposal for proposal in proposals if _key(proposal) not in self._tried]
@@ -189,7 +197,9 @@ class Growth:
         for index, group in enumerate(groups):
             own = tight & (homes.group == index)
             columns = np.append(group.columns, free[own])
-            chosen = _thinned(np.append(group.places, homes.morgans[own]), self._typed[columns])
+            chosen = framework_of(
+                np.append(group.places, homes.morgans[own]), self._typed[columns], _FRAMEWORK
+            )
             turned = np.append(group.turned, homes.correlation[own] < 0)
             proposals.append(Proposal(columns[chosen], turned[chosen], (index,)))
         lengths = np.array([group.gaps.sum() for group in groups])[homes.group]
@@ -199,14 +209,6 @@ class Growth:
 
 def _key(markers: Proposal | LinkageGroup) -> bytes:
     return np.sort(markers.columns).tobytes()
-
-
-def _thinned(morgans: np.ndarray, merit: np.ndarray) -> np.ndarray:
-    """The best marker of each cM, then the second best, and so on up to a framework."""
-    cells = np.round(100 * morgans)
-    order = np.lexsort((-merit, cells))
-    rank = np.arange(len(order)) - np.searchsorted(cells[order], cells[order])
-    return order[np.lexsort((-merit[order], rank))][: max(_FRAMEWORK, np.count_nonzero(rank == 0))]
 
 
 def _is_phased(groups: list[LinkageGroup]) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._linkage.groups import LinkageGroup
-from ..._linkage.two_point import correlations, every_pair
+from ..._linkage.two_point import Compared, correlations, every_pair
 from .atlas import Atlas
 from .cutting import WEAKEST
 
@@ -36,10 +36,10 @@ def joins(
     """
     tips = [_tips(atlas, index, group) for index, group in enumerate(groups)]
     lone = np.array([len(group.columns) == 1 for group in groups])
-    found = []
+    found, compared = [], Compared.of(atlas.doses)
     for first in range(len(groups) - 1):
         start = atlas.lasts[first] + 1
-        own, later = atlas.doses_of[first], atlas.doses.at(slice(start, None))
+        own, later = compared.at(slice(atlas.firsts[first], start)), compared.at(slice(start, None))
         correlation = correlations(own, later)
         scores, is_strong = np.zeros(correlation.shape), abs(correlation) >= WEAKEST
         near = np.flatnonzero(is_strong.any(axis=0))

@@ -41,5 +41,21 @@ def scan(solver: Solver, arrangement: Arrangement, units: np.ndarray) -> Scan:
     return Scan(sites, found.fits, sites[found.landmark])
 
 
+def drawn_into_bins(solver: Solver, arrangement: Arrangement, rng: np.random.Generator) -> Arrangement:
+    """Each unit that is off the map, by its likelihood under the bins' likeliest genotypes.
+
+    Under their probabilities, a doubtful genotype would gather both alleles and seem heterozygous.
+    """
+
+    def perturb(_: slice, fits: np.ndarray) -> None:
+        fits += rng.gumbel(size=fits.shape)  # the best is then a draw
+
+    genotypes = solver.posterior(arrangement.columns, arrangement.gaps, in_blocks=True)
+    genotypes[:] = genotypes == genotypes.max(axis=1, keepdims=True)
+    units = np.flatnonzero(np.isnan(arrangement.places))
+    found = find_places(by_likelihood(solver, arrangement.members(units), genotypes), perturb)
+    return arrangement.moved(units, arrangement.bins[found.landmark])
+
+
 def random_folds(count: int, folds: int, rng: np.random.Generator) -> list[np.ndarray]:
     return np.array_split(rng.permutation(count), min(folds, count))

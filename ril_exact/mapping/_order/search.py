@@ -5,16 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._inference.chromosome import Chromosome
+from ..._linkage.groups import framework_of
 from ..._linkage.two_point import LINKED_LOD, Doses, every_pair, gap_for, recombinant_shares
 from ..._observation.emissions import error_rate_from
 from ..._support.parallel import checkpoint
 from ...model import Model, as_markov
 from .arrangement import Arrangement
 from .moves import better, improve_segments
-from .reinsertion import random_folds
+from .reinsertion import drawn_into_bins, random_folds
 from .seriation import short_path, spectral_order
 from .walk import GREEDY, Walk
 
+MOST_UNITS = 6000  # of a refined map; of more, half as many shape it
+_REGION = 5  # cM, that have a unit among those
 _FRAMEWORK = 600  # units in a two-point start, which bounds its matrices
 _START_ERROR_RATE, _LEAST_ERROR_RATE = 0.01, 1e-4
 _FOLDS = 6
@@ -64,12 +67,35 @@ class Search:
     def refined(self, places: np.ndarray, is_dense: bool) -> Found:
         """From each marker's rough place. On a dense map, a climb to a peak would only fit noise."""
         means = np.bincount(self._unit_of, places) / np.bincount(self._unit_of)
+        if self._count > MOST_UNITS:
+            return self._crowded(means)
         start = improve_segments(
             self._walk, self._walk.refitted(Arrangement(self._unit_of, means), _ROUGH), _ROUGH
         )
         if is_dense:
             return Found(*self._averaged(start), self._error_rate)
         return Found(self._settled(start, _SETTLING_ROUNDS), means, self._error_rate)
+
+    def _crowded(self, places: np.ndarray) -> Found:
+        """A framework is refined, and each other unit is drawn into one of its bins.
+
+        So many units, each put at its best, would gather by their errors and show false crossovers.
+        """
+        typed = np.count_nonzero(self._chromosome.calls, axis=0)[
+            np.unique(self._unit_of, return_index=True)[1]
+        ]
+        best = np.argsort(-typed, kind="stable")[: MOST_UNITS // 2]
+        units = np.union1d(best, framework_of(places / _REGION, typed, 0))
+        markers = np.flatnonzero(np.isin(self._unit_of, units))
+        own = self._unit_of[markers]
+        search = Search(self._chromosome.take(markers), np.searchsorted(units, own), self._model, self._rng)
+        # The rough map is too long for the same reason, so only its order is kept.
+        found = search.refined(np.argsort(np.argsort(places[own])) / len(own), is_dense=True)
+        framework = Arrangement(self._unit_of, np.full(self._count, np.nan)).moved(
+            units, found.arrangement.places
+        )
+        filled = drawn_into_bins(self._walk.solver, framework, self._rng)
+        return Found(filled, filled.places, found.error_rate)
 
     def _use_error_rate(self, rate: float) -> None:
         # With no room for errors, no marker could pass another on its way to a better place.

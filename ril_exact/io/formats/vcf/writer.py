@@ -2,7 +2,7 @@
 
 import re
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 from urllib.parse import quote
 
@@ -22,6 +22,7 @@ SITE_COLUMNS = ("#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "
 
 _GT = np.array(["./.", "0/0", "0/1", "1/1", "0/.", "./1"], object)
 _BLOCK, _BLOCKS_AT_ONCE = 0xFF00, 16
+_SMALL_TABLE = 100_000
 
 
 def rows(cross: Cross, probabilities: Any, more_headers: list[str]) -> Iterator[bytes]:
@@ -53,6 +54,7 @@ def rows(cross: Cross, probabilities: Any, more_headers: list[str]) -> Iterator[
     ]
     yield "".join(f"{line}\n" for line in header).encode()
     soft = soft.straight() if (soft := soft_calls_of(cross)) else None
+    spelled = None if soft is None else _speller(soft.likelihoods)
     names, cm = markers.index.tolist(), markers["cm"].tolist()
     is_blank = cross.lines.isin(cross.origin.blank_lines)
     for name, columns in chromosome_columns(cross).items():
@@ -60,13 +62,13 @@ def rows(cross: Cross, probabilities: Any, more_headers: list[str]) -> Iterator[
         for rank, column in enumerate(
             columns[np.argsort(bp[columns], kind="stable")] if has_bp else columns, 1
         ):
-            fields = [_GT[cross.calls[:, column]]]
+            fields = [_GT[cross.calls[:, column]].tolist()]
             if at is not None and at[column] < 0:
                 fields.append(["."] * len(cross.lines))
             elif at is not None:
                 fields.append(np.where(is_blank, ".", _triples(probabilities.values[:, at[column]])))
-            if soft is not None:
-                fields.append(_triples(np.log10(np.maximum(soft.likelihoods[soft.codes[:, column]], 1e-30))))
+            if soft is not None and spelled is not None:
+                fields.append(spelled(soft.codes[:, column]))
             info = "." if np.isnan(cm[column]) else f"CM={cm[column]!r}"
             site = [
                 chromosomes[name],
@@ -123,6 +125,18 @@ def places_in(probabilities: Any, cross: Cross) -> np.ndarray | None:
             "probabilities must come from genotype_probabilities, for this cross's lines and markers."
         )
     return at
+
+
+def _speller(likelihoods: np.ndarray) -> Callable[[np.ndarray], Any]:
+    """Gives the GL of some rows of that table. A small one is spelled out only once."""
+
+    def spelled(rows: Any) -> Any:
+        return _triples(np.log10(np.maximum(likelihoods[rows], 1e-30)))
+
+    if len(likelihoods) > _SMALL_TABLE:
+        return spelled
+    texts = np.array(spelled(slice(None)), object)
+    return lambda rows: texts[rows].tolist()
 
 
 def _triples(values: np.ndarray) -> Any:
