@@ -66,6 +66,20 @@ def test_a_probe_that_reads_two_loci_joins_nothing(loci, kind):
         assert list(built.set_aside["name"]) == ["probe"]
 
 
+def test_a_band_from_either_of_two_ends_is_cut_out_though_its_flanks_agree_by_chance():
+    model = Model(design="dh", error_rate=0.01, markov=True)
+    cross = simulate(
+        model.replace(error_rate=0), lines=4000, markers=6, chromosomes=2, length_cm=50, seed=0
+    ).cross
+    # Some lines with unlike ends are left out, so that the ends' correlation is about 0.12.
+    is_kept = (cross.calls[:, 5] == cross.calls[:, 6]) | (np.arange(4000) % 5 > 0)
+    cross = cross.subset(lines=cross.lines[is_kept])
+    evidence = MarkerEvidence.of(with_markers(cross, band=cross.calls[:, 5:7].max(axis=1)), model)
+    pieces, bridges = cut(evidence, evidence.refitted(group_of([*range(6), 12, *range(6, 12)], 0.1))[0], 3)
+    assert [list(piece.columns) for piece in pieces] == [list(range(6)), list(range(6, 12))]
+    assert list(bridges) == [12]
+
+
 @pytest.mark.parametrize(
     ("loci", "survival", "least"), [((5, 16), 0, 0.4), ((10, 11), 0.25, 0.3)], ids=["middles", "ends"]
 )

@@ -12,6 +12,7 @@ _SKIPPED = 2  # markers on each side of a gap that may be noisy
 _WIDE = 0.04  # Morgans
 _AS_GOOD, _CLEAR_LOD = 0.8, 2.0  # a share of the best LOD, and a difference from it
 _AGAINST = 3.0  # nats
+_SURE, _LOPSIDED = 0.25, 4.0  # a product of spins, and standard errors
 _LONGEST_BRIDGE = 0.08  # Morgans; over a longer run, interference too can undo the correlation
 
 
@@ -78,6 +79,10 @@ def _bridges(
     one, other = (flank.spins - scheme.mean_spin * flank.known for flank in flanks)
     agreement = one * other / scheme.spin_variance
     support = np.log(np.maximum(1 + expected[:, None] * agreement, 0.01)).sum(axis=1)
-    found = (support < -_AGAINST) & (side_by_side(*flanks).correlation < expected / 3)
+    # A band that either of two loci gives has one allele wherever the flanks differ. A place has both.
+    spins = evidence.doses.spins[group.columns[before + 1]] * (flanks[0].spins * flanks[1].spins < -_SURE)
+    is_lopsided = spins.sum(axis=1) ** 2 > _LOPSIDED**2 * (spins**2).sum(axis=1)
+    too_low = expected / np.where(is_lopsided, 2, 3)
+    found = (support < -_AGAINST) & (side_by_side(*flanks).correlation < too_low)
     runs = np.column_stack([before + 1, after])[found]
     return runs[np.argsort(runs[:, 1] - runs[:, 0], kind="stable")]
