@@ -37,6 +37,8 @@ class Solver:
     `schemes` has each line's, if they are not all the model's.
     """
 
+    is_hasty = False  # a line that fails gets the Markov model at once, and not the slow, sturdy chain
+
     def __init__(
         self, model: Model, data: Observations, chain: Chain | None = None, schemes: np.ndarray | None = None
     ) -> None:
@@ -59,7 +61,7 @@ class Solver:
             except NotPositiveError as failure:
                 if (self.levels[failure.rows] == MARKOV).any():
                     raise
-                self.levels[failure.rows] += 1
+                self.levels[failure.rows] = MARKOV if self.is_hasty else self.levels[failure.rows] + 1
                 del self._engines
 
     def loglik(self, columns: np.ndarray, gaps: np.ndarray) -> np.ndarray:

@@ -40,6 +40,7 @@ class Chromosome:
     erratic: np.ndarray | None = None  # lines that get the Markov model whatever the model
     unlinked: bool = False  # a mere list of markers, whatever `cm` says
     schemes: np.ndarray | None = None  # each line's, in the place of the model's
+    is_hasty: bool = False  # as its solvers are
 
     @classmethod
     def of(cls, cross: Cross, name: str, columns: np.ndarray | None = None) -> Chromosome:
@@ -90,6 +91,7 @@ class Chromosome:
         if error_rate_of(model) == 0 and isinstance(self.evidence, HardCalls):
             self._check_ties(model)
         solver = Solver(model, self.evidence.observations(model), chain, self.schemes)
+        solver.is_hasty = self.is_hasty
         if self.erratic is not None:
             solver.levels[self.erratic] = MARKOV
         return solver

@@ -25,12 +25,12 @@ from ..cross import Cross, base_pairs, columns_of, take
 from ..learned import is_faulty
 from ..model import Model, as_markov, error_rate_of
 from ._order.arrangement import Arrangement
-from ._order.polishing import CLOSE, is_dense, polish
+from ._order.polishing import CLOSE, polish
 from ._order.search import Found, Search
 from ._order.walk import GREEDY, Walk
 from .distances import MapEstimate, map_estimate
 
-_TOLERANCE, _DENSE_TOLERANCE = 1e-5, 1e-3  # nats
+_TOLERANCE, _DENSE_TOLERANCE, _ERRATIC_TOLERANCE = 1e-5, 1e-3, 0.05  # nats
 _MANY_UNITS = 30  # distinct markers of a dense chromosome
 
 
@@ -47,7 +47,7 @@ class _Task:
 
     @property
     def searched(self) -> Chromosome:
-        return self.chromosome.take(np.flatnonzero(self.informative))
+        return replace(self.chromosome.take(np.flatnonzero(self.informative)), is_hasty=True)
 
 
 class _Ordered(NamedTuple):
@@ -109,7 +109,7 @@ def ordered(ready: Prepared, seed: int, refines: bool = False) -> MapEstimate:
     )
     tasks = list(run(partial(_explore, model, seed), tasks, label="Searching"))
     if model.error_rate is None:
-        model = _with_error_rate(model, tasks, ready.jobs)
+        model, tasks = _with_error_rate(model, tasks, ready.jobs)
     results: list[_Ordered] = list(run(partial(_finish, model, seed), tasks, label="Polishing"))
     cross = cross.subset(markers=np.concatenate([result.markers for result in results]))
     markers = cross.markers.assign(
@@ -159,25 +159,32 @@ def _explore(model: Model, seed: int, task: _Task) -> _Task:
     )
 
 
-def _with_error_rate(model: Model, tasks: list[_Task], jobs: int | None) -> Model:
-    chromosomes, rates = [], []
-    for task in tasks:
-        if task.found is not None:
-            arrangement = task.found.arrangement
-            order = _marker_order(arrangement, task.found.ranks[arrangement.unit_of])
-            chromosomes.append(
-                replace(task.searched.take(order), cm=100 * arrangement.places[arrangement.unit_of[order]])
-            )
-            rates += [task.found.error_rate] * len(order)
+def _with_error_rate(model: Model, tasks: list[_Task], jobs: int | None) -> tuple[Model, list[_Task]]:
+    """Also gives the tasks with the maps that were fitted beside it."""
+    chromosomes, rates, searched = [], [], {}
+    for index, task in enumerate(tasks):
+        if (found := task.found) is not None:
+            arrangement = found.arrangement
+            order = _marker_order(arrangement, found.ranks[arrangement.unit_of])
+            searched[index] = found, arrangement.unit_of[order]
+            cm = 100 * arrangement.places[arrangement.unit_of[order]]
+            chromosomes.append(replace(task.searched.take(order), cm=cm))
+            rates += [found.error_rate] * len(order)
     if all(len(chromosome.markers) < 3 for chromosome in chromosomes):
         tell(
             "error-rate-assumed",
             f"Too few markers to tell errors from crossovers; error rate taken as {error_rate_of(model):g}.",
         )
-        return model.replace(error_rate=error_rate_of(model))
-    model = fit_rates(chromosomes, model.replace(error_rate=np.mean(rates)), ["error_rate"], jobs).model
-    tell("error-rate-estimated", f"Error rate estimated as {model.error_rate:.2g}.")
-    return model
+        return model.replace(error_rate=error_rate_of(model)), tasks
+    joint = fit_rates(chromosomes, model.replace(error_rate=np.mean(rates)), ["error_rate"], jobs)
+    tell("error-rate-estimated", f"Error rate estimated as {joint.model.error_rate:.2g}.")
+    tasks = list(tasks)
+    for (index, (found, units)), fit in zip(searched.items(), joint.fits, strict=True):
+        places = (fit.cm / 100)[np.unique(units, return_index=True)[1]]
+        tasks[index] = replace(
+            tasks[index], found=found._replace(arrangement=Arrangement(found.arrangement.unit_of, places))
+        )
+    return joint.model, tasks
 
 
 def _marker_order(arrangement: Arrangement, tie_breaker: np.ndarray) -> np.ndarray:
@@ -201,7 +208,9 @@ def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
         linked = _is_linked(solver, arrangement, rng)
         status[task.informative] = np.where(linked[arrangement.unit_of], "placed", "unlinked")
         order, gaps = _oriented(task, arrangement, found.ranks[arrangement.unit_of])
-        tolerance = _DENSE_TOLERANCE if is_dense(solver, arrangement) else _TOLERANCE
+        tolerance = np.clip(
+            _TOLERANCE * (len(arrangement.bins) / _MANY_UNITS) ** 3, _TOLERANCE, _DENSE_TOLERANCE
+        )
     # Markers with no calls go with the last one placed; those with only one kind of call go far beyond.
     empty = chromosome.columns < 0
     monomorphic = np.flatnonzero(~task.informative & ~empty)
@@ -211,9 +220,11 @@ def _finish(model: Model, seed: int, task: _Task) -> _Ordered:
     chromosome = chromosome.take(order)
     if task.is_averaged:  # whoever refines goes on to fit the distances
         return _Ordered(chromosome.markers, status[order], Fit(gaps, np.nan))
-    fit = chromosome.solver(model).run(
-        lambda solver: refit_in_bins(solver, chromosome.columns, gaps, tolerance)
-    )
+    hasty = replace(chromosome, is_hasty=True).solver(model)
+    fit = hasty.run(partial(refit_in_bins, columns=chromosome.columns, gaps=gaps, tolerance=tolerance))
+    if chromosome.stand_ins(hasty).any():
+        last = partial(refit_in_bins, columns=chromosome.columns, gaps=fit.gaps, tolerance=_ERRATIC_TOLERANCE)
+        fit = chromosome.solver(model).run(last)
     return _Ordered(chromosome.markers, status[order], rescored(model, chromosome, fit))
 
 

@@ -34,7 +34,7 @@ def polish(
     bins = len(arrangement.bins)
     if is_dense(solver, arrangement) or len(arrangement.places) < 3:
         return arrangement
-    if bins > _FEW_BINS and arrangement.gaps.mean() < CLOSE:
+    if bins > _FEW_BINS and np.median(arrangement.gaps) < CLOSE:
         arrangement = arrangement.refitted(solver, _ROUGH)
         return improve_locally(solver, markov, arrangement, irreducible_permutations(2), _ROUGH, doubt=0)
     tolerance = max(tolerance, 5e-5 * bins)
