@@ -8,6 +8,7 @@ import time
 import numpy as np
 import pandas as pd
 from peers import mstmap
+from processes import peak_megabytes
 from scipy.stats import kendalltau
 
 import ril_exact as rx
@@ -56,7 +57,8 @@ def summary(runs):
         "length / truth": f"{mean.length:.2f} ({runs.length.min():.2f} to {runs.length.max():.2f})",
         "MSTmap's length": round(peer["length"], 2),
         "least gain on true order": round(runs.gain.min(), 1),
-        "seconds": round(mean.seconds, 1),
+        "seconds": round(mean.seconds, 2),
+        "MB": round(peak_megabytes()),
         "time / MSTmap's": round(mean.seconds / peer["seconds"], 2),
     }
 

@@ -39,9 +39,9 @@ def mstmap_groups(cross, p_value):
     return [[name for name, _ in group] for group in _run_mstmap(cross, False, p_value)[0]]
 
 
-def mstmap_seconds(cross, generation):
-    """To group and order selfed lines with their heterozygotes."""
-    return _run_mstmap(cross, False, 1e-12, f"RIL{generation}")[1]
+def mstmap_seconds(cross, generation, p_value=1e-12):
+    """To group and order selfed lines with their heterozygotes, unless the generation is "inf"."""
+    return _run_mstmap(cross, False, p_value, "DH" if generation == "inf" else f"RIL{generation}")[1]
 
 
 def _run_mstmap(cross, detect_bad_data, p_value, population="DH"):

@@ -1,6 +1,7 @@
 """Time a command, and take its peak memory."""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -20,6 +21,11 @@ def measured(program, **variables):
             log.seek(0)
             sys.exit(f"{program} failed:\n{log.read()}")
     return seconds, usage.ru_maxrss / 1024
+
+
+def peak_megabytes():
+    """Of this process so far."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def ril_exact(*arguments, **variables):

@@ -1,7 +1,8 @@
 """Whole commands from file to file, warm, each beside its peer: the median of alternating runs.
 
 python benchmarks/whole_jobs.py [--impute CALLS.vcf.gz P1,P2] [--build CROSS.csv GENERATION]
-                                [--compare CROSS.csv] [--skim CHROMOSOMES] [--runs 3]
+                                [--compare CROSS.csv] [--skim CHROMOSOMES] [--skim-build] [--first-run]
+                                [--order CROSS.csv GENERATION] [--runs 3]
 """
 
 import argparse
@@ -9,12 +10,13 @@ import logging
 import multiprocessing
 import sys
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import peers
-from processes import measured, ril_exact
+from processes import measured, peak_megabytes, ril_exact
 
 import ril_exact as rx
 
@@ -62,36 +64,86 @@ def simulate_skim(path, chromosomes):
                         out.write(row)
 
 
+def simulated_skim(chromosomes, folder):
+    """In a process of its own, since a child's peak memory starts from its parent's."""
+    if not (path := folder / f"skim{chromosomes}.vcf").exists():
+        simulator = multiprocessing.Process(target=simulate_skim, args=(path, chromosomes))
+        simulator.start()
+        simulator.join()
+    return path
+
+
+def example(folder):
+    """The README's two commands."""
+    write_vcf(path := folder / "calls.vcf", raw_calls())
+    building = partial(ril_exact, "build", path, "--parents", "P1,P2", "-o", folder / "map")
+    return {"impute": imputing(path, "P1,P2", folder), "build": building}
+
+
 def skim(chromosomes, folder, runs):
-    path = folder / "skim.vcf"
-    write_vcf(path, raw_calls())
-    ours = imputing(path, "P1,P2", folder)
-    ours()
-    # In a process of its own, since a child's peak memory starts from its parent's.
-    simulator = multiprocessing.Process(target=simulate_skim, args=(path, chromosomes))
-    simulator.start()
-    simulator.join()
+    example(folder)["impute"]()
+    path = simulated_skim(chromosomes, folder)
     copy = ["bcftools", "view", "-Oz", "-o", folder / "copy.vcf.gz", path]
     label = f"impute {SKIM['lines']} x {chromosomes * SKIM['sites']:,} at {SKIM['depth']}x"
-    race(label, ours, "bcftools' copy", lambda: measured(copy)[0], runs)
+    race(label, imputing(path, "P1,P2", folder), "bcftools' copy", lambda: measured(copy)[0], runs)
+
+
+def skim_build(folder):
+    example(folder)["build"]()
+    path = simulated_skim(2, folder)
+    seconds, megabytes = ril_exact("build", path, "--parents", "P1,P2", "-o", folder / "map")
+    lengths = rx.read_cross(folder / "map" / "cross.csv").markers.groupby("chr")["cm"].max().round().tolist()
+    print(f"build {2 * SKIM['sites']:,} sites: {seconds:.0f} s and {megabytes:.0f} MB; cM {lengths}", flush=True)
+
+
+def first_run(folder, runs):
+    for name, command in example(folder).items():
+        caches = []
+
+        def run(is_first, command=command, caches=caches):
+            caches += [tempfile.mkdtemp(dir=folder)] if is_first else []
+            return command(NUMBA_CACHE_DIR=caches[-1], RIL_EXACT_CACHE=caches[-1])
+
+        race(f"first {name}", partial(run, True), "the next", lambda run=run: run(False)[0], runs)
 
 
 def build(path, generation, folder, runs):
-    ours = partial(ril_exact, "build", path, "-o", folder / "map")
-    ours()
-    cross = rx.read_cross(path)
+    example(folder)["build"]()
+    ours, cross = partial(ril_exact, "build", path, "-o", folder / "map"), rx.read_cross(path)
+    if generation != "inf":
+        rx.loglik(rx.simulate(model := rx.Model(int(generation)), lines=2).cross, model)  # builds the chain
     race(f"build {path}", ours, "MSTmap", partial(peers.mstmap_seconds, cross, generation), runs)
 
 
-def compare(path, folder):
-    ours = partial(ril_exact, "compare", path, RIL_EXACT_CACHE=folder / "chains")
-    print(f"compare {path}: {ours()[0]:.0f} s with chains to build, then {ours()[0]:.0f} s", flush=True)
+def order(path, generation):
+    """Each chromosome of the file by itself, in memory."""
+    cross, seconds = rx.read_cross(path), []
+    for name in cross.chromosomes[:1] + cross.chromosomes:  # the first is a warm-up
+        own = cross.subset(chr=name)
+        own = own.subset(markers=np.random.default_rng(1).permutation(own.markers.index))
+        started = time.perf_counter()
+        rx.order_markers(own, rx.Model(int(generation)))
+        seconds.append([time.perf_counter() - started, peers.mstmap_seconds(own, generation, p_value=2.0)])
+    ours, theirs = np.mean(seconds[1:], axis=0)
+    print(
+        f"order {path}: {ours:.2f} s a chromosome and {peak_megabytes():.0f} MB;",
+        f"MSTmap {theirs:.2f} s; time over its time {ours / theirs:.2f}",
+        flush=True,
+    )
+
+
+def compare(path):
+    ril_exact("fit", path)  # builds most of the chains
+    seconds, megabytes = ril_exact("compare", path)
+    print(f"compare {path}: {seconds:.0f} s and {megabytes:.0f} MB", flush=True)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(usage=__doc__)
-    for flag, count in (("--impute", 2), ("--build", 2), ("--compare", 1), ("--skim", 1)):
+    for flag, count in (("--impute", 2), ("--build", 2), ("--order", 2), ("--compare", 1), ("--skim", 1)):
         parser.add_argument(flag, nargs=count, action="append", default=[])
+    for flag in ("--skim-build", "--first-run"):
+        parser.add_argument(flag, action="store_true")
     parser.add_argument("--runs", type=int, default=3)
     options = parser.parse_args()
     logging.getLogger("ril_exact").setLevel("ERROR")
@@ -104,4 +156,10 @@ if __name__ == "__main__":
         for path, generation in options.build:
             build(path, generation, folder, options.runs)
         for (path,) in options.compare:
-            compare(path, folder)
+            compare(path)
+        if options.first_run:
+            first_run(folder, options.runs)
+        if options.skim_build:
+            skim_build(folder)
+        for path, generation in options.order:
+            order(path, generation)

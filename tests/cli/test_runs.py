@@ -97,7 +97,7 @@ def test_a_failed_build_leaves_the_earlier_one_and_no_new_folder(build, monkeypa
 
     build("--anchor")
     before = contents()
-    monkeypatch.setattr(rx, "write_map_report", fail)
+    monkeypatch.setattr("ril_exact.report.maps.write_page", fail)
     for folder in ("map", "new/map"):
         outcome = build(folder=folder)
         assert (outcome.status, "no report" in outcome.err, "Wrote" in outcome.err) == (1, True, False)
