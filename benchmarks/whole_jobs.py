@@ -93,7 +93,9 @@ def skim_build(folder):
     path = simulated_skim(2, folder)
     seconds, megabytes = ril_exact("build", path, "--parents", "P1,P2", "-o", folder / "map")
     lengths = rx.read_cross(folder / "map" / "cross.csv").markers.groupby("chr")["cm"].max().round().tolist()
-    print(f"build {2 * SKIM['sites']:,} sites: {seconds:.0f} s and {megabytes:.0f} MB; cM {lengths}", flush=True)
+    print(
+        f"build {2 * SKIM['sites']:,} sites: {seconds:.0f} s and {megabytes:.0f} MB; cM {lengths}", flush=True
+    )
 
 
 def first_run(folder, runs):

@@ -108,3 +108,13 @@ def test_an_interrupt_while_a_vcf_is_read_or_written_leaves_nothing(long_vcf, tm
     flags = ["--parents", "P1,P2", "--keep-alleles", "--progress", "--jobs", "2", "--generation", "6"]
     interrupt(start("impute", long_vcf, "-o", "out.vcf.gz", *flags, cwd=tmp_path, TMPDIR=tmp_path), stage)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.long
+def test_a_first_run_says_so_once_and_uses_what_its_helpers_compiled(tmp_path):
+    write_vcf(tmp_path / "calls.vcf", raw_calls())
+    flags = ["--parents", "P1,P2", "--keep-alleles", "-o", "out.vcf", "--jobs", "2"]
+    err = finish(start("impute", "calls.vcf", *flags, cwd=tmp_path, NUMBA_CACHE_DIR=tmp_path / "numba"))[1]
+    assert err.count("Compiling") == 1
+    for kernel in ("exact*/kernels.sweep", "vcf*/samples.rewrite_cells"):
+        assert len(list((tmp_path / "numba").glob(f"{kernel}*.nbc"))) == 1

@@ -21,7 +21,7 @@ from ril_exact._inference.regularising import regularised
 from ril_exact._inference.smoothing import Smoothing, shared
 from ril_exact._inference.track import Track
 from ril_exact._linkage.phase import sites_to_swap
-from ril_exact._linkage.two_point import neighbour_links
+from ril_exact._linkage.two_point import Doses, links, neighbour_links
 from ril_exact._observation import signals
 from ril_exact._observation.site_faults import explanations, site_logliks
 
@@ -143,3 +143,12 @@ def test_phase_follows_links_and_the_surest_sites(odds, expected):
     calls = np.column_stack([line, 4 - line, 4 - line, line]).astype(np.uint8)
     calls[:4, 1] = 0  # so that site 2 leans on site 0
     assert "".join(map(str, sites_to_swap(neighbour_links(calls, F2), np.array(odds, float)) * 1)) == expected
+
+
+def test_links_with_neighbours_reach_across_strips():
+    calls = simulate(Model(2), lines=500, markers=450, missing=0.3, seed=1).cross.calls
+    spins, found = Doses.of_calls(calls, F2).centred, neighbour_links(calls, F2, reach=3)
+    for offset in (1, 2, 3):
+        assert_allclose(
+            found[:, offset - 1], np.pad(links(spins, spins).diagonal(offset), (0, offset)), atol=1e-3
+        )

@@ -1,5 +1,6 @@
 import numpy as np
-from support import INBRED, population
+import pytest
+from support import F6_MARKOV, INBRED, population, sequenced_cross
 
 import ril_exact as rx
 from ril_exact._inference.chromosome import Chromosome
@@ -20,3 +21,16 @@ def test_closing_gaps_early_reaches_the_plain_searchs_maximum():
     ]
     assert abs(found.loglik - plain.loglik) < 0.02
     assert abs(found.length_cm - plain.length_cm) < 0.2
+
+
+@pytest.mark.slow
+def test_crowded_sites_do_not_gather_by_their_errors(monkeypatch):
+    monkeypatch.setattr("ril_exact.mapping._order.search.MOST_UNITS", 1200)
+    truth = rx.simulate(F6_MARKOV, lines=80, markers=4000, length_cm=60, seed=1).truth
+    built = rx.build_map(sequenced_cross(truth, 1.0), rx.Model(6, markov=True), jobs=1)
+    realised = rx.estimate_map(truth.subset(markers=truth.markers.index[::20]), F6_MARKOV)
+    assert built.markers["bin"].max() <= 650
+    assert built.chromosomes["length_cm"].item() == pytest.approx(
+        realised.chromosomes["length_cm"].item(), rel=0.15
+    )
+    assert abs(built.markers["cm"].corr(truth.markers["cm"])) > 0.99
