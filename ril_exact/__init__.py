@@ -2,7 +2,7 @@
 
 import lazy_loader
 
-__version__ = "0.9.0"
+__version__ = "0.10.0"
 
 # The stub beside this file lists the public names. Each is imported on first use, so that the command starts
 # without any numerical library.
