@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from ..._linkage.two_point import gap_for
+from ..._support.compile import Kernel
 
 
 def spectral_order(lods: np.ndarray) -> np.ndarray:
@@ -40,18 +41,23 @@ def _greedy_path(cost: np.ndarray) -> np.ndarray:
 
 
 def _untangled(path: np.ndarray, cost: np.ndarray) -> np.ndarray:
-    """Reverse stretches while that shortens the path."""
-    padded = np.pad(cost, (0, 1))  # a free stop at both ends lets them move too
-    tour = np.concatenate([[len(cost)], path, [len(cost)]])
+    tour = np.concatenate([[len(cost)], path, [len(cost)]])  # a free stop at both ends lets them move too
+    _reverse_stretches(tour, np.pad(cost.astype(float), (0, 1)))
+    return tour[1:-1]
+
+
+@Kernel
+def _reverse_stretches(tour: np.ndarray, cost: np.ndarray) -> None:
+    """In place, for as long as that shortens the tour."""
     improved = True
     while improved:
         improved = False
-        for i in range(len(tour) - 3):
-            last, following = tour[i + 2 : -1], tour[i + 3 :]
-            saved = padded[tour[i], tour[i + 1]] + padded[last, following]
-            saved -= padded[tour[i], last] + padded[tour[i + 1], following]
-            if saved.max() > 1e-6:
-                stop = i + 3 + saved.argmax()
-                tour[i + 1 : stop] = tour[i + 1 : stop][::-1]
-                improved = True
-    return tour[1:-1]
+        for first in range(1, len(tour) - 2):
+            before, head, last, most = tour[first - 1], tour[first], first, 1e-6
+            for end in range(first + 1, len(tour) - 1):
+                tail, after = tour[end], tour[end + 1]
+                saved = cost[before, head] + cost[tail, after] - cost[before, tail] - cost[head, after]
+                if saved > most:
+                    last, most, improved = end, saved, True
+            for step in range((last - first + 1) // 2):
+                tour[first + step], tour[last - step] = tour[last - step], tour[first + step]
