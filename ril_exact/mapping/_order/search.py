@@ -20,6 +20,7 @@ MOST_UNITS = 6000  # of a refined map; of more, half as many shape it
 _REGION = 5  # cM, that have a unit among those
 _FRAMEWORK = 600  # units in a two-point start, which bounds its matrices
 _START_ERROR_RATE, _LEAST_ERROR_RATE = 0.01, 1e-4
+_ALIKE = 0.999  # the rank correlation of two starts, of which the likelier will do
 _FOLDS = 6
 _SETTLING_ROUNDS = 2
 _WALK_ROUNDS, _WALK_CALLS = (16, 48), 6e6  # as many rounds as visit this many calls, within limits
@@ -114,10 +115,12 @@ class Search:
         if 2 * linked.sum() > len(linked) > 3:  # an unlinked marker would capture the slowest mode
             framework, lods = framework[linked], lods[np.ix_(linked, linked)]
         recombinant = recombinant_shares(doses.at(framework), self._walk.solver.scheme)
-        return [
+        starts = [
             self._filled(framework[order], gap_for(recombinant[order[:-1], order[1:]]))
             for order in (short_path(recombinant), spectral_order(lods))
         ]
+        ranks = [np.argsort(np.argsort(start.places, kind="stable")) for start in starts]
+        return [better(*starts)] if abs(np.corrcoef(ranks)[0, 1]) > _ALIKE else starts
 
     def _filled(self, framework: np.ndarray, gaps: np.ndarray) -> Arrangement:
         empty = Arrangement(self._unit_of, np.full(self._count, np.nan))
@@ -133,9 +136,12 @@ class Search:
         return self._walk.moved(arrangement, folds, self._rng, GREEDY, fits=2, anywhere=True).arrangement
 
     def _settled(self, arrangement: Arrangement, rounds: int) -> Arrangement:
+        have_segments_moved = True
         for _ in range(rounds):
             arrangement = self._walk.refitted(self._reinserted(arrangement, self._folds()), _ROUGH)
-            arrangement = improve_segments(self._walk, arrangement, _ROUGH)
+            if have_segments_moved:
+                before, arrangement = arrangement, improve_segments(self._walk, arrangement, _ROUGH)
+                have_segments_moved = arrangement is not before
         return arrangement
 
     def _averaged(self, arrangement: Arrangement) -> tuple[Arrangement, np.ndarray]:
