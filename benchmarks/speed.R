@@ -1,4 +1,4 @@
-# Usage: Rscript speed.R FOLDER [peer]. Prints "name seconds" for the crosses that speed.py wrote there.
+# Usage: Rscript speed.R FOLDER [peer]. Prints "name figure" for the crosses that speed.py wrote there.
 arguments <- commandArgs(trailingOnly = TRUE)
 setwd(arguments[1])
 library(qtl)
@@ -11,6 +11,8 @@ read <- function(name, ...) {
 report <- function(name, job, repeats = 5) {
   seconds <- replicate(repeats, system.time(suppressMessages(job()))[["elapsed"]])
   cat(name, min(seconds), "\n")
+  peak <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
+  cat(paste0(name, "_megabytes"), as.numeric(gsub("\\D", "", peak)) / 1024, "\n")
 }
 
 large <- read("large.csv", genotypes = c("A", "B"), crosstype = "riself")

@@ -36,7 +36,7 @@ def in_r(folder, *arguments, **variables):
     environment = {**os.environ, "R_LIBS": str(folder), "RETICULATE_PYTHON": sys.executable, **variables}
     command = ["Rscript", HERE / "speed.R", folder, *arguments]
     output = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True).stdout
-    return {name: float(seconds) for name, seconds in map(str.split, output.splitlines())}
+    return {name: float(figure) for name, figure in map(str.split, output.splitlines())}
 
 
 @Kernel
@@ -89,4 +89,8 @@ if __name__ == "__main__":
     print("| Job | R/qtl, s | ril-exact, s | Times faster | On one core |\n|---|---|---|---|---|")
     for name, theirs, ours, alone in rows:
         print(f"| {name} | {theirs:.2f} | {ours:.3f} | {theirs / ours:.1f} | {theirs / alone:.1f} |")
+    print(
+        f"\nR's peak, with Python inside: {peer['from_r_megabytes']:.0f} MB for the probabilities,",
+        f"{peer['draws_from_r_megabytes']:.0f} MB for the draws",
+    )
     report_share_of_peak(large)
