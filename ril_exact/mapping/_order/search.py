@@ -120,7 +120,7 @@ class Search:
             for order in (short_path(recombinant), spectral_order(lods))
         ]
         ranks = [np.argsort(np.argsort(start.places, kind="stable")) for start in starts]
-        return [better(*starts)] if abs(np.corrcoef(ranks)[0, 1]) > _ALIKE else starts
+        return [better(*starts)] if abs(np.corrcoef(ranks[0], ranks[1])[0, 1]) > _ALIKE else starts
 
     def _filled(self, framework: np.ndarray, gaps: np.ndarray) -> Arrangement:
         empty = Arrangement(self._unit_of, np.full(self._count, np.nan))
