@@ -10,7 +10,7 @@ import logging
 import multiprocessing
 import sys
 import tempfile
-import time
+import timeit
 from functools import partial
 from pathlib import Path
 
@@ -118,20 +118,25 @@ def build(path, generation, folder, runs):
 
 
 def order(path, generation):
-    """Each chromosome of the file by itself, in memory."""
-    cross, seconds = rx.read_cross(path), []
+    """In memory: each chromosome of the file by itself, and then all in one call."""
+    cross, model, seconds = rx.read_cross(path), rx.Model(int(generation)), []
+
+    def shuffled(own):
+        return own.subset(markers=np.random.default_rng(1).permutation(own.markers.index))
+
+    def ordering(own):
+        return timeit.timeit(partial(rx.order_markers, own, model), number=1)
+
     for name in cross.chromosomes[:1] + cross.chromosomes:  # the first is a warm-up
-        own = cross.subset(chr=name)
-        own = own.subset(markers=np.random.default_rng(1).permutation(own.markers.index))
-        started = time.perf_counter()
-        rx.order_markers(own, rx.Model(int(generation)))
-        seconds.append([time.perf_counter() - started, peers.mstmap_seconds(own, generation, p_value=2.0)])
-    ours, theirs = np.mean(seconds[1:], axis=0)
-    print(
-        f"order {path}: {ours:.2f} s a chromosome and {peak_megabytes():.0f} MB;",
-        f"MSTmap {theirs:.2f} s; time over its time {ours / theirs:.2f}",
-        flush=True,
-    )
+        own = shuffled(cross.subset(chr=name))
+        seconds.append([ordering(own), peers.mstmap_seconds(own, generation, p_value=2.0)])
+    singly, theirs = np.sum(seconds[1:], axis=0)
+    for label, ours in (("one at a time", singly), ("in one call", ordering(shuffled(cross)))):
+        print(
+            f"order {path}, {label}: {ours:.1f} s and {peak_megabytes():.0f} MB;",
+            f"MSTmap {theirs:.1f} s; time over its time {ours / theirs:.2f}",
+            flush=True,
+        )
 
 
 def compare(path):

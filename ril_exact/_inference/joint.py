@@ -13,11 +13,11 @@ from .._support.parallel import run_each
 from ..model import Model, scheme_of
 from .chromosome import Chromosome
 from .gaps import FAILED_STEPS, MERGED, Fit, binned, refit_in_bins
-from .optimiser import maximise
+from .optimiser import MOST_PASSES, maximise
 
 RATE_LIMITS = {"error_rate": (1e-6, 0.3), "het_miscall_rate": (1e-6, 0.95), "missing_rate": (1e-6, 0.99)}
 _TOLERANCE_A_GAP, _TOLERANCES = 1e-4, (0.002, 0.2)  # nats
-_ROUGH = 10
+_ROUGH, _ROUGH_PASSES = 10, 12  # the rates settle long before the gaps that erratic lines stretch
 _TIED = 2 * MERGED  # where a search starts a tie
 # Whether tied markers should part is asked every so many passes, and when a rate has changed by this share.
 _REOPENING, _NEW_RATE = 4, 0.05
@@ -61,7 +61,8 @@ def fit_rates(
     """
     genome = _Genome(chromosomes, model, names, jobs)
     tolerance = np.clip(_TOLERANCE_A_GAP * np.count_nonzero(genome.start), *_TOLERANCES) * _ROUGH**is_rough
-    optimum = maximise(genome.slopes, genome.start[None], tolerance, rival=rival)
+    passes = _ROUGH_PASSES if is_rough else MOST_PASSES
+    optimum = maximise(genome.slopes, genome.start[None], tolerance, passes, rival=rival)
     (model, maps), best = genome.split(optimum.gaps[0]), genome.best
     foretold = (optimum.loglik[0] - best.loglik) / len(maps)
     fits = [Fit(gaps, fit.loglik + foretold) for gaps, fit in zip(maps, best.fits, strict=True)]

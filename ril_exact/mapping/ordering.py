@@ -176,7 +176,9 @@ def _with_error_rate(model: Model, tasks: list[_Task], jobs: int | None) -> tupl
             f"Too few markers to tell errors from crossovers; error rate taken as {error_rate_of(model):g}.",
         )
         return model.replace(error_rate=error_rate_of(model)), tasks
-    joint = fit_rates(chromosomes, model.replace(error_rate=np.mean(rates)), ["error_rate"], jobs)
+    joint = fit_rates(
+        chromosomes, model.replace(error_rate=np.mean(rates)), ["error_rate"], jobs, is_rough=True
+    )
     tell("error-rate-estimated", f"Error rate estimated as {joint.model.error_rate:.2g}.")
     tasks = list(tasks)
     for (index, (found, units)), fit in zip(searched.items(), joint.fits, strict=True):
