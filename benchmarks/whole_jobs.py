@@ -117,26 +117,22 @@ def build(path, generation, folder, runs):
     race(f"build {path}", ours, "MSTmap", partial(peers.mstmap_seconds, cross, generation), runs)
 
 
-def order(path, generation):
+def order(path, generation, runs):
     """In memory: each chromosome of the file by itself, and then all in one call."""
-    cross, model, seconds = rx.read_cross(path), rx.Model(int(generation)), []
+    cross, model = rx.read_cross(path), rx.Model(int(generation))
+    cross = cross.subset(markers=np.random.default_rng(1).permutation(cross.markers.index))
+    parts = [cross.subset(chr=name) for name in cross.chromosomes]
 
-    def shuffled(own):
-        return own.subset(markers=np.random.default_rng(1).permutation(own.markers.index))
+    def ours(crosses):
+        seconds = timeit.timeit(lambda: [rx.order_markers(own, model) for own in crosses], number=1)
+        return seconds, peak_megabytes()
 
-    def ordering(own):
-        return timeit.timeit(partial(rx.order_markers, own, model), number=1)
+    def theirs():
+        return sum(peers.mstmap_seconds(own, generation, p_value=2.0) for own in parts)
 
-    for name in cross.chromosomes[:1] + cross.chromosomes:  # the first is a warm-up
-        own = shuffled(cross.subset(chr=name))
-        seconds.append([ordering(own), peers.mstmap_seconds(own, generation, p_value=2.0)])
-    singly, theirs = np.sum(seconds[1:], axis=0)
-    for label, ours in (("one at a time", singly), ("in one call", ordering(shuffled(cross)))):
-        print(
-            f"order {path}, {label}: {ours:.1f} s and {peak_megabytes():.0f} MB;",
-            f"MSTmap {theirs:.1f} s; time over its time {ours / theirs:.2f}",
-            flush=True,
-        )
+    ours(parts)  # compiles, and builds the chains
+    for label, crosses in (("one at a time", parts), ("in one call", [cross])):
+        race(f"order {path}, {label}", partial(ours, crosses), "MSTmap", theirs, runs)
 
 
 def compare(path):
@@ -169,4 +165,4 @@ if __name__ == "__main__":
         if options.skim_build:
             skim_build(folder)
         for path, generation in options.order:
-            order(path, generation)
+            order(path, generation, options.runs)

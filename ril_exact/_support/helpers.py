@@ -36,7 +36,7 @@ def can_start_helpers() -> bool:
 
 
 class Helpers:
-    """Each thread that asks has its call made by whichever is free: this process, or a helper."""
+    """Each thread that asks has its call made by a helper, or here if fewer than `threads` are busy here."""
 
     _paused_until = -float("inf")
 
@@ -45,21 +45,22 @@ class Helpers:
         """Start none for a while. During a first run they would only compile the same kernels again."""
         cls._paused_until = time.monotonic() + _QUIET_SECONDS
 
-    def __init__(self) -> None:
-        self._idle: SimpleQueue[Callable[[Any], Any]] = SimpleQueue()
-        self._idle.put(operator.call)
+    def __init__(self, threads: int) -> None:
+        self._threads, self._idle = threads, SimpleQueue[Callable[[Any], Any]]()
+        for _ in range(threads):
+            self._idle.put(operator.call)
         self._started: list[_Helper] = []
         self._lock, self._is_closed, self._alone_until = threading.Lock(), False, 0.0
 
-    def perform(self, call: Callable[[], Any], module: str, most: int) -> Any:
-        """May start one of `most` helpers, which imports `module` before it takes any call."""
+    def perform(self, call: Callable[[], Any], module: str, cores: int) -> Any:
+        """May start a helper for one of the `cores`, which imports `module` before it takes any call."""
         self._alone_until = self._alone_until or time.monotonic() + _SECONDS_ALONE
         try:
             worker = self._idle.get(timeout=max(self._alone_until - time.monotonic(), 0))
         except Empty:
             with self._lock, suppress(OSError):
                 if (
-                    len(self._started) < most
+                    self._threads + len(self._started) < cores
                     and not self._is_closed
                     and time.monotonic() > self._paused_until
                 ):

@@ -24,6 +24,7 @@ Result = TypeVar("Result")
 # Multiplications that repay waking a thread, and handing it one more piece.
 _THREAD_COST, _PIECE_COST = 4e6, 5e7
 _MOST_PROCESSES = 8  # each takes some hundred MB
+_SHARING_THREADS = 2  # that can be kept busy by tasks that hold the GIL a third of the time
 
 _running = threading.local()
 
@@ -80,7 +81,7 @@ def run_tasks(
 ) -> Iterator[Result]:
     """Results in the tasks' order. An enclosing `joblib.parallel_config` chooses the backend.
 
-    A function that `holds_gil` most of the time would gain nothing from threads, and gets helper processes.
+    A function that `holds_gil` for much of the time gets helper processes beside a few threads.
     """
     jobs = jobs_or_cores(jobs)
     work = partial(_without_blas_threads, function) if holds_gil else function
@@ -95,7 +96,7 @@ def run_tasks(
         elif client is not None and sum(client.nthreads().values()) == 1:  # joblib would run these here
             results = (client.submit(call, key=f"ril-exact-{uuid4().hex}").result() for call in calls)
         elif not _has_backend() and holds_gil and can_start_helpers():
-            results = _on_helpers(calls, _module_of(function), jobs, run)
+            results = _on_helpers(calls, _module_of(function), run, _SHARING_THREADS)
         elif not _has_backend():
             results = _on_threads(calls, jobs, run)
         else:
@@ -124,13 +125,15 @@ def _on_threads(calls: Iterable[Callable[[], Result]], jobs: int, run: _Run) -> 
             run.stopped = True
 
 
-def _on_helpers(calls: Iterable[Callable[[], Result]], module: str, jobs: int, run: _Run) -> Iterator[Result]:
-    kept, count = getattr(_running, "helpers", None), min(jobs, _MOST_PROCESSES)
-    helpers, is_done = kept or Helpers(), False
+def _on_helpers(
+    calls: Iterable[Callable[[], Result]], module: str, run: _Run, threads: int
+) -> Iterator[Result]:
+    kept, count = getattr(_running, "helpers", None), min(run.jobs, _MOST_PROCESSES)
+    helpers, is_done = kept or Helpers(threads), False
     with ThreadPoolExecutor(count, thread_name_prefix="ril-exact-task") as pool:
         try:
             yield from _in_order(
-                pool, (partial(helpers.perform, call, module, count - 1) for call in calls), 3 * count
+                pool, (partial(helpers.perform, call, module, count) for call in calls), 3 * count
             )
             is_done = True
         finally:
@@ -147,7 +150,7 @@ def with_helpers(
         yield from map(function, tasks)
     else:
         yield from _on_helpers(
-            (partial(function, task) for task in tasks), _module_of(function), jobs, _Run(jobs)
+            (partial(function, task) for task in tasks), _module_of(function), _Run(jobs), threads=1
         )
 
 
@@ -157,7 +160,7 @@ def keeping_helpers() -> Iterator[None]:
     if getattr(_running, "helpers", None):
         yield
         return
-    with closing(Helpers()) as _running.helpers:
+    with closing(Helpers(_SHARING_THREADS)) as _running.helpers:
         try:
             yield
         finally:

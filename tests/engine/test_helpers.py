@@ -1,6 +1,7 @@
 """Helper processes give this process's results, notes and errors, and do not outlive their work."""
 
 import os
+import threading
 import time
 from contextlib import closing
 from functools import partial
@@ -27,7 +28,7 @@ def until_a_helper_answers():
     """Gives its process. Tasks are few at a time, as an analysis has them."""
     for first in range(0, MOST_TASKS, 10):
         tasks = range(first, first + 10)
-        run = run_tasks(process_of, tasks, [1] * 10, jobs=2, progress=False, label="", holds_gil=True)
+        run = run_tasks(process_of, tasks, [1] * 10, jobs=3, progress=False, label="", holds_gil=True)
         numbers, processes = zip(*run, strict=True)
         assert list(numbers) == list(tasks)
         if others := set(processes) - {os.getpid()}:
@@ -43,11 +44,21 @@ def test_helpers_take_part_and_leave(notes):
         os.kill(process, 0)
 
 
+def test_two_cores_need_no_helper():
+    def meet(task):
+        barrier.wait(30)
+        return os.getpid()
+
+    barrier = threading.Barrier(2)
+    run = run_tasks(meet, range(4), [1] * 4, jobs=2, progress=False, label="", holds_gil=True)
+    assert list(run) == [os.getpid()] * 4
+
+
 def test_orders_are_those_of_one_core():
     cross = simulate(Model(6), lines=60, markers=25, chromosomes=4, missing=0.2, seed=1).cross
     with keeping_helpers():
         until_a_helper_answers()
-        found = order_markers(cross, Model(markov=True), jobs=2)
+        found = order_markers(cross, Model(markov=True), jobs=3)
     assert found.markers.equals(order_markers(cross, Model(markov=True), jobs=1).markers)
 
 
