@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from support import F6_MARKOV, INBRED, population, sequenced_cross
 
@@ -34,3 +35,15 @@ def test_crowded_sites_do_not_gather_by_their_errors(monkeypatch):
         realised.chromosomes["length_cm"].item(), rel=0.15
     )
     assert abs(built.markers["cm"].corr(truth.markers["cm"])) > 0.99
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [9, 22])
+def test_no_stretch_of_a_dense_map_stays_reversed(seed):
+    rng = np.random.default_rng(seed)
+    names = [f"m{i}" for i in rng.permutation(2000)]
+    table = pd.DataFrame({"chr": "1", "cm": np.sort(rng.uniform(0, 120, len(names)))}, index=names)
+    cross = rx.simulate(rx.Model(error_rate=0.01), lines=200, markers=table, missing=0.2, seed=seed).cross
+    found = rx.order_markers(cross, rx.Model(np.inf, markov=True)).markers.index
+    true_cm, in_order = table["cm"][found].to_numpy(), table["cm"].to_numpy()
+    assert min(abs(true_cm - in_order).max(), abs(true_cm[::-1] - in_order).max()) < 3

@@ -13,7 +13,8 @@ from .stretches import Slots, proposals, with_move
 from .walk import Walk
 from .windows import Windows
 
-_CUTS, _SHORT, _SCORED, _TRIALS = 16, 3, 12, 4  # gaps, bins, moves of each kind, and moves refitted
+_SHORT, _SCORED, _TRIALS = 3, 12, 4  # bins, moves of each kind, and moves refitted
+_CUTS, _BINS_A_CUT = (16, 64), 8  # among many gaps, chance makes some wider than those of a reversed stretch
 _HOPE = 3.0  # nats that a rough fit may be short of its best
 _LEAST_PROMISE = -10.0  # nats; refitting the distances may make up for that much
 
@@ -92,7 +93,8 @@ def _segment_candidates(walk: Walk, arrangement: Arrangement) -> list[Arrangemen
     solver = walk.solver
     count, emissions = len(arrangement.bins), solver.pool(SiteMarkers.of(arrangement.columns))[0]
     group = LinkageGroup(np.arange(count), arrangement.gaps, np.zeros(count, bool))
-    slots = Slots(markov_chain_of(solver.model), emissions, solver.n_lines, group, _CUTS, 0)
+    cuts = int(np.clip(count // _BINS_A_CUT, *_CUTS))
+    slots = Slots(markov_chain_of(solver.model), emissions, solver.n_lines, group, cuts, 0)
     rest = proposals({0: slots}, 0, _LEAST_PROMISE)
     far = (move for move in rest if np.ptp([move.start, move.stop, move.slot]) > _SHORT)
     moved = [with_move({0: group}, 0, move)[0] for move in (*islice(rest, _SCORED), *islice(far, _SCORED))]
