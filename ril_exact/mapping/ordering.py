@@ -67,7 +67,7 @@ def order_markers(
 ) -> MapEstimate:
     """Find each chromosome's likeliest order and map, ignoring the cross's own.
 
-    A model with no error rate gets the maximum-likelihood one. The result's markers gain `bin`, shared
+    A model with no error rate gets one fitted by likelihood. The result's markers gain `bin`, shared
     by those that the data cannot tell apart, and `status`: "placed", "unlinked" or "uninformative".
     A `bp` column orients each chromosome and orders each bin.
     """
