@@ -123,3 +123,13 @@ def test_a_file_without_chromosomes_cannot_be_anchored(made, name):
 def test_as_few_markers_as_possible_are_blamed(ranks, backwards, expected):
     found = departures(np.array(ranks), np.array(ranks) < 20)
     assert (found[0], [(kind, run.tolist()) for kind, run in found[1]]) == (backwards, expected)
+
+
+def test_a_block_that_links_to_nothing_is_set_aside(made):
+    """Moved to the chromosome's end, it would break one link instead of two, and add 100 cM."""
+    cross, foreign = with_base_pairs(made.cross), names(40, 43)
+    calls, at = cross.calls.copy(), cross.markers.index.get_indexer(foreign)
+    calls[:, at] = calls[np.random.default_rng(1).permutation(len(calls))][:, at]
+    built = build_map(cross.replace(calls=calls), MARKOV, anchor=True)
+    assert built.set_aside["name"].tolist() == foreign and built.conflicts.empty
+    assert built.chromosomes["length_cm"]["1"] == pytest.approx(80, rel=0.15)

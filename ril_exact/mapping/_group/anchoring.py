@@ -9,6 +9,7 @@ from ..._linkage.groups import LinkageGroup, default_lod, linkage_groups
 from ..._linkage.two_point import side_by_side
 from ...cross import Cross, chromosome_columns
 from .atlas import Atlas
+from .cutting import cut
 from .evidence import MarkerEvidence
 from .joining import TIGHT
 from .members import FINE_STEP, PLACING_LOD
@@ -53,7 +54,7 @@ def anchored(
         _opened(group_of(at[settled[at] | (block[at] >= 0)], turned), block) for at in chromosomes.values()
     ]
     search = Rearrangement(evidence, groups)
-    found = search.run()
+    found = [_without_unlinked(evidence, group, settled, search.lods) for group in search.run()]
     names = _names(cross, list(chromosomes), found)
     result = Anchored(np.full(count, "", object), np.zeros(count), turned, search.lods, np.full(count, -1))
     for name, group in zip(names, found, strict=True):
@@ -61,6 +62,19 @@ def anchored(
         result.rank[group.columns] = np.arange(len(group.columns))
     _place_singly(cross, evidence, Atlas(evidence, found, FINE_STEP), names, loose, named, result)
     return result
+
+
+def _without_unlinked(
+    evidence: MarkerEvidence, group: LinkageGroup, settled: np.ndarray, lods: np.ndarray
+) -> LinkageGroup:
+    """A block that links to nothing gains by any move to an end, where it breaks one link and not two."""
+    if not (lods[group.columns] * ~settled[group.columns]).any() or not settled[group.columns].any():
+        return group
+    keeps = np.ones(len(group.columns), bool)
+    for piece in cut(evidence, group, PLACING_LOD)[0]:
+        if lods[piece.columns].any() and not settled[piece.columns].any():
+            keeps &= ~np.isin(group.columns, piece.columns)
+    return group.at(np.flatnonzero(keeps))
 
 
 def _names(cross: Cross, names: list[str], groups: list[LinkageGroup]) -> np.ndarray:
