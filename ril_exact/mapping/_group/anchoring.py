@@ -70,8 +70,8 @@ def _without_unlinked(
     """A block that links to nothing gains by any move to an end, where it breaks one link and not two."""
     if not (lods[group.columns] * ~settled[group.columns]).any() or not settled[group.columns].any():
         return group
-    keeps = np.ones(len(group.columns), bool)
-    for piece in cut(evidence, group, PLACING_LOD)[0]:
+    keeps, pieces = np.ones(len(group.columns), bool), cut(evidence, group, PLACING_LOD)[0]
+    for piece in pieces[:1] + pieces[-1:]:
         if lods[piece.columns].any() and not settled[piece.columns].any():
             keeps &= ~np.isin(group.columns, piece.columns)
     return group.at(np.flatnonzero(keeps))
